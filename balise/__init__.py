@@ -1,0 +1,1 @@
+"""Eurobalise telegrams: encode, shape, verify and receive."""

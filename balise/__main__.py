@@ -1,0 +1,3 @@
+from balise.cli import main
+
+main(prog_name="balise")

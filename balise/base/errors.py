@@ -1,0 +1,85 @@
+"""The errors that callers see. Each is one line that names a place and a cause."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Place(NamedTuple):
+    """Where something stands in the user's input. Any part may be unknown."""
+
+    file: str | None = None
+    line: int | None = None
+    path: str = ""
+    bit: int | None = None
+
+    def __str__(self) -> str:
+        if self.line is None:
+            position = self.file
+        else:
+            position = f"{self.file}:{self.line}" if self.file else f"line {self.line}"
+        field = self.path if self.bit is None else f"{self.path} at bit {self.bit}".lstrip()
+        return ": ".join(part for part in (position, field) if part)
+
+    def inside(self, step: str | int) -> "Place":
+        """The place of a key or list element below this one."""
+        if isinstance(step, int):
+            return self._replace(path=f"{self.path}[{step}]")
+        return self._replace(path=f"{self.path}.{step}" if self.path else step)
+
+
+NOWHERE = Place()
+
+
+class BaliseError(Exception):
+    """Root of the toolkit's errors. `status` is the exit status that it stands for."""
+
+    status = 2
+
+    def __init__(self, cause: str, place: Place = NOWHERE) -> None:
+        super().__init__(cause, place)  # both in args, so that the error survives pickling
+        self.cause = cause
+        self.place = place
+
+    def __str__(self) -> str:
+        where = str(self.place)
+        return one_line(f"{where}: {self.cause}" if where else self.cause)
+
+
+class InputError(BaliseError):
+    """The input or the call is unusable."""
+
+
+class CheckError(BaliseError):
+    """The input was understood, and a check on it failed."""
+
+    status = 1
+
+
+def one_line(text: str) -> str:
+    """Escape line breaks and terminal controls, which users' text may bring into a message."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def quote(text: object, limit: int = 40) -> str:
+    """Users' text for a message, cut to a readable length."""
+    shown = str(text)
+    return f"'{shown}'" if len(shown) <= limit else f"'{shown[:limit]}...'"
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known one, or a short list of them."""
+    from difflib import get_close_matches
+
+    names = {choice.casefold(): choice for choice in known}
+    if near := get_close_matches(name.casefold()[:80], names, n=1):
+        return f"; did you mean {names[near[0]]}?"
+    if not names:
+        return ""
+    listed = list(names.values())
+    return f"; expected {', '.join(listed[:12])}{', ...' if len(listed) > 12 else ''}"
+
+
+def missing_extra(extra: str, purpose: str) -> InputError:
+    return InputError(f'{purpose} needs the "{extra}" extra: pip install ".[{extra}]" in the project folder')

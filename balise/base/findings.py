@@ -1,0 +1,25 @@
+"""What a check says about something that it could read."""
+
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+Severity = Literal["error", "warning", "note"]
+
+
+class Finding(NamedTuple):
+    """`rule` is a stable name; `path` is the field, group or other part that it concerns."""
+
+    rule: str
+    severity: Severity
+    message: str
+    path: str = ""
+    clause: str = ""
+
+    def __str__(self) -> str:
+        where = f"{self.path}: " if self.path else ""
+        source = f"{self.rule}, {self.clause}" if self.clause else self.rule
+        return f"{self.severity}: {where}{self.message} [{source}]"
+
+
+def has_error(findings: Iterable[Finding]) -> bool:
+    return any(finding.severity == "error" for finding in findings)

@@ -1,0 +1,90 @@
+"""Plain data that remembers where it was written, and the checks that readers make on it.
+
+The checks also take ordinary dicts, lists, strings and numbers, as a program passes them to the API.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from balise.base.errors import NOWHERE, InputError, Place, quote, suggest
+from balise.base.quantities import parse_integer
+
+
+class Text(str):
+    place = NOWHERE
+
+
+class Seq(list[Any]):
+    place = NOWHERE
+
+
+class Map(dict[str, Any]):
+    place = NOWHERE
+
+
+def place_of(node: object, otherwise: Place = NOWHERE) -> Place:
+    return node.place if isinstance(node, Text | Seq | Map) else otherwise
+
+
+def as_map(node: object, place: Place = NOWHERE) -> Mapping[str, Any]:
+    if not isinstance(node, Mapping):
+        raise InputError(f"expected keys with values, found {_kind(node)}", place_of(node, place))
+    return node
+
+
+def as_list(node: object, place: Place = NOWHERE) -> list[Any]:
+    if not isinstance(node, list | tuple):
+        raise InputError(f"expected a list, found {_kind(node)}", place_of(node, place))
+    return list(node)
+
+
+def as_text(node: object, place: Place = NOWHERE) -> str:
+    if node is None or isinstance(node, Mapping | list | tuple):
+        raise InputError(f"expected a single value, found {_kind(node)}", place_of(node, place))
+    return node if isinstance(node, str) else str(node)
+
+
+def _kind(node: object) -> str:
+    if isinstance(node, Mapping):
+        return "keys with values"
+    if isinstance(node, list | tuple):
+        return "a list"
+    return "nothing" if node is None or node == "" else quote(node)
+
+
+def match_name(name: object, known: Iterable[str], kind: str, place: Place = NOWHERE) -> str:
+    """The one of `known` that `name` means, in any letter case."""
+    typed, choices = as_text(name, place).strip(), list(known)
+    matches = [c for c in choices if c == typed] or [c for c in choices if c.casefold() == typed.casefold()]
+    if len(matches) != 1:
+        raise InputError(f"unknown {kind} {quote(typed)}{suggest(typed, choices)}", place_of(name, place))
+    return matches[0]
+
+
+def match_keys(node: object, known: Iterable[str], place: Place = NOWHERE, kind: str = "key") -> Map:
+    """`node` with its keys spelt as in `known`. An unknown key, or one given twice, is an error."""
+    choices, matched = list(known), Map()
+    matched.place = place_of(node, place)
+    for key, value in as_map(node, place).items():
+        where = place_of(key, matched.place.inside(str(key)))
+        name = match_name(key, choices, kind, where)
+        if name in matched:
+            raise InputError(f"{name} is given twice", where)
+        matched[name] = value
+    return matched
+
+
+def check_format(node: object, newest: int, place: Place = NOWHERE) -> int:
+    """The `format` of a file, 1 if absent. Call it first: a newer file may hold keys that we lack."""
+    for key, value in as_map(node, place).items():
+        if str(key).casefold() == "format":
+            where = place_of(value, place.inside("format"))
+            version = parse_integer(as_text(value, where), where)
+            if version > newest:
+                raise InputError(
+                    f"format {version} is newer than this release reads ({newest}); upgrade", where
+                )
+            if version < 1:
+                raise InputError(f"there is no format {version}", where)
+            return version
+    return 1

@@ -1,0 +1,83 @@
+"""Numbers and quantities as people type them, read exactly."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+from balise.base.errors import NOWHERE, InputError, Place, quote
+
+# Each family gives its units as multiples of a common one. Units are matched in lower case.
+_FAMILIES: tuple[dict[str, Fraction | int], ...] = (
+    {"m": 1000, "km": 10**6, "cm": 10, "mm": 1},
+    {"s": 10**6, "ms": 1000, "us": 1, "min": 60 * 10**6, "h": 3600 * 10**6, "day": 86400 * 10**6},
+    {"km/h": 1, "m/s": Fraction(18, 5)},
+    {"hz": 1, "khz": 1000, "mhz": 10**6, "ghz": 10**9},
+    {"permille": 1, "%": 10},
+)
+_SPELLINGS = {
+    "kmh": "km/h", "kph": "km/h", "km/hod": "km/h", "sec": "s", "µs": "us", "μs": "us", "days": "day",
+    "m/s²": "m/s2", "m/s^2": "m/s2", "‰": "permille", "bits": "bit",
+    "s/s": "hz", "ks/s": "khz", "ms/s": "mhz", "gs/s": "ghz",
+}  # fmt: skip
+_NUMBER = r"[-+]?(?:[0-9]{1,3}(?: [0-9]{3}){1,5}|[0-9]{1,20})(?:[.,][0-9]{1,20})?"
+_QUANTITY = re.compile(rf"({_NUMBER}) ?([^\d\s.,+-].*)?")
+_KILOMETRE_POST = re.compile(rf"km ?({_NUMBER})", re.IGNORECASE)
+_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_INTEGER = re.compile(r"[-+]?[0-9]{1,40}|0[xX][0-9a-fA-F]{1,40}|0[bB][01]{1,128}")
+
+
+def split_quantity(text: object, place: Place = NOWHERE) -> tuple[Fraction, str] | None:
+    """A number and its unit in lower case ("" if it has none), or None if `text` is no quantity."""
+    typed = " ".join(str(text).replace("−", "-").split())
+    if post := _KILOMETRE_POST.fullmatch(typed):
+        number, unit = post[1], "km"
+    elif match := _QUANTITY.fullmatch(typed):
+        number, unit = match[1], (match[2] or "").replace(" ", "").lower()
+    else:
+        return None
+    # Kilometres are the exception: three decimals are the custom, and no line is a thousand times longer.
+    if unit != "km" and _THOUSANDS.fullmatch(number):
+        readings = f"{number.replace(',', '')} or {number.replace(',', '.')}"
+        raise InputError(f"{quote(typed)} is ambiguous: write {readings}", place)
+    return Fraction(number.replace(" ", "").replace(",", ".")), _SPELLINGS.get(unit, unit)
+
+
+def parse_quantity(text: object, unit: str, place: Place = NOWHERE) -> Fraction:
+    """The value of `text` in `unit`. Only zero may go without a unit, unless `unit` is empty."""
+    expected = f"a number with a unit such as {unit}" if unit else "a plain number"
+    parts = split_quantity(text, place)
+    if parts is None:
+        raise InputError(f"{quote(text)} is not {expected}", place)
+    number, given = parts
+    wanted = unit.lower()
+    if given == wanted or (not given and number == 0):
+        return number
+    if not given:
+        raise InputError(f"{quote(text)} has no unit: write {format_quantity(number, unit)}", place)
+    for family in _FAMILIES:
+        if given in family and wanted in family:
+            return number * family[given] / family[wanted]
+    raise InputError(f"{quote(text)} is not {expected}", place)
+
+
+def parse_integer(text: object, place: Place = NOWHERE) -> int:
+    """A decimal, 0x or 0b integer. Leading zeros do not make it octal."""
+    typed = str(text).strip()
+    if not _INTEGER.fullmatch(typed):
+        raise InputError(f"{quote(text)} is not a whole number", place)
+    return int(typed, 0 if typed[:2].lower() in ("0x", "0b") else 10)
+
+
+def parse_switch(text: object, place: Place = NOWHERE) -> bool:
+    typed = str(text).strip().lower()
+    if typed in ("on", "yes", "true", "1"):
+        return True
+    if typed in ("off", "no", "false", "0"):
+        return False
+    raise InputError(f"{quote(text)} is neither on nor off (nor yes, no, true, false, 1, 0)", place)
+
+
+def format_quantity(value: Fraction | int, unit: str = "") -> str:
+    """Plain decimal notation, exact to nine places."""
+    billionths = Decimal(round(value * 10**9))
+    return f"{billionths.scaleb(-9).normalize():f} {unit}".rstrip()

@@ -1,0 +1,67 @@
+"""The one way to write a file: whole or not at all, and with users' text kept as text."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from balise.base.errors import InputError, Place
+from balise.base.text import StrPath
+
+
+@contextmanager
+def open_whole(path: StrPath) -> Iterator[BinaryIO]:
+    """A stream whose content replaces `path` only if the block ends without an error."""
+    target = Path(path)
+    try:
+        if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
+            with target.open("wb") as stream:
+                yield stream
+        else:
+            yield from _replacing(target.resolve())
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write: {error.strerror or error}", Place(str(path))) from None
+
+
+def _replacing(target: Path) -> Iterator[BinaryIO]:
+    partial = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.partial")
+    try:
+        with partial.open("xb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            partial.chmod(target.stat().st_mode)
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_whole(path: StrPath, content: bytes | str) -> None:
+    """Write `content`; text goes as UTF-8 with its line ends unchanged."""
+    with open_whole(path) as stream:
+        stream.write(content.encode() if isinstance(content, str) else content)
+
+
+def refuse_overwrite(output: StrPath, *inputs: StrPath) -> None:
+    """Refuse an output that is one of the command's own inputs."""
+    for source in inputs:
+        try:
+            same = Path(output).samefile(source)
+        except (OSError, ValueError):  # either does not exist, or is a telegram typed out
+            continue
+        if same:
+            raise InputError("the output would overwrite the input; name another file", Place(str(output)))
+
+
+def as_cell(text: str) -> str:
+    """`text` for a CSV or workbook cell, marked so that a spreadsheet never runs it as a formula."""
+    return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") or text[:1] in ("\t", "\r", "'") else text
+
+
+def from_cell(cell: str) -> str:
+    """The reverse of `as_cell`."""
+    return cell[1:] if cell.startswith("'") and as_cell(cell[1:]) == cell else cell

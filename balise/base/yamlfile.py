@@ -1,0 +1,193 @@
+"""The one way to read and write YAML.
+
+Scalars stay text, because YAML's own typing makes `0101` 65, `2.10` 2.1 and `off` False.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import yaml
+
+from balise.base.errors import InputError, Place
+from balise.base.nodes import Map, Seq, Text, as_map, place_of
+from balise.base.text import StrPath, name_of, read_text
+
+MAX_BYTES = 32 * 2**20
+MAX_DEPTH = 32
+MAX_NODES = 1_000_000  # in one document, aliases expanded
+MAX_ALIASED = 2_000_000  # nodes that aliases stand for, in the whole file
+
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_UNPRINTABLE = re.compile("[^\t\n\r\x20-\x7e\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_LEADING_NBSP = re.compile(r"^[ \xa0]*\xa0", re.MULTILINE)
+
+
+def read_documents(path: StrPath) -> Iterator[Any]:
+    """Each document of a file, as `Map`, `Seq` and `Text`. Empty documents are left out."""
+    return parse_documents(read_text(path, MAX_BYTES), name_of(path))
+
+
+def read_document(path: StrPath) -> Any:
+    """The only document of a file."""
+    documents = read_documents(path)
+    first, second = next(documents, None), next(documents, None)
+    if first is None:
+        raise InputError("the file is empty", Place(name_of(path)))
+    if second is not None:
+        raise InputError("a second document begins here; this file takes one", place_of(second))
+    return first
+
+
+def parse_documents(text: str, file: str | None = None) -> Iterator[Any]:
+    if bad := _UNPRINTABLE.search(text):
+        place = Place(file, text.count("\n", 0, bad.start()) + 1)
+        raise InputError(f"not a YAML text: it holds the control character U+{ord(bad[0]):04X}", place)
+    # Text pasted from a web page or a word processor is indented with no-break spaces.
+    text = _LEADING_NBSP.sub(lambda indent: " " * len(indent[0]), text)
+    try:
+        yield from _Composer(text, file).documents()
+    except yaml.MarkedYAMLError as error:
+        raise _syntax_error(error, text, file) from None
+
+
+def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str | None) -> InputError:
+    line = error.problem_mark.line if error.problem_mark else 0
+    cause = f"not valid YAML: {error.problem}"
+    if any(re.match(r"[ -]*\t", row) for row in text.split("\n")[line : line + 1]):
+        cause = "indented with a tab; YAML takes only spaces"
+    elif error.context_mark and error.context_mark.line != line:
+        cause += f" ({error.context} that begins on line {error.context_mark.line + 1})"
+    return InputError(cause, Place(file, line + 1))
+
+
+class _Composer:
+    """Builds nodes from parser events, so that the limits apply before the work is done."""
+
+    def __init__(self, text: str, file: str | None) -> None:
+        self._events: Iterator[Any] = yaml.parse(text, Loader=_LOADER)
+        self._file = file
+        self._anchors: dict[str, tuple[Any, int, int]] = {}  # node, its size, its height
+        self._nodes = self._aliased = self._deepest = 0
+
+    def documents(self) -> Iterator[Any]:
+        for event in self._events:
+            if isinstance(event, yaml.DocumentStartEvent):
+                self._nodes = 0
+                if (node := self._node(next(self._events), Place(self._file), 0)) != "":
+                    yield node
+
+    def _node(self, event: Any, place: Place, depth: int) -> Any:
+        place = Place(place.file, event.start_mark.line + 1, place.path)
+        if isinstance(event, yaml.AliasEvent):
+            return self._alias(str(event.anchor), place, depth)
+        before, deepest, self._deepest = self._nodes, self._deepest, depth
+        self._count(1, depth, place)
+        node: Text | Seq | Map
+        if isinstance(event, yaml.ScalarEvent):
+            node = Text(event.value)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            node = self._sequence(place, depth + 1)
+        else:
+            node = self._mapping(place, depth + 1)
+        node.place = place
+        if event.anchor:
+            self._anchors[event.anchor] = node, self._nodes - before, self._deepest - depth
+        self._deepest = max(self._deepest, deepest)
+        return node
+
+    def _alias(self, anchor: str, place: Place, depth: int) -> Any:
+        if anchor not in self._anchors:
+            raise InputError(f"the alias *{anchor} has no complete anchor &{anchor} before it", place)
+        node, size, height = self._anchors[anchor]
+        self._aliased += size
+        self._count(size, depth + height, place)
+        return node
+
+    def _count(self, nodes: int, depth: int, place: Place) -> None:
+        self._nodes += nodes
+        self._deepest = max(self._deepest, depth)
+        if depth > MAX_DEPTH:
+            raise InputError(f"nested deeper than the limit of {MAX_DEPTH}", place._replace(path=""))
+        if self._nodes > MAX_NODES or self._aliased > MAX_ALIASED:
+            raise InputError(f"more than the limit of {MAX_NODES} values, aliases expanded", place)
+
+    def _sequence(self, place: Place, depth: int) -> Seq:
+        items, previous = Seq(), None
+        while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
+            _refuse_split_number(previous, event, r"[0-9]+ ?[^\d\s.]", place)
+            items.append(self._node(event, place.inside(len(items)), depth))
+            previous = event
+        return items
+
+    def _mapping(self, place: Place, depth: int) -> Map:
+        pairs, merged, previous, inner = Map(), Map(), None, place
+        while not isinstance(event := next(self._events), yaml.MappingEndEvent):
+            _refuse_split_number(previous, event, r"[0-9]", inner)
+            line = event.start_mark.line + 1
+            if not isinstance(event, yaml.ScalarEvent):
+                raise InputError("a key must be plain text", place._replace(line=line))
+            key = Text(event.value)
+            key.place = inner = place.inside(event.value)._replace(line=line)
+            if key in pairs:
+                first = next(place_of(other).line for other in pairs if other == key)
+                raise InputError(f"{key} is given twice, first on line {first}", inner)
+            value = self._node(previous := next(self._events), inner, depth)
+            if key == "<<":
+                for base in reversed(value) if isinstance(value, list) else [value]:
+                    merged.update(as_map(base))
+            else:
+                pairs[key] = value
+        pairs.update((key, value) for key, value in merged.items() if key not in pairs)
+        return pairs
+
+
+def _refuse_split_number(left: Any, right: Any, fraction: str, place: Place) -> None:
+    """Inside braces or brackets YAML cuts `1250,5 m` in two at the comma."""
+    if (
+        isinstance(left, yaml.ScalarEvent)
+        and isinstance(right, yaml.ScalarEvent)
+        and left.end_mark is not None
+        and right.start_mark is not None
+        and right.start_mark.line == left.end_mark.line
+        and right.start_mark.column == left.end_mark.column + 1
+        and not (left.style or right.style)
+        and re.fullmatch(r"(km ?)?[-+]?[0-9 ]+", left.value, re.IGNORECASE)
+        and re.match(fraction, right.value)
+    ):
+        whole = f"{left.value},{right.value}"
+        cause = f'YAML splits {whole} at its decimal comma here; write "{whole}" in quotes, or use a point'
+        raise InputError(cause, place._replace(line=right.start_mark.line + 1))
+
+
+class _Dumper(yaml.SafeDumper):
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
+        super().increase_indent(flow, False)
+
+
+_Dumper.yaml_implicit_resolvers = {"<": [("tag:yaml.org,2002:merge", re.compile("^<<$"))]}
+
+
+def dump_document(data: object) -> str:
+    """YAML that `parse_documents` reads back with every scalar as its text."""
+    return yaml.dump(
+        _as_text(data),
+        Dumper=_Dumper,
+        sort_keys=False,
+        allow_unicode=True,
+        default_flow_style=None,
+        width=110,
+    )
+
+
+def _as_text(data: object) -> object:
+    if isinstance(data, Mapping):
+        return {_as_text(key): _as_text(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_as_text(item) for item in data]
+    if isinstance(data, bool):
+        return "yes" if data else "no"
+    return "".join(str(data))  # an exact str, which the dumper needs

@@ -1,0 +1,93 @@
+"""What both programs share: verbs loaded on demand, one-line errors and the exit status."""
+
+import io
+import os
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from importlib import import_module
+from typing import Any, NoReturn
+
+import click
+
+from balise.base.errors import BaliseError, one_line
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
+
+
+class Program(click.Group):
+    """Each verb is the `command` of its own module, imported only when it is called."""
+
+    def __init__(self, name: str, verbs: Sequence[str], summary: str) -> None:
+        super().__init__(name, help=summary, context_settings={"help_option_names": ["-h", "--help"]})
+        click.version_option(package_name="eurobalise", prog_name=name)(self)
+        self._verbs = verbs
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self._verbs)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self._verbs:
+            return None
+        command: click.Command = import_module(f"{self.name}.cli.{cmd_name.replace('-', '_')}").command
+        return command
+
+    def main(self, *args: Any, **kwargs: Any) -> NoReturn:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")  # a console need not be UTF-8
+        try:
+            status = super().main(*args, **{**kwargs, "standalone_mode": False})
+            sys.stdout.flush()
+        except Exception as error:
+            if os.environ.get("BALISE_TRACEBACK"):
+                raise
+            status = self._explain(error)
+        sys.exit(status or 0)
+
+    def _explain(self, error: Exception) -> int:
+        match error:
+            case BaliseError():
+                return report(error)
+            case click.exceptions.NoArgsIsHelpError():
+                error.show()
+            case click.Abort():
+                return 130
+            case BrokenPipeError():
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # quiets the last flush
+            case click.UsageError():
+                command = error.ctx.command_path if error.ctx else self.name
+                warn(f"error: {' '.join(error.format_message().split())} (see {command} --help)")
+            case OSError():
+                warn(f"error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}")
+            case _:
+                warn(f"internal error: {error!r}; set BALISE_TRACEBACK=1 for details, and please report it")
+        return 2
+
+
+def report(error: BaliseError) -> int:
+    """Print an error, and give the status that it stands for."""
+    warn(f"error: {error}")
+    return error.status
+
+
+def warn(line: object) -> None:
+    print(one_line(str(line)), file=sys.stderr)
+
+
+def say(line: object = "") -> None:
+    """Print one line. Control characters in users' text do not reach the terminal."""
+    print(one_line(str(line)))
+
+
+def say_json(record: Mapping[str, object]) -> None:
+    import json
+
+    print(json.dumps(record))
+
+
+def say_table(rows: Iterable[Sequence[object]], indent: str = "") -> None:
+    """Print aligned columns as plain text, which is never wrapped or cut and so stays fit for grep."""
+    cells = [[one_line(str(cell)) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print(indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())

@@ -1,0 +1,1 @@
+"""Lineside electronic units: design, simulate, prove and test."""

@@ -1,0 +1,3 @@
+from leu.cli import main
+
+main(prog_name="leu")

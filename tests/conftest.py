@@ -1,0 +1,55 @@
+import json
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+import balise.cli
+import leu.cli
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of outside test data, beside the checkout."""
+    if not SHARED.is_dir():
+        pytest.skip("the outside test data (../shared) is absent")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def outside(shared):
+    """Read the cases of one outside vector file, such as outside("shaping")."""
+
+    def read(name):
+        lines = (shared / "vectors" / f"{name}.jsonl").read_text(encoding="utf-8").splitlines()
+        return [json.loads(line) for line in lines]
+
+    return read
+
+
+def _runner(program):
+    def run(*args, stdin=None):
+        result = CliRunner().invoke(program, [str(arg) for arg in args], input=stdin, catch_exceptions=False)
+        assert "internal error" not in result.stderr
+        return result
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def balise_cli():
+    """Run `balise` with arguments; the result has exit_code, stdout and stderr."""
+    return _runner(balise.cli.main)
+
+
+@pytest.fixture(scope="session")
+def leu_cli():
+    return _runner(leu.cli.main)
