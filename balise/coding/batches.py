@@ -1,0 +1,47 @@
+"""Between lists of bytes and arrays. Nothing here knows a rule of the coding."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import repeat
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from balise.base.errors import InputError
+from balise.coding.standard import Format
+
+Result = TypeVar("Result")
+Record = TypeVar("Record", bound=tuple[Any, ...])
+
+
+def map_batches(
+    work: Callable[[Format, NDArray[np.uint8]], list[Result]],
+    items: Sequence[bytes],
+    formats: Mapping[int, Format],
+    kind: str,
+    size: int,
+) -> list[Result]:
+    """Give `work` the items of each length, a row each and at most `size` at once. The order is kept."""
+    lengths = set(map(len, items))
+    if wrong := lengths - formats.keys():
+        raise InputError(f"{kind} has {' or '.join(map(str, formats))} bytes, not {min(wrong)}")
+    results: dict[int, list[Result]] = {length: [] for length in lengths}
+    for length, done in results.items():
+        alike = items if len(lengths) == 1 else [item for item in items if len(item) == length]
+        for start in range(0, len(alike), size):
+            rows = np.frombuffer(b"".join(alike[start : start + size]), np.uint8).reshape(-1, length)
+            done += work(formats[length], rows)
+    if len(lengths) == 1:
+        return results[lengths.pop()]
+    queues = {length: iter(done) for length, done in results.items()}
+    return [next(queues[len(item)]) for item in items]
+
+
+def rows_as_bytes(rows: NDArray[np.uint8]) -> list[bytes]:
+    items: list[bytes] = np.ascontiguousarray(rows).view(f"V{rows.shape[1]}").ravel().tolist()
+    return items
+
+
+def records(kind: type[Record], *columns: Iterable[object]) -> list[Record]:
+    """Named tuples from their columns, three times as fast as by calling the class."""
+    return list(map(tuple.__new__, repeat(kind), zip(*columns, strict=True)))

@@ -1,0 +1,84 @@
+"""The checker: every rule of SUBSET-036 4.3.2, and the user data of a telegram that a receiver would accept.
+
+It shares nothing with the search but the standard's constants, so that it can vouch for what the search finds.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from balise.coding import conditions
+from balise.coding.batches import map_batches, records, rows_as_bytes
+from balise.coding.ring import Bytes, Values, close_ring, valid_marks, windows_of, words_of
+from balise.coding.standard import CONTROL, LONG, SHORT, WORD_BITS, Format
+from balise.coding.unshape import header_of, unshape
+
+RULES = ("control-bits", "check-bits", "alphabet", "off-synch", "aperiodicity", "under-sampling")
+BATCH = 1024  # telegrams whose arrays still fit the processor's cache
+
+_FAILS = [tuple(rule for i, rule in enumerate(RULES) if code >> i & 1) for code in range(1 << len(RULES))]
+_FORMATS = {form.shaped_bytes: form for form in (SHORT, LONG)}
+
+
+class Verdict(NamedTuple):
+    """What the checker makes of one telegram."""
+
+    shaped: bytes  # upright, with zero padding
+    user: bytes | None  # None if a receiver would refuse it: check bits, alphabet, or unknown control bits
+    inverted: bool  # never said of a damaged telegram, whose inversion bit cannot be trusted
+    fails: tuple[str, ...]  # the broken rules, in the order of RULES
+
+
+class Inspection(NamedTuple):
+    """The same for a batch of one format, as arrays with an entry or a row for each telegram."""
+
+    broken: Bytes  # bit i stands for RULES[i]
+    inverted: conditions.Flags
+    readable: conditions.Flags
+    user: Bytes
+    sb: Values
+    esb: Values
+
+
+def check_many(telegrams: Sequence[bytes]) -> list[Verdict]:
+    """Test and unshape telegrams of 43 or 128 bytes. An inverted one is read, and fails `control-bits`."""
+    return map_batches(_verdicts, telegrams, _FORMATS, "a shaped telegram", BATCH)
+
+
+def inspect(form: Format, telegrams: Bytes) -> Inspection:
+    """Test and unshape telegrams of one format, a row each."""
+    ring = close_ring(form, telegrams)
+    windows = windows_of(ring)
+    marks = valid_marks(windows)
+    words = words_of(form, windows)
+    control, _, _ = header_of(form, words)
+    check_bits = conditions.breaks_check_bits(form, ring)
+    alphabet = conditions.breaks_alphabet(marks)
+    broken = (  # only the first of these can tell a telegram from its inverse
+        control != CONTROL,
+        check_bits,
+        alphabet,
+        conditions.breaks_off_synch(form, marks),
+        conditions.breaks_aperiodicity(form, words),
+        conditions.breaks_under_sampling(ring),
+    )
+    intact = ~(check_bits | alphabet)
+    inverted = intact & (control >> 2 == 1)
+    if inverted.any():
+        words[:, inverted] ^= (1 << WORD_BITS) - 1
+    control, sb, esb = header_of(form, words)
+    codes = np.packbits(broken, axis=0, bitorder="little")[0]
+    return Inspection(codes, inverted, intact & (control == CONTROL), unshape(form, words), sb, esb)
+
+
+def _verdicts(form: Format, telegrams: Bytes) -> list[Verdict]:
+    found = inspect(form, telegrams)
+    upright = telegrams.copy()
+    upright[found.inverted] ^= 0xFF
+    upright[:, -1] &= 0xFF << (-form.bits % 8) & 0xFF
+    users: list[bytes | None] = [*rows_as_bytes(found.user)]
+    for index in np.flatnonzero(~found.readable).tolist():
+        users[index] = None
+    fails = map(_FAILS.__getitem__, found.broken.tolist())
+    return records(Verdict, rows_as_bytes(upright), users, found.inverted.tolist(), fails)
