@@ -1,0 +1,22 @@
+"""The ETCS language of SUBSET-026: packets as data, one codec that walks them, and telegram source."""
+
+from balise.language.decoded import Damage, Decoded, Field, Packet
+from balise.language.decoder import decode
+from balise.language.layout import Layout, Repeatable, Version
+from balise.language.variable import Variable
+from balise.language.versions import version_named, version_names, version_of
+
+__all__ = [
+    "Damage",
+    "Decoded",
+    "Field",
+    "Layout",
+    "Packet",
+    "Repeatable",
+    "Variable",
+    "Version",
+    "decode",
+    "version_named",
+    "version_names",
+    "version_of",
+]

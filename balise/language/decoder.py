@@ -1,0 +1,128 @@
+"""User data to fields, by walking the layouts."""
+
+from balise.base.errors import InputError
+from balise.language.decoded import Damage, Decoded, Field, Packet
+from balise.language.layout import END, LENGTH, USER_BITS, Body, Repeat, Rest, Slot, Version, When
+from balise.language.variable import SCALE
+from balise.language.versions import DEFAULT_VERSION, version_named, version_of
+
+_BITS_OF_BYTES = {-(-bits // 8): bits for bits in USER_BITS.values()}
+_new = tuple.__new__  # half the cost of calling a NamedTuple, and fields are made by the million
+
+
+class _Damaged(Exception):
+    def __init__(self, damage: Damage) -> None:
+        self.damage = damage
+
+
+def decode(user: bytes) -> Decoded:
+    """Read 27 or 104 bytes of user data. Whatever they hold, the result tells it: see `damage`."""
+    bits = _BITS_OF_BYTES.get(len(user))
+    if bits is None:
+        raise InputError(f"user data has 27 or 104 bytes, not {len(user)}")
+    reader = _Reader(int.from_bytes(user) >> (-bits % 8), bits)
+    # The header is the same in every version. Looking ahead at M_VERSION spares loading a second one.
+    version = version_of(user[0] & 0x7F)
+    reader.walk((version or version_named(DEFAULT_VERSION)).header.body, "header.")
+    header, end = reader.latest, reader.bit
+    packets: list[Packet] = []
+    damage = None
+    if version is None:
+        field = reader.find("M_VERSION", 0)
+        cause = f"no layouts are known for version {field.meaning}, so the packets are not read"
+        damage = Damage(field.path, field.bit, cause, "version")
+    else:
+        try:
+            reader.read_packets(version, packets)
+        except _Damaged as stop:
+            damage = stop.damage
+    if packets:
+        end = packets[-1].bit + packets[-1].width
+    fill = reader.binary(end, bits - end)
+    return Decoded(bytes(user), bits, version, header, packets, reader.fields, reader.irregular, damage, fill)
+
+
+class _Reader:
+    __slots__ = ("bit", "bits", "fields", "first", "irregular", "latest", "value")
+
+    def __init__(self, value: int, bits: int) -> None:
+        self.value, self.bits = value, bits
+        self.bit = 0
+        self.first = 0  # where the current packet begins in `fields`
+        self.fields: list[Field] = []
+        self.irregular: list[Field] = []
+        self.latest: dict[str, int] = {}  # each variable's last value in the current packet
+
+    def read_packets(self, version: Version, packets: list[Packet]) -> None:
+        nid = None
+        while nid != END:
+            start, path = self.bit, f"packets[{len(packets)}]"
+            if start + 8 > self.bits:
+                raise _Damaged(Damage(path, start, "the telegram ends without packet 255", "no-end"))
+            nid = self.value >> (self.bits - start - 8) & 0xFF
+            layout = version.packets.get(nid, version.unknown)
+            self.first, self.latest = len(self.fields), {}
+            self.walk(layout.body, path + ".")
+            width, direction, fields = self.bit - start, self.latest.get("Q_DIR"), self.fields[self.first :]
+            packets.append(_new(Packet, (nid, len(packets), path, start, width, direction, layout, fields)))
+            if self.latest.get(LENGTH, width) != width:
+                raise self._wrong_length(f"the fields of packet {nid} take {width} bits")
+
+    def walk(self, body: Body, prefix: str) -> None:
+        value, bits, bit, latest, add = self.value, self.bits, self.bit, self.latest, self.fields.append
+        for node in body:
+            if type(node) is Slot:
+                name, key, width, mask, first_irregular = node.reading
+                if bit + width > bits:
+                    cause = f"packet {latest['NID_PACKET']} runs past the telegram's {bits} bits"
+                    raise _Damaged(Damage(prefix + key, bit, cause, "overrun"))
+                latest[name] = raw = value >> (bits - bit - width) & mask
+                add(field := _new(Field, (name, prefix + key, raw, bit, width, node, latest.get(SCALE))))
+                if raw >= first_irregular and not node.is_regular(raw):
+                    self.irregular.append(field)
+                bit += width
+                continue
+            self.bit = bit
+            if type(node) is When:
+                if node.holds(latest):
+                    self.walk(node.body, prefix)
+            elif type(node) is Repeat:
+                self._repeat(node, prefix)
+            elif type(node) is Rest:
+                self._rest(node.slot, prefix)
+            bit = self.bit
+        self.bit = bit
+
+    def _repeat(self, node: Repeat, prefix: str) -> None:
+        key, counter, leading, _, body = node
+        if leading:
+            self.walk(body, f"{prefix}{key}[0].")
+        self.walk((counter,), prefix)
+        for index in range(leading, leading + self.latest[counter.variable.name]):
+            self.walk(body, f"{prefix}{key}[{index}].")
+
+    def _rest(self, slot: Slot, prefix: str) -> None:
+        start = self.fields[self.first].bit
+        width = start + self.latest[LENGTH] - self.bit
+        if width < 0:
+            raise self._wrong_length(
+                f"packet {self.latest['NID_PACKET']} has at least {self.bit - start} bits"
+            )
+        if self.bit + width > self.bits:
+            raise self._wrong_length(f"only {self.bits - start} bits are left in the telegram")
+        if width:
+            data = "0b" + self.binary(self.bit, width)
+            self.fields.append(Field(slot.key, prefix + slot.key, data, self.bit, width, slot, None))
+            self.bit += width
+
+    def _wrong_length(self, but: str) -> _Damaged:
+        """Reading stops here, since nobody can tell where the next packet begins."""
+        field = self.find(LENGTH, self.first)
+        return _Damaged(Damage(field.path, field.bit, f"L_PACKET is {field.raw}, but {but}", "length"))
+
+    def find(self, name: str, first: int) -> Field:
+        return next(field for field in self.fields[first:] if field.name == name)
+
+    def binary(self, bit: int, width: int) -> str:
+        part = self.value >> (self.bits - bit - width) & ((1 << width) - 1)
+        return bin(part | 1 << width)[3:]
