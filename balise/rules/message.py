@@ -1,0 +1,134 @@
+"""Rules between the packets of one message, which is the telegrams of one group."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations
+
+from balise.base.findings import Finding
+from balise.rules.catalogue import breach
+from balise.rules.repeats import check_repeats
+from balise.rules.sent import BOTH, Sent, major, of, stop_order, valid_for
+from balise.rules.stop import check_stop_scheme
+
+# Each takes the packets that are valid for one direction.
+Check = Callable[[Sequence[Sent]], Iterator[Finding]]
+
+_SHUNTING = 1  # M_MAMODE
+_FRMCS = 0  # Q_NETWORKTYPE
+_SUPERSEDES = {206: 68, 207: 70, 239: 39}
+_RADIO_TWINS = {31: 131, 32: 42}
+
+
+def check_message(sent: Sequence[Sent], whole: bool) -> list[Finding]:
+    """Unless `sent` is the `whole` message, a packet that it lacks may be in another balise."""
+    nids = {s.nid for s in sent}
+    findings = list(check_repeats(sent)) if len(nids) < len(sent) else []
+    checks = [check for needs, check in (_ALL if whole else _CLASHES) if needs <= nids]
+    if checks:
+        for direction in BOTH:
+            valid = valid_for(sent, direction)
+            for check in checks:
+                findings += check(valid)
+    return list(dict.fromkeys(findings))
+
+
+def _reaction_inhibited(sent: Sequence[Sent]) -> Iterator[Finding]:
+    # Which data is safety-related is the project's judgement; these three surely are.
+    vital = [s for s in sent if stop_order(s) or s.nid == 65 or s.packet.raw("Q_LXSTATUS") == 1]
+    for inhibition in of(sent, 145) if vital else ():
+        message = f"a train that misses a balise would lose packet {vital[0].nid} and not brake"
+        yield breach("reaction-inhibited", message, inhibition.path)
+
+
+def _mode_profile_at_stop(sent: Sequence[Sent]) -> Iterator[Finding]:
+    if any(map(stop_order, of(sent, 12))):
+        for profile in of(sent, 80):
+            if major(profile.telegram) == 1:
+                yield breach("mode-profile-at-stop", "version 1 allows none with V_MAIN 0", profile.path)
+            elif profile.packet.raw("D_MAMODE"):
+                yield breach("mode-profile-at-stop", "must be 0 m with V_MAIN 0", profile.at("D_MAMODE"))
+
+
+def _conditional_level_order(sent: Sequence[Sent]) -> Iterator[Finding]:
+    for order in of(sent, 46):
+        if major(order.telegram) == 1 and of(sent, 41):
+            message = "in a version 1 train, packet 46 may cancel the packet 41 that comes with it"
+            yield breach("conditional-level-order", message, order.path)
+
+
+def _restriction_revoked(sent: Sequence[Sent]) -> Iterator[Finding]:
+    imposed = {s.packet.raw("NID_TSR") for s in of(sent, 65)}
+    for revocation in of(sent, 66):
+        if (number := revocation.packet.raw("NID_TSR")) in imposed:
+            message = f"restriction {number} is both imposed and revoked"
+            yield breach("restriction-revoked", message, revocation.at("NID_TSR"))
+
+
+def _crossing_overlap(sent: Sequence[Sent]) -> Iterator[Finding]:
+    spans = [
+        (s, start, start + length)
+        for s in of(sent, 88)
+        if (start := s.packet.quantity("D_LX")) is not None
+        and (length := s.packet.quantity("L_LX")) is not None
+    ]
+    for (first, begin, end), (second, other_begin, other_end) in combinations(spans, 2):
+        if first.infill == second.infill and (
+            begin == other_begin or (begin < other_end and other_begin < end)
+        ):
+            yield breach("crossing-overlap", f"overlaps the crossing of {first.path}", second.path)
+
+
+def _two_radio_orders(sent: Sequence[Sent]) -> Iterator[Finding]:
+    for order in of(sent, *_RADIO_TWINS):
+        if of(sent, twin := _RADIO_TWINS[order.nid]):
+            yield breach("two-radio-orders", f"packet {order.nid} comes with packet {twin}", order.path)
+
+
+def _superseded(sent: Sequence[Sent]) -> Iterator[Finding]:
+    for newer in of(sent, *_SUPERSEDES):
+        for older in of(sent, _SUPERSEDES[newer.nid]):
+            message = f"trains that know packet {newer.nid} use it in place of this packet {older.nid}"
+            yield breach("superseded-packet", message, older.path)
+
+
+def _needless_network(sent: Sequence[Sent]) -> Iterator[Finding]:
+    for network in of(sent, 245):
+        if network.packet.raw("Q_NETWORKTYPE") == _FRMCS and of(sent, 45):
+            yield breach("radio-network", "FRMCS alone must come without packet 45", network.path)
+
+
+def _missing_network(sent: Sequence[Sent]) -> Iterator[Finding]:
+    for network in of(sent, 245):
+        if network.packet.raw("Q_NETWORKTYPE") in (1, 2) and not of(sent, 45):
+            yield breach("radio-network", "GSM-R needs packet 45 for the same direction", network.path)
+
+
+def _braking_values_alone(sent: Sequence[Sent]) -> Iterator[Finding]:
+    for values in () if of(sent, 3) else of(sent, 203):
+        yield breach("braking-values-alone", "packet 203 needs packet 3 for the same direction", values.path)
+
+
+def _shunting_list_alone(sent: Sequence[Sent]) -> Iterator[Finding]:
+    if not any(_SHUNTING in profile.packet.raws("M_MAMODE") for profile in of(sent, 80)):
+        for groups in of(sent, 49):
+            message = "packet 49 needs a packet 80 with a Shunting area for the same direction"
+            yield breach("shunting-list-alone", message, groups.path)
+
+
+# Each check with the packets without which it finds nothing.
+_CLASHES: list[tuple[set[int], Check]] = [
+    ({145}, _reaction_inhibited),
+    ({12, 80}, _mode_profile_at_stop),
+    ({41, 46}, _conditional_level_order),
+    ({65, 66}, _restriction_revoked),
+    ({88}, _crossing_overlap),
+    ({45, 245}, _needless_network),
+    *((set(pair), _two_radio_orders) for pair in _RADIO_TWINS.items()),
+    *((set(pair), _superseded) for pair in _SUPERSEDES.items()),
+]
+_ALL: list[tuple[set[int], Check]] = [
+    *_CLASHES,
+    ({245}, _missing_network),
+    ({203}, _braking_values_alone),
+    ({49}, _shunting_list_alone),
+    ({12, 41}, check_stop_scheme),
+]

@@ -1,0 +1,83 @@
+"""A packet as the rules see it: with its telegram, its directions, and whether it is infill."""
+
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+from balise.language import Decoded, Packet, Version
+
+Direction = Literal["nominal", "reverse"]
+
+BOTH: tuple[Direction, ...] = ("nominal", "reverse")
+_DIRECTIONS: dict[int | None, tuple[Direction, ...]] = {0: ("reverse",), 1: ("nominal",), 2: BOTH, None: BOTH}
+
+NOW = 32767  # of D_LEVELTR and D_VALIDNV
+DEFAULT_INFORMATION = 254
+
+
+class Sent(NamedTuple):
+    nid: int
+    packet: Packet
+    telegram: Decoded
+    version: Version
+    directions: tuple[Direction, ...]  # none if Q_DIR is spare
+    infill: bool
+    path: str
+
+    def at(self, name: str) -> str:
+        """The path of the packet's first field of that name."""
+        inner = next(field.path for field in self.packet.fields if field.name == name)
+        return self.path.removesuffix(self.packet.path) + inner
+
+
+def major(telegram: Decoded) -> int:
+    """The X of M_VERSION."""
+    return telegram.header["M_VERSION"] >> 4
+
+
+def version_name(telegram: Decoded) -> str:
+    return f"{major(telegram)}.{telegram.header['M_VERSION'] & 15}"
+
+
+def holds(telegram: Decoded, nid: int) -> bool:
+    return any(packet.nid == nid for packet in telegram.packets)
+
+
+def sent_by(telegram: Decoded, prefix: str = "") -> list[Sent]:
+    """The packets whose layout is known, but for 255. `prefix` tells the telegrams of a group apart."""
+    sent: list[Sent] = []
+    if (version := telegram.version) is None:
+        return sent
+    infill: set[Direction] = set()
+    for packet in telegram.packets:
+        if packet.known and packet.nid != 255:
+            directions = _DIRECTIONS.get(packet.direction, ())
+            is_infill = not infill.isdisjoint(directions)
+            sent.append(
+                Sent(packet.nid, packet, telegram, version, directions, is_infill, prefix + packet.path)
+            )
+            if packet.nid == 136:
+                infill.update(directions)
+    return sent
+
+
+def valid_for(sent: Iterable[Sent], direction: Direction | None) -> list[Sent]:
+    """With no direction, only the packets for both count (SUBSET-026 3.6.3.1.4)."""
+    return [s for s in sent if s.directions == BOTH or direction in s.directions]
+
+
+def of(sent: Iterable[Sent], *nids: int) -> list[Sent]:
+    return [s for s in sent if s.nid in nids]
+
+
+def stop_order(sent: Sent) -> str | None:
+    """What kind of stop order the packet is, if any. Each has code 0 for stop."""
+    orders = {
+        12: ("V_MAIN", "trip order"),
+        137: ("Q_SRSTOP", "stop if in SR"),
+        132: ("Q_ASPECT", "stop if in SH"),
+    }
+    if sent.nid in orders:
+        variable, kind = orders[sent.nid]
+        if sent.packet.raw(variable) == 0:
+            return kind
+    return None
