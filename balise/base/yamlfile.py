@@ -167,6 +167,9 @@ class _Dumper(yaml.SafeDumper):
     def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
         super().increase_indent(flow, False)
 
+    def write_plain(self, text: str, split: bool = True) -> None:
+        super().write_plain(text, False)  # a line never breaks between a number and its unit
+
 
 _Dumper.yaml_implicit_resolvers = {"<": [("tag:yaml.org,2002:merge", re.compile("^<<$"))]}
 

@@ -2,13 +2,16 @@
 
 from balise.language.decoded import Damage, Decoded, Field, Packet
 from balise.language.decoder import decode
+from balise.language.encoder import Encoded, encode_node
 from balise.language.layout import Layout, Repeatable, Version
+from balise.language.source import read_source, to_node, to_source
 from balise.language.variable import Variable
 from balise.language.versions import version_named, version_names, version_of
 
 __all__ = [
     "Damage",
     "Decoded",
+    "Encoded",
     "Field",
     "Layout",
     "Packet",
@@ -16,6 +19,10 @@ __all__ = [
     "Variable",
     "Version",
     "decode",
+    "encode_node",
+    "read_source",
+    "to_node",
+    "to_source",
     "version_named",
     "version_names",
     "version_of",

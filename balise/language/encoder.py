@@ -1,0 +1,128 @@
+"""A document of telegram source to user data."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from balise.base.errors import NOWHERE, InputError, Place
+from balise.base.nodes import as_list, as_map, as_text, check_format, match_keys, match_name, place_of
+from balise.base.quantities import parse_switch
+from balise.language.layout import END, NID, USER_BITS, Layout, Version
+from balise.language.strings import parse_bits
+from balise.language.values import parse_value
+from balise.language.versions import DEFAULT_VERSION, version_named, version_names, version_of
+from balise.language.writer import Piece, Writer, refuse_invalid
+
+FORMAT = 1
+KEYS = ("format", "name", "header", "packets", "length", "end", "fill")
+FILLS = {"ones": "1", "zeros": "0"}
+
+
+class Encoded(NamedTuple):
+    name: str
+    user: bytes
+    place: Place
+
+
+def encode_node(node: object, *, allow_invalid: bool = False) -> Encoded:
+    """Encode one telegram, given as nodes of a YAML file or as plain dicts, lists, strings and integers.
+
+    What the language forbids is an InputError unless `allow_invalid`. The rules of balise.rules are not run.
+    """
+    place = place_of(node, NOWHERE)
+    check_format(node, FORMAT, place)
+    source = match_keys(node, KEYS, place)
+    places = {key: place_of(source.get(key), place.inside(key)) for key in KEYS}
+    for key, advice in (("header", ""), ("packets", "; write packets: [] for a telegram without any")):
+        if key not in source:
+            raise InputError(f"{key} is missing{advice}", places[key])
+    m_version, where = _m_version(source["header"], places["header"])
+    version = version_of(m_version) or _nearest_version(m_version, where, allow_invalid)
+    pieces = Writer(version.header, version, allow_invalid).write(source["header"], places["header"])
+    newer = m_version > version.m_version  # its unknown packets are skipped, not refused (3.17.3.11)
+    ended = False
+    for index, packet in enumerate(as_list(source["packets"], places["packets"])):
+        where = place_of(packet, places["packets"].inside(index))
+        if ended:
+            refuse_invalid("no train reads a packet after packet 255", where, allow_invalid)
+        layout = _layout(packet, where, version, allow_invalid or newer)
+        pieces += Writer(layout, version, allow_invalid).write(packet, where)
+        ended = layout.nid == END
+    if not parse_switch(as_text(source.get("end", "yes"), places["end"]), places["end"]):
+        refuse_invalid("a telegram must end with packet 255", places["end"], allow_invalid or ended)
+    elif not ended:
+        pieces.append(Piece(8, END))
+    used = sum(piece.width for piece in pieces)
+    pieces += _fill(source.get("fill", "ones"), _length(source, used, places) - used, places["fill"])
+    return Encoded(as_text(source.get("name", ""), places["name"]), _pack(pieces), place)
+
+
+def _peek(node: object, names: tuple[str, ...], place: Place) -> tuple[object, Place]:
+    """The value that decides which other keys a mapping may have."""
+    for key, value in as_map(node, place).items():
+        if str(key).strip().upper() in map(str.upper, names):
+            return value, place_of(value, place.inside(str(key)))
+    from difflib import get_close_matches
+
+    keys = {str(key).upper(): str(key) for key in as_map(node, place)}
+    near = get_close_matches(names[0].upper(), keys, n=1, cutoff=0.75)
+    advice = f"; is {keys[near[0]]} a slip for it?" if near else ""
+    raise InputError(f"{names[0]} is missing{advice}", place.inside(names[0]))
+
+
+def _m_version(header: object, place: Place) -> tuple[int, Place]:
+    value, where = _peek(header, ("M_VERSION",), place)
+    return int(parse_value(version_named(DEFAULT_VERSION).variables["M_VERSION"], value, where)), where
+
+
+def _nearest_version(m_version: int, place: Place, allow_invalid: bool) -> Version:
+    """A tester may want a version that no train knows. Its packets take the nearest known layouts."""
+    names = version_names()
+    cause = f"no layouts are known for version {m_version >> 4}.{m_version & 15}, only for {', '.join(names)}"
+    refuse_invalid(cause, place, allow_invalid)
+    oldest = version_named(names[0])
+    return oldest if m_version < oldest.m_version else version_named(names[-1])
+
+
+def _layout(packet: object, place: Place, version: Version, allow_unknown: bool) -> Layout:
+    value, where = _peek(packet, ("packet", NID), place)
+    nid = int(parse_value(version.variables[NID], value, where))
+    if nid in version.decode_only:
+        refuse_invalid(f"packet {nid} must not be sent in version {version.name}", where, allow_unknown)
+    if nid in version.packets:
+        return version.packets[nid]
+    others = [name for name in version_names() if nid in version_named(name).packets]
+    cause = f"version {version.name} has no packet {nid} for a balise"
+    cause += f"; it is in {', '.join(others)}" if others else ""
+    if all(str(key).lower() != "data" for key in as_map(packet)):
+        raise InputError(f"{cause} (to send it anyway, give Q_DIR and data, and --allow-invalid)", where)
+    refuse_invalid(cause, where, allow_unknown)
+    return version.unknown
+
+
+def _length(source: Mapping[str, object], used: int, places: Mapping[str, Place]) -> int:
+    name = "short" if used <= USER_BITS["short"] else "long"
+    if "length" in source:
+        name = match_name(source["length"], USER_BITS, "length", places["length"])
+    room = USER_BITS[name]
+    if used > room:
+        excess = f"{used - room} bit{'s' * (used - room > 1)}"
+        cause = f"{excess} too many for a {name} telegram: the content has {used} bits, and {room} fit"
+        raise InputError(cause, places["length" if used <= USER_BITS["long"] else "packets"])
+    return room
+
+
+def _fill(node: object, room: int, place: Place) -> list[Piece]:
+    text = as_text(node, place).strip()
+    if text[:1].isdigit() and len(text) > 1:
+        bits = parse_bits(text, place)
+    else:
+        bits = FILLS[match_name(text, FILLS, "fill", place)] * room
+    if len(bits) != room:
+        raise InputError(f"the fill has {len(bits)} bits, but {room} are left; or write ones or zeros", place)
+    return [Piece(room, int(bits, 2))] if room else []
+
+
+def _pack(pieces: list[Piece]) -> bytes:
+    from bitstring import pack  # costs 40 ms, which decoding should not pay
+
+    return pack([f"u{piece.width}" for piece in pieces], *(piece.raw for piece in pieces)).to_bytes()

@@ -1,0 +1,127 @@
+"""Telegram source as files, and decoded telegrams as source."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from balise.base.errors import InputError, Place, one_line
+from balise.base.nodes import place_of
+from balise.base.text import StrPath, name_of
+from balise.language.decoded import Decoded, Field
+from balise.language.encoder import FILLS, Encoded, encode_node
+from balise.language.layout import END, LENGTH, NID, USER_BITS, Body, Repeat, Rest, Slot, When
+from balise.language.strings import spell_bits, spell_text
+from balise.language.values import spell
+
+
+def source_documents(path: StrPath) -> Iterator[Any]:
+    """The documents of a source file, not yet encoded. A file without any is an error."""
+    from balise.base.yamlfile import read_documents  # costs 20 ms, which decoding should not pay
+
+    document = None
+    for document in read_documents(path):
+        yield document
+    if document is None:
+        raise InputError("the file holds no telegram", Place(name_of(path)))
+
+
+def read_source(path: StrPath, *, allow_invalid: bool = False) -> Iterator[Encoded]:
+    """Encode each telegram of a source file, or of standard input for "-"."""
+    return (encode_node(node, allow_invalid=allow_invalid) for node in source_documents(path))
+
+
+def locate(node: object, path: str) -> Place:
+    """Where the field at `path` stands in a document; for one that is derived, where its packet does."""
+    place = place_of(node)
+    for index, key in re.findall(r"\[([0-9]+)\]|(\w+)", path):
+        if isinstance(node, Mapping):
+            node = next((value for name, value in node.items() if str(name).upper() == key.upper()), None)
+        elif isinstance(node, list | tuple) and index:
+            node = node[int(index)] if int(index) < len(node) else None
+        place = place_of(node, place)
+    return place._replace(path=path)
+
+
+def to_source(decoded: Decoded, name: str = "", faults: Sequence[str] = ()) -> str:
+    """YAML that encodes to the same bits. If that takes --allow-invalid, a comment says so, and why.
+
+    `faults` are further reasons, from checks that the language does not know.
+    """
+    from balise.base.yamlfile import dump_document
+
+    node = to_node(decoded, name)
+    reasons = list(faults)
+    if not reasons and decoded.damage:
+        reasons.append(decoded.damage.cause)
+    if not reasons:
+        try:
+            encode_node(node)
+        except InputError as error:
+            reasons.append(str(error))
+    comments = ["Invalid: this encodes only with --allow-invalid.", *reasons] if reasons else []
+    return "".join(f"# {one_line(comment)}\n" for comment in comments) + dump_document(node)
+
+
+def to_node(decoded: Decoded, name: str = "") -> dict[str, object]:
+    """The source of a telegram as plain data, which `encode_node` turns into the same bits."""
+    node: dict[str, object] = {"name": one_line(name)} if name else {}
+    node["length"] = next(length for length, bits in USER_BITS.items() if bits == decoded.bits)
+    header = decoded.fields[: len(decoded.header)]
+    node["header"] = _Reading(header, 0).mapping(tuple(field.slot for field in header))
+    node["packets"] = [
+        _Reading(packet.fields, packet.width).mapping(packet.layout.body)
+        for packet in decoded.packets
+        if packet.nid != END
+    ]
+    fill = decoded.fill
+    if decoded.damage and fill.startswith(f"{END:b}"):
+        fill = fill[8:]
+    elif decoded.damage:
+        node["end"] = "no"
+    if "0" in fill:
+        node["fill"] = next((word for word, bit in FILLS.items() if set(fill) == {bit}), spell_bits(fill))
+    return node
+
+
+class _Reading:
+    """Sorts a packet's fields into the mappings and lists of its layout, leaving out what is derived."""
+
+    def __init__(self, fields: Sequence[Field], width: int) -> None:
+        self._fields, self._width = iter(fields), width
+        self._latest: dict[str, int] = {}
+
+    def mapping(self, body: Body) -> dict[str, object]:
+        entries: dict[str, object] = {}
+        for node in body:
+            if isinstance(node, Slot):
+                field = self._take()
+                if not self._is_derived(field):
+                    key = "packet" if node.key == NID else node.key
+                    entries[key] = spell(node.variable, field.code, field.scale)
+            elif isinstance(node, Rest):
+                data = next(self._fields, None)
+                entries[node.slot.key] = spell_bits(str(data.raw)[2:] if data else "")
+            elif isinstance(node, When):
+                entries |= self.mapping(node.body) if node.holds(self._latest) else {}
+            elif node.is_text:
+                entries[node.key] = spell_text([self._take().code for _ in range(self._take().code)])
+            elif elements := self._elements(node):
+                entries[node.key] = elements
+        return entries
+
+    def _take(self) -> Field:
+        field = next(self._fields)
+        self._latest[field.name] = field.code
+        return field
+
+    def _is_derived(self, field: Field) -> bool:
+        if field.name == LENGTH:
+            return field.raw == self._width
+        return field.variable.kind == "flag" or field.raw == field.slot.default
+
+    def _elements(self, node: Repeat) -> list[object]:
+        elements = [self.mapping(node.body) for _ in range(node.leading)]
+        elements += [self.mapping(node.body) for _ in range(self._take().code)]
+        if len(node.body) == 1:
+            return [value for element in elements for value in element.values()]
+        return list(elements)

@@ -1,0 +1,203 @@
+"""One value of source to its code, and back. Nothing is rounded and nothing is guessed."""
+
+import re
+from contextlib import suppress
+from fractions import Fraction
+
+from balise.base.errors import InputError, Place, quote, suggest
+from balise.base.nodes import as_text, place_of
+from balise.base.quantities import format_quantity, parse_integer, parse_quantity, split_quantity
+from balise.language.variable import Variable
+
+BLANK = "___"  # stands for a value in a template
+
+_INTEGER = re.compile(r"[-+]?[0-9]+|0x[0-9a-f]+|0b[01]+")
+_RAW = re.compile(r"raw ?([-+]?[0-9].*)")
+_VERSION = re.compile(r"([0-7])[.,](1[0-5]|[0-9])")
+_JOINERS = re.compile(r"[\s_]+|(?<=[a-z])-(?=[a-z])")
+_SYNONYMS = {
+    "true": ("yes", "on"), "false": ("no", "off"), "yes": ("on",), "no": ("off",), "on": ("yes",),
+    "off": ("no",), "infinite": ("no timeout", "unlimited"), "unlimited": ("infinite",),
+}  # fmt: skip
+
+
+def parse_value(variable: Variable, node: object, place: Place, scale: int | None = None) -> int | Fraction:
+    """The code that `node` stands for; a distance stays in metres until its packet's Q_SCALE is settled.
+
+    `scale` is the Q_SCALE that the source gives, if it does.
+    """
+    if variable.kind == "bitset" and isinstance(node, list | tuple):
+        return _bitset(variable, node, place)
+    text = " ".join(as_text(node, place).split())
+    if text in ("", BLANK):
+        raise InputError(f"has no value yet; it takes {choices(variable)}", place)
+    if raw := _RAW.fullmatch(text.lower()):
+        return _explicit(variable, parse_integer(raw[1], place), place, scale)
+    if variable.kind != "bitset" and (code := _named(variable, text)) is not None:
+        return code
+    if variable.kind == "bcd":
+        return _digits(variable, text, place)
+    if _INTEGER.fullmatch(text.lower()):
+        return _bare(variable, parse_integer(text, place), place, scale)
+    return _spelt(variable, text, place)
+
+
+def _spelt(variable: Variable, text: str, place: Place) -> int | Fraction:
+    if variable.kind == "bitset":
+        return _bitset(variable, re.split(r" ?[+,;] ?| ", text), place)
+    if variable.kind == "version" and (version := _VERSION.fullmatch(text)):
+        return int(version[1]) << 4 | int(version[2])
+    if variable.kind in ("number", "distance") and split_quantity(text, place):
+        amount = parse_quantity(text, variable.unit, place)
+        return amount if variable.kind == "distance" else code_of(variable, amount, None, place)
+    if variable.kind == "enum" and (code := _tabled(variable, text)) is not None:
+        return code
+    near = suggest(text, (code.keyword for code in variable.codes.values()))
+    advice = (
+        near if near.endswith("?") and not re.search("[0-9]", text) else f"; it takes {choices(variable)}"
+    )
+    raise InputError(f"{quote(text)} is no value of {variable.name}{advice}", place)
+
+
+def _plain(text: str) -> str:
+    return _JOINERS.sub("", text.casefold())
+
+
+def _named(variable: Variable, text: str) -> int | None:
+    keywords = {_plain(code.keyword): raw for raw, code in variable.codes.items()}
+    spellings = map(_plain, (text, *_SYNONYMS.get(text.lower(), ())))
+    return next((keywords[spelling] for spelling in spellings if spelling in keywords), None)
+
+
+def _tabled(variable: Variable, text: str) -> int | None:
+    """The code whose keyword is the same quantity, as 0.1 m is 10 cm."""
+    for raw, code in variable.codes.items():
+        if (entry := split_quantity(code.keyword)) and entry[1] in ("m", "mm", "%"):
+            with suppress(InputError):
+                if parse_quantity(text, entry[1]) == entry[0]:
+                    return raw
+    return None
+
+
+def _fitting(variable: Variable, raw: int, place: Place) -> int:
+    if not 0 <= raw < 1 << variable.bits:
+        room = f"{variable.bits} bit{'s' * (variable.bits > 1)} (0..{(1 << variable.bits) - 1})"
+        advice = "" if variable.kind in ("id", "count", "char") else f"; it takes {choices(variable)}"
+        raise InputError(f"{raw} does not fit in {room}{advice}", place)
+    return raw
+
+
+def _explicit(variable: Variable, raw: int, place: Place, scale: int | None) -> int:
+    if variable.kind == "distance" and scale is None and raw and raw in variable.ordinary:
+        raise InputError(f"raw {raw} is no distance until the packet gives its Q_SCALE", place)
+    return _fitting(variable, raw, place)
+
+
+def _bare(variable: Variable, number: int, place: Place, scale: int | None) -> int:
+    """A bare number is the raw code, unless a reader could take it for something else."""
+    other = _other_reading(variable, number, scale)
+    if other is None:
+        return _fitting(variable, number, place)
+    if not 0 <= number < 1 << variable.bits:
+        raise InputError(f"{number} alone is a raw code, and too large for one: write {other}", place)
+    if variable.kind == "distance" and scale is None and number in variable.ordinary:
+        as_raw = "with a Q_SCALE, " + " or ".join(variable.amount(number, step) for step in range(3))
+    else:
+        as_raw = spell(variable, number, scale) if not variable.is_spare(number) else "a spare code"
+    raise InputError(f"{number} alone would mislead: write {other}, or raw {number} ({as_raw})", place)
+
+
+def _other_reading(variable: Variable, number: int, scale: int | None) -> str | None:
+    if variable.kind in ("number", "distance"):
+        if number <= 0 or (variable.step_at(scale) == 1 and number not in variable.codes):
+            return None
+        return f"{number} {variable.unit}" if variable.unit else f"{number}.0"
+    if variable.kind == "version":
+        return f"{number}.0" if 0 < number < 8 else None
+    if variable.kind == "enum":
+        named = (code.keyword for raw, code in variable.codes.items() if raw != number)
+        return next((keyword for keyword in named if str(number) in keyword.split()), None)
+    return None
+
+
+def code_of(variable: Variable, amount: Fraction, scale: int | None, place: Place, why: str = "") -> int:
+    """The code that is exactly `amount`. `why` tells where the step comes from."""
+    step = variable.step_at(scale)
+    shown = format_quantity(amount, variable.unit)
+    if step is None:
+        raise InputError(f"{shown} has no code while Q_SCALE is spare; write a raw code", place)
+    count = amount / step
+    if not 0 <= count <= variable.ordinary[-1]:
+        limits = f"0 to {variable.amount(variable.ordinary[-1], scale)}"
+        raise InputError(f"{shown} is out of range ({limits}{why})", place)
+    if count.denominator != 1:
+        below, above = (variable.amount(int(count) + up, scale) for up in (0, 1))
+        raise InputError(f"{shown} cannot be coded exactly{why}; the nearest are {below} and {above}", place)
+    return int(count)
+
+
+def _bitset(variable: Variable, names: list[object] | tuple[object, ...] | list[str], place: Place) -> int:
+    raw = 0
+    for name in names:
+        where = place_of(name, place)
+        bit = _named(variable, as_text(name, where))
+        if bit is None:
+            raise InputError(f"{quote(name)} is not in {variable.name}; it takes {choices(variable)}", where)
+        if raw >> bit & 1:
+            raise InputError(f"{quote(name)} is given twice", where)
+        raw |= 1 << bit
+    return raw
+
+
+def _digits(variable: Variable, text: str, place: Place) -> int:
+    digits, room = re.sub(r"[ ()/-]", "", text), variable.bits // 4
+    if digits.startswith("+"):
+        raise InputError("a + cannot be coded; write the digits that are dialled in its place", place)
+    if not re.fullmatch("[0-9]+", digits):
+        raise InputError(f"{quote(text)} is no value of {variable.name}; it takes {choices(variable)}", place)
+    if len(digits) > room:
+        raise InputError(
+            f"{len(digits)} digits are {len(digits) - room} more than {variable.name} holds", place
+        )
+    return int(digits.ljust(room, "F"), 16)
+
+
+def spell(variable: Variable, raw: int, scale: int | None = None) -> str:
+    """A code as source."""
+    if variable.kind == "version":
+        return variable.amount(raw)
+    if variable.kind == "bcd" and raw not in variable.codes:
+        digits = variable.digits(raw)
+        return digits if digits.isdigit() else f"raw 0x{raw:0{variable.bits // 4}X}"
+    if variable.is_spare(raw):
+        return f"raw {raw}"
+    if variable.kind == "bitset":
+        return variable.meaning(raw)
+    if raw in variable.codes and raw not in variable.ordinary:
+        return variable.codes[raw].keyword
+    return variable.amount(raw, scale)
+
+
+def span(variable: Variable) -> str:
+    """The values of a variable that have no keyword; empty if all have one."""
+    if variable.kind == "bcd":
+        return f"up to {variable.bits // 4} digits"
+    if variable.kind == "opaque":
+        return "bits, as 0x... or 0b..."
+    if variable.kind == "version":
+        return "a version, such as 2.1"
+    if not variable.ordinary:
+        return ""
+    highest = variable.ordinary[-1]
+    if variable.kind == "distance":
+        return f"0 to {variable.amount(highest, 2)} in steps of Q_SCALE"
+    steps = "" if variable.step == 1 else f" in steps of {format_quantity(variable.step)}"
+    return f"0 to {variable.amount(highest)}{steps}"
+
+
+def choices(variable: Variable) -> str:
+    """What a variable takes, in one line."""
+    keywords = [code.keyword for raw, code in variable.codes.items() if raw not in variable.ordinary]
+    if variable.kind == "bitset":
+        return f"one or more of {', '.join(keywords)}"
+    return ", ".join(filter(None, (span(variable), *keywords)))
