@@ -1,0 +1,1 @@
+"""The Czech scheme for regional lines: station planner, line consent, crossings and release speed."""

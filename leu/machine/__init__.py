@@ -1,0 +1,1 @@
+"""The LEU core: a pure function of state, inputs and elapsed time. No I/O, no clock."""

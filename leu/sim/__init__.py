@@ -1,0 +1,1 @@
+"""Scenarios, the balise and train models, and the proof."""

@@ -1,0 +1,125 @@
+"""A site in operation: holds the state of the pure machines, feeds them, and tells what changed.
+
+It has no clock. A scenario and the live rig both call `cycle` with their own time.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Literal, NamedTuple
+
+from leu.machine import core
+from leu.machine.inputs import Inputs, Sampler
+from leu.sim.events import AspectChanged, DrivenChanged, Event, LatchChanged, Noticed, OutputChanged
+from leu.site.model import Site, Telegram
+
+NO_ASPECT = "none"
+
+
+class Change(NamedTuple):
+    """One thing done to a site. `name` is an input for `set`, an output for `cut` and `c4`, else empty."""
+
+    kind: Literal["set", "cut", "c4", "power", "watch"]
+    name: str = ""
+    on: bool = True
+
+    def __str__(self) -> str:
+        words = {
+            "set": (f"{self.name} off", f"{self.name} on"),
+            "cut": (f"mend {self.name}", f"cut {self.name}"),
+            "c4": (f"C4 pulse at {self.name}",) * 2,
+            "power": ("power off", "power on"),
+            "watch": ("inputs lost", "inputs watched"),
+        }
+        return words[self.kind][self.on]
+
+
+class Bench:
+    def __init__(self, site: Site, remembered: Mapping[str, core.Memory] | None = None) -> None:
+        """Without `remembered` this is the very first start; with it, even if empty, a restart."""
+        self.site = site
+        self.state = (
+            core.first_start(site.logic) if remembered is None else core.restart(site.logic, remembered)
+        )
+        self.driven: frozenset[str] = frozenset()
+        self.sampler = Sampler()
+        self._drivers = [driver.start(remembered is None) for driver in site.drivers]
+        self._last_ms: int | None = None
+        self._momentary = False
+
+    def apply(self, change: Change) -> None:
+        """Make a change, which the next cycle will see. The caller has checked its name."""
+        match change.kind:
+            case "set":
+                self.sampler.set(change.name, change.on)
+            case "cut":
+                self.sampler.cut(change.name, change.on)
+            case "c4":
+                self.sampler.c4(change.name)
+            case "power":
+                self.sampler.power(change.on)
+            case "watch":
+                self.sampler.watch(change.on)
+
+    def cycle(self, t_ms: int) -> list[Event]:
+        """Run one cycle. The first reports every output, and each latch that starts set."""
+        before = None if self._last_ms is None else self.state
+        elapsed_ms = 0 if self._last_ms is None else t_ms - self._last_ms
+        inputs = self.sampler.sample()
+        self._last_ms, self._momentary = t_ms, inputs != self.sampler.levels
+        events = self._drive(inputs, t_ms, elapsed_ms)
+        inputs = inputs._replace(on=inputs.on | self.driven)
+        self.state, notices = core.step(self.site.logic, self.state, inputs, elapsed_ms)
+        events += [Noticed(t_ms, *notice) for notice in notices]
+        if self.state != before:
+            events += self._changes(before, t_ms)
+        return events
+
+    def quiet_ms(self) -> int | None:
+        """For how long cycles may be left out while nothing is applied; None: for ever."""
+        if self._momentary:
+            return 0
+        timers = [
+            driver.quiet_ms(state) for driver, state in zip(self.site.drivers, self._drivers, strict=True)
+        ]
+        return min(
+            (timer for timer in (core.quiet_ms(self.state), *timers) if timer is not None), default=None
+        )
+
+    def sending(self) -> dict[str, Telegram]:
+        """The telegram that each output's balise sends."""
+        return {
+            name: balise.telegrams[output.entry.name]
+            for (name, balise), output in zip(self.site.outputs.items(), self.state.outputs, strict=True)
+        }
+
+    def observe(self, name: str) -> tuple[str, ...]:
+        """The words that are true of an output, a signal, a latch or an input; the most exact comes last."""
+        if name in self.site.outputs:
+            telegram = self.sending()[name]
+            return telegram.state, telegram.role
+        if name in self.site.spec.signals or name in self.site.spec.latches:
+            return (core.readings(self.site.logic, self.state)[name].value or NO_ASPECT,)
+        return ("on" if name in self.sampler.levels.on or name in self.driven else "off",)
+
+    def _drive(self, inputs: Inputs, t_ms: int, elapsed_ms: int) -> list[Event]:
+        events: list[Event] = []
+        for index, driver in enumerate(self.site.drivers):
+            self._drivers[index], on, notices = driver.step(self._drivers[index], inputs, elapsed_ms)
+            switched = [name for name in driver.drives if (name in on) != (name in self.driven)]
+            self.driven = self.driven.symmetric_difference(switched)
+            events += [Noticed(t_ms, *notice) for notice in notices]
+            events += [DrivenChanged(t_ms, name, name in on) for name in switched]
+        return events
+
+    def _changes(self, before: core.State | None, t_ms: int) -> Iterator[Event]:
+        logic, was = self.site.logic, before or core.first_start(self.site.logic)
+        for signal, old, new in zip(logic.signals, was.signals, self.state.signals, strict=True):
+            if new.aspect != old.aspect and signal.name in self.site.spec.signals:
+                yield AspectChanged(t_ms, signal.name, new.aspect.name if new.aspect else None)
+        for latch, held, holds in zip(logic.latches, was.latches, self.state.latches, strict=True):
+            if holds.set != held.set:
+                yield LatchChanged(t_ms, latch.name, holds.set, holds.cause or "acknowledged")
+        for (name, telegram), sent, sends in zip(
+            self.sending().items(), was.outputs, self.state.outputs, strict=True
+        ):
+            if before is None or sends.entry != sent.entry:
+                yield OutputChanged(t_ms, name, sends.entry.state, sends.entry.name, telegram.shaped)

@@ -1,0 +1,124 @@
+"""From a site file to a `Site`: every balise gets its header, its packets and its shaped telegrams."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, Literal
+
+from balise.base.errors import InputError, Place
+from balise.base.nodes import Map, Seq, as_map, match_name
+from balise.coding import shape_many
+from balise.language import encode_node
+from leu.machine.outputs import DEFAULT, Entry, Output
+from leu.site.file import BaliseSpec, GroupSpec, HeaderSpec, SiteFile, TelegramSpec
+from leu.site.logic import logic_of
+from leu.site.model import Balise, Group, Site, Telegram
+from leu.site.names import resolved, settable_inputs
+from leu.site.protocols import Driver, Supplier
+
+MATCHES_EVERY_TELEGRAM = 255  # M_MCOUNT, SUBSET-026 3.16.2.4.7
+
+
+def assemble(
+    spec: SiteFile, drivers: Sequence[Driver] = (), suppliers: Mapping[str, Supplier] | None = None
+) -> Site:
+    """`suppliers` are by signal. The result is well formed; `check_site` tells whether it is sound."""
+    inputs = settable_inputs(spec, drivers)
+    spec = resolved(spec)
+    logic = logic_of(spec)
+    _check_cables(spec)
+    maker = _Maker(spec, {output.name: output for output in logic.outputs}, suppliers or {})
+    groups = {name: maker.group(name, group) for name, group in spec.groups.items()}
+    return Site(spec, logic, groups, inputs, tuple(drivers))
+
+
+def _check_cables(spec: SiteFile) -> None:
+    unwired = dict(spec.outputs)
+    for group in spec.groups.values():
+        for balise in group.balises:
+            if (balise.output is None) == (balise.packets is None):
+                raise InputError("give either `output` (switchable) or `packets` (fixed)", balise.place)
+            if balise.output is None:
+                continue
+            if balise.M_MCOUNT or balise.length:
+                raise InputError(
+                    "a switchable balise has M_MCOUNT and length in its output's table", balise.place
+                )
+            if unwired.pop(balise.output, None) is None:
+                raise InputError(f"the output {balise.output} already feeds another balise", balise.place)
+    for output in unwired.values():
+        raise InputError("no balise is connected to this output", output.place)
+
+
+def _check_order(group: GroupSpec) -> None:
+    positions = [balise.at for balise in group.balises if balise.at is not None]
+    if positions and len(positions) < len(group.balises):
+        raise InputError("give a position for every balise of the group, or for none", group.place)
+    steps = [after - before for before, after in pairwise(positions)]
+    if not (all(step > 0 for step in steps) or all(step < 0 for step in steps)):
+        raise InputError("the positions must rise or fall in the order of the balises", group.place)
+
+
+def _located(place: Place, **values: object) -> Map:
+    node = Map({key: value for key, value in values.items() if value is not None})
+    node.place = place
+    return node
+
+
+class _Maker:
+    def __init__(
+        self, spec: SiteFile, outputs: Mapping[str, Output], suppliers: Mapping[str, Supplier]
+    ) -> None:
+        self._spec = spec
+        self._outputs = outputs
+        self._suppliers = suppliers
+
+    def group(self, name: str, group: GroupSpec) -> Group:
+        _check_order(group)
+        header: dict[str, object] = {"NID_BG": group.NID_BG, "N_TOTAL": len(group.balises) - 1}
+        for key in HeaderSpec.model_fields:
+            header[key] = getattr(group, key) or getattr(self._spec, key)
+            if header[key] is None:
+                raise InputError(f"{key} is missing: give it for the site or for the group", group.place)
+        balises = []
+        for n_pig, balise in enumerate(group.balises):
+            telegrams = self._telegrams(balise, {**header, "N_PIG": n_pig, "M_DUP": balise.M_DUP})
+            balises.append(Balise(name, n_pig, balise.at, balise.output, {t.role: t for t in telegrams}))
+        sent = next(iter(balises[0].telegrams.values())).decoded.header
+        return Group(name, sent["NID_C"], sent["NID_BG"], tuple(balises), group)
+
+    def _telegrams(self, balise: BaliseSpec, header: Mapping[str, object]) -> Iterator[Telegram]:
+        if balise.output is None:
+            header = {**header, "M_MCOUNT": balise.M_MCOUNT or MATCHES_EVERY_TELEGRAM}
+            yield _telegram("fixed", "fixed", balise, header, self._packets(balise.packets or []))
+            return
+        output, spec = self._outputs[balise.output], self._spec.outputs[balise.output]
+        entries = {entry.name: entry for entry in (output.fallback, *output.entries)}
+        table: list[tuple[Entry, TelegramSpec]] = [(entries[name], row) for name, row in spec.entries.items()]
+        for entry, row in [*table, (DEFAULT, spec.default)]:
+            packets = self._packets(row.packets)
+            for source in output.follows:
+                if supplier := self._suppliers.get(source):
+                    packets = [supplier.supply(packet, entry) for packet in packets]
+            yield _telegram(entry.name, entry.state, row, {**header, "M_MCOUNT": row.M_MCOUNT}, packets)
+
+    def _packets(self, items: Sequence[Any]) -> list[Mapping[str, Any]]:
+        sets = self._spec.packet_sets
+        return [
+            as_map(packet)
+            for item in items
+            for packet in (sets[match_name(item, sets, "packet set")] if isinstance(item, str) else [item])
+        ]
+
+
+def _telegram(
+    role: str,
+    state: Literal["fixed", "default", "restrictive", "permissive"],
+    spec: BaliseSpec | TelegramSpec,
+    header: Mapping[str, object],
+    packets: Sequence[Mapping[str, Any]],
+) -> Telegram:
+    listed = Seq(packets)
+    listed.place = spec.place
+    source = _located(spec.place, header=_located(spec.place, **header), packets=listed, length=spec.length)
+    user = encode_node(source).user
+    return Telegram(role, state, user, shape_many([user])[0].shaped, spec.place)

@@ -1,0 +1,169 @@
+"""The site file as people write it. Positions lie on one axis, and `up` is the way they rise."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from leu.machine.stream import SWITCHING_BITS
+from leu.machine.timing import Times
+from leu.site.schema import (
+    Document,
+    Millis,
+    Model,
+    Name,
+    Names,
+    Position,
+    Prose,
+    Speed,
+    Switch,
+    choice,
+    integer,
+)
+
+Direction = Annotated[Literal["up", "down"], *choice("up", "down")]
+TRAIN_KINDS = ("level 0", "level 1", "simplified")
+MARK_KINDS = ("points", "fouling point", "boundary board", "level crossing", "other")
+MAX_BALISES = 8  # in a group (SUBSET-026 3.4.1)
+_TIMES = Times()
+
+
+class TimesSpec(Model):
+    cycle: Millis = _TIMES.cycle
+    settling: Millis = _TIMES.settling
+    """How long an aspect must stand before it counts."""
+    passage_gap: Millis = _TIMES.passage_gap
+    """How long a sensor must be off before its movement has ended."""
+    lawful_limit: Millis = _TIMES.lawful_limit
+    """How long after the signal drops a lawful movement may go on."""
+    c4_hold: Millis = _TIMES.c4_hold
+    """How long a C4 pulse blocks switching; 0 where C4 is not fitted."""
+
+
+class Placed(Model):
+    at: Position | None = None
+    track: Name | None = None
+    """Absent: on the line that every train passes."""
+
+
+class TrackSpec(Model):
+    start: Position
+    end: Position
+
+
+class MarkSpec(Placed):
+    kind: Annotated[str, *choice(*MARK_KINDS)] = "other"
+
+
+class LeuSpec(Model):
+    fault: Name | None = None
+    """The input that silences every output of this LEU."""
+    at: Position | None = None
+
+
+class RhythmSpec(Model):
+    on: tuple[Millis, Millis]
+    """The shortest and the longest on time."""
+    off: tuple[Millis, Millis]
+
+
+class AspectSpec(Model):
+    steady: Names = ()
+    flashing: Names = ()
+    permits: Switch
+
+
+class SignalSpec(Placed):
+    lamps: Annotated[Names, Field(min_length=1)]
+    aspects: Annotated[dict[Name, AspectSpec], Field(min_length=1)]
+    """From the most restrictive to the most permissive. A lamp that an aspect does not name is off."""
+    flashing: RhythmSpec | None = None
+    faces: Direction | None = None
+    """The direction of the trains that it governs."""
+
+
+class SensorSpec(Placed):
+    signal: Name
+    outbound: Direction | None = None
+    """The only direction of movement that the sensor reports."""
+
+
+class LatchSpec(Model):
+    sensors: Annotated[dict[Name, SensorSpec], Field(min_length=1)]
+    acknowledge: Name
+
+
+class TelegramSpec(Model):
+    M_MCOUNT: Prose
+    packets: list[Any]
+    """Packets as in telegram source, or names of packet sets."""
+    length: Prose | None = None
+
+
+class EntrySpec(TelegramSpec):
+    state: Annotated[Literal["restrictive", "permissive"], *choice("restrictive", "permissive")] | None = None
+    """Needed unless the entry is named restrictive or permissive."""
+    when: dict[Name, Names] = Field(default_factory=dict)
+    """For each signal its aspects, and for each latch or plain input on or off."""
+
+
+class OutputSpec(Model):
+    leu: Name
+    follows: Annotated[Names, Field(min_length=1)]
+    """Signals that must permit, latches that must be clear and plain inputs that must be on."""
+    entries: dict[Name, EntrySpec]
+    default: TelegramSpec
+    """The telegram in the balise itself, sent while the output is silent."""
+
+
+class BaliseSpec(Model):
+    at: Position | None = None
+    output: Name | None = None
+    """For a switchable balise."""
+    packets: list[Any] | None = None
+    """For a fixed balise; [] if it holds only packet 255."""
+    M_MCOUNT: Prose | None = None
+    """Of a fixed balise; 255 unless given."""
+    M_DUP: Prose | None = None
+    length: Prose | None = None
+
+
+class HeaderSpec(Model):
+    """Given for the site, for a group, or both; the group's wins."""
+
+    M_VERSION: Prose | None = None
+    NID_C: Prose | None = None
+    Q_LINK: Prose | None = None
+
+
+class GroupSpec(HeaderSpec):
+    NID_BG: Prose
+    balises: Annotated[list[BaliseSpec], Field(min_length=1, max_length=MAX_BALISES)]
+    """In the order of N_PIG, which is the nominal direction."""
+    track: Name | None = None
+    guards: Annotated[str, *choice("nominal", "reverse", "both")] = "nominal"
+    """The direction in which its restrictive telegrams must stop a train."""
+    stopping_point: Position | None = None
+    end_of_authority: Position | None = None
+    detection_point: Position | None = None
+
+
+class SiteFile(HeaderSpec, Document):
+    name: Name
+    line_speed: Speed | None = None
+    balise_size: Annotated[str, *choice("standard", "reduced")] = "standard"
+    stops: Annotated[tuple[Annotated[str, *choice(*TRAIN_KINDS)], ...], Field(min_length=1)] = TRAIN_KINDS
+    """The kinds of train that the restrictive telegrams must stop."""
+    times: TimesSpec = Field(default_factory=lambda: TimesSpec())
+    switching_bits: Annotated[int, *integer(*SWITCHING_BITS)] = 96
+    """The length of the string between two telegrams."""
+    disabled_rules: Names = ()
+    tracks: dict[Name, TrackSpec] = Field(default_factory=dict)
+    marks: dict[Name, MarkSpec] = Field(default_factory=dict)
+    leus: dict[Name, LeuSpec] = Field(default_factory=dict)
+    inputs: Names = ()
+    """Plain inputs: those that are no lamp, sensor, acknowledgement or fault."""
+    signals: dict[Name, SignalSpec] = Field(default_factory=dict)
+    latches: dict[Name, LatchSpec] = Field(default_factory=dict)
+    packet_sets: dict[Name, list[Any]] = Field(default_factory=dict)
+    outputs: dict[Name, OutputSpec] = Field(default_factory=dict)
+    groups: Annotated[dict[Name, GroupSpec], Field(min_length=1)]

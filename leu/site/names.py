@@ -1,0 +1,125 @@
+"""Checks that a site's names are distinct and that each reference finds its name."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TypeVar
+
+from balise.base.errors import InputError, quote
+from balise.base.nodes import match_name, place_of
+from leu.site.file import GroupSpec, OutputSpec, Placed, SignalSpec, SiteFile
+from leu.site.model import InputKind
+from leu.site.protocols import Driver
+
+_P = TypeVar("_P", bound=Placed | GroupSpec)
+LEVELS = ("off", "on")
+
+
+def refuse_twins(names: Iterable[str]) -> None:
+    """Names are matched in any letter case, so two may not differ by case alone."""
+    seen: set[str] = set()
+    for name in names:
+        if name.casefold() in seen:
+            raise InputError(f"the name {quote(name)} is already in use", place_of(name))
+        seen.add(name.casefold())
+
+
+def settable_inputs(spec: SiteFile, drivers: Sequence[Driver]) -> dict[str, InputKind]:
+    """The inputs that no driver sets. Inputs, signals, latches and outputs share one set of names."""
+    declared = list(_declared_inputs(spec))
+    for driver in drivers:
+        declared += [(name, "command") for name in driver.commands]
+        declared += [(name, "level") for name in driver.levels]
+    names = [name for name, _ in declared]
+    driven = [name for driver in drivers for name in driver.drives]
+    refuse_twins(driven)
+    indications = [name for name in driven if name not in names]
+    refuse_twins([*names, *indications, *spec.signals, *spec.latches, *spec.outputs])
+    return {name: kind for name, kind in declared if name not in driven}
+
+
+def _declared_inputs(spec: SiteFile) -> Iterator[tuple[str, InputKind]]:
+    for signal in spec.signals.values():
+        yield from ((lamp, "lamp") for lamp in signal.lamps)
+    # Latches may share sensors and an acknowledgement, and LEUs a fault input.
+    latches = spec.latches.values()
+    yield from ((name, "sensor") for name in dict.fromkeys(s for latch in latches for s in latch.sensors))
+    yield from ((name, "acknowledgement") for name in dict.fromkeys(latch.acknowledge for latch in latches))
+    yield from ((name, "fault") for name in dict.fromkeys(leu.fault for leu in spec.leus.values()) if name)
+    yield from ((name, "plain") for name in spec.inputs)
+
+
+def resolved(spec: SiteFile) -> SiteFile:
+    """`spec` with each reference spelt as the name that it means."""
+    for names in (spec.tracks, spec.marks, spec.leus, spec.packet_sets, spec.groups):
+        refuse_twins(names)
+    latches = {}
+    for name, latch in spec.latches.items():
+        sensors = {
+            key: sensor.model_copy(update={"signal": match_name(sensor.signal, spec.signals, "signal")})
+            for key, sensor in _on_tracks(spec, latch.sensors).items()
+        }
+        latches[name] = latch.model_copy(update={"sensors": sensors})
+    return spec.model_copy(
+        update={
+            "marks": _on_tracks(spec, spec.marks),
+            "signals": {name: _signal(signal) for name, signal in _on_tracks(spec, spec.signals).items()},
+            "latches": latches,
+            "outputs": {name: _output(spec, output) for name, output in spec.outputs.items()},
+            "groups": {name: _group(spec, group) for name, group in _on_tracks(spec, spec.groups).items()},
+        }
+    )
+
+
+def _on_tracks(spec: SiteFile, things: Mapping[str, _P]) -> dict[str, _P]:
+    placed = dict(things)
+    for name, thing in things.items():
+        if thing.track is not None:
+            placed[name] = thing.model_copy(update={"track": match_name(thing.track, spec.tracks, "track")})  # type: ignore[assignment]
+    return placed
+
+
+def _all(names: Iterable[str], known: Iterable[str], kind: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(match_name(name, known, kind) for name in names))
+
+
+def _signal(signal: SignalSpec) -> SignalSpec:
+    refuse_twins(signal.aspects)
+    aspects = {
+        name: aspect.model_copy(
+            update={
+                "steady": _all(aspect.steady, signal.lamps, "lamp"),
+                "flashing": _all(aspect.flashing, signal.lamps, "lamp"),
+            }
+        )
+        for name, aspect in signal.aspects.items()
+    }
+    return signal.model_copy(update={"aspects": aspects})
+
+
+def _output(spec: SiteFile, output: OutputSpec) -> OutputSpec:
+    refuse_twins(output.entries)
+    sources, kind = [*spec.signals, *spec.latches, *spec.inputs], "signal, latch or plain input"
+    entries = {}
+    for name, entry in output.entries.items():
+        refuse_twins(entry.when)
+        when = {}
+        for key, values in entry.when.items():
+            source = match_name(key, sources, kind)
+            if source in spec.signals:
+                when[source] = _all(values, spec.signals[source].aspects, "aspect")
+            else:
+                when[source] = _all(values, LEVELS, "level")
+        entries[name] = entry.model_copy(update={"when": when})
+    leu = match_name(output.leu, spec.leus, "LEU")
+    return output.model_copy(
+        update={"leu": leu, "follows": _all(output.follows, sources, kind), "entries": entries}
+    )
+
+
+def _group(spec: SiteFile, group: GroupSpec) -> GroupSpec:
+    balises = [
+        balise.model_copy(
+            update={"output": balise.output and match_name(balise.output, spec.outputs, "output")}
+        )
+        for balise in group.balises
+    ]
+    return group.model_copy(update={"balises": balises})

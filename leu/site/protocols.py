@@ -1,0 +1,56 @@
+"""What a national scheme may plug into a site: logic that drives inputs, and values for packets."""
+
+from collections.abc import Hashable, Iterator, Mapping
+from typing import Any, NamedTuple, Protocol
+
+from leu.machine.core import Notice
+from leu.machine.inputs import Inputs
+from leu.machine.outputs import Entry
+
+
+class Driven(NamedTuple):
+    """A driver's cycle."""
+
+    state: Hashable
+    on: frozenset[str]  # those of its `drives` that are on
+    notices: tuple[Notice, ...] = ()
+
+
+class Driver(Protocol):
+    """A pure state machine, such as an interlocking, that runs before the LEU in each cycle."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def commands(self) -> tuple[str, ...]:
+        """Its inputs that act by a rising edge."""
+
+    @property
+    def levels(self) -> tuple[str, ...]:
+        """Its other inputs."""
+
+    @property
+    def drives(self) -> tuple[str, ...]:
+        """What it sets: the LEU's inputs, which nobody else may then set, and its own indications."""
+
+    def start(self, first: bool) -> Hashable: ...
+
+    def step(self, state: Any, inputs: Inputs, elapsed_ms: int) -> Driven: ...
+
+    def quiet_ms(self, state: Any) -> int | None:
+        """As `leu.machine.core.quiet_ms`."""
+
+    @property
+    def claims(self) -> tuple[str, ...]:
+        """What `violations` checks, in words, for the proof's report."""
+
+    def violations(self, before: Any, inputs: Inputs, after: Driven) -> Iterator[str]:
+        """Each claim that this cycle breaks. The proof asks for every reachable cycle."""
+
+
+class Supplier(Protocol):
+    """Gives values to the packets of the outputs that follow one signal."""
+
+    def supply(self, packet: Mapping[str, Any], entry: Entry) -> Mapping[str, Any]:
+        """`packet` as telegram source, with any supplied values put in."""
