@@ -50,24 +50,6 @@ class Model(BaseModel):
         return model
 
 
-class Document(Model):
-    """The top of a file."""
-
-    NEWEST: ClassVar[int] = 1
-
-    format: "Integer" = 1
-    """The version of this file's format."""
-
-    @classmethod
-    def parse(cls, node: object) -> Self:
-        check_format(node, cls.NEWEST)
-        return cls.model_validate(node)
-
-    @classmethod
-    def read(cls, path: StrPath) -> Self:
-        return cls.parse(read_document(path))
-
-
 def _first_error(error: ValidationError, data: Any) -> InputError:
     detail = error.errors()[0]
     node, place = data, place_of(data)
@@ -156,3 +138,21 @@ Millis = Annotated[int, *scalar(_milliseconds, {**_TEXT, "examples": ["200 ms", 
 Position = Annotated[Fraction, *quantity("m")]
 Length = Annotated[Fraction, *quantity("m", least=0)]
 Speed = Annotated[Fraction, *quantity("km/h", above=0)]
+
+
+class Document(Model):
+    """The top of a file."""
+
+    NEWEST: ClassVar[int] = 1
+
+    format: Integer = 1
+    """The version of this file's format."""
+
+    @classmethod
+    def parse(cls, node: object) -> Self:
+        check_format(node, cls.NEWEST)
+        return cls.model_validate(node)
+
+    @classmethod
+    def read(cls, path: StrPath) -> Self:
+        return cls.parse(read_document(path))

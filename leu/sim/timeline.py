@@ -1,0 +1,29 @@
+"""A run as people and programs read it."""
+
+from collections.abc import Sequence
+
+from leu.sim.events import AspectChanged, DrivenChanged, Record
+from leu.sim.run import Applied, Checked, Happening
+
+
+def timeline_line(happening: Happening) -> str:
+    return f"{seconds(happening.t_ms):>11}  {happening}"
+
+
+def seconds(t_ms: int) -> str:
+    return f"{t_ms // 1000}.{t_ms % 1000:03} s"
+
+
+def json_record(happening: Happening) -> Record | None:
+    """The object for `--json`; None for what only people are shown."""
+    if isinstance(happening, Applied | AspectChanged | DrivenChanged):
+        return None
+    return None if isinstance(happening, Checked) and happening.ok else happening.record()
+
+
+def summary_line(checks: Sequence[Checked]) -> str:
+    if not checks:
+        return "The scenario has no expect, so nothing was checked."
+    if failed := sum(not check.ok for check in checks):
+        return f"FAILED: {failed} of {len(checks)} expectations."
+    return "The one expectation holds." if len(checks) == 1 else f"All {len(checks)} expectations hold."
