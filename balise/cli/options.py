@@ -1,0 +1,172 @@
+"""The options of verbs that read or write telegrams, and the way out for what they write."""
+
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence, Sized
+from itertools import chain
+from typing import TypeVar
+
+import click
+
+from balise.base.errors import BaliseError, InputError, Place
+from balise.base.findings import Finding, has_error
+from balise.base.writing import refuse_overwrite
+from balise.cli.shell import report, say_json, warn
+from balise.files import FORMATS, LAYOUTS, Entry, format_for, render, write_entries
+from balise.files.formats import is_folder
+from balise.files.steps import Result
+
+PROGRESS_AFTER = 1.0  # seconds
+
+_Batch = TypeVar("_Batch", bound=Sized)
+
+input_argument = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
+from_option = click.option(
+    "--from",
+    "layout",
+    type=click.Choice(list(LAYOUTS), case_sensitive=False),
+    metavar="LAYOUT",
+    help=f"Layout of the input, otherwise recognised from its content: {', '.join(LAYOUTS)}.",
+)
+format_option = click.option(
+    "--format",
+    "format_name",
+    type=click.Choice(list(FORMATS), case_sensitive=False),
+    metavar="FORMAT",
+    help=f"Format of the output, otherwise told by the suffix of -o, or hex: {', '.join(FORMATS)}.",
+)
+output_option = click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="Write this file, whole or not at all. A new or empty FOLDER/ gets a file for each telegram.",
+)
+
+
+def with_progress(batches: Iterable[_Batch]) -> Iterator[_Batch]:
+    """Pass batches on. If they take long, count them on standard error, provided that it is a terminal."""
+    remaining, done, due = iter(batches), 0, time.monotonic() + PROGRESS_AFTER
+    for batch in remaining:
+        yield batch
+        done += len(batch)
+        if time.monotonic() >= due and sys.stderr.isatty():
+            yield from _with_bar(remaining, done)
+
+
+def _with_bar(batches: Iterator[_Batch], done: int) -> Iterator[_Batch]:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+    columns = (BarColumn(), "{task.completed} telegrams", TimeElapsedColumn())
+    console = Console(stderr=True, soft_wrap=True)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
+        task = progress.add_task("", total=None, completed=done)
+        for batch in batches:
+            # Results on the same terminal would be drawn over, and show the progress by themselves.
+            if _results_on_screen():
+                progress.stop()
+            yield batch
+            progress.advance(task, len(batch))
+
+
+def _results_on_screen() -> bool:
+    context = click.get_current_context(silent=True)
+    options = context.params if context else {}
+    return sys.stdout.isatty() and (options.get("output") in (None, "-") or bool(options.get("as_json")))
+
+
+class Tally:
+    """Reports what goes wrong in a batch, and keeps the highest status."""
+
+    def __init__(self, as_json: bool = False) -> None:
+        self.status = 0
+        self.as_json = as_json
+
+    def error(self, error: BaliseError) -> None:
+        self.status = max(self.status, report(error))
+
+    def findings(self, findings: Sequence[Finding], place: Place) -> None:
+        for finding in findings:
+            where = str(place._replace(path=finding.path))
+            warn(finding._replace(path=where))
+        self.status = max(self.status, has_error(findings))
+
+    def entries(self, results: Iterable[Result]) -> Iterator[Entry]:
+        for result in results:
+            if result.findings:
+                self.findings(result.findings, result.telegram.place)
+            if result.error:
+                self.error(result.error)
+            if self.as_json:
+                _say_result(result)
+            yield from result.entries
+
+
+def _say_result(result: Result) -> None:
+    start = {"file": result.telegram.file, "line": result.telegram.line, "name": result.telegram.name}
+    findings = [finding._asdict() for finding in result.findings]
+    if not result.entries:
+        cause = result.error or next(found.message for found in result.findings if found.severity == "error")
+        say_json({**start, "error": str(cause), "findings": findings})
+    for index, (user, shaped, _) in enumerate(result.entries):
+        choice = (
+            {"sb": result.shapings[index].sb, "esb": result.shapings[index].esb} if result.shapings else {}
+        )
+        values = {"user": user and user.hex().upper(), "shaped": shaped and shaped.hex().upper()}
+        say_json({**start, **choice, **values, "findings": findings})
+
+
+def choose_format(format_name: str | None, output: str | None) -> str:
+    if format_name is None and output and is_folder(output):
+        raise InputError("a folder has no suffix to tell the format; use --format", Place(output))
+    return format_name or (format_for(output) if output else "hex")
+
+
+def send(
+    entries: Iterable[Entry],
+    format_name: str | None,
+    output: str | None,
+    inputs: Sequence[str] = (),
+    tally: Tally | None = None,
+) -> int:
+    """Write entries to `output` or standard output, and give the status.
+
+    If `tally` has met a failure by their end, no file is written; only a list on standard output goes on.
+    """
+    tally, chosen = tally or Tally(), choose_format(format_name, output)
+    if output == "":
+        raise InputError("-o needs a file name")
+    whole = chain(entries, _abandon_if_failed(tally, output))
+    try:
+        if output not in (None, "-"):
+            refuse_overwrite(output, *inputs)
+            write_entries(whole, output, chosen)
+        elif tally.as_json:
+            if format_name:
+                raise click.UsageError("--json and --format both want standard output; add -o FILE")
+            for _ in entries:
+                pass
+        else:
+            _print(entries if FORMATS[chosen].is_list else whole, chosen)
+    except _Abandoned as reason:
+        warn(reason)
+    return tally.status
+
+
+class _Abandoned(Exception):
+    """Ends the writing of a file that would lack a telegram."""
+
+
+def _abandon_if_failed(tally: Tally, output: str | None) -> Iterator[Entry]:
+    if tally.status:
+        raise _Abandoned(
+            f"error: {f'{output}: ' if output else ''}nothing was written, as a telegram would be missing"
+        )
+    yield from ()
+
+
+def _print(entries: Iterable[Entry], format_name: str) -> None:
+    if FORMATS[format_name].is_binary and sys.stdout.isatty():
+        raise InputError(f"{format_name} is binary, and is not written to a terminal; use -o FILE")
+    sys.stdout.flush()
+    sys.stdout.buffer.writelines(render(entries, format_name))

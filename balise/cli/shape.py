@@ -1,0 +1,48 @@
+from collections.abc import Iterable
+from itertools import chain
+
+import click
+
+from balise.cli import options
+from balise.cli.shell import json_option
+from balise.files import Entry, Telegram, read_telegrams, steps
+
+
+@click.command("shape")
+@options.input_argument
+@click.option("--all", "every", is_flag=True, help="Give every valid telegram, by ascending sb and esb.")
+@click.option("--sb", type=click.IntRange(0, 4095), help="Use these scrambling bits.")
+@click.option("--esb", type=click.IntRange(0, 1023), help="Use these extra shaping bits.")
+@options.from_option
+@options.format_option
+@options.output_option
+@json_option
+def command(
+    inputs: tuple[str, ...],
+    every: bool,
+    sb: int | None,
+    esb: int | None,
+    layout: str | None,
+    format_name: str | None,
+    output: str | None,
+    as_json: bool,
+) -> int:
+    """Shape user data into telegrams.
+
+    INPUT is a file, a folder, - for standard input, or the user data typed out. Each telegram has the
+    lowest valid sb, then the lowest esb, and is checked independently before it is written.
+
+    \b
+    Examples:
+      balise shape A0127F882933905023BB817700FA4A44A0187F8000000000000000
+      balise shape station.csv -o station.tgm
+    """
+    tally = options.Tally(as_json)
+    is_plain = not (every or as_json) and sb is None and esb is None
+
+    def entries(batch: list[Telegram]) -> Iterable[Entry]:
+        clean = steps.shape_clean(batch) if is_plain else None
+        return clean or tally.entries(steps.shape(batch, sb, esb, every=every))
+
+    batches = options.with_progress(read_telegrams(inputs, layout))
+    return options.send(chain.from_iterable(map(entries, batches)), format_name, output, inputs, tally)

@@ -1,0 +1,23 @@
+"""The files of programming tools, balise readers and spreadsheets, in and out."""
+
+from balise.files.formats import FORMATS, OutputFormat, format_for, render, write_entries
+from balise.files.reading import LAYOUTS, parse_telegram, read_records, read_telegrams
+from balise.files.records import INVERTED, Entry, Record, Telegram
+from balise.files.tables import read_rows
+
+__all__ = [
+    "FORMATS",
+    "INVERTED",
+    "LAYOUTS",
+    "Entry",
+    "OutputFormat",
+    "Record",
+    "Telegram",
+    "format_for",
+    "parse_telegram",
+    "read_records",
+    "read_rows",
+    "read_telegrams",
+    "render",
+    "write_entries",
+]

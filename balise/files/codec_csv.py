@@ -1,0 +1,36 @@
+"""The CSV of balise_codec: user data, telegram and an error code. It is read as any other table."""
+
+from collections.abc import Iterable, Iterator
+
+from balise.base.errors import quote
+from balise.base.findings import Finding
+from balise.files.records import Entry, in_batches
+
+_ERROR_CODES = {
+    "5": "bad input",
+    "10": "alphabet",
+    "11": "off-synch",
+    "12": "aperiodicity",
+    "13": "under-sampling",
+    "14": "control bits",
+    "15": "check bits",
+    "18": "user data and telegram disagree",
+}
+
+
+def error_code_finding(code: str) -> tuple[Finding, ...]:
+    if not code.strip("0"):
+        return ()
+    meaning = f" ({_ERROR_CODES[code]})" if code in _ERROR_CODES else ""
+    return (
+        Finding("error-code", "error", f"the file marks this row with error code {quote(code)}{meaning}"),
+    )
+
+
+def write(entries: Iterable[Entry]) -> Iterator[bytes]:
+    """Names are left out, as the layout has no column for them. So no cell can be a formula."""
+    header = "deshaped;shaped;errorcode\n"
+    for batch in in_batches(entries):
+        rows = "".join(f"{(user or b'').hex()};{(shaped or b'').hex()};0\n" for user, shaped, _ in batch)
+        yield (header + rows.upper()).encode()
+        header = ""

@@ -1,0 +1,172 @@
+"""Text made of directives such as `.TGML`: what `.tgm`, reader logs and the text with CRC lines share."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cache, partial
+from typing import NamedTuple
+
+from balise.base.errors import InputError, Place, quote
+from balise.base.findings import Finding
+from balise.files.records import Record, refused, unusable
+from balise.files.rows import strip_comment
+from balise.files.source import BLOCK, Source
+from balise.files.values import KINDS, MAX_VALUE, Value, resembles_value, split_digits, to_record, to_value
+
+TAGS = {27: "DATAS", 43: "TGMS", 104: "DATAL", 128: "TGML"}
+
+_SIZES = {tag: size for size, tag in TAGS.items()}
+_SLOTS = {
+    "DATAS": "DATA",
+    "DATAL": "DATA",
+    "TGMS": "TGM",
+    "TGML": "TGM",
+    "CRC16D": "CRC16D",
+    "CRC16T": "CRC16T",
+}
+_COVERS = {"CRC16D": "DATA", "CRC16T": "TGM"}
+# Some files have lost their line breaks, so a directive may begin anywhere.
+_DIRECTIVE = r"(?i)\.(TGM[LS]|DATA[LS]|CRC16[DT]|[A-Z]{3,}[A-Z0-9_]*)[ \t]*=?"
+
+
+class _Item(NamedTuple):
+    """A directive and its text. The tag is "[" for a section and "" for text outside any directive."""
+
+    line: int
+    tag: str
+    text: str
+
+
+def read(source: Source) -> Iterator[Record]:
+    group = _Group(source.file)
+    announced: _Item | None = None
+    found = 0
+    for item in _items(source):
+        counts = item.tag in ("NROFTGMS", "TOTALNUM")
+        if group.items and (counts or item.tag in ("[", "TGMID") or _SLOTS.get(item.tag) in group.items):
+            yield group.record()
+            group, found = _Group(source.file), found + 1
+        if item.tag in _SLOTS:
+            group.items[_SLOTS[item.tag]] = item
+        elif item.tag == "TGMID" and not resembles_value(item.text):
+            group.name = item.text.strip()
+        elif counts:
+            yield from _check_count(announced, found, source)
+            announced, found = item, 0
+        elif item.tag in ("", "TGMID", "TELEGRAM", "USERDATA") or item.tag.startswith(("TGM", "DATA")):
+            yield from _check_stray(item, source)
+    if group.items:
+        yield group.record()
+    yield from _check_count(announced, found + bool(group.items), source)
+
+
+def _check_stray(item: _Item, source: Source) -> Iterator[Record]:
+    if resembles_value(item.text):
+        cause = "this looks like a telegram, but no .TGML, .TGMS, .DATAL or .DATAS introduces it"
+        yield refused(cause, source.place(item.line))
+
+
+def _check_count(announced: _Item | None, found: int, source: Source) -> Iterator[Record]:
+    if announced and (number := re.match(r"\s*([0-9]{1,9})", announced.text)) and found < int(number[1]):
+        cause = f".{announced.tag} announces {int(number[1])}, but {found} follow; the file may be cut short"
+        yield refused(cause, source.place(announced.line))
+
+
+def _items(source: Source) -> Iterator[_Item]:
+    """Each directive, with the lines of digits that continue it."""
+    held: _Item | None = None
+    after_gap = False
+    for number, line in source.lines():
+        text = "" if line.lstrip().startswith(("#", "//")) else line
+        lead, *rest = re.split(_DIRECTIVE, text)
+        lead = strip_comment(lead).strip()
+        if held and lead and _continues(held, lead, after_gap):
+            held, lead = held._replace(text=f"{held.text}\n{lead}"), ""
+        items = [_Item(number, "[" if re.fullmatch(r"\[.{0,40}\]", lead) else "", lead)] if lead else []
+        items += [_Item(number, tag.upper(), after) for tag, after in zip(rest[::2], rest[1::2], strict=True)]
+        for item in items:
+            if held:
+                yield held
+            held = item._replace(text=strip_comment(item.text))
+        after_gap = not text.strip()
+    if held:
+        yield held
+
+
+def _continues(item: _Item, line: str, after_gap: bool) -> bool:
+    if len(item.text) > MAX_VALUE or (item.tag not in _SIZES and not resembles_value(item.text)):
+        return False
+    digits = split_digits(line[:MAX_VALUE], "hex")
+    if len(split_digits(item.text, "hex").text) >= 2 * _SIZES.get(item.tag, MAX_VALUE):
+        return not after_gap and not digits.stray
+    return len(re.findall("[^0-9A-Fa-f]", digits.text)) <= 2
+
+
+@dataclass
+class _Group:
+    """The directives of one telegram, by slot."""
+
+    file: str | None
+    name: str = ""
+    items: dict[str, _Item] = field(default_factory=dict)
+
+    def record(self) -> Record:
+        try:
+            values = {slot: self._value(item) for slot, item in self.items.items() if slot not in _COVERS}
+            findings = [
+                found for slot in _COVERS if slot in self.items for found in self._check_crc(slot, values)
+            ]
+        except InputError as error:
+            return unusable(error)
+        line = min(item.line for item in self.items.values())
+        record = to_record(list(values.values()), Place(self.file, line), self.name)
+        return record._replace(findings=(*record.findings, *findings))
+
+    def _value(self, item: _Item) -> Value:
+        digits, size = split_digits(item.text[: 2 * MAX_VALUE], "hex"), _SIZES[item.tag]
+        place = Place(self.file, item.line, f".{item.tag}")
+        if not digits.stray and digits.size != size:
+            raise InputError(f"{len(digits.text)} hex digits, where {KINDS[size]} has {2 * size}", place)
+        return to_value(digits, place)
+
+    def _check_crc(self, slot: str, values: dict[str, Value]) -> Iterator[Finding]:
+        item = self.items[slot]
+        place, given = (
+            Place(self.file, item.line, f".{slot}"),
+            split_digits(item.text[:80], "hex").text.upper(),
+        )
+        if _COVERS[slot] not in values:
+            raise InputError("the data that this CRC covers is missing", place)
+        if not re.fullmatch("[0-9A-F]{4}", given):
+            raise InputError(f"{quote(item.text.strip())} is not a CRC of two bytes", place)
+        if given != (actual := crc16(values[_COVERS[slot]].written).hex().upper()):
+            yield Finding("crc", "error", f"the file gives {given}, but the data has {actual}", f".{slot}")
+
+
+@cache
+def _xmodem() -> Callable[[bytes], int]:
+    from crcmod.predefined import mkCrcFun
+
+    function: Callable[[bytes], int] = mkCrcFun("xmodem")
+    return function
+
+
+def crc16(data: bytes) -> bytes:
+    """CRC-16/XMODEM, high byte first."""
+    return _xmodem()(data).to_bytes(2)
+
+
+def spaced(data: bytes) -> str:
+    return data.hex(" ").upper()
+
+
+def with_count(header: str, blocks: Iterable[str]) -> Iterator[bytes]:
+    """`header` with the number of blocks in it, then the blocks, all with Windows line ends."""
+    from tempfile import SpooledTemporaryFile
+
+    with SpooledTemporaryFile(16 * BLOCK) as body:
+        count = sum(1 for block in blocks if body.write(block.replace("\n", "\r\n").encode()))
+        if count:
+            yield header.format(count=count).replace("\n", "\r\n").encode()
+        body.seek(0)
+        yield from iter(partial(body.read, BLOCK), b"")

@@ -1,0 +1,174 @@
+"""From files, folders, standard input and typed text to checked telegrams."""
+
+import io
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from importlib import import_module
+from itertools import chain, islice
+from pathlib import Path
+
+from balise.base.errors import NOWHERE, InputError, Place, quote, suggest
+from balise.base.text import StrPath, name_of, open_bytes
+from balise.files import lines
+from balise.files.checking import check_records
+from balise.files.records import BATCH, Record, Telegram, in_batches, refused, unusable
+from balise.files.source import Source
+from balise.files.tables import is_workbook
+from balise.files.values import SHAPED_SIZES, SIZES, parse_record, resembles_value
+
+# The module that reads each layout, imported only when it is used.
+LAYOUTS = {
+    "hex": "lines",
+    "base64": "lines",
+    "bits": "lines",
+    "csv": "lines",
+    "tlg": "tlg",
+    "tgm": "directives",
+    "crc": "directives",
+    "log": "directives",
+    "jsonl": "jsonl",
+    "manifest": "jsonl",
+    "xlsx": "workbook",
+    "sdo": "sdo",
+    "enc": "tagged",
+}
+_MARKS = (
+    ("jsonl", r'\A\s*(?:\{\s*["}]|\[\s*[{"]|\[\s*\]\s*\Z)|^\{"'),
+    ("tgm", r'^(?:\.|[^"\n;,]*\.)(?:(?:TGM|DATA)[LS]\b(?![;,"])|NROFTGMS)|^\..*\.TGM[LS]'),
+    ("sdo", r"^[ \t]*(?:BEGIN_META\b|BEGIN_DATA\b|TELEGRAM\( *[0-9]+ *\)[ \t]*=)"),
+    ("enc", r"<Transport_Tele\b"),
+)
+_FOREIGN = (
+    (r"\A\s*<(?:!doctype html|html)", "a web page holds no telegrams to read; of a pack, give manifest.json"),
+    (r"^(?:header|packets):\s*(?:[\[{]|$)", "this is telegram source; `balise encode` reads it"),
+)
+
+
+def read_telegrams(inputs: Sequence[StrPath], layout: str | None = None) -> Iterator[list[Telegram]]:
+    """Batches of checked telegrams, in input order. What cannot be read comes as a telegram with `error`.
+
+    An input is a file, a folder, "-" for standard input, or a telegram typed out. `layout` is one of
+    `LAYOUTS`; without it, each file's is recognised from its content.
+    """
+    return map(check_records, in_batches(read_records(inputs, layout)))
+
+
+def parse_telegram(text: str, place: Place = NOWHERE) -> Telegram:
+    """One telegram, or its user data, typed out or in a cell."""
+    return check_records([parse_record(text, place)])[0]
+
+
+def read_records(inputs: Sequence[StrPath], layout: str | None = None) -> Iterator[Record]:
+    """What the inputs say, with the coding unchecked."""
+    if layout is not None and layout not in LAYOUTS:
+        raise InputError(f"unknown layout {quote(layout)}{suggest(layout, LAYOUTS)}")
+    if isinstance(inputs, str | os.PathLike):
+        inputs = [inputs]
+    if len(inputs) > 8 and all(
+        re.fullmatch(r"(0[xX])?\w\w,?", str(word)) and not _exists(word) for word in inputs
+    ):
+        inputs = [" ".join(map(str, inputs))]  # bytes with spaces between them, typed without quotes
+    return chain.from_iterable(part for given in inputs for part in _read_input(given, layout))
+
+
+def _exists(path: StrPath) -> bool:
+    return os.path.lexists(path)  # unlike pathlib, it takes a name that is too long for a file
+
+
+def _read_input(given: StrPath, layout: str | None) -> Iterator[Iterable[Record]]:
+    if isinstance(given, str) and not _exists(given) and _is_typed(given):
+        if "\n" in given.strip() or ";" in given:
+            yield from _read_source(Source(io.BytesIO(given.encode(errors="replace")), None), layout)
+        else:
+            yield [parse_record(given, NOWHERE, layout if layout in SIZES else None)]
+    elif given != "-" and given != "" and os.path.isdir(given):  # noqa: PTH112 - as in _exists
+        yield from _read_folder(Path(given), layout)
+    else:
+        yield from _read_file(given, layout)
+
+
+def _is_typed(text: str) -> bool:
+    """Whether an argument that names no file was meant as a telegram."""
+    if re.search(r"\.[A-Za-z][A-Za-z0-9]{1,5}$", text):
+        return False
+    return resembles_value(text) or bool(re.fullmatch(r"(0[xX])?[0-9A-Fa-f\s:]{4,}", text))
+
+
+def _read_folder(folder: Path, layout: str | None) -> Iterator[Iterable[Record]]:
+    """Every file below `folder`, by name, with numbers in their natural order. None is passed over."""
+    try:
+        paths = sorted(folder.iterdir(), key=_natural_order)
+    except OSError as error:
+        yield [refused(f"cannot read: {error.strerror}", Place(str(folder)))]
+        return
+    if not paths:
+        yield [refused("the folder is empty", Place(str(folder)))]
+    for path in paths:
+        if path.is_file():
+            yield from _read_file(path, layout)
+        elif path.is_dir() and not path.is_symlink():
+            yield from _read_folder(path, layout)
+        else:
+            yield [refused("not read: neither a file nor a real folder", Place(str(path)))]
+
+
+def _natural_order(path: Path) -> tuple[str, str]:
+    return re.sub("[0-9]+", lambda number: number[0].zfill(20), path.name.casefold()), path.name
+
+
+def _read_file(path: StrPath, layout: str | None) -> Iterator[Iterable[Record]]:
+    try:
+        with open_bytes(path) as stream:
+            yield from _read_source(Source(stream, name_of(path)), layout)
+    except InputError as error:
+        yield [unusable(error)]
+    except OSError as error:
+        yield [refused(f"cannot read: {error.strerror or error}", Place(name_of(path)))]
+
+
+def _read_source(source: Source, layout: str | None) -> Iterator[Iterable[Record]]:
+    batch: list[Record] = []
+    found = False
+    try:
+        records = _reader(source, layout or _recognise(source))
+        while batch.extend(islice(records, BATCH)) or batch:  # type: ignore[func-returns-value]
+            yield batch
+            batch, found = [], True
+    except InputError as error:
+        yield [*batch, unusable(error)]
+        return
+    if not found:
+        cause = f"no telegram found{f' in the {layout} layout' if layout else ''}"
+        yield [refused(cause if source.opening.strip() else "the file is empty", source.place())]
+
+
+def _reader(source: Source, layout: str) -> Iterator[Record]:
+    if layout in SIZES:
+        return lines.read(source, layout)
+    records: Iterator[Record] = import_module(f"balise.files.{LAYOUTS[layout]}").read(source)
+    return records
+
+
+def _recognise(source: Source) -> str:
+    text = source.opening
+    if len(source.head) in SHAPED_SIZES and not resembles_value(text) and not _is_plain_text(source.head):
+        return "tlg"
+    if is_workbook(source):
+        return "xlsx"
+    if len(re.findall("[\0-\x08\x0e-\x1f]", text[:4096])) * 30 > len(text[:4096]) and not resembles_value(
+        text
+    ):
+        return "tlg"  # whose reader says what is wrong with it
+    if re.fullmatch(r"[0-9A-Fa-f\n]*", text):
+        return "csv"
+    text = re.sub(r"(?m)^[ \t]*(?:#|// ).*", "", text)
+    for mark, cause in _FOREIGN:
+        if re.search(mark, text, re.IGNORECASE | re.MULTILINE):
+            raise InputError(cause, source.place())
+    return next((name for name, mark in _MARKS if re.search(mark, text, re.IGNORECASE | re.MULTILINE)), "csv")
+
+
+def _is_plain_text(data: bytes) -> bool:
+    text = data.decode(errors="replace")
+    return "\ufffd" not in text and "".join(text.split()).isprintable()

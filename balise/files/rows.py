@@ -1,0 +1,129 @@
+"""Telegrams in the rows of a table, whatever else its columns hold."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from balise.base.errors import InputError, Place, quote
+from balise.base.findings import Finding
+from balise.base.writing import from_cell
+from balise.files.codec_csv import error_code_finding
+from balise.files.records import Record, refused, unusable
+from balise.files.values import Value, parse_value, resembles_value, to_record
+
+# Headings, in lower case and without spaces. "Telegram" and "user" may also head a number or a person.
+_VALUE_HEADINGS = {"deshaped", "unshaped", "shaped", "userdata", "hex", "base64"}
+_HEADINGS = _VALUE_HEADINGS | {"telegram", "telegrams", "user", "data"}
+_NAME_HEADINGS = ("name", "label", "balise", "id")
+_CHECKSUM = r"(?i)[0-9a-f]{32}|[0-9a-f]{40}|[0-9a-f]{64}|\{?[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\}?"
+_COMMENT = r"\s*#|\s+(?://|;|--)(?:\s|$)|\s+//(?=\w+\s|\w{1,20}$)"
+_MAX_TITLES = 1000
+
+
+class Table:
+    """Reads rows in order. Text is a title until a header or a telegram has come, and then an error."""
+
+    def __init__(self, notation: str | None = None) -> None:
+        self.begun = False
+        self._notation = notation
+        self._headings: list[str] = []
+        self._titles: set[tuple[str, ...]] = set()
+
+    def read(self, cells: Sequence[str], place: Place) -> Iterator[Record]:
+        cells = _before_comment(cells)
+        if not any(cells) or tuple(cells) in self._titles:  # files that were joined repeat their header
+            return
+        if not any(map(resembles_value, cells)):
+            yield from self._read_text(cells, place)
+            return
+        self.begun = True
+        try:
+            yield from self._read_values(cells, place)
+        except InputError as error:
+            yield unusable(error)
+
+    def _read_text(self, cells: Sequence[str], place: Place) -> Iterator[Record]:
+        headings = [re.sub(r"[\W_]", "", cell).lower() for cell in cells]
+        is_header = sum(map(bool, headings)) > 1 and not _HEADINGS.isdisjoint(headings)
+        if not self.begun and is_header and _VALUE_HEADINGS.isdisjoint(self._headings):
+            self._headings = headings
+        elif self.begun or not _VALUE_HEADINGS.isdisjoint(self._headings):
+            text = quote(" ".join(filter(None, cells)))
+            yield refused(f"no telegram in {text}; if it is a remark, begin the line with #", place)
+            return
+        if len(self._titles) < _MAX_TITLES:
+            self._titles.add(tuple(cells))
+
+    def _read_values(self, cells: Sequence[str], place: Place) -> Iterator[Record]:
+        headed = dict(zip(self._headings, cells, strict=False))
+        values: list[Value] = []
+        labels: list[str] = []
+        for column, cell in enumerate(cells):
+            heading = self._headings[column] if column < len(self._headings) else ""
+            if cell and (heading in _VALUE_HEADINGS or _is_meant_as_value(cell, heading, cells)):
+                where = place._replace(path=f"column {column + 1}") if len(cells) > 1 else place
+                label, found = self._read_cell(cell, where)
+                values += found
+                labels.append(label)
+            elif not self._headings and not values:
+                labels.append(cell)
+        if not values:
+            raise InputError("no telegram in this row, only what looks like a checksum", place)
+        name = next(filter(None, [*map(headed.get, _NAME_HEADINGS), *labels]), "")
+        marked = error_code_finding(headed.get("errorcode", ""))
+        yield from _pair(values, place, from_cell(name), marked)
+
+    def _read_cell(self, cell: str, place: Place) -> tuple[str, list[Value]]:
+        """A cell is one value; failing that, a label and values with spaces between them."""
+        try:
+            return "", [parse_value(cell, place, self._notation)]
+        except InputError:
+            label, texts = _split_label(cell)
+            if texts in ([], [cell]):
+                raise
+        return label, [parse_value(text, place, self._notation) for text in texts]
+
+
+def _is_meant_as_value(cell: str, heading: str, row: Sequence[str]) -> bool:
+    if heading == "name" and sum(map(resembles_value, row)) > 1:
+        return False
+    return resembles_value(cell) and not (len(row) > 1 and re.fullmatch(_CHECKSUM, cell))
+
+
+def _split_label(cell: str) -> tuple[str, list[str]]:
+    labelled = re.fullmatch(r"(.{1,80}?)(?::\s+|\s*=\s*|:(?=\w{24}))([^=].*)", cell, re.DOTALL)
+    if labelled and not resembles_value(labelled[1]):
+        return labelled[1].strip(), [labelled[2]]
+    words = re.split(r"[\s,;|]+", cell)
+    texts = [word for word in words if resembles_value(word)]
+    # Digits next to a value may be a part of it that a stray space has cut off. Only a row number may lead.
+    others = [word for word in words if word not in texts]
+    if any(re.fullmatch("[0-9A-Fa-f]{5,}", word) for word in others):
+        return "", []
+    return " ".join(words[: words.index(texts[0])]) if texts else "", texts
+
+
+def _before_comment(cells: Sequence[str]) -> Sequence[str]:
+    """A comment begins only after a value, so that a name such as "BG #2" hides nothing."""
+    seen = False
+    for column, cell in enumerate(cells):
+        text = strip_comment(cell)
+        seen = seen or resembles_value(text)
+        if seen and text != cell:
+            return [*cells[:column], text]
+    return cells
+
+
+def strip_comment(text: str) -> str:
+    if "#" not in text and " " not in text and "\t" not in text:
+        return text
+    return re.split(_COMMENT, text, maxsplit=1)[0]
+
+
+def _pair(values: list[Value], place: Place, name: str, marked: tuple[Finding, ...]) -> Iterator[Record]:
+    users = [value for value in values if not value.is_shaped]
+    shaped = [value for value in values if value.is_shaped]
+    if users and shaped and len(users) != len(shaped):
+        raise InputError("cannot tell which user data belongs to which telegram in this row", place)
+    for group in zip(*filter(None, (users, shaped)), strict=True):
+        record = to_record(group, place, name)
+        yield record._replace(findings=record.findings + marked) if marked else record

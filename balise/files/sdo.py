@@ -1,0 +1,36 @@
+"""`.sdo`: the whole table of an LEU. Its CRC fields are not understood, so it is never written."""
+
+import re
+from collections.abc import Iterator
+
+from balise.files.records import Record, refused
+from balise.files.source import Source
+from balise.files.values import parse_record, resembles_value
+
+# A key, its entry number, and its value with the lines of digits that continue it; or any other line.
+_LINE = r"(?m)^[ \t]*(?:(\w+)(?:\( *([0-9]{1,9}) *\))?[ \t]*=(.*(?:\n[0-9A-Fa-f \t]+$)*)|(.+))"
+
+
+def read(source: Source) -> Iterator[Record]:
+    text = source.whole_text()
+    names: dict[str, str] = {}
+    announced = found = position = 0
+    line = 1
+    for match in re.finditer(_LINE, text):
+        line, position = line + text.count("\n", position, match.start()), match.start()
+        key, number, value, other = match.groups("")
+        key, value = key.upper(), value.partition("#")[0].strip()
+        if key == "TEL_ASPECT_NAME":
+            names[number] = value
+        elif key == "COUNT_TELEGRAM" and re.fullmatch("[0-9]{1,9}", value):
+            announced += int(value)
+        elif key == "TELEGRAM":
+            found += 1
+            yield parse_record(value, source.place(line), "hex", names.get(number, ""))
+        elif (number and len(value) > 53 and resembles_value(value)) or resembles_value(
+            other.partition("#")[0]
+        ):
+            yield refused("this looks like a telegram, but no TELEGRAM(n)= introduces it", source.place(line))
+    if found < announced:
+        cause = f"COUNT_TELEGRAM announces {announced}, but {found} follow; the file may be cut short"
+        yield refused(cause, source.place())

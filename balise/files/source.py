@@ -1,0 +1,75 @@
+"""An open file, read as numbered lines a block at a time, in whatever encoding it was saved."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from balise.base.errors import InputError, Place
+from balise.base.text import guess_encoding
+
+BLOCK = 2**19
+MAX_WHOLE = 32 * 2**20  # of one line, and of a layout that cannot be read line by line
+
+_HEAD = 2**16
+# Marks inside files that were joined, and what comes along with text pasted from a page.
+_UNSEEN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
+
+
+class Source:
+    """`head` is the first bytes, and `opening` the same as text. The content can be read once."""
+
+    def __init__(self, stream: BinaryIO, file: str | None) -> None:
+        self.file = file
+        self.head = stream.read(_HEAD)
+        self._stream = stream
+        self._encoding = guess_encoding(self.head)
+        self.opening = _tidy(self.head.decode(self._encoding, "replace"))
+
+    def place(self, line: int | None = None) -> Place:
+        return Place(self.file, line)
+
+    def whole_bytes(self) -> bytes:
+        data = self.head + self._stream.read(MAX_WHOLE + 1 - len(self.head))
+        if len(data) > MAX_WHOLE:
+            raise InputError(
+                f"larger than the limit of {MAX_WHOLE // 2**20} MiB for its layout", self.place()
+            )
+        return data
+
+    def whole_text(self) -> str:
+        return _tidy(self.whole_bytes().decode(self._encoding, "replace"))
+
+    def blocks(self) -> Iterator[tuple[int, list[str]]]:
+        """Lists of lines, each with the number of its first. An unreadable byte becomes U+FFFD."""
+        decoder = codecs.getincrementaldecoder(self._encoding)("replace")
+        number, rest, data = 1, "", self.head
+        while data:
+            text = rest + decoder.decode(data)
+            whole = text.rstrip("\r")  # the line feed may be in the next block
+            *lines, rest = _tidy(whole).split("\n")
+            rest += text[len(whole) :]
+            if lines:
+                yield number, lines
+                number += len(lines)
+            if len(rest) > MAX_WHOLE:
+                raise InputError(
+                    f"a line is longer than the limit of {MAX_WHOLE // 2**20} MiB", self.place(number)
+                )
+            data = self._stream.read(max(BLOCK, len(rest)))
+        if rest := _tidy(rest + decoder.decode(b"", final=True)):
+            yield number, rest.split("\n")
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        for first, lines in self.blocks():
+            yield from enumerate(lines, first)
+
+
+def _tidy(text: str) -> str:
+    if "\r" in text:
+        text = text.replace("\r\n", "\n")
+        if "\r" in text:  # one vendor's tool doubles it, and old Macs have nothing else
+            text = re.sub(r"(?<!\r)\r+\n", "\n", text).replace("\r", "\n")
+    if not text.isascii():
+        text = re.sub("[\x85\u2028\u2029]", "\n", text.translate(_UNSEEN))
+    return text.replace("\x1a", "")  # the end-of-file mark of DOS

@@ -1,0 +1,26 @@
+"""`.tlg`: the 128 or 43 bytes of one shaped telegram, and nothing else."""
+
+from collections.abc import Iterable, Iterator
+
+from balise.base.errors import InputError
+from balise.files.records import Entry, Record
+from balise.files.source import Source
+from balise.files.values import SHAPED_SIZES, from_bytes, to_record
+
+
+def read(source: Source) -> Iterator[Record]:
+    data = source.whole_bytes()
+    if len(data) not in SHAPED_SIZES:
+        raise InputError(f"not a raw telegram: {len(data)} bytes, where one has 128 or 43", source.place())
+    yield to_record([from_bytes(data)], source.place())
+
+
+def write(entries: Iterable[Entry]) -> Iterator[bytes]:
+    remaining = iter(entries)
+    first = next(remaining, None)
+    if next(remaining, None):
+        raise InputError(
+            "a .tlg file holds one telegram; for a file each, give a folder: -o FOLDER/ --format tlg"
+        )
+    if first:
+        yield first.value

@@ -1,0 +1,197 @@
+"""One telegram or its user data in hex, base64 or bits. The length tells the kind."""
+
+import binascii
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from balise.base.errors import InputError, Place, quote
+from balise.base.findings import Finding
+from balise.files.records import Record, refused, unusable
+
+BITS = {27: 210, 43: 341, 104: 830, 128: 1023}  # by the number of bytes
+KINDS = {27: "short user data", 43: "a short telegram", 104: "long user data", 128: "a long telegram"}
+SHAPED_SIZES = (43, 128)
+# For each notation, the number of bytes by the number of digits.
+SIZES = {
+    "hex": {2 * size: size for size in BITS},
+    "base64": {(size + 2) // 3 * 4: size for size in BITS},
+    "bits": {bits: size for size, bits in BITS.items()},
+}
+MAX_VALUE = 8192  # characters: a long bit string with a separator after every bit has a quarter of that
+
+_DIGIT_NAMES = {"hex": "hex digits", "base64": "base64 characters", "bits": "bits"}
+_STRAY = {"hex": "[^0-9A-Fa-f]", "base64": "[^0-9A-Za-z+/=]", "bits": "[^01]"}
+_WRAPPING = " \t\n\xa0\"'“”„‘’[]{}()"  # noqa: RUF001 - a word processor's quotes
+
+
+class Digits(NamedTuple):
+    """A value without its prefixes and separators. `groups` has the size of each stretch between them."""
+
+    notation: str
+    text: str
+    groups: tuple[int, ...]
+
+    @property
+    def size(self) -> int | None:
+        return SIZES[self.notation].get(len(self.text))
+
+    @property
+    def stray(self) -> str | None:
+        found = re.search(_STRAY[self.notation], self.text)
+        return found[0] if found else None
+
+
+class Value(NamedTuple):
+    """`data` has zero padding; `written` is as the file has it, which is what its CRC covers."""
+
+    data: bytes
+    written: bytes
+
+    @property
+    def is_shaped(self) -> bool:
+        return len(self.data) in SHAPED_SIZES
+
+
+def split_digits(text: str, notation: str | None = None) -> Digits:
+    """The digits of `text`, in the notation given or in the one that it comes nearest to."""
+    text = text.strip(_WRAPPING)
+    if text.isascii() and text.isalnum() and text[1:2] not in ("x", "X", "b", "B"):
+        return Digits(notation or _guess_notation(text), text, (len(text),))
+    groups = [group for group in re.split(r"[\s:_]+", text) if group]
+    joined = "".join(groups)
+    if notation == "base64" or (notation is None and _is_base64(joined) and ":" not in text):
+        return Digits("base64", joined, tuple(map(len, groups)))
+    if notation != "hex" and re.fullmatch("0[bB][01]{8,}", joined) and len(joined) not in SIZES["hex"]:
+        groups[0], notation = groups[0][2:], "bits"
+    # Commas and dashes also part columns, so they count as separators only between single bytes.
+    if re.fullmatch(r"(?:(?:0[xX])?\w\w\s*[-,;]\s*){3,}(?:(?:0[xX])?\w\w)?", text):
+        groups = re.findall(r"\w+", text)
+    if notation != "bits" and any(group[:2] in ("0x", "0X") for group in groups):
+        groups, notation = [re.sub("^0[xX]", "", group) for group in groups], "hex"
+    joined = "".join(groups)
+    return Digits(notation or _guess_notation(joined), joined, tuple(len(group) for group in groups if group))
+
+
+def _guess_notation(digits: str) -> str:
+    # A bit string that lost two digits has the length of hex; hex with a few 1s is just sparse test data.
+    ones = digits.count("1")
+    if (digits.count("0") + ones) * 50 >= len(digits) * 49 and (
+        len(digits) not in SIZES["hex"] or (ones >= 8 and not digits.strip("01"))
+    ):
+        return "bits"
+    return "base64" if _is_base64(digits) else "hex"
+
+
+def _is_base64(digits: str) -> bool:
+    """Hex digits alone are never base64, and nor is hex with a slip or two."""
+    foreign = len(re.findall("[G-WYZg-wyz+/=]", digits))
+    if len(digits) in SIZES["base64"] and digits.endswith(("=", "A")):
+        return foreign > 0
+    return foreign > 2 and foreign * 25 > len(digits)
+
+
+def parse_value(text: str, place: Place, notation: str | None = None) -> Value:
+    if len(text) > MAX_VALUE:
+        raise InputError(f"{len(text)} characters are far too many for a telegram", place)
+    if is_spreadsheet_number(text):
+        cause = f"a spreadsheet has turned the telegram into the number {quote(text.strip())}"
+        raise InputError(f"{cause}, and its digits are lost; format the column as text", place)
+    digits = split_digits(text, notation)
+    value = to_value(digits, place)
+    if value.is_shaped:  # its check bits tell whether it was read rightly; user data has none
+        return value
+    if not _evenly_grouped(digits) and "\n" not in text:
+        raise InputError("the digits stand in uneven groups, so some may belong to another column", place)
+    if notation is None and digits.notation == "base64" and is_wording(digits.text):
+        raise InputError(f"{quote(text)} reads like a name; if it is base64, use --from base64", place)
+    return value
+
+
+def _evenly_grouped(digits: Digits) -> bool:
+    *full, last = digits.groups
+    if not full or (digits.notation == "hex" and set(digits.groups) <= {2, 4}):
+        return True
+    return len(set(full)) == 1 and (last == full[0] or (last < full[0] and len(full) > 1))
+
+
+def to_value(digits: Digits, place: Place) -> Value:
+    notation, text, _ = digits
+    if stray := digits.stray:
+        position = text.index(stray) + 1
+        raise InputError(
+            f"{quote(stray)} at digit {position} does not belong in {_DIGIT_NAMES[notation]}", place
+        )
+    if (size := digits.size) is None:
+        raise InputError(wrong_length(notation, len(text)), place)
+    spare = 8 * size - BITS[size]
+    if notation == "bits":
+        written = (int(text, 2) << spare).to_bytes(size)
+    elif notation == "hex":
+        written = bytes.fromhex(text)
+    elif len(text.replace("=", "")) == len(text.rstrip("=")) == (4 * size + 2) // 3:
+        written = binascii.a2b_base64(text)
+    else:
+        raise InputError(f"base64 of {KINDS[size]} has {-size % 3} '=', at its end", place)
+    return from_bytes(written)
+
+
+def from_bytes(written: bytes) -> Value:
+    spare = 8 * len(written) - BITS[len(written)]
+    return Value(written[:-1] + bytes([written[-1] >> spare << spare]), written)
+
+
+def wrong_length(notation: str, count: int) -> str:
+    sizes = SIZES[notation]
+    nearest = min(sizes, key=lambda length: abs(length - count))
+    found = f"{count} {_DIGIT_NAMES[notation]}"
+    if abs(nearest - count) > 16:
+        return f"{found} are neither a telegram nor user data, which have {', '.join(map(str, sizes))}"
+    gap = f"{abs(nearest - count)} too {'few' if count < nearest else 'many'}"
+    hint = "; if they are hex, use --from hex" if notation == "bits" and count in SIZES["hex"] else ""
+    return f"{found} are {gap} for {KINDS[sizes[nearest]]}, which has {nearest}{hint}"
+
+
+def is_spreadsheet_number(text: str) -> bool:
+    return bool(re.fullmatch(r"""["' ]*[0-9]([.,][0-9]+)?[Ee]\+([2-9][0-9]|[0-9]{3})["' ]*""", text))
+
+
+def is_wording(text: str) -> bool:
+    """Whether letters that could be base64 are rather a name or a path."""
+    return not text.endswith("=") and sum(map(len, re.findall("[a-z]{3,}", text))) * 5 > len(text) * 3
+
+
+def resembles_value(text: str) -> bool:
+    """Whether `text` holds something meant as a telegram, however damaged. Such text is never passed over."""
+    if len(text) < 24:
+        return is_spreadsheet_number(text)
+    text = text[:MAX_VALUE]
+    return bool(
+        re.search(r"[0-9A-Fa-f]{24}|(?:(?:0[xX])?[0-9A-Fa-f]{1,16}[\s:,;_-]{1,2}){12}", text)
+        or re.search(r"(?:[0-9A-Fa-f]{4,16}[\s:_]){6}|(?:[0-9A-Fa-f]{12,23}[^0-9A-Fa-f]){2}", text)
+        or any(not is_wording(run) for run in re.findall("[0-9A-Za-z+/]{30,}=*", text))
+        or is_spreadsheet_number(text)
+    )
+
+
+def to_record(values: Sequence[Value], place: Place, name: str = "") -> Record:
+    """The record of a telegram, of user data, or of one of each."""
+    users = [value.data for value in values if not value.is_shaped]
+    shaped = [value.data for value in values if value.is_shaped]
+    if len(users) > 1 or len(shaped) > 1:
+        return refused("expected user data and its telegram, found two of one kind", place)
+    findings = tuple(
+        Finding("padding", "warning", f"the padding bits after {KINDS[len(value.data)]} are not zero")
+        for value in values
+        if value.data != value.written
+    )
+    return Record(
+        place.file, place.line, users[0] if users else None, shaped[0] if shaped else None, name, findings
+    )
+
+
+def parse_record(text: str, place: Place, notation: str | None = None, name: str = "") -> Record:
+    try:
+        return to_record([parse_value(text, place, notation)], place, name)
+    except InputError as error:
+        return unusable(error)
