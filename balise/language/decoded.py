@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from balise.language.layout import Layout, Slot, Version
+from balise.language.strings import spell_bits
 from balise.language.variable import Variable
 
 
@@ -31,7 +32,7 @@ class Field(NamedTuple):
     @property
     def meaning(self) -> str:
         if isinstance(self.raw, str):
-            return f"{self.width} opaque bit{'s' * (self.width != 1)}"
+            return spell_bits(self.raw[2:])
         return self.slot.variable.meaning(self.raw, self.scale)
 
     @property

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from balise.language.layout import Body, Layout, Node, Repeat, Rest, Slot, When
+from balise.language.layout import NID, Body, Layout, Node, Repeat, Rest, Slot, When
 from balise.language.variable import Code, Variable
 
 columns = re.compile(" {2,}").split
@@ -69,11 +69,13 @@ def _check_codes(variable: Variable) -> None:
 def parse_layout(line: Line, versions: tuple[str, ...], variables: Mapping[str, Variable]) -> Layout:
     title, _, bits, name = columns(line.text)
     notes = [below.text.removeprefix("note ") for below in line.below if below.text.startswith("note ")]
+    nid = int(title.split()[1]) if " " in title else None
+    if nid is not None:  # so that a packet's first field reads as its name
+        variables = {**variables, NID: variables[NID]._replace(codes={nid: Code(str(nid), name)})}
     body = _body([below for below in line.below if not below.text.startswith("note ")], variables)
     least = _least_bits(body)
     if bits != f"{least} bits":
         raise ValueError(f"{title} states {bits}, but its fields add up to {least}")
-    nid = int(title.split()[1]) if " " in title else None
     return Layout(nid, name, versions, least, body, " ".join(notes))
 
 

@@ -79,8 +79,12 @@ def to_node(decoded: Decoded, name: str = "") -> dict[str, object]:
     elif decoded.damage:
         node["end"] = "no"
     if "0" in fill:
-        node["fill"] = next((word for word, bit in FILLS.items() if set(fill) == {bit}), spell_bits(fill))
+        node["fill"] = spell_fill(fill)
     return node
+
+
+def spell_fill(bits: str) -> str:
+    return next((word for word, bit in FILLS.items() if set(bits) == {bit}), None) or spell_bits(bits)
 
 
 class _Reading:

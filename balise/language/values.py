@@ -195,9 +195,10 @@ def span(variable: Variable) -> str:
     return f"0 to {variable.amount(highest)}{steps}"
 
 
-def choices(variable: Variable) -> str:
+def choices(variable: Variable, forbidden: tuple[int, ...] = ()) -> str:
     """What a variable takes, in one line."""
-    keywords = [code.keyword for raw, code in variable.codes.items() if raw not in variable.ordinary]
+    special = (raw for raw in variable.codes if raw not in variable.ordinary and raw not in forbidden)
+    keywords = [variable.codes[raw].keyword for raw in special]
     if variable.kind == "bitset":
         return f"one or more of {', '.join(keywords)}"
     return ", ".join(filter(None, (span(variable), *keywords)))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from balise.base.quantities import format_quantity, split_quantity
+from balise.base.quantities import split_quantity
 
 SCALE = "Q_SCALE"
 METRES: Mapping[int | None, Fraction] = {0: Fraction(1, 10), 1: Fraction(1), 2: Fraction(10)}  # by Q_SCALE
@@ -76,10 +76,13 @@ class Variable(NamedTuple):
         step = self.step_at(scale)
         if step is None:
             return f"raw {raw}"
-        if step.denominator == 1:
-            return f"{raw * step.numerator} {self.unit}".rstrip()
-        text = format_quantity(raw * step, self.unit)
-        return f"{text}.0" if text.isdigit() else text  # a bare whole number would be a raw code
+        numerator, denominator = step.as_integer_ratio()
+        whole, part = divmod(raw * numerator, denominator)
+        if denominator == 1 or (self.unit and not part):
+            return f"{whole} {self.unit}".rstrip()
+        # Steps are hundredths at the finest. A factor keeps its point: a bare 1 would be a raw code.
+        decimals = f"{part * 100 // denominator:02}".removesuffix("0")
+        return f"{whole}.{decimals} {self.unit}".rstrip()
 
     def meaning(self, raw: int, scale: int | None = None) -> str:
         if self.is_spare(raw):

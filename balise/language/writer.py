@@ -145,7 +145,7 @@ class Writer:
         for key in source_keys(block.body).values():
             if key in scope.given:
                 value = spell(self._version.variables[block.name], self._latest[block.name])
-                cause = f"{key} is not sent when {block.name} is {value}; change one of them"
+                cause = f"{key} is not sent when {block.name} is {value}; remove it, or change {block.name}"
                 raise InputError(cause, scope.place_of(key))
 
     def _required(self, key: str, takes: str, scope: _Scope) -> object:
@@ -168,7 +168,7 @@ class Writer:
         elif slot.default is not None:
             node = slot.default
         else:
-            node = self._required(slot.key, choices(variable), scope)
+            node = self._required(slot.key, choices(variable, slot.forbidden), scope)
         self._add(slot, parse_value(variable, node, where, self._latest.get(SCALE)), where)
 
     def _add(self, slot: Slot, value: int | Fraction, place: Place) -> None:

@@ -1,0 +1,81 @@
+"""Decoded fields as the rows of a table, and as JSON."""
+
+import json
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import groupby
+
+from balise.base.findings import Finding
+from balise.language.decoded import Decoded, Field
+from balise.language.layout import Slot
+from balise.language.source import spell_fill
+from balise.language.strings import spell_bits
+
+Row = tuple[object, object, str, object, str]
+COLUMNS: Row = ("bit", "width", "field", "raw", "meaning")
+
+_EXACT_BITS = 53  # JSON readers hold no wider integer exactly
+
+
+def field_rows(decoded: Decoded) -> Iterator[Row]:
+    """A row for each field, under its packet; one for a whole text; and one for the bits that are left."""
+    for is_text, fields in groupby(decoded.fields, lambda field: field.variable.kind == "char"):
+        run = list(fields)
+        yield from [_text_row(run)] if is_text else map(_row, run)
+    if decoded.fill and not decoded.damage:
+        yield decoded.bits - len(decoded.fill), len(decoded.fill), "fill", "", spell_fill(decoded.fill)
+
+
+def _row(field: Field) -> Row:
+    owner, _, key = field.path.partition(".")
+    name = f"{owner}.{key}" if field.name == "NID_PACKET" else key if owner == "header" else f"  {key}"
+    if isinstance(field.raw, str):
+        return field.bit, field.width, name, "", field.meaning
+    raw = f"0x{field.raw:X}" if field.variable.kind == "bcd" else field.raw
+    meaning = field.meaning
+    if field.variable.kind == "id" and field.raw in field.variable.codes:
+        meaning = field.variable.codes[field.raw].meaning  # the number stands beside it already
+    meaning += ": not allowed here" * field.forbidden
+    return field.bit, field.width, name, raw, "" if meaning == str(raw) else meaning
+
+
+def _text_row(fields: Sequence[Field]) -> Row:
+    key = fields[0].path.partition(".")[2].rpartition("[")[0]
+    text = "".join(field.meaning for field in fields)
+    return fields[0].bit, sum(field.width for field in fields), f"  {key}", "", f'"{text}"'
+
+
+def remarks(decoded: Decoded) -> tuple[Finding, ...]:
+    """What could not be read as it stands. Only damage is an error: the rest is for the rules to judge."""
+    found = [
+        Finding("spare-value", "warning", f"{field.raw} is a spare code", field.path)
+        for field in decoded.irregular
+        if field.spare
+    ]
+    if decoded.version and decoded.header["M_VERSION"] != decoded.version.m_version:
+        message = f"an unknown version, read as {decoded.version.name}"
+        found.append(Finding("unknown-version", "warning", message, "header.M_VERSION"))
+    for packet in decoded.packets:
+        if packet.layout.nid is None:
+            message = f"packet {packet.nid} is not defined in this version, and is kept as opaque bits"
+            found.append(Finding("unknown-packet", "warning", message, packet.path))
+    if damage := decoded.damage:
+        found.append(Finding("damage", "error", f"at bit {damage.bit}: {damage.cause}", damage.path))
+    return tuple(found)
+
+
+def fields_json(decoded: Decoded) -> str:
+    """A JSON array of the fields. It is joined from cached pieces: json.dumps would triple the time."""
+    objects = [
+        f'{{"name": "{name}", "path": "{path}", "bit": {bit}, "width": {width}, {_value(slot, raw, scale)}}}'
+        for name, path, raw, bit, width, slot, scale in decoded.fields
+    ]
+    return f"[{', '.join(objects)}]"
+
+
+@lru_cache(maxsize=2**16)
+def _value(slot: Slot, raw: int | str, scale: int | None) -> str:
+    if isinstance(raw, str):
+        return f'"raw": "{raw}", "meaning": "{spell_bits(raw[2:])}"'
+    shown = f'"{raw}"' if slot.variable.bits > _EXACT_BITS else raw
+    return f'"raw": {shown}, "meaning": {json.dumps(slot.variable.meaning(raw, scale))}'
