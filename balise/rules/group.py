@@ -62,8 +62,7 @@ def check_group(
     None is a balise that was detected but not decoded. The train knows system versions up to `highest_x`,
     and none that we do not know.
     """
-    if len(passage) > MAX_PASSAGE:
-        raise InputError(f"more than {MAX_PASSAGE} telegrams are not one passage: a group has 1 to 8 balises")
+    refuse_long_passage(len(passage))
     ignored = tuple(t for t in passage if t is not None and (t.version is None or major(t) > highest_x))
     heeded = [t for t in passage if not any(t is other for other in ignored)]
     read = [t for t in heeded if t is not None]
@@ -94,6 +93,11 @@ def check_group(
         version_too_high=any(major(telegram) for telegram in ignored),
     )
     return verdict._replace(reaction=_reaction(verdict))
+
+
+def refuse_long_passage(count: int) -> None:
+    if count > MAX_PASSAGE:
+        raise InputError(f"more than {MAX_PASSAGE} telegrams are not one passage: a group has 1 to 8 balises")
 
 
 def _sent(telegrams: Sequence[Decoded]) -> list[Sent]:

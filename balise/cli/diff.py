@@ -1,0 +1,61 @@
+"""`balise diff`"""
+
+import click
+
+from balise.cli.options import from_option
+from balise.cli.shell import json_option, say, say_json
+from balise.compare.diff import Pair, Specimen, diff
+from balise.compare.specimens import read_specimens
+
+
+@click.command("diff")
+@click.argument("a")
+@click.argument("b")
+@click.option("--exact", is_flag=True, help="Other shaping, fill, length or polarity also gives status 1.")
+@from_option
+@json_option
+def command(a: str, b: str, exact: bool, layout: str | None, as_json: bool) -> int:
+    """Compare telegrams field by field. Other content gives status 1.
+
+    A and B are each a file, a folder, a pack, telegram source, - or a telegram typed out. Where they hold
+    several telegrams, those of the same balise are paired in their order.
+
+    \b
+    balise diff designed.yaml read.tgm
+    balise diff old-pack new-pack
+    """
+    if a == b == "-":
+        raise click.UsageError("only one of A and B can be standard input")
+    pairs = diff(read_specimens(a, layout), read_specimens(b, layout))
+    for pair in pairs:
+        if as_json:
+            _say_json(pair)
+        else:
+            _say_text(pair, named=len(pairs) > 1)
+    same = ("same bits",) if exact else ("same bits", "same content")
+    return int(any(pair.verdict not in same for pair in pairs))
+
+
+def _say_text(pair: Pair, named: bool) -> None:
+    labels = dict.fromkeys(side.label for side in (pair.a, pair.b) if side)
+    say(f"{' and '.join(labels)}: {pair}" if named else pair)
+    for difference in pair.differences:
+        say(f"  {difference}")
+
+
+def _say_json(pair: Pair) -> None:
+    def side(specimen: Specimen | None) -> dict[str, object] | None:
+        if specimen is None:
+            return None
+        return {"file": specimen.place.file, "line": specimen.place.line, "name": specimen.name}
+
+    say_json(
+        {
+            **(side(pair.a or pair.b) or {}),
+            "a": side(pair.a),
+            "b": side(pair.b),
+            "verdict": pair.verdict,
+            "other": pair.other,
+            "differences": [difference._asdict() for difference in pair.differences],
+        }
+    )

@@ -1,0 +1,157 @@
+"""`balise verify`"""
+
+import sys
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from json import dumps
+
+import click
+
+from balise.base.errors import one_line
+from balise.base.findings import Finding
+from balise.cli.options import from_option, with_progress
+from balise.cli.shell import json_option, report, say, say_json
+from balise.coding import format_of
+from balise.compare.verify import Overall, Verified, verify
+from balise.files import Telegram
+from balise.files.values import BITS
+
+_WORDS = ("ok", "FAILED", "unusable")  # by status
+
+
+@click.command("verify")
+@click.argument("inputs", metavar="INPUT...", nargs=-1)
+@click.option("--coding-only", is_flag=True, help="Check the coding of SUBSET-036, and not the content.")
+@click.option("--group", is_flag=True, help="The input is one passage over a group, in the order read.")
+@click.option(
+    "--expect",
+    metavar="DESIGN",
+    help="Compare with a source, a telegram file, a manifest or a pack's folder.",
+)
+@click.option("--partial", is_flag=True, help="With --expect: a designed telegram may go unseen.")
+@click.option("--disable", "disabled", metavar="RULE", multiple=True, help="Switch a rule off. Repeatable.")
+@from_option
+@json_option
+def command(
+    inputs: tuple[str, ...],
+    coding_only: bool,
+    group: bool,
+    expect: str | None,
+    partial: bool,
+    disabled: tuple[str, ...],
+    layout: str | None,
+    as_json: bool,
+) -> int:
+    """Check telegrams: their coding, their language and the rules.
+
+    INPUT is a file, a folder, - for standard input, or a telegram typed out. It may also be telegram
+    source, a pack's folder or a read-back sheet. Errors give status 1; warnings and notes leave it 0.
+
+    \b
+    balise verify telegrams.hex
+    balise verify --group first.tgm second.tgm
+    balise verify readback.csv --expect pack/manifest.json
+    """
+    parts = verify(
+        inputs,
+        layout=layout,
+        coding_only=coding_only,
+        group=group,
+        expect=expect,
+        partial=partial,
+        disabled=disabled,
+    )
+    statuses: Counter[int] = Counter()
+    for part in with_progress(parts):
+        if isinstance(part, Overall):
+            if as_json:
+                _say_overall_json(part)
+            else:
+                _say_overall(part, statuses, coding_only)
+            statuses[part.status] += 1
+        else:
+            statuses.update([one.status if one.findings or one.telegram.error else 0 for one in part])
+            sys.stdout.write("".join(_json_lines(part) if as_json else _text_lines(part)))
+    return max(statuses)
+
+
+def _text_lines(batch: Sequence[Verified]) -> Iterator[str]:
+    for one in batch:
+        (file, line, name, *_, error), findings, decoded, match = one
+        if error:
+            report(error)
+            continue
+        place = f"{file}:{line}" if file and line else str(one.telegram.place)
+        text = f"{place}{': ' if place else ''}{_WORDS[one.status] if findings else 'ok'}"
+        if name:
+            text += f"  {name}"
+        if decoded and decoded.version:
+            text += "  NID_C {NID_C}, NID_BG {NID_BG}, N_PIG {N_PIG}".format_map(decoded.header)
+        if match and match.ok:
+            text += f"  is {match.names}"
+        yield one_line(text) + "\n"
+        for finding in findings:
+            yield f"  {one_line(str(finding))}\n"
+        for difference in match.differences if match else ():
+            yield f"    {one_line(str(difference))}\n"
+
+
+def _say_overall(overall: Overall, statuses: Counter[int], coding_only: bool) -> None:
+    for finding in overall.findings:
+        say(finding)
+    total = statuses.total()
+    counts = ", ".join(f"{statuses[status]} {_WORDS[status].lower()}" for status in sorted(statuses))
+    errors = sum(finding.severity == "error" for finding in overall.findings)
+    further = f"; {errors} error{'s' * (errors > 1)} in the whole" if errors else ""
+    if max(statuses, default=0) < 2 or total > 1:
+        say(f"{total} checked{' for coding only' * coding_only}: {counts or 'none'}{further}")
+    if overall.group:
+        say(f"Direction: {overall.group.direction or 'unknown'}. {overall.group.reaction}")
+
+
+def _json_lines(batch: Sequence[Verified]) -> Iterator[str]:
+    last_file, quoted_file = None, "null"
+    for one in batch:
+        (file, line, name, user, shaped, _, _, _, error), findings, _, match = one
+        if error:
+            report(error)
+            yield dumps({"file": file, "line": line, "ok": False, "error": str(error)}) + "\n"
+        elif findings or name or match or not (line and user and shaped):
+            yield (
+                dumps(_record(one.telegram, findings, one.status) | (match.as_json() if match else {})) + "\n"
+            )
+        else:  # the same text as dumps gives for a sound telegram, in a fifth of the time
+            if file != last_file:
+                last_file, quoted_file = file, dumps(file)
+            yield (
+                f'{{"file": {quoted_file}, "line": {line}, "name": "", "ok": true, '
+                f'"bits": {BITS[len(shaped)]}, "shaped": "{shaped.hex().upper()}", '
+                f'"user": "{user.hex().upper()}", "inverted": false, "coding": [], "findings": []}\n'
+            )
+
+
+def _record(telegram: Telegram, findings: Sequence[Finding], status: int) -> dict[str, object]:
+    user, shaped = telegram.user, telegram.shaped
+    data = shaped or user
+    return {
+        "file": telegram.file,
+        "line": telegram.line,
+        "name": telegram.name,
+        "ok": status == 0,
+        "bits": format_of(data).bits if data else None,
+        "shaped": shaped and shaped.hex().upper(),
+        "user": user and user.hex().upper(),
+        "inverted": telegram.inverted,
+        "coding": telegram.coding,
+        "findings": [finding._asdict() for finding in findings],
+    }
+
+
+def _say_overall_json(overall: Overall) -> None:
+    """A last object, with every key of a telegram's, if there is anything to say about the whole."""
+    record = _record(Telegram(None, None), overall.findings, overall.status) | {"overall": True}
+    if group := overall.group:
+        keys = ("direction", "accepted", "service_brake", "causes", "reaction")
+        record |= {key: getattr(group, key) for key in keys}
+    if group or overall.findings:
+        say_json(record)

@@ -1,0 +1,137 @@
+"""What was read from the track against what should be there, matched by NID_C, NID_BG and N_PIG."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from balise.base.errors import CheckError, InputError, Place
+from balise.base.findings import Finding, Severity, has_error
+from balise.base.text import StrPath
+from balise.compare.diff import Identity, Sameness, Specimen, compare
+from balise.compare.fields import Difference
+from balise.compare.specimens import read_specimens
+
+
+class Capture(NamedTuple):
+    """A telegram that was read. `user` is None if it could not be decoded; `shaped` is upright."""
+
+    place: Place
+    user: bytes | None
+    shaped: bytes | None = None
+
+
+class Match(NamedTuple):
+    """What a capture is. For other content, `designed` is what it should have been, or else the nearest."""
+
+    outcome: Sameness | Literal["unexpected", "unreadable"]
+    designed: tuple[Specimen, ...] = ()
+    differences: tuple[Difference, ...] = ()  # from the designed telegram to the capture
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        return not has_error(self.findings)
+
+    @property
+    def names(self) -> str:
+        return " or ".join(dict.fromkeys(specimen.label for specimen in self.designed))
+
+    def as_json(self) -> dict[str, object]:
+        return {
+            "match": self.outcome,
+            "designed": list(dict.fromkeys(specimen.label for specimen in self.designed)),
+            "differences": [difference._asdict() for difference in self.differences],
+        }
+
+
+class Design:
+    """The telegrams that should be there. It remembers which of them `match` has seen."""
+
+    def __init__(self, telegrams: Iterable[Specimen]) -> None:
+        self._balises: dict[Identity, list[Specimen]] = {}
+        self._seen: set[bytes] = set()
+        for telegram in telegrams:
+            self._balises.setdefault(telegram.identity, []).append(telegram._replace(inverted=False))
+
+    def identify(self, capture: Capture) -> Match:
+        """Which designed telegram a capture is; its shaping and fill may be any."""
+        if capture.user is None:
+            return Match("unreadable", findings=(_error("unreadable", "cannot be compared with the design"),))
+        read = Specimen(capture.user, capture.shaped)
+        identity = read.identity
+        if identity not in self._balises:
+            return Match("unexpected", findings=(_error("unexpected", f"the design has no {identity}"),))
+        return match_any(self._balises[identity], read)
+
+    def match(self, capture: Capture) -> Match:
+        """As `identify`, and the telegram counts as seen."""
+        found = self.identify(capture)
+        if found.ok:
+            self.mark_seen(found.designed)
+        return found
+
+    def mark_seen(self, telegrams: Iterable[Specimen]) -> None:
+        self._seen.update(telegram.user for telegram in telegrams)
+
+    def never_seen(self, partial: bool = False) -> list[Finding]:
+        """A finding for each designed telegram not seen: an error, unless the read-back is `partial`."""
+        severity: Severity = "note" if partial else "error"
+        findings = (
+            Finding("never-seen", severity, f"designed for {identity}, but not read", telegram.label)
+            for identity, telegrams in self._balises.items()
+            for telegram in telegrams
+            if telegram.user not in self._seen
+        )
+        return list(dict.fromkeys(findings))
+
+
+class DesignReport(NamedTuple):
+    matches: list[Match]  # one for each capture, in order
+    never_seen: list[Finding]
+
+    @property
+    def ok(self) -> bool:
+        return all(match.ok for match in self.matches) and not has_error(self.never_seen)
+
+
+def read_design(path: StrPath) -> Design:
+    """From a source, a telegram file or folder, a read-back sheet, a manifest or a pack's folder."""
+    try:
+        return Design(read_specimens(path))
+    except CheckError as error:  # a damaged design says nothing about the track
+        raise InputError(error.cause, error.place) from None
+
+
+def compare_with_design(captures: Iterable[Capture], design: Design, partial: bool = False) -> DesignReport:
+    """Name each capture, and list what is different, unexpected or never seen."""
+    matches = [design.match(capture) for capture in captures]
+    return DesignReport(matches, design.never_seen(partial))
+
+
+def match_any(candidates: Sequence[Specimen], read: Specimen) -> Match:
+    """`read` against the telegrams that it may be."""
+    exact = [c for c in candidates if c.user == read.user]  # spares decoding, in the usual case
+    results = [(compare(candidate, read), candidate) for candidate in exact or candidates]
+    results.sort(key=lambda result: (len(result[0].differences), len(result[0].other)))
+    best, nearest = results[0]
+    if best.differences:
+        which = (
+            nearest.label if len(candidates) == 1 else f"each designed telegram, least from {nearest.label},"
+        )
+        finding = _error("different", f"differs from {which} in {_listed(best.differences)}")
+        return Match("other content", (nearest,), best.differences, (finding,))
+    same = tuple(candidate for comparison, candidate in results if not comparison.differences)
+    return Match("same content" if best.other else "same bits", same, findings=tuple(_other_form(best.other)))
+
+
+def _other_form(other: tuple[str, ...]) -> Iterator[Finding]:
+    if other:
+        yield Finding("other-form", "note", f"the content is as designed, with other {' and '.join(other)}")
+
+
+def _listed(differences: Sequence[Difference]) -> str:
+    paths = [difference.path or difference.path_b for difference in differences]
+    return ", ".join(paths[:3]) + (f" and {len(paths) - 3} more" if len(paths) > 3 else "")
+
+
+def _error(rule: str, message: str) -> Finding:
+    return Finding(rule, "error", message)
