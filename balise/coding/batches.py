@@ -14,6 +14,12 @@ Result = TypeVar("Result")
 Record = TypeVar("Record", bound=tuple[Any, ...])
 
 
+def slices(count: int, size: int) -> list[slice]:
+    """As few equal parts as will do, none above `size`."""
+    parts = -(-count // size)
+    return [slice(i * count // parts, (i + 1) * count // parts) for i in range(parts)]
+
+
 def map_batches(
     work: Callable[[Format, NDArray[np.uint8]], list[Result]],
     items: Sequence[bytes],
@@ -28,8 +34,8 @@ def map_batches(
     results: dict[int, list[Result]] = {length: [] for length in lengths}
     for length, done in results.items():
         alike = items if len(lengths) == 1 else [item for item in items if len(item) == length]
-        for start in range(0, len(alike), size):
-            rows = np.frombuffer(b"".join(alike[start : start + size]), np.uint8).reshape(-1, length)
+        for part in slices(len(alike), size):
+            rows = np.frombuffer(b"".join(alike[part]), np.uint8).reshape(-1, length)
             done += work(formats[length], rows)
     if len(lengths) == 1:
         return results[lengths.pop()]

@@ -1,6 +1,6 @@
 """The checker: every rule of SUBSET-036 4.3.2, and the user data of a telegram that a receiver would accept.
 
-It shares nothing with the search but the standard's constants, so that it can vouch for what the search finds.
+It shares only the standard's constants with the search, and so can vouch for what the search finds.
 """
 
 from collections.abc import Sequence
@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from balise.coding import conditions
 from balise.coding.batches import map_batches, records, rows_as_bytes
-from balise.coding.ring import Bytes, Values, close_ring, valid_marks, windows_of, words_of
-from balise.coding.standard import CONTROL, LONG, SHORT, WORD_BITS, Format
-from balise.coding.unshape import header_of, unshape
+from balise.coding.checker import conditions
+from balise.coding.checker.ring import WORD_MASK, Bytes, Flags, Rows, limbs_of, marks_of, words_of
+from balise.coding.checker.under_sampling import breaks_under_sampling
+from balise.coding.checker.unshape import header_of, unshape
+from balise.coding.standard import CONTROL, LONG, SHORT, Format
 
 RULES = ("control-bits", "check-bits", "alphabet", "off-synch", "aperiodicity", "under-sampling")
-BATCH = 1024  # telegrams whose arrays still fit the processor's cache
+BATCH = 2000  # telegrams whose arrays still fit the processor's cache
 
 _FAILS = [tuple(rule for i, rule in enumerate(RULES) if code >> i & 1) for code in range(1 << len(RULES))]
 _FORMATS = {form.shaped_bytes: form for form in (SHORT, LONG)}
@@ -34,11 +35,11 @@ class Inspection(NamedTuple):
     """The same for a batch of one format, as arrays with an entry or a row for each telegram."""
 
     broken: Bytes  # bit i stands for RULES[i]
-    inverted: conditions.Flags
-    readable: conditions.Flags
+    inverted: Flags
+    readable: Flags
     user: Bytes
-    sb: Values
-    esb: Values
+    sb: Rows
+    esb: Rows
 
 
 def check_many(telegrams: Sequence[bytes]) -> list[Verdict]:
@@ -48,12 +49,11 @@ def check_many(telegrams: Sequence[bytes]) -> list[Verdict]:
 
 def inspect(form: Format, telegrams: Bytes) -> Inspection:
     """Test and unshape telegrams of one format, a row each."""
-    ring = close_ring(form, telegrams)
-    windows = windows_of(ring)
-    marks = valid_marks(windows)
-    words = words_of(form, windows)
+    limbs = limbs_of(form, telegrams)
+    words = words_of(form, limbs)
+    marks = marks_of(words)
     control, _, _ = header_of(form, words)
-    check_bits = conditions.breaks_check_bits(form, ring)
+    check_bits = conditions.breaks_check_bits(form, words)
     alphabet = conditions.breaks_alphabet(marks)
     broken = (  # only the first of these can tell a telegram from its inverse
         control != CONTROL,
@@ -61,15 +61,15 @@ def inspect(form: Format, telegrams: Bytes) -> Inspection:
         alphabet,
         conditions.breaks_off_synch(form, marks),
         conditions.breaks_aperiodicity(form, words),
-        conditions.breaks_under_sampling(ring),
+        breaks_under_sampling(limbs),
     )
     intact = ~(check_bits | alphabet)
     inverted = intact & (control >> 2 == 1)
     if inverted.any():
-        words[:, inverted] ^= (1 << WORD_BITS) - 1
+        words[:, inverted] ^= WORD_MASK
     control, sb, esb = header_of(form, words)
     codes = np.packbits(broken, axis=0, bitorder="little")[0]
-    return Inspection(codes, inverted, intact & (control == CONTROL), unshape(form, words), sb, esb)
+    return Inspection(codes, inverted, intact & (control == CONTROL), unshape(form, words, sb), sb, esb)
 
 
 def _verdicts(form: Format, telegrams: Bytes) -> list[Verdict]:

@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 
 from balise.base.errors import CheckError, InputError
 from balise.coding import check
-from balise.coding.batches import map_batches, records, rows_as_bytes
+from balise.coding.batches import map_batches, records, rows_as_bytes, slices
 from balise.coding.search import order
 from balise.coding.search.candidates import Candidates
 from balise.coding.search.scramble import scramble
 from balise.coding.search.words import to_telegrams
 from balise.coding.standard import ESB_BITS, LONG, SB_BITS, SHORT, Format
 
-BATCH = 4096
+BATCH = 16400
 
 _FORMATS = {form.user_bytes: form for form in (SHORT, LONG)}
 
@@ -29,7 +29,7 @@ class Shaping(NamedTuple):
 
 
 def shape_many(users: Sequence[bytes]) -> list[Shaping]:
-    """Shape user data of 27 or 104 bytes with the lowest sb, then the lowest esb. Padding bits are ignored."""
+    """Shape user data of 27 or 104 bytes with the lowest sb, then the lowest esb. Padding is ignored."""
 
     def shape(form: Format, rows: NDArray[np.uint8]) -> list[Shaping]:
         return _release(form, order.lowest(form, scramble(form, rows)), rows)
@@ -53,16 +53,16 @@ def shape_all(user: bytes, sb: int | None = None, esb: int | None = None) -> lis
 
 
 def _release(form: Format, found: Candidates, users: NDArray[np.uint8]) -> list[Shaping]:
-    """The only way out of the search. Row i of `users` is what candidate i must unshape to."""
-    telegrams = to_telegrams(form, found.words)
+    """The only way out of the search. Result i must unshape to row i of `users`."""
+    place = np.argsort(found.owner, kind="stable")
+    telegrams, sb, esb = to_telegrams(form, found.words)[place], found.sb[place], found.esb[place]
     meant = users.copy()
     meant[:, -1] &= 0xFF << (-form.user_bits % 8) & 0xFF
-    for start in range(0, len(meant), check.BATCH):
-        part = slice(start, start + check.BATCH)
+    for part in slices(max(len(meant), len(telegrams)), check.BATCH):
         seen = check.inspect(form, telegrams[part])
-        claims = ((seen.user, meant[part]), (seen.sb, found.sb[part]), (seen.esb, found.esb[part]))
+        claims = ((seen.user, meant[part]), (seen.sb, sb[part]), (seen.esb, esb[part]))
         if seen.broken.any() or not all(np.array_equal(*claim) for claim in claims):
             raise CheckError(
                 "the independent check refused a telegram of the shaper; please report this fault"
             )
-    return records(Shaping, rows_as_bytes(telegrams), found.sb.tolist(), found.esb.tolist())
+    return records(Shaping, rows_as_bytes(telegrams), sb.tolist(), esb.tolist())

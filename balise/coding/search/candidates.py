@@ -12,7 +12,7 @@ from balise.coding.standard import Format
 
 
 class Candidates(NamedTuple):
-    """Whole telegrams, ascending by owner, sb and esb."""
+    """Whole telegrams. Those of one owner stand together, ascending by sb and esb."""
 
     owner: Index  # which user data
     sb: Index
@@ -23,10 +23,18 @@ class Candidates(NamedTuple):
         return Candidates(self.owner[chosen], self.sb[chosen], self.esb[chosen], self.words.take(chosen, 1))
 
 
-def try_sb(form: Format, scrambled: Words, owner: Index, choice: Index) -> Candidates:
-    """What passes alphabet and off-synch when each owner is scrambled with USABLE_SB[choice]."""
+def joined(parts: list[Candidates]) -> Candidates:
+    return Candidates(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
+
+
+def first_of_each(owner: Index) -> Index:
+    return np.flatnonzero(np.diff(owner, prepend=-1))
+
+
+def try_sb(form: Format, scrambled: Words, owner: Index, choice: Index, *, firsts: bool) -> Candidates:
+    """What passes alphabet and off-synch with sb = USABLE_SB[choice]: all of it, or each owner's first."""
     blocks = scrambled.take(owner, axis=1) ^ keys(form).take(choice, axis=1)
-    data = SUBSTITUTE.take(blocks, mode="wrap")
+    data = SUBSTITUTE.take(blocks)
     offsets = valid_offsets(data[:-1], data[1:])
     alive = np.flatnonzero(conditions.off_synch(form, offsets))
 
@@ -40,6 +48,8 @@ def try_sb(form: Format, scrambled: Words, owner: Index, choice: Index) -> Candi
     before, after = offsets[-reach:].take(column, axis=1), offsets[:reach].take(column, axis=1)
     around = np.concatenate((before, valid_offsets(seam[:-1], seam[1:]), after))
     alive = np.flatnonzero(conditions.off_synch(form, around))
+    if firsts:
+        alive = alive[first_of_each(owner[column[alive]])]
 
     column = column[alive]
     words = np.concatenate((data.take(column, axis=1), tails.take(alive, axis=1)))

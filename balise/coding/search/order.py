@@ -1,35 +1,88 @@
 """The order in which candidates are tried: all of them, or up to the lowest (sb, esb) that passes."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from balise.base.errors import CheckError
-from balise.coding.search.candidates import Candidates, pass_the_rest, try_sb
+from balise.coding.search.candidates import Candidates, first_of_each, joined, pass_the_rest, try_sb
 from balise.coding.search.scramble import USABLE_SB
-from balise.coding.search.words import Words
+from balise.coding.search.sieve import WIDTH, sieve
+from balise.coding.search.words import Index, Words
 from balise.coding.standard import Format
+
+Attempt = Callable[[Index, Index], Candidates]
+
+SIEVE_FROM = 128  # telegrams; fewer do not pay for its tables
+_FEW = 1000  # candidates that cost about as much as a round does anyway
+_MANY = 3000  # candidates whose arrays still fit the processor's cache
 
 
 def every(form: Format, scrambled: Words, sb: int | None) -> Candidates:
     """All shapings of one user data, or those with the given sb."""
     choice = np.arange(len(USABLE_SB)) if sb is None else np.flatnonzero(sb == USABLE_SB)
-    found = try_sb(form, scrambled, np.zeros_like(choice), choice)
-    return found.only(np.flatnonzero(pass_the_rest(form, found.words)))
+    return _try_in_full(form, scrambled, np.zeros_like(choice), choice)
 
 
 def lowest(form: Format, scrambled: Words) -> Candidates:
-    """The lowest shaping of each user data."""
-    count = scrambled.shape[1]
-    best = Candidates(
-        np.arange(count), np.full(count, -1), np.full(count, -1), np.zeros((form.words, count), np.uint16)
-    )
-    start = 0
-    while len(waiting := np.flatnonzero(best.sb < 0)):
-        if start >= len(USABLE_SB):
-            raise CheckError("no sb and esb make a valid telegram of this user data")
-        choice = np.arange(start, min(start + max(1, min(32, 1024 // len(waiting))), len(USABLE_SB)))
-        start += len(choice)
-        found = try_sb(form, scrambled, np.repeat(waiting, len(choice)), np.tile(choice, len(waiting)))
-        found = found.only(np.flatnonzero(pass_the_rest(form, found.words)))
-        found = found.only(np.flatnonzero(np.diff(found.owner, prepend=-1)))
-        best.sb[found.owner], best.esb[found.owner], best.words[:, found.owner] = found[1:]
-    return best
+    """The lowest shaping of each user data, in any order."""
+
+    def thorough(owner: Index, choice: Index) -> Candidates:
+        found = _try_in_full(form, scrambled, owner, choice)
+        return found.only(first_of_each(found.owner))
+
+    hopeful = partial(try_sb, form, scrambled, firsts=True)
+    found = _ascend(form, scrambled, np.arange(scrambled.shape[1]), hopeful)
+    passed = [pass_the_rest(form, words) for words in _in_parts(found.words)]
+    failed = np.flatnonzero(~np.concatenate(passed))
+    if len(failed):  # about one in a hundred: these start again
+        again = _ascend(form, scrambled, np.sort(found.owner[failed]), thorough)
+        found.owner[failed], found.sb[failed], found.esb[failed], found.words[:, failed] = again
+    return found
+
+
+def _try_in_full(form: Format, scrambled: Words, owner: Index, choice: Index) -> Candidates:
+    found = try_sb(form, scrambled, owner, choice, firsts=False)
+    return found.only(np.flatnonzero(pass_the_rest(form, found.words)))
+
+
+def _ascend(form: Format, scrambled: Words, waiting: Index, attempt: Attempt) -> Candidates:
+    """Try each waiting owner's values of sb from the lowest up, until `attempt` gives a telegram for it."""
+    parts = []
+    done = np.zeros(scrambled.shape[1], np.bool_)
+    for start in range(0, len(USABLE_SB), WIDTH):
+        if len(waiting) >= SIEVE_FROM:
+            worth = sieve(form, scrambled if len(waiting) == len(done) else scrambled.take(waiting, 1), start)
+        else:
+            worth = np.ones((len(waiting), WIDTH), np.bool_)
+        row, step = np.divmod(np.flatnonzero(worth), WIDTH)
+        owner, choice = waiting[row], start + step
+        while len(owner):
+            groups = _next_round(owner)
+            for group in groups:
+                parts.append(attempt(owner[group], choice[group]))
+                done[parts[-1].owner] = True
+            left = ~done[owner]
+            left[np.concatenate(groups)] = False
+            owner, choice = owner[left], choice[left]
+        waiting = waiting[~done[waiting]]
+        if not len(waiting):
+            return joined(parts)
+    raise CheckError("no sb and esb make a valid telegram of this user data")
+
+
+def _next_round(owner: Index) -> list[Index]:
+    """Which entries of the queue to try now: each owner's first, or several if few owners are left."""
+    firsts = first_of_each(owner)
+    depth = _FEW // len(firsts)
+    if depth < 2:
+        return _in_parts(firsts)
+    rank = np.arange(len(owner)) - np.repeat(firsts, np.diff(firsts, append=len(owner)))
+    return [np.flatnonzero(rank < depth)]
+
+
+def _in_parts(columns: NDArray[Any]) -> list[NDArray[Any]]:
+    return np.array_split(columns, -(-columns.shape[-1] // _MANY), axis=-1)

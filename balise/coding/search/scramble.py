@@ -1,6 +1,7 @@
-"""Scrambling, SUBSET-036 4.3.2.2. It is linear: scramble(user, sb) = scramble(user, 0) XOR scramble(0, sb)."""
+"""Scrambling (4.3.2.2) is linear: scramble(user, sb) = scramble(user, 0) XOR scramble(0, sb)."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +10,7 @@ from balise.coding import standard
 from balise.coding.search.words import VALID, Index, Words
 from balise.coding.standard import BLOCK_BITS, Format
 
-Registers = NDArray[np.uint32]
+Registers = NDArray[np.integer[Any]]  # uint32
 
 _EVERY_SB = np.arange(1 << standard.SB_BITS)
 
@@ -39,7 +40,7 @@ def _through_register(blocks: Words, registers: Registers) -> Words:
     for block, result in zip(blocks, scrambled, strict=True):
         top = (registers >> (32 - BLOCK_BITS) ^ block).astype(np.intp)
         outputs.take(top, out=result, mode="wrap")
-        registers = registers << BLOCK_BITS ^ feedback.take(top, mode="wrap")
+        registers = registers << BLOCK_BITS ^ feedback.take(top)
     return scrambled
 
 

@@ -22,9 +22,10 @@ _DATA_AT = TAIL_WORDS * WORD_BITS
 
 def tails_without_esb(form: Format, blocks: Words, sb: Index) -> Words:
     """The last ten words of each candidate, as they are with esb = 0."""
-    places = np.arange(form.blocks)[:, None] * len(SUBSTITUTE)
-    tails = np.bitwise_xor.reduce(_block_shares(form).take(blocks + places, axis=0, mode="wrap"))
-    return _as_words(tails ^ _sb_shares(form).take(sb, axis=0))
+    tails = _sb_shares(form).take(sb, axis=0)
+    for shares, block in zip(_block_shares(form), blocks, strict=True):
+        tails ^= shares.take(block, axis=0)
+    return _as_words(tails)
 
 
 def complete(form: Format, tails: Words) -> tuple[Index, Index, Words]:
@@ -71,9 +72,9 @@ def _combinations(shares: Limbs) -> Limbs:
 
 @cache
 def _block_shares(form: Format) -> Limbs:
-    """[1024 * place + scrambled block]: what the block's word adds."""
+    """[place, scrambled block]: what the block's word adds."""
     by_bit = _bit_shares(form)[_DATA_AT:].reshape(form.blocks, WORD_BITS, 2)[::-1].swapaxes(0, 1)
-    return _combinations(by_bit)[SUBSTITUTE].swapaxes(0, 1).reshape(-1, 2)
+    return _combinations(by_bit.copy()).swapaxes(0, 1).take(SUBSTITUTE, axis=1)
 
 
 @cache
@@ -92,7 +93,7 @@ def _esb_shares(form: Format) -> Words:
 
 @cache
 def _valid_esb(form: Format) -> list[Limbs]:
-    """For each of the nine words that esb changes, by its value with esb = 0: the set of esb that make it valid."""
+    """For each of the last nine words, by its value with esb = 0: the set of esb that make it valid."""
     values = np.arange(len(VALID))
     tables = []
     for share in _esb_shares(form)[1:]:

@@ -1,13 +1,14 @@
 """The search's view of a batch: each candidate is a column of 11-bit words, in sending order."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from balise.coding.standard import WORD_BITS, WORDS, Format
 
-Words = NDArray[np.uint16]
+Words = NDArray[np.integer[Any]]  # uint16; the stubs take every shift for signed
 Index = NDArray[np.intp]
 Passed = NDArray[np.bool_]
 
@@ -31,8 +32,8 @@ def _offset_tables() -> tuple[Words, Words]:
 def valid_offsets(first: Words, second: Words) -> Words:
     """Bit i tells whether the word that begins i bits into `first`, and ends in `second`, is valid."""
     early, late = _offset_tables()
-    offsets = early.take(first << 5 | second >> 6, mode="wrap")
-    offsets |= late.take((first & 0x1F) << 10 | second >> 1, mode="wrap")
+    offsets = early.take(first << 5 | second >> 6)
+    offsets |= late.take((first & 0x1F) << 10 | second >> 1)
     return offsets
 
 
@@ -55,8 +56,11 @@ def wrapped(rows: Words, count: int) -> Words:
 
 def to_telegrams(form: Format, words: Words) -> NDArray[np.uint8]:
     """The telegrams' bytes, a row each."""
-    padded = np.concatenate((words, np.zeros_like(words[:1])))
-    starts = np.arange(0, form.bits, 8, dtype=np.uint16)
-    word, skipped = starts // WORD_BITS, starts[:, None] % WORD_BITS
-    leading = padded[word] << (5 + skipped) | padded[word + 1] << 5 >> (WORD_BITS - skipped)
-    return np.ascontiguousarray((leading >> 8).astype(np.uint8).T)
+    pairs = np.zeros(((form.bits + 15) // 16, words.shape[1]), np.uint16)
+    for phase in range(16):  # after 16 words, or 11 pairs of bytes, the pattern repeats
+        start, skipped = divmod(phase * WORD_BITS, 16)
+        alike = words[phase::16] << (16 - WORD_BITS)
+        pairs[start::WORD_BITS][: len(alike)] |= alike >> skipped
+        if skipped + WORD_BITS > 16:
+            pairs[start + 1 :: WORD_BITS][: len(alike)] |= alike << (16 - skipped)
+    return (pairs << 8 | pairs >> 8).T.astype("<u2", order="C").view(np.uint8)[:, : form.shaped_bytes]

@@ -1,0 +1,1 @@
+"""The parts of balise.coding.check. They and the search never import each other."""
