@@ -64,7 +64,7 @@ def step_latch(
         seen = _step_sensor(sensor, before, signals[sensor.signal].permits, inputs, elapsed_ms, times)
         sensors.append(seen)
         if seen.offended and cause is None:
-            cause = f"breach at {sensor.input}: movement while {sensor.signal} did not permit"
+            cause = f"movement at {sensor.input} while {sensor.signal} did not permit"
         if seen.offended and (seen.gap_ms or inputs.seen_on(sensor.input)):
             moving.append(sensor.input)
 

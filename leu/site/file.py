@@ -142,9 +142,13 @@ class GroupSpec(HeaderSpec):
     track: Name | None = None
     guards: Annotated[str, *choice("nominal", "reverse", "both")] = "nominal"
     """The direction in which its restrictive telegrams must stop a train."""
+    speed: Speed | None = None
+    """The highest speed over this group, if it is below the line speed."""
     stopping_point: Position | None = None
+    """The furthest that the front of a waiting train may stand."""
     end_of_authority: Position | None = None
     detection_point: Position | None = None
+    """Where a train's first axle makes the group's telegram change."""
 
 
 class SiteFile(HeaderSpec, Document):

@@ -1,0 +1,23 @@
+"""The example files, and writing them out."""
+
+from pathlib import Path
+
+from balise.base.errors import InputError, Place
+from balise.base.text import StrPath
+from balise.base.writing import write_whole
+
+FOLDER = Path(__file__).parent
+
+
+def write_examples(folder: StrPath) -> list[Path]:
+    """Write every example into `folder`. If that would replace a file with other content, write none."""
+    files = {
+        Path(folder, path.relative_to(FOLDER)): path.read_bytes() for path in sorted(FOLDER.rglob("*.yaml"))
+    }
+    for target, content in files.items():
+        if target.exists() and not (target.is_file() and target.read_bytes() == content):
+            raise InputError("exists with other content; nothing was written", Place(str(target)))
+    for target, content in files.items():
+        target.parent.mkdir(parents=True, exist_ok=True)
+        write_whole(target, content)
+    return list(files)

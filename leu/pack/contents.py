@@ -1,0 +1,112 @@
+"""The files of a programming pack. The same site always gives the same bytes."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from balise.base.errors import CheckError, Place
+from balise.base.findings import Finding, has_error
+from balise.base.nodes import match_name
+from balise.files import FORMATS, Entry, render
+from balise.files.manifest import MANIFEST_NAME, Manifest, ManifestEntry, PackFile, checksums, render_manifest
+from balise.files.readback import READBACK_NAME, ReadbackRow, render_readback
+from leu.pack.logic import LOGIC_NAME, render_logic
+from leu.report.pack import render_report
+from leu.site.checks import check_site
+from leu.site.model import Balise, Group, Site, Telegram
+from leu.site.situations import selection_table
+
+REPORT_NAME = "report.html"
+PACK_FORMATS = tuple(name for name in FORMATS if name != "xlsx")  # a workbook holds the time of its writing
+
+
+class Pack(NamedTuple):
+    manifest: Manifest
+    files: Mapping[str, bytes]  # by relative path, the manifest among them
+    findings: Sequence[Finding]  # warnings and notes
+
+
+class UnsoundSite(CheckError):
+    """A rule is broken, so no pack is made."""
+
+    def __init__(self, cause: str, place: Place, findings: Sequence[Finding] = ()) -> None:
+        super().__init__(cause, place)
+        self.findings = findings
+
+
+def make_pack(site: Site, format: str = "hex") -> Pack:
+    """Check the site and make its pack in memory."""
+    format = match_name(format, PACK_FORMATS, "format")
+    findings = check_site(site)
+    if has_error(findings):
+        raise UnsoundSite(
+            "the site breaks a rule; nothing was written", Place(site.spec.place.file), findings
+        )
+    files: dict[str, bytes] = {}
+    entries = []
+    for group, balise, telegram in site.telegrams():
+        entry, files[entry.file] = _programming_file(site, group, balise, telegram, format)
+        entries.append(entry)
+    rows = readback_rows(site)
+    others = {
+        LOGIC_NAME: render_logic(site),
+        READBACK_NAME: render_readback(rows),
+        REPORT_NAME: render_report(site, entries, findings, rows).encode(),
+    }
+    listed = tuple(PackFile(name, *checksums(content)) for name, content in others.items())
+    manifest = Manifest(site.name, tuple(entries), listed)
+    return Pack(manifest, {**files, **others, MANIFEST_NAME: render_manifest(manifest)}, findings)
+
+
+def _programming_file(
+    site: Site, group: Group, balise: Balise, telegram: Telegram, format: str
+) -> tuple[ManifestEntry, bytes]:
+    content = b"".join(render([Entry(telegram.user, telegram.shaped)], format))
+    crc32, sha256 = checksums(content)
+    folder = "balises" if telegram.state in ("fixed", "default") else "tables"
+    # With its checksum in its name, a new file never replaces one of the old pack, nor passes for it.
+    parts = (group.nid_c, group.nid_bg, balise.n_pig, _slug(group.name), _slug(telegram.role), crc32)
+    file = f"{folder}/{'_'.join(map(str, parts))}{FORMATS[format].suffix}"
+    entry = ManifestEntry(
+        group=group.name,
+        nid_c=group.nid_c,
+        nid_bg=group.nid_bg,
+        n_pig=balise.n_pig,
+        role=telegram.role,
+        file=file,
+        shaped=telegram.shaped,
+        user=telegram.user,
+        output=balise.output,
+        leu=site.spec.outputs[balise.output].leu if balise.output else None,
+        state=telegram.state,
+        crc32=crc32,
+        sha256=sha256,
+    )
+    return entry, content
+
+
+def _slug(name: str) -> str:
+    """A name as any file system takes it."""
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return re.sub("[^A-Za-z0-9]+", "-", letters)[:24].strip("-") or "x"
+
+
+def readback_rows(site: Site) -> list[ReadbackRow]:
+    """Each balise in each state that a tester can apply."""
+    outputs = {output.name: output for output in site.logic.outputs}
+    rows = []
+    for group in site.groups.values():
+        for balise in group.balises:
+            if balise.output is None:
+                states = [("any", "fixed")]
+            else:
+                states = [
+                    (words, entry.name) for words, entry in selection_table(site, outputs[balise.output])
+                ]
+                states.append((f"cable of {balise.output} disconnected", "default"))
+            place = (group.name, group.nid_c, group.nid_bg, balise.n_pig)
+            rows += [
+                ReadbackRow(*place, words, role, balise.telegrams[role].shaped) for words, role in states
+            ]
+    return rows

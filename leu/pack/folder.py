@@ -1,0 +1,122 @@
+"""Putting a pack into a folder that may hold an older pack, and other people's files.
+
+Everything is written to a staging folder first. The telegram files then move in beside the old ones,
+whose names differ if their content does. Four renames switch packs, and an error undoes them.
+The old telegram files go last. What a killed build leaves, the next one finds by its staging folder.
+"""
+
+import os
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from balise.base.errors import InputError, Place
+from balise.base.text import StrPath
+from balise.base.writing import write_whole
+from balise.files.manifest import MANIFEST_NAME, checksums, read_manifest
+from leu.pack.contents import Pack
+
+_STAGING = ".leu-build-"
+
+_Ours = Mapping[str, set[str]]  # each file that a build wrote, with the SHA-256 that it then had
+
+
+def write_pack(pack: Pack, folder: StrPath) -> list[str]:
+    """Write `pack`. The result tells of each file that somebody had changed, and that was therefore kept."""
+    root = Path(folder)
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        leftovers = sorted(root.glob(f"{_STAGING}????????"))
+        ours = _written_before(root, leftovers)
+        kept = _changed_files(pack, root, ours)
+        staging = root / f"{_STAGING}{os.urandom(4).hex()}"
+        try:
+            _stage(pack, root, staging, kept)
+            _switch(pack, root, staging)
+        except BaseException:
+            shutil.rmtree(staging, ignore_errors=True)
+            raise
+        messages = [f"{root / name} had been changed; it is kept as {copy}" for name, copy in kept.items()]
+        messages += _remove_stale(pack, root, ours)
+        for scratch in (*leftovers, staging):
+            shutil.rmtree(scratch, ignore_errors=True)
+    except OSError as error:
+        raise InputError(
+            f"cannot write: {error.strerror or error}", Place(str(error.filename or root))
+        ) from None
+    return messages
+
+
+def _written_before(root: Path, leftovers: list[Path]) -> _Ours:
+    manifests = [read_manifest(root)] if (root / MANIFEST_NAME).exists() else []
+    for path in (scratch / side / MANIFEST_NAME for scratch in leftovers for side in ("new", "old")):
+        with suppress(InputError):  # the build was killed before it moved anything
+            manifests.append(read_manifest(path))
+    ours: dict[str, set[str]] = {}
+    for manifest in manifests:
+        for name, digest in [
+            (f.file, f.sha256) for files in (manifest.telegrams, manifest.files) for f in files
+        ]:
+            ours.setdefault(name, set()).add(digest)
+    return ours
+
+
+def _changed_files(pack: Pack, root: Path, ours: _Ours) -> dict[str, str]:
+    """The files to replace that hold somebody's work, such as a filled sheet, and a name for each copy."""
+    kept = {}
+    for name, content in pack.files.items():
+        path = root / name
+        if name == MANIFEST_NAME or not path.exists() or (found := path.read_bytes()) == content:
+            continue
+        if name not in ours:
+            raise InputError(
+                "is in the way, and no build wrote it; move it, or build elsewhere", Place(str(path))
+            )
+        crc32, sha256 = checksums(found)
+        if sha256 not in ours[name]:
+            kept[name] = f"{path.name}.kept-{crc32}{path.suffix if path.parent == root else ''}"
+    return kept
+
+
+def _stage(pack: Pack, root: Path, staging: Path, kept: Mapping[str, str]) -> None:
+    old = {name: (root / name).read_bytes() for name in pack.files if (root / name).exists()}
+    for side, files in (("new", pack.files), ("old", old)):
+        for name, content in files.items():
+            (staging / side / name).parent.mkdir(parents=True, exist_ok=True)
+            write_whole(staging / side / name, content)
+    for name, copy in kept.items():
+        write_whole((root / name).with_name(copy), old[name])
+
+
+def _switch(pack: Pack, root: Path, staging: Path) -> None:
+    moved = []
+    try:
+        for name in pack.files:  # the telegrams come first, and the manifest last
+            (root / name).parent.mkdir(exist_ok=True)
+            moved.append(name)
+            (staging / "new" / name).replace(root / name)
+    except BaseException:
+        for name in reversed(moved):
+            with suppress(OSError):
+                if (staging / "old" / name).exists():
+                    (staging / "old" / name).replace(root / name)
+                else:
+                    (root / name).unlink()
+        raise
+
+
+def _remove_stale(pack: Pack, root: Path, ours: _Ours) -> Iterator[str]:
+    for name, digests in ours.items():
+        path = root / name
+        # Where letter case is ignored, an old name may now be a file of the new pack.
+        twins = (root / new for new in pack.files if new.casefold() == name.casefold())
+        if not path.is_file() or any(path.samefile(twin) for twin in twins):
+            continue
+        if checksums(path.read_bytes())[1] not in digests:
+            yield f"{path} is no longer part of the pack; it had been changed, so it is kept"
+            continue
+        path.unlink()
+        if path.parent != root:
+            with suppress(OSError):  # not empty
+                path.parent.rmdir()

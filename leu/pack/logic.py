@@ -1,0 +1,69 @@
+"""logic.json: for each LEU, all that decides which entry it sends. Times are in milliseconds."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from balise.base.errors import InputError, Place
+from balise.base.nodes import as_map, check_format
+from balise.base.text import read_text
+from balise.files.manifest import MAX_BYTES
+from leu.machine.aspects import Signal
+from leu.machine.outputs import Output
+from leu.site.model import Site
+
+LOGIC_NAME = "logic.json"
+FORMAT = 1
+
+
+def render_logic(site: Site) -> bytes:
+    return f"{json.dumps({'format': FORMAT, 'leus': describe_leus(site)}, indent=2)}\n".encode()
+
+
+def read_logic(folder: Path) -> dict[str, Any]:
+    """The LEUs of the pack in `folder`, as `describe_leus` gave them."""
+    place = Place(str(folder / LOGIC_NAME))
+    try:
+        data = json.loads(read_text(folder / LOGIC_NAME, MAX_BYTES))
+    except (ValueError, RecursionError):
+        raise InputError("not valid JSON", place) from None
+    check_format(data, FORMAT, place)
+    return {name: as_map(leu, place) for name, leu in as_map(data.get("leus"), place.inside("leus")).items()}
+
+
+def describe_leus(site: Site) -> dict[str, Any]:
+    """Each LEU's settings by topic, as JSON data."""
+    described: dict[str, Any] = json.loads(json.dumps({name: _leu(site, name) for name in site.spec.leus}))
+    return described
+
+
+def _leu(site: Site, name: str) -> dict[str, object]:
+    logic = site.logic
+    outputs = [output for output in logic.outputs if site.spec.outputs[output.name].leu == name]
+    sources = {source for output in outputs for source in output.sources}
+    latches = [latch for latch in logic.latches if latch.name in sources]
+    sources |= {sensor.signal for latch in latches for sensor in latch.sensors}
+    return {
+        "times": logic.times._asdict(),
+        "switching bits": site.spec.switching_bits,
+        "fault input": site.spec.leus[name].fault,
+        **{f"signal {signal.name}": _signal(signal) for signal in logic.signals if signal.name in sources},
+        **{f"latch {x.name}": {"sensors": dict(x.sensors), "acknowledge": x.acknowledge} for x in latches},
+        **{f"output {output.name}": _output(output) for output in outputs},
+    }
+
+
+def _signal(signal: Signal) -> dict[str, object]:
+    lamps = [lamp.input for lamp in signal.lamps]
+    return {
+        "flashing": {lamp.input: lamp.rhythm._asdict() for lamp in signal.lamps if lamp.rhythm},
+        "aspects": {
+            aspect.name: {"lamps": dict(zip(lamps, aspect.pattern, strict=True)), "permits": aspect.permits}
+            for aspect in signal.aspects
+        },
+    }
+
+
+def _output(output: Output) -> dict[str, object]:
+    entries = {e.name: {"state": e.state, "when": dict(e.when)} for e in (output.fallback, *output.entries)}
+    return {"follows": output.follows, "entries": entries}

@@ -1,0 +1,159 @@
+"""The track plan as SVG. Distances along the track are to scale; symbols are not."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import count
+from typing import Any, NamedTuple
+
+from markupsafe import Markup
+
+from balise.base.quantities import format_quantity
+from leu.report.pages import render_page
+from leu.site.model import Site
+
+WIDTH, MARGIN = 1000, 70
+LANE = 46  # the height of one symbol with its label
+LETTER, SYMBOL = 6.6, 16  # widths, for keeping labels apart
+LONGEST_LABEL = 18
+TURNOUT = 26
+
+
+@dataclass
+class _Item:
+    kind: str
+    name: str
+    at: Fraction
+    track: str | None
+    subject: Any = None
+    symbols: int = 1
+    x: float = 0
+    y: float = 0
+    rail: float = 0
+
+    @property
+    def above(self) -> bool:
+        """Points are labelled above the rail too, since their turnout leads down."""
+        return self.kind in ("group", "signal") or (self.kind == "mark" and self.subject.kind == "points")
+
+    @property
+    def label(self) -> str:
+        return self.name if len(self.name) <= LONGEST_LABEL else f"{self.name[: LONGEST_LABEL - 1]}…"
+
+    @property
+    def caption(self) -> str:
+        return format_quantity(self.at, "m")
+
+    @property
+    def half_width(self) -> float:
+        return max(LETTER * len(self.label), LETTER * len(self.caption), SYMBOL * (self.symbols + 1)) / 2 + 2
+
+
+class _Scale(NamedTuple):
+    low: Fraction
+    high: Fraction
+
+    def x(self, at: Fraction | int) -> float:
+        return round(float(MARGIN + (at - self.low) * (WIDTH - 2 * MARGIN) / (self.high - self.low)), 1)
+
+    def ticks(self) -> list[tuple[float, int]]:
+        steps = (digit * 10**power for power in count() for digit in (1, 2, 5))
+        step = next(step for step in steps if step * 12 >= self.high - self.low)
+        return [(self.x(n * step), n * step) for n in range(-(-self.low // step), self.high // step + 1)]
+
+
+def draw_plan(site: Site) -> Markup:
+    """Elements carry data-group, data-output, data-signal and data-input. Empty if nothing has a position."""
+    items = list(_items(site))
+    if not items:
+        return Markup()
+    extents = {name: (min(t.start, t.end), max(t.start, t.end)) for name, t in site.spec.tracks.items()}
+    positions = [*(item.at for item in items), *(end for extent in extents.values() for end in extent)]
+    scale = _Scale(min(positions), max(*positions, min(positions) + 10))
+    rows = dict(zip(extents, _lanes(list(extents.values())), strict=True))
+    for item in items:
+        item.x = scale.x(item.at)
+    rails, height = _stack(items, rows)
+    line = _open_line(extents, [item.at for item in items if item.track is None], scale)
+    tracks = [
+        _track(name, scale.x(a), scale.x(b), rails[rows[name]], rails[0], line)
+        for name, (a, b) in extents.items()
+    ]
+    values = {"items": items, "line": line, "tracks": tracks, "main": rails[0], "ticks": scale.ticks()}
+    return Markup(render_page("plan.svg.j2", site=site, width=WIDTH, height=height, **values))
+
+
+def _items(site: Site) -> Iterator[_Item]:
+    spec = site.spec
+    for name, group in site.groups.items():
+        if group.balises[0].at is not None:
+            yield _Item("group", name, group.balises[0].at, group.track, group, len(group.balises))
+    for name, signal in spec.signals.items():
+        if signal.at is not None:
+            yield _Item("signal", name, signal.at, signal.track, signal, len(signal.lamps))
+    for name, sensor in {
+        name: s for latch in spec.latches.values() for name, s in latch.sensors.items()
+    }.items():
+        if sensor.at is not None:
+            yield _Item("sensor", name, sensor.at, sensor.track, sensor)
+    for name, leu in spec.leus.items():
+        if leu.at is not None:
+            yield _Item("leu", name, leu.at, None)
+    for name, mark in spec.marks.items():
+        if mark.at is not None:
+            yield _Item("mark", name, mark.at, mark.track, mark)
+
+
+def _lanes(spans: Sequence[tuple[Any, Any]]) -> list[int]:
+    """For each span the first lane in which it overlaps no earlier one."""
+    lanes: list[int] = []
+    for start, end in spans:
+        taken = {lane for lane, (a, b) in zip(lanes, spans, strict=False) if a < end and start < b}
+        lanes.append(next(lane for lane in count() if lane not in taken))
+    return lanes
+
+
+def _stack(items: Sequence[_Item], rows: Mapping[str, int]) -> tuple[list[float], float]:
+    """Give each item its height. The result is the height of each rail, and of the whole plan."""
+    rails, top = [], 8.0
+    for row in range(max(rows.values(), default=0) + 1):
+        here = [item for item in items if rows.get(item.track or "", 0) == row]
+        above, below = [item for item in here if item.above], [item for item in here if not item.above]
+        ups, downs = (
+            _lanes([(i.x - i.half_width, i.x + i.half_width) for i in side]) for side in (above, below)
+        )
+        rail = top + LANE * (max(ups, default=0) + 1)
+        for item, lane in zip(above, ups, strict=True):
+            item.rail, item.y = rail, rail - LANE * (lane + 1)
+        for item, lane in zip(below, downs, strict=True):
+            item.rail, item.y = rail, rail + 6 + LANE * lane
+        rails.append(rail)
+        top = rail + LANE * (max(downs, default=-1) + 1) + 12
+    return rails, top + 30
+
+
+def _open_line(
+    extents: Mapping[str, tuple[Fraction, Fraction]], on_line: Sequence[Fraction], scale: _Scale
+) -> list[tuple[float, float]]:
+    """The stretches that no named track covers."""
+    stretches, reached = [], None
+    for start, end in sorted(extents.values()):
+        if reached is None and any(at < start for at in on_line):
+            stretches.append((MARGIN / 4, scale.x(start)))
+        elif reached is not None and reached < start:
+            stretches.append((scale.x(reached), scale.x(start)))
+        reached = end if reached is None else max(reached, end)
+    if reached is None or any(at > reached for at in on_line):
+        stretches.append((MARGIN / 4 if reached is None else scale.x(reached), WIDTH - MARGIN / 4))
+    return stretches
+
+
+def _track(
+    name: str, start: float, end: float, rail: float, main: float, line: Sequence[tuple[float, float]]
+) -> dict[str, object]:
+    turnout = min(TURNOUT, (end - start) / 4)
+    joins_left, joins_right = any(b <= start for _, b in line), any(a >= end for a, _ in line)
+    left = [(start, main), (start + turnout, rail)] if joins_left else [(start, rail)]
+    right = [(end - turnout, rail), (end, main)] if joins_right else [(end, rail)]
+    points = " ".join(f"{x:.1f},{y:.1f}" for x, y in left + right)
+    return {"name": name, "points": points, "x": round((start + end) / 2, 1), "y": rail}

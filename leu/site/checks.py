@@ -1,0 +1,60 @@
+"""All that can be said against a site without running it."""
+
+from collections.abc import Iterable, Iterator
+
+from balise.base.findings import Finding
+from balise.base.nodes import match_name
+from balise.rules import RULES, Option, check_design
+from leu.machine.aspects import Showing, Signal
+from leu.site.messages import check_messages
+from leu.site.model import Site
+from leu.site.positions import check_positions
+from leu.site.rules import SITE_RULES, site_breach
+
+_ORDER = ("error", "warning", "note")
+_FAILURES: dict[Showing, str] = {"off": "lost", "steady": "stuck on"}
+
+
+def check_site(site: Site) -> list[Finding]:
+    """The findings on its telegrams, messages, lamps and positions, errors first."""
+    disabled = {match_name(name, [*RULES, *SITE_RULES], "rule") for name in site.spec.disabled_rules}
+    options: dict[str, list[Option]] = {name: [] for name in site.groups}
+    for group, _, telegram in site.telegrams():
+        options[group.name].append(Option(telegram.role, telegram.state, telegram.decoded))
+    findings = [
+        *(finding for group in site.groups.values() for finding in check_messages(site, group)),
+        *check_design(options),
+        *(
+            finding
+            for signal in site.logic.signals
+            if signal.name in site.spec.signals
+            for finding in _lamps(signal)
+        ),
+        *check_positions(site),
+    ]
+    kept = (finding for finding in findings if finding.rule not in disabled)
+    return sorted(kept, key=lambda finding: _ORDER.index(finding.severity))
+
+
+def _lamps(signal: Signal) -> Iterator[Finding]:
+    for rank, aspect in enumerate(signal.aspects):
+        for index, lamp in enumerate(signal.lamps):
+            for showing, failure in _FAILURES.items():
+                seen = signal.aspect_of((*aspect.pattern[:index], showing, *aspect.pattern[index + 1 :]))
+                if seen is not None and seen.permits and seen in signal.aspects[rank + 1 :]:
+                    text = (
+                        f"with {lamp.input} {failure}, {aspect.name} reads as the more permissive {seen.name}"
+                    )
+                    yield site_breach("lamp-failure", text, signal.name)
+
+
+def gathered(findings: Iterable[Finding]) -> list[Finding]:
+    """For people: one line for what is said in the same words of several groups."""
+    places: dict[Finding, list[str]] = {}
+    for finding in findings:
+        place, _, field = finding.path.partition(": ")
+        places.setdefault(finding._replace(path=field), []).append(place)
+    return [
+        finding._replace(path=": ".join(filter(None, (", ".join(where), finding.path))))
+        for finding, where in places.items()
+    ]

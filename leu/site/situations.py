@@ -1,0 +1,51 @@
+"""The steady states of the signals, latches and plain inputs that some outputs depend on."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import product
+from math import prod
+
+from balise.base.errors import InputError
+from leu.machine.outputs import Entry, Output, Reading, select
+from leu.site.model import Site
+
+MAX_SITUATIONS = 100_000
+
+Situation = Mapping[str, Reading]
+
+
+def situations(site: Site, outputs: Iterable[Output]) -> Iterator[Situation]:
+    """Every combination, with those in which a signal shows no aspect or an input has not settled."""
+    values = {latch.name: [Reading("off", True), Reading("on", False)] for latch in site.logic.latches}
+    for signal in site.logic.signals:
+        values[signal.name] = [*(Reading(a.name, a.permits) for a in signal.aspects), Reading(None, False)]
+    sources = list(dict.fromkeys(source for output in outputs for source in output.sources))
+    if prod(len(values[source]) for source in sources) > MAX_SITUATIONS:
+        cause = f"{', '.join(sources)} together have more than the limit of {MAX_SITUATIONS} states"
+        raise InputError(cause, site.spec.place)
+    for readings in product(*(values[source] for source in sources)):
+        yield dict(zip(sources, readings, strict=True))
+
+
+def selection_table(site: Site, output: Output) -> Iterator[tuple[str, Entry]]:
+    """What a tester can apply, in words, and the entry that it selects.
+
+    Where two sources restrict at once, either would hide the failure of the other: those are left out.
+    """
+    for situation in situations(site, [output]):
+        restricting = sum(not situation[source].permits for source in output.follows)
+        unsettled = any(situation[name].value is None for name in site.spec.inputs if name in situation)
+        if restricting <= 1 and not unsettled:
+            words = (_in_words(site, source, reading) for source, reading in situation.items())
+            yield ", ".join(words), select(output, situation)
+
+
+def _in_words(site: Site, source: str, reading: Reading) -> str:
+    if source in site.spec.latches:
+        return f"{source} {'clear' if reading.permits else 'set'}"
+    if source not in site.spec.signals:
+        return f"{source} {reading.value}"
+    if reading.value is None:
+        return f"{source} dark"
+    aspect = site.spec.signals[source].aspects[reading.value]
+    lamps = " + ".join([*aspect.steady, *(f"{lamp} flashing" for lamp in aspect.flashing)])
+    return f"{source} at {reading.value} ({lamps or 'dark'})"
