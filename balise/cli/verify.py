@@ -126,7 +126,7 @@ def _json_lines(batch: Sequence[Verified]) -> Iterator[str]:
             yield (
                 f'{{"file": {quoted_file}, "line": {line}, "name": "", "ok": true, '
                 f'"bits": {BITS[len(shaped)]}, "shaped": "{shaped.hex().upper()}", '
-                f'"user": "{user.hex().upper()}", "inverted": false, "coding": [], "findings": []}\n'
+                f'"user": "{user.hex().upper()}", "inverted": false, "coding": [], "findings": []}}\n'
             )
 
 
