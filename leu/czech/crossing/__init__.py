@@ -1,0 +1,7 @@
+"""Level crossings: lengths and times after CSN 34 2650, as project documents apply it."""
+
+from leu.czech.crossing.calculation import calculate_crossing
+from leu.czech.crossing.file import Crossing
+from leu.czech.crossing.sheet import Part, Row, Sheet
+
+__all__ = ["Crossing", "Part", "Row", "Sheet", "calculate_crossing"]

@@ -1,0 +1,132 @@
+"""A calculation sheet: for each quantity its formula, the numbers put in, the result and the rounding."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from balise.base.errors import Place
+from balise.base.findings import Finding
+from balise.base.quantities import format_quantity
+
+Rounding = Literal["up", "down"] | None
+PLACES = 4
+
+
+def show(value: Fraction) -> str:
+    """Cut, never rounded, so that the digits shown always agree with the rounding that follows."""
+    if (value * 10**PLACES).denominator == 1:
+        return format_quantity(value)
+    whole, decimals = divmod(math.trunc(abs(value) * 10**PLACES), 10**PLACES)
+    return f"{'-' if value < 0 else ''}{whole}.{decimals:0{PLACES}}..."
+
+
+class Row(NamedTuple):
+    symbol: str
+    title: str
+    formula: str  # empty: the value was given
+    numbers: str
+    exact: Fraction
+    unit: str
+    rounding: Rounding = None
+
+    @property
+    def value(self) -> Fraction:
+        if self.rounding is None:
+            return self.exact
+        return Fraction(math.ceil(self.exact) if self.rounding == "up" else math.floor(self.exact))
+
+    @property
+    def unrounded(self) -> str:
+        return f"{show(self.exact)} {self.unit}"
+
+    @property
+    def result(self) -> str:
+        return f"{show(self.value)} {self.unit}"
+
+    def record(self) -> dict[str, object]:
+        return {**self._asdict(), "exact": str(self.exact), "value": _number(self.value)}
+
+
+@dataclass
+class Part:
+    """The rows for one kind of road user, one approach, one signal, or the crossing as a whole."""
+
+    title: str
+    name: str | None = None
+    rows: list[Row] = field(default_factory=list)
+
+    def __getitem__(self, symbol: str) -> Fraction:
+        return {row.symbol: row.value for row in self.rows}[symbol]
+
+    def add(self, row: Row) -> Fraction:
+        self.rows.append(row)
+        return row.value
+
+    def record(self) -> dict[str, object]:
+        return {row.symbol: _number(row.value) for row in self.rows}
+
+
+def put_in(formula: str, **values: Fraction) -> str:
+    """`formula` with numbers for its symbols."""
+    return re.sub(
+        r"[A-Za-z]\w*", lambda word: show(values[word[0]]) if word[0] in values else word[0], formula
+    )
+
+
+class Sheet(NamedTuple):
+    name: str
+    place: Place
+    vehicles: Part | None
+    pedestrians: Part | None
+    crossing: Part
+    approaches: tuple[Part, ...]
+    signals: tuple[Part, ...]
+    findings: tuple[Finding, ...]
+
+    @property
+    def title(self) -> str:
+        return f"Level crossing {self.name}".rstrip()
+
+    @property
+    def parts(self) -> list[Part]:
+        zones = [part for part in (self.vehicles, self.pedestrians) if part]
+        return [*zones, self.crossing, *self.approaches, *self.signals]
+
+    def lines(self) -> Iterator[str]:
+        yield self.title
+        for part in self.parts:
+            yield from ("", part.title)
+            for row in part.rows:
+                yield f"  {row.title}"
+                yield (
+                    f"    {' = '.join(filter(None, (row.symbol, row.formula, row.numbers, row.unrounded)))}"
+                    + (f", rounded {row.rounding}: {row.result}" if row.rounding else "")
+                )
+        if self.findings:
+            yield from ("", *map(str, self.findings))
+
+    def record(self) -> dict[str, object]:
+        return {
+            "file": self.place.file,
+            "line": self.place.line,
+            "name": self.name,
+            **self.crossing.record(),
+            "vehicles": self.vehicles and self.vehicles.record(),
+            "pedestrians": self.pedestrians and self.pedestrians.record(),
+            "approaches": [{"name": part.name, **part.record()} for part in self.approaches],
+            "signals": [{"name": part.name, **part.record()} for part in self.signals],
+            "findings": [finding._asdict() for finding in self.findings],
+            "sheet": [{"part": part.title, **row.record()} for part in self.parts for row in part.rows],
+        }
+
+    def html(self) -> str:
+        from leu.report.pages import render_page  # Jinja2 is slow to import, and a site needs only t_n
+
+        return render_page("crossing.html", "leu.czech.crossing", sheet=self)
+
+
+def _number(value: Fraction) -> int | float:
+    return int(value) if value.denominator == 1 else float(value)

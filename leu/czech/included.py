@@ -1,0 +1,29 @@
+"""A calculation that a site gives in place, or names as a file beside it."""
+
+from pathlib import Path
+from typing import TypeVar
+
+from pydantic import WrapValidator
+
+from balise.base.errors import InputError, quote
+from balise.base.nodes import place_of
+from balise.base.text import StrPath
+from leu.site.schema import Document
+
+_D = TypeVar("_D", bound=Document)
+
+
+def or_file(kind: type[Document]) -> WrapValidator:
+    """The annotation for a field of the type `kind | str`."""
+    return WrapValidator(lambda node, _: node if isinstance(node, str | kind) else kind.parse(node))
+
+
+def included(value: _D | str, kind: type[_D], folder: StrPath) -> _D:
+    """`value` itself, or the file that it names, relative to `folder`."""
+    if not isinstance(value, str):
+        return value
+    path = Path(folder, value.replace("\\", "/"))  # a site written on Windows works everywhere
+    if not path.is_file():
+        cause = f"there is no file {quote(path, 200)}: name one relative to this file, or give its keys here"
+        raise InputError(cause, place_of(value))
+    return kind.read(path)

@@ -1,0 +1,47 @@
+"""What the line consent knows of its section, and what it remembers."""
+
+from typing import Literal, NamedTuple
+
+# Of the holder of the consent. `delay`: cleared, but t_n still runs. `held`: its signal has dropped.
+Phase = Literal["rest", "delay", "proceed", "shunt", "held"]
+
+
+class Commands(NamedTuple):
+    """The names of one end's command inputs."""
+
+    clear: str
+    shunt: str
+    cancel: str
+    ban: str
+    lift: str
+
+
+class End(NamedTuple):
+    name: str
+    signal: str
+    lamps: tuple[str, ...]
+    stop: frozenset[str]  # the lamps of each aspect
+    shunt: frozenset[str]
+    proceed: frozenset[str]
+    commands: Commands
+    consent: str  # indications
+    banned: str
+    delay_ms: int = 0  # t_n
+
+
+class Line(NamedTuple):
+    name: str
+    ends: tuple[End, ...]
+    section_clear: str  # these inputs are on when all is well, so that a broken wire restricts
+    crossings: tuple[tuple[str, str], ...]  # each crossing that is checked, and its input
+    hold_ms: int
+
+
+class State(NamedTuple):
+    holder: str | None = None  # the end that has the consent
+    phase: Phase = "rest"
+    delay_ms: int = 0
+    hold_ms: int = 0  # with no holder: the hold after a restart, which binds both ends
+    bans: frozenset[str] = frozenset()
+    pressed: frozenset[str] = frozenset()  # commands that were on in the last cycle
+    running: bool = False  # False before the first cycle, and while unpowered or blind
