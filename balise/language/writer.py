@@ -108,7 +108,9 @@ class Writer:
         given: dict[str, object] = {}
         for key, value in match_keys(node, keys, place).items():
             if keys[key] in given:
-                raise InputError(f"{keys[key]} is given twice, under two names", place_of(value, place))
+                raise InputError(
+                    f"{keys[key]} is given twice, under two names", place_of(value, place.inside(key))
+                )
             given[keys[key]] = value
         if DEFAULTS in given:
             match_name(given[DEFAULTS], ["national"], "set of defaults", place.inside(DEFAULTS))
