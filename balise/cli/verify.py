@@ -77,16 +77,19 @@ def command(
 
 def _text_lines(batch: Sequence[Verified]) -> Iterator[str]:
     for one in batch:
-        (file, line, name, *_, error), findings, decoded, match = one
+        (file, line, name, _, _, _, _, _, error), findings, header, match = one
         if error:
             report(error)
             continue
-        place = f"{file}:{line}" if file and line else str(one.telegram.place)
-        text = f"{place}{': ' if place else ''}{_WORDS[one.status] if findings else 'ok'}"
+        text = _WORDS[one.status] if findings else "ok"
+        if file and line:
+            text = f"{file}:{line}: {text}"
+        elif file or line:
+            text = f"{one.telegram.place}: {text}"
         if name:
             text += f"  {name}"
-        if decoded and decoded.version:
-            text += "  NID_C {NID_C}, NID_BG {NID_BG}, N_PIG {N_PIG}".format_map(decoded.header)
+        if header:
+            text += f"  NID_C {header['NID_C']}, NID_BG {header['NID_BG']}, N_PIG {header['N_PIG']}"
         if match and match.ok:
             text += f"  is {match.names}"
         yield one_line(text) + "\n"

@@ -15,7 +15,7 @@ from balise.base.text import StrPath, guess_encoding, name_of
 from balise.files import Telegram, read_rows, read_telegrams
 
 _HEAD = 2**14
-_SHEET = re.compile(r"\b(?:expected|read)[ _-]hex\b[^\n]*\bn_pig\b|\bn_pig\b[^\n]*\bexpected[ _-]hex\b", re.I)
+_SHEET = re.compile(r"\bexpected[ _-]hex\b|\bread[ _-]hex\b.*\brole\b|\brole\b.*\bread[ _-]hex\b", re.I)
 _SOURCE = re.compile(r"""(?:^|[{,])\s*["']?(?:header|packets)["']?\s*:""", re.I | re.M)
 _MANIFEST = re.compile(r'\A\s*\{(?=.*"sha256"|.*"site")(?=.*"telegrams")', re.S)
 

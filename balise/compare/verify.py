@@ -1,7 +1,7 @@
 """The whole job of `balise verify`. Each part is imported only if the call needs it."""
 
 import os
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import repeat
 from operator import attrgetter
 from pathlib import Path
@@ -16,18 +16,17 @@ from balise.files.records import from_columns
 
 if TYPE_CHECKING:
     from balise.compare.design import Design, Match
-    from balise.language import Decoded
     from balise.rules import GroupVerdict
 
 _BARE = Finding("coding-not-checked", "note", "this is bare user data, so the coding was not checked")
 
 
 class Verified(NamedTuple):
-    """One telegram with the findings of every check. `decoded` is None if the rules were not run."""
+    """One telegram with the findings of every check. `header` is there if the rules could read it."""
 
     telegram: Telegram
     findings: tuple[Finding, ...]
-    decoded: "Decoded | None" = None
+    header: Mapping[str, int] | None = None
     match: "Match | None" = None
 
     @property
@@ -144,14 +143,15 @@ class _Run:
             from balise.rules import check_telegram
         batch = []
         for telegram, match in zip(telegrams, matches, strict=True):
-            findings, decoded = telegram.findings, None
+            findings, header = telegram.findings, None
             if telegram.user is not None:
                 if telegram.shaped is None:
                     findings += (_BARE._replace(severity="warning") if self._coding_only else _BARE,)
                 if not self._coding_only:
-                    decoded = decode(telegram.user)
+                    decoded = decode(telegram.user)  # not kept: a batch of them would outgrow the caches
+                    header = decoded.header if decoded.version else None
                     findings += tuple(check_telegram(decoded, self._disabled))
-            batch.append(Verified(telegram, findings + match.findings if match else findings, decoded, match))
+            batch.append(Verified(telegram, findings + match.findings if match else findings, header, match))
         return batch
 
     def _sheet(self, path: StrPath) -> list[Verified]:
@@ -175,9 +175,11 @@ class _Run:
         refuse_long_passage(len(passage))
 
     def _judge_passage(self, passage: list[Verified]) -> "GroupVerdict | None":
+        from balise.language import decode
         from balise.rules import check_group
 
         if any(one.telegram.error for one in passage):
             self._findings.append(Finding("group-not-judged", "error", "a part of the input is unusable"))
             return None
-        return check_group([one.decoded for one in passage], self._disabled)
+        users = [one.telegram.user for one in passage]
+        return check_group([decode(user) if user else None for user in users], self._disabled)

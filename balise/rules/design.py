@@ -70,9 +70,9 @@ def _default_telegram(group: str, balise: Sequence[Option]) -> Iterator[Finding]
             if other := next((e for e in entries if e.telegram.header[name] != header[name]), None):
                 message = f"{name} is {header[name]}, but {other.telegram.header[name]} in {other.role}"
                 yield breach("default-header", message, path)
-        for kind, direction in sorted(set().union(*restrictive) - _stop_orders(default.telegram)):
-            message = f"lacks the restrictive telegram's {kind} for the {direction} direction"
-            yield breach("default-less-restrictive", message, path)
+        if lacking := sorted(set().union(*restrictive) - _stop_orders(default.telegram)):
+            orders = ", ".join(f"{kind} ({direction})" for kind, direction in lacking)
+            yield breach("default-less-restrictive", f"lacks the restrictive telegram's {orders}", path)
         if not holds(default.telegram, DEFAULT_INFORMATION):
             yield breach("default-unmarked", "without packet 254 nobody learns that the LEU has failed", path)
 

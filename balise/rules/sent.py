@@ -49,7 +49,7 @@ def sent_by(telegram: Decoded, prefix: str = "") -> list[Sent]:
         return sent
     infill: set[Direction] = set()
     for packet in telegram.packets:
-        if packet.known and packet.nid != 255:
+        if packet.nid != 255 and packet.known:
             directions = _DIRECTIONS.get(packet.direction, ())
             is_infill = not infill.isdisjoint(directions)
             sent.append(

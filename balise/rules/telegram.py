@@ -20,7 +20,7 @@ def check_telegram(decoded: Decoded, disabled: Collection[str] = ()) -> list[Fin
     sent = sent_by(decoded)
     findings = [
         *_check_header(decoded),
-        *_check_values(decoded),
+        *(_check_values(decoded) if decoded.irregular else ()),
         *_check_packet_numbers(decoded, decoded.version),
         *check_packets(sent),
         *check_message(sent, whole=decoded.header["N_TOTAL"] == 0 and not decoded.damage),
