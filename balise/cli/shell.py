@@ -1,5 +1,6 @@
 """What both programs share: verbs loaded on demand, one-line errors and the exit status."""
 
+import gc
 import io
 import os
 import sys
@@ -17,10 +18,11 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print one JS
 class Program(click.Group):
     """Each verb is the `command` of its own module, imported only when it is called."""
 
-    def __init__(self, name: str, verbs: Sequence[str], summary: str) -> None:
+    def __init__(self, name: str, verbs: Sequence[str], summary: str, *, for_batches: bool = False) -> None:
         super().__init__(name, help=summary, context_settings={"help_option_names": ["-h", "--help"]})
         click.version_option(package_name="eurobalise", prog_name=name)(self)
         self._verbs = verbs
+        self._for_batches = for_batches
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self._verbs)
@@ -32,6 +34,8 @@ class Program(click.Group):
         return command
 
     def main(self, *args: Any, **kwargs: Any) -> NoReturn:
+        if self._for_batches:
+            _tune_for_batches()
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")  # a console need not be UTF-8
@@ -62,6 +66,11 @@ class Program(click.Group):
             case _:
                 warn(f"internal error: {error!r}; set BALISE_TRACEBACK=1 for details, and please report it")
         return 2
+
+
+def _tune_for_batches() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start threads that nothing here needs
+    gc.set_threshold(100_000)  # batches are plain tuples: seeking cycles in them took a fifth of the time
 
 
 def report(error: BaliseError) -> int:
