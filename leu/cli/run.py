@@ -6,30 +6,56 @@ from balise.base.writing import refuse_overwrite, write_whole
 from balise.cli.shell import json_option, say, say_json, warn
 from leu.load import load_site
 from leu.report.junit import Case, render_junit
+from leu.rig.journal.replay import is_journal, journal_scenario
+from leu.sim.events import OutputChanged
 from leu.sim.run import Checked, run_scenario
 from leu.sim.scenario import Scenario
 from leu.sim.timeline import json_record, seconds, summary_line, timeline_line
+from leu.sim.waveform import window_of, write_window
 
 
 @click.command("run")
 @click.argument("site_file", metavar="SITE")
 @click.argument("scenario_file", metavar="SCENARIO")
 @click.option("--junit", metavar="FILE", help="Write each expectation as a JUnit test case.")
+@click.option(
+    "--wave",
+    "waves",
+    nargs=4,
+    multiple=True,
+    metavar="OUTPUT FROM TO FILE",
+    help="Write what an output's cable carries between two times. The suffix tells the form, as for balise wave.",
+)
 @json_option
-def command(site_file: str, scenario_file: str, junit: str | None, as_json: bool) -> int:
+def command(
+    site_file: str,
+    scenario_file: str,
+    junit: str | None,
+    waves: tuple[tuple[str, str, str, str], ...],
+    as_json: bool,
+) -> int:
     """Play a scenario on a site, and check what it expects.
+
+    SCENARIO may also be the journal that `leu serve --state` has kept.
 
     \b
     Example:
       leu run site.yaml scenario.yaml --junit results.xml
+      leu run site.yaml scenario.yaml --wave BG12 4990ms 5010ms switch.vcd
     """
-    if junit:
-        refuse_overwrite(junit, site_file, scenario_file)
-    site, scenario = load_site(site_file), Scenario.read(scenario_file)
-    checks = []
+    for file in filter(None, (junit, *(wave[-1] for wave in waves))):
+        refuse_overwrite(file, site_file, scenario_file)
+    site = load_site(site_file)
+    scenario = (
+        journal_scenario(site, scenario_file) if is_journal(scenario_file) else Scenario.read(scenario_file)
+    )
+    windows = [window_of(site, scenario, *wave) for wave in waves]
+    checks, changes = [], []
     for happening in run_scenario(site, scenario):
         if isinstance(happening, Checked):
             checks.append(happening)
+        elif windows and isinstance(happening, OutputChanged):
+            changes.append(happening)
         if not as_json:
             say(timeline_line(happening))
         elif record := json_record(happening):
@@ -38,6 +64,8 @@ def command(site_file: str, scenario_file: str, junit: str | None, as_json: bool
         say(summary_line(checks))
     elif not checks:
         warn(summary_line(checks))
+    for window in windows:
+        write_window(site, changes, window)
     if junit:
         cases = [_case(check) for check in checks] or [Case("expect", "skipped", summary_line(checks))]
         write_whole(junit, render_junit(scenario.name or scenario_file, cases))

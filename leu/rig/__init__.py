@@ -1,0 +1,1 @@
+"""Hardware in the loop: being the LEU on a rig, and testing a real one."""

@@ -1,0 +1,148 @@
+"""The LEU as its clients meet it: a `Bench`, with a watchdog and a journal. Time is an argument."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Literal, NamedTuple
+
+from leu.rig.display import Display
+from leu.rig.journal.recorder import Recorder
+from leu.rig.journal.writer import Journal
+from leu.rig.watchdog import Client, Watchdog
+from leu.sim.bench import Bench, Change
+from leu.sim.events import Event, Noticed, Record
+from leu.site.model import Site
+
+Doubt = Literal["request", "watchdog", "stall", "damage", "disk"]  # why the inputs count as lost
+SERVER = "server"
+
+
+class Changed(NamedTuple):
+    t_ms: int  # of the cycle that sees it
+    change: Change
+    by: str
+
+    def __str__(self) -> str:
+        return f"> {self.change} ({self.by})"
+
+    def record(self) -> Record:
+        return {"t_ms": self.t_ms, "applied": [str(self.change)], "by": self.by}
+
+
+class Alarm(Noticed):
+    """Why the server itself has gone restrictive."""
+
+
+News = Event | Changed
+
+
+class LiveLeu:
+    def __init__(self, site: Site, watchdog_ms: int = 0, journal: Journal | None = None) -> None:
+        self.site = site
+        self.cycle_ms = site.logic.times.cycle
+        self.t_ms = -self.cycle_ms  # of the last cycle
+        self.starts = 1
+        self.bench = Bench(site, journal.past.remembered if journal else None)
+        self.display = Display(site)
+        self.watchdog = Watchdog(watchdog_ms)
+        self.journal = journal
+        self.doubts: dict[Doubt, str] = {}
+        self.listeners: list[Callable[[News], None]] = []
+        self._recorder = Recorder(journal, self.bench) if journal else None
+        self._notices: list[Event] = []
+        self._disturbed = True
+
+    def start(self) -> None:
+        """Run the first cycle, at time 0."""
+        if self.journal and self.journal.past.damage:
+            advice = "every output stays restrictive until the power is cycled or the server restarted"
+            self.doubt("damage", f"damaged journal: {'; '.join(self.journal.past.damage)}; {advice}")
+        self.supervise(0)
+        self.cycle(0)
+
+    def stop(self) -> None:
+        if self._recorder:
+            self._recorder.stop(self.t_ms)
+
+    def write(self, client: Client, changes: Iterable[Change]) -> None:
+        """Make a client's changes, whose names are checked. The next cycle sees them all."""
+        self.watchdog.wrote(client, self.t_ms)
+        for change in changes:
+            if change.kind == "watch":
+                self.doubt("request", None if change.on else f"declared lost by {client}")
+            elif self._apply(change, str(client)) and change.kind == "power":
+                self._switched(change.on)
+        if not self.watchdog.silent:
+            self.doubt("watchdog", None)
+
+    def doubt(self, kind: Doubt, why: str | None) -> None:
+        """Give a reason not to trust the inputs, or take it back with None."""
+        if why is None:
+            self.doubts.pop(kind, None)
+        elif self.doubts.get(kind) != why:
+            self.doubts[kind] = why
+            source = "journal" if kind in ("damage", "disk") else kind
+            self.notice((Noticed if kind == "request" else Alarm)(self.t_ms + self.cycle_ms, source, why))
+        self._apply(Change("watch", on=not self.doubts), SERVER)
+
+    def notice(self, notice: Noticed) -> None:
+        """Report and record something with the next cycle."""
+        self._notices.append(notice)
+
+    def next_cycle(self, until_ms: int) -> int:
+        """The first cycle that can change anything, or that at `until_ms`."""
+        quiet = 0 if self._disturbed else self.bench.quiet_ms()
+        if quiet is None:
+            return until_ms
+        return min(until_ms, self.t_ms + max(1, -(-quiet // self.cycle_ms)) * self.cycle_ms)
+
+    def supervise(self, t_ms: int) -> None:
+        """Look for silent rigs and a failed journal."""
+        if self.watchdog.expire(t_ms):
+            rigs, limit = ", ".join(sorted(self.watchdog.silent)), self.watchdog.limit_ms
+            self.doubt(
+                "watchdog", f"no request from {rigs} for {limit} ms; inputs lost until it writes again"
+            )
+        if self.journal and self.journal.failure and "disk" not in self.doubts:
+            advice = "every output stays restrictive; mend the disk and restart the server"
+            self.doubt("disk", f"{self.journal.failure}; {advice}")
+
+    def cycle(self, t_ms: int) -> None:
+        events = [*self._notices, *self.bench.cycle(t_ms)]
+        self.t_ms, self._notices, self._disturbed = t_ms, [], False
+        if self._recorder:
+            self._recorder.cycle(t_ms, events)
+        record, durable = (self.journal.appended, self.journal.durable) if self.journal else (0, 0)
+        self._tell(self.display.show(events, record, durable))
+
+    def release(self) -> None:
+        """Show the permissions that have reached the disk."""
+        if self.journal and self.display.withheld:
+            self._tell(self.display.release(self.journal.durable))
+
+    def flags(self) -> dict[str, bool]:
+        return {
+            "ready": self.bench.state.running and not self.bench.state.starting_ms,
+            "inputs_lost": bool(self.doubts),
+            "journal_fault": "damage" in self.doubts or "disk" in self.doubts,
+        }
+
+    def _switched(self, on: bool) -> None:
+        self.starts += on
+        if not on:  # as a restart would
+            self.watchdog.silent.clear()
+            self.doubt("damage", None)
+
+    def _apply(self, change: Change, by: str) -> bool:
+        before = self.bench.sampler.levels
+        self.bench.apply(change)
+        if change.kind != "c4" and self.bench.sampler.levels == before:
+            return False
+        self._disturbed = True
+        if self._recorder:
+            self._recorder.change(self.t_ms + self.cycle_ms, change, by)
+        self._tell([Changed(self.t_ms + self.cycle_ms, change, by)])
+        return True
+
+    def _tell(self, news: Sequence[News]) -> None:
+        for item in news:
+            for listener in tuple(self.listeners):
+                listener(item)
