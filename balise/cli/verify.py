@@ -65,14 +65,31 @@ def command(
     for part in with_progress(parts):
         if isinstance(part, Overall):
             if as_json:
-                _say_overall_json(part)
+                _say_overall_json(part, max([part.status, *statuses]))
             else:
                 _say_overall(part, statuses, coding_only)
             statuses[part.status] += 1
+        elif not as_json and (text := _plain_text(part)):
+            statuses[0] += len(part)
+            sys.stdout.write(text)
         else:
             statuses.update([one.status if one.findings or one.telegram.error else 0 for one in part])
             sys.stdout.write("".join(_json_lines(part) if as_json else _text_lines(part)))
     return max(statuses)
+
+
+def _plain_text(batch: Sequence[Verified]) -> str | None:
+    """What `_text_lines` gives, in a quarter of the time, if it has only "ok" to say of one file's lines."""
+    first = batch[0].telegram.file if batch else None
+    lines = [
+        f"{line}"
+        for (file, line, name, _, _, _, _, _, error), findings, header, match in batch
+        if line and file == first and not (name or error or findings or header or match)
+    ]
+    if not first or len(lines) < len(batch):
+        return None
+    start = f"{one_line(first)}:"
+    return start + f": ok\n{start}".join(lines) + ": ok\n"
 
 
 def _text_lines(batch: Sequence[Verified]) -> Iterator[str]:
@@ -150,9 +167,9 @@ def _record(telegram: Telegram, findings: Sequence[Finding], status: int) -> dic
     }
 
 
-def _say_overall_json(overall: Overall) -> None:
+def _say_overall_json(overall: Overall, status: int) -> None:
     """A last object, with every key of a telegram's, if there is anything to say about the whole."""
-    record = _record(Telegram(None, None), overall.findings, overall.status) | {"overall": True}
+    record = _record(Telegram(None, None), overall.findings, status) | {"overall": True}
     if group := overall.group:
         keys = ("direction", "accepted", "service_brake", "causes", "reaction")
         record |= {key: getattr(group, key) for key in keys}

@@ -22,7 +22,7 @@ class Capture(NamedTuple):
 class Match(NamedTuple):
     """What a capture is. For other content, `designed` is what it should have been, or else the nearest."""
 
-    outcome: Sameness | Literal["unexpected", "unreadable"]
+    outcome: Sameness | Literal["unexpected", "unreadable", "unread"]
     designed: tuple[Specimen, ...] = ()
     differences: tuple[Difference, ...] = ()  # from the designed telegram to the capture
     findings: tuple[Finding, ...] = ()

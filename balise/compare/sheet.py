@@ -35,14 +35,16 @@ def _judge(row: ReadbackRow, wanted: Specimen, design: Design) -> JudgedRow:
     place = wanted.place
     telegram = parse_telegram(row.read, place) if row.read else Telegram(place.file, place.line)
     if not row.read:
-        match = Match("unreadable", (wanted,), findings=(Finding("unread", "error", "read_hex is empty"),))
+        match = Match("unread", (wanted,), findings=(Finding("unread", "error", "read_hex is empty"),))
     elif telegram.user is None:
         match = design.identify(Capture(place, None))._replace(designed=(wanted,))
     else:
         match = _against(wanted, Capture(place, telegram.user, telegram.shaped), design)
     # A design that has roles must have this telegram in this role.
     listed = design.identify(Capture(place, wanted.user, wanted.shaped))
-    if own := [one for one in listed.designed if listed.ok and one.role in ("", row.role)]:
+    if own := [
+        one for one in listed.designed if listed.ok and one.role.casefold() in ("", row.role.casefold())
+    ]:
         design.mark_seen(own)
     else:
         message = f"the design does not have the telegram that this row expects as {row.role}"

@@ -100,6 +100,9 @@ def test_a_group_ends_with_what_a_train_does(balise_cli):
     assert last.keys() >= KEYS
     assert (last["direction"], last["accepted"], last["service_brake"]) == ("nominal", False, True)
 
+    spare = balise_cli("verify", "--group", "--json", "-", stdin=text_of(user(p(12, V_MAIN=121)), second))
+    assert (records(spare)[-1]["ok"], records(spare)[-1]["causes"]) == (False, ["spare-value"])
+
     waived = balise_cli("verify", "--group", "--disable", "group-counter", "-", stdin=clash)
     assert waived.exit_code == 0
     assert "applies the service brake" in waived.stdout
