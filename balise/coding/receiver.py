@@ -56,7 +56,7 @@ class Receiver:
 
     def feed(self, bits: ArrayLike, erased: NDArray[np.bool_] | None = None) -> list[Reception]:
         """Take the next bits, each 0 or 1. No stretch spans a bit that is marked as `erased`."""
-        given = _checked(bits)
+        given = as_bits(bits)
         kept = np.concatenate((self._kept, given if erased is None else np.where(erased, _ERASED, given)))
         ended = [stretch for scanner in self._scanners for stretch in scanner.scan(kept, self._first)]
         needed = min(scanner.position for scanner in self._scanners)
@@ -127,11 +127,12 @@ class _Scanner:
         return [_Stretch(self.position + self._form.bits, self.start, found)] if found else []
 
 
-def _checked(bits: ArrayLike) -> NDArray[np.uint8]:
+def as_bits(bits: ArrayLike) -> NDArray[np.uint8]:
+    """`bits` as an array, or InputError if they are anything but 0 and 1."""
     given = np.asarray(bits)
     whole = given.dtype.kind in "biu"
     if given.ndim != 1 or (given.size and not (whole and given.min() >= 0 and given.max() <= 1)):
-        raise InputError("the receiver takes a flat array of the integers 0 and 1")
+        raise InputError("bits must be a flat array of the integers 0 and 1")
     return given.astype(np.uint8, copy=False)
 
 

@@ -1,0 +1,84 @@
+"""What the file forms and the signal processing hand to each other."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from balise.base.errors import InputError, Place
+from balise.base.findings import Finding
+
+Array = NDArray[Any]
+Signal = Literal["bits", "dbpl", "fsk", "iq"]
+
+# Beside 0 and 1, a bit time may hold:
+ERASED = 2  # a signal that is no bit
+SILENT = 3  # no signal
+
+BLOCK_BYTES = 1 << 19
+
+
+class Piece(NamedTuple):
+    """A stretch of one channel. With `times`, each value holds until the next, and NaN changes nothing."""
+
+    values: Array
+    times: Array | None = None
+
+
+Block = Callable[[int], Piece]  # a stretch of the capture, which unpacks only the channel asked for
+
+
+@dataclass
+class Capture:
+    """An opened file. `blocks` raises InputError where the file is damaged, after all that came before."""
+
+    content: Literal["bits", "samples", "edges"]
+    channels: tuple[str, ...]
+    blocks: Iterator[Block]
+    rate: float = 0.0  # samples a second, if known
+    start: float = 0.0  # the time of the first sample
+    is_iq: bool = False
+    findings: list[Finding] = field(default_factory=list)
+
+
+class Bits(NamedTuple):
+    """Demodulated bits or ERASED, and the time at which each begins. A leap in time is silence."""
+
+    values: Array
+    times: Array
+
+
+NO_BITS = Bits(np.empty(0, np.uint8), np.empty(0))
+
+
+@dataclass
+class Rendering:
+    """A signal to be written. A form draws on one of the three streams."""
+
+    channels: tuple[str, ...]
+    rate: float
+    full_scale: float  # volts
+    is_logic: bool  # two levels tell all
+    symbols: Iterator[Array]  # 0, 1 or SILENT
+    samples: Iterator[Array]  # volts, a column for each channel
+    edges: Iterator[tuple[Array, Array]]  # times and logic levels; the last row marks the end
+
+
+def columns(table: Array) -> Block:
+    return lambda channel: Piece(table[:, channel])
+
+
+def need_rate(rate: float | None, place: Place) -> float:
+    if not rate:
+        raise InputError("the file does not tell its sample rate; give it with --rate, as in 10MHz", place)
+    return rate
+
+
+def format_rate(rate: float) -> str:
+    return f"{rate / 1e6:.6g} MS/s" if rate >= 1e6 else f"{rate / 1e3:.6g} kS/s"
+
+
+def format_time(seconds: float) -> str:
+    return f"{seconds * 1e3:.4f} ms"

@@ -1,0 +1,80 @@
+"""The few filters that the demodulators need, and the cutting of a stream into overlapping windows."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from balise.wave.capture import Array
+
+
+def moving_mean(values: Array, width: int, edge: str = "zero") -> Array:
+    """The mean of `width` values around each. Beyond the ends the values are zero, or a "mirror" image."""
+    if width <= 1:
+        return values
+    margins = (width // 2 + 1, (width - 1) // 2)
+    padded = np.pad(values, margins, "symmetric") if edge == "mirror" else np.pad(values, margins)
+    sums = np.cumsum(padded, dtype=np.result_type(values, float))
+    means: Array = (sums[width:] - sums[:-width]) * (1 / width)
+    return means
+
+
+def runs(values: Array) -> tuple[Array, Array]:
+    """The start and the length of each run of equal values."""
+    starts = np.flatnonzero(np.append(len(values) > 0, values[1:] != values[:-1]))
+    return starts, np.diff(starts, append=len(values))
+
+
+def in_long_run(marks: Array, least: int) -> Array:
+    """Which of the true `marks` stand in a run of at least `least`."""
+    starts, lengths = runs(marks)
+    return np.repeat(marks[starts] & (lengths >= least), lengths)
+
+
+class Window(NamedTuple):
+    """Samples whose first is at the time `start`. Only results from `low` up to `high` are to be used."""
+
+    values: Array
+    start: float
+    low: int
+    high: int
+
+
+class Thinner:
+    """Averages groups of samples, so that the work does not grow with a needlessly high sample rate."""
+
+    def __init__(self, rate: float, start: float, enough: float) -> None:
+        self._group = max(int(rate // enough), 1)
+        self._held: Array = np.empty(0, np.float32)
+        self.rate, self.start = rate / self._group, start + (self._group - 1) / 2 / rate
+
+    def feed(self, values: Array) -> Array:
+        joined = np.concatenate(
+            (self._held, values.astype(np.complex64 if values.dtype.kind == "c" else "f4"))
+        )
+        whole, self._held = np.split(joined, [len(joined) - len(joined) % self._group])
+        return whole if self._group == 1 else whole.reshape(-1, self._group).mean(axis=1)
+
+
+class Windows:
+    """Windows of `size` samples, each with `margin` samples of its neighbours on either side."""
+
+    def __init__(self, thinner: Thinner, size: int, margin: int) -> None:
+        self._thinner, self._size, self._margin = thinner, size, margin
+        self._held: Array = np.empty(0, np.float32)
+        self._first = 0
+
+    def feed(self, values: Array) -> Iterator[Window]:
+        self._held = np.concatenate((self._held, self._thinner.feed(values)))
+        while len(self._held) >= self._size:
+            yield self._window(self._size - self._margin)
+            step = self._size - 2 * self._margin
+            self._held, self._first = self._held[step:], self._first + step
+
+    def finish(self) -> Iterator[Window]:
+        if len(self._held) > 1:
+            yield self._window(len(self._held))
+
+    def _window(self, high: int) -> Window:
+        start = self._thinner.start + self._first / self._thinner.rate
+        return Window(self._held[: self._size], start, self._margin if self._first else 0, high)

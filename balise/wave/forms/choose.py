@@ -1,0 +1,141 @@
+"""Which form a file has, and the reader and the writer of each."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import PurePath
+from typing import BinaryIO, NamedTuple
+
+from balise.base.errors import InputError, Place, quote
+from balise.base.findings import Finding
+from balise.base.text import guess_encoding
+from balise.wave.capture import Capture, Rendering, Signal
+from balise.wave.forms import bits, csv, raw, sigrok, vcd, wav
+from balise.wave.source import HEAD_BYTES, Source
+from balise.wave.standard import BIT_RATE
+
+_RAW = [*raw.TYPES, *(f"c{kind}" for kind in raw.TYPES)]
+READABLE = ("bits", "hex", "bin", "bin-lsb", "unpacked", "vcd", "sr", "csv", "wav", "logic8", *_RAW)
+
+_SUFFIXES = {name: name for name in ("bits", "hex", "bin", "vcd", "sr", "csv", "wav", *_RAW)}
+_SUFFIXES |= {"cfile": "cf32", "fc32": "cf32", "sc16": "cs16", "sc8": "cs8", "tsv": "csv"}
+
+
+class Writer(NamedTuple):
+    """`signals` are those that the form can hold, the usual one first."""
+
+    write: Callable[[BinaryIO, Rendering], object]
+    signals: tuple[Signal, ...]
+    is_analogue: bool = True
+
+
+WRITERS = {
+    "bits": Writer(bits.write_text, ("bits",), False),
+    "bin": Writer(bits.write_packed, ("bits",), False),
+    "vcd": Writer(vcd.write, ("dbpl",), False),
+    "edges": Writer(csv.write_edges, ("dbpl",), False),
+    "sr": Writer(sigrok.write, ("dbpl", "fsk", "iq")),
+    "csv": Writer(csv.write_samples, ("dbpl", "fsk", "iq")),
+    "wav": Writer(wav.write, ("dbpl", "fsk", "iq")),
+    **{kind: Writer(partial(raw.write, kind=kind), ("dbpl", "fsk")) for kind in raw.TYPES},
+    **{f"c{kind}": Writer(partial(raw.write, kind=kind), ("iq",)) for kind in raw.TYPES},
+}
+
+
+def form_to_write(path: str) -> str:
+    form = "bits" if _suffix(path) == "txt" else _SUFFIXES.get(_suffix(path))
+    if form not in WRITERS:
+        suffixes = ", ".join(f".{name}" for name in WRITERS if name != "edges")
+        raise InputError(
+            f"the suffix does not tell the form; use one of {suffixes}, or --format", Place(path)
+        )
+    return form
+
+
+def form_to_read(source: Source, place: Place, rate: float | None) -> tuple[str, list[Finding]]:
+    """The content decides where it can, then the suffix."""
+    head, suffix = source.rewind().read(HEAD_BYTES), _suffix(place.file or "")
+    if not head:
+        raise InputError("the file is empty", place)
+    named, form = _SUFFIXES.get(suffix), _by_mark(head)
+    sampled = rate is not None and not _is_bit_rate(rate)
+    if form is None and named not in _RAW:
+        form = _by_text(head, sampled)
+    if named in ("wav", "sr", "vcd") and form in (None, "csv") and not _is_table(head):
+        form = named  # its reader says what is wrong
+    form = form or _binary_form(head, named, sampled or suffix in ("raw", "iq"), place)
+    if named and named != form and {named, form} != {"bin", "unpacked"}:
+        return form, [
+            Finding("mislabelled", "warning", f"named .{suffix}, but it holds {form}; read as that")
+        ]
+    return form, []
+
+
+def open_capture(source: Source, form: str, place: Place, rate: float | None, last: bool = False) -> Capture:
+    """Start a pass over the file."""
+    if form == "sr":
+        return sigrok.read(source.seekable(), place, rate)
+    stream = source.rewind(last)
+    if form in _RAW:
+        return raw.read(stream, place, rate, form.removeprefix("c"), form.startswith("c"))
+    if reader := {"vcd": vcd.read, "csv": csv.read, "wav": wav.read, "logic8": raw.read_logic}.get(form):
+        return reader(stream, place, rate)
+    if rate is not None and not _is_bit_rate(rate):
+        raise InputError(f"a bit stream has no sample rate; leave out --rate, or change --from {form}", place)
+    if form in ("bin", "bin-lsb"):
+        return bits.read_packed(stream, form == "bin-lsb")
+    return {"bits": bits.read_text, "hex": bits.read_hex, "unpacked": bits.read_unpacked}[form](stream, place)
+
+
+def _suffix(path: str) -> str:
+    return PurePath(path).suffix[1:].lower()
+
+
+def _is_bit_rate(rate: float) -> bool:
+    return abs(rate / BIT_RATE - 1) < 0.05
+
+
+def _as_text(head: bytes) -> str:
+    """The head as text, or nothing if it is binary."""
+    text = head.decode(guess_encoding(head), "ignore").rstrip("\x1a").replace("\r", "\n")
+    is_text = all(c >= " " or c in "\t\n\f" for c in text) and 2 * sum(c.isascii() for c in text) > len(text)
+    return text if is_text else ""
+
+
+def _is_table(head: bytes) -> bool:
+    return _as_text(head).count("\n") > 8
+
+
+def _by_mark(head: bytes) -> str | None:
+    if wav.is_wav(head):
+        return "wav"
+    if head.startswith(sigrok.MAGIC):
+        return "sr"
+    return "vcd" if vcd.is_vcd(_as_text(head)) else None
+
+
+def _by_text(head: bytes, sampled: bool) -> str | None:
+    if not (text := _as_text(head)):
+        return None
+    lines = [line for line in text.splitlines() if not line.startswith("#")]
+    is_columns = len(lines) > 8 and max(map(len, lines)) < 64
+    if is_columns and (sampled or any("," in line.strip(",") or line == "-1" for line in lines)):
+        return "csv"
+    if bits.is_bit_text(text) or (lines and len(lines[0]) >= 64 and bits.is_bit_text(lines[0][:64])):
+        return "bits"
+    if bits.is_hex_text(text):
+        return "hex"
+    return "bits" if not is_columns and bits.is_bit_text(text[:256]) else "csv"
+
+
+def _binary_form(head: bytes, named: str | None, sampled: bool, place: Place) -> str:
+    if named in _RAW:
+        return named
+    if sampled:
+        raise InputError(
+            f"samples without a header; name their type with --from: {', '.join(_RAW)}, logic8", place
+        )
+    if named not in (None, "bin"):
+        raise InputError(
+            f"named as {named}, but it is not text: {quote(head[:8].hex(' '))}...; use --from", place
+        )
+    return "unpacked" if max(head) == 1 and head.count(1) > 16 else "bin"

@@ -1,0 +1,172 @@
+"""CSV from logic analysers and oscilloscopes: a row for each sample, or for each edge."""
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import IO, BinaryIO
+
+import numpy as np
+
+from balise.base.errors import InputError, Place
+from balise.wave.capture import Array, Block, Capture, Piece, Rendering, format_time, need_rate
+from balise.wave.forms import preamble
+from balise.wave.forms.csv_table import Rows, Table
+
+_COUNTERS = ("sample", "samples", "sequence", "index", "#", "nr", "no", "point", "points")
+_FASTEST_EDGES = 1.5e6  # rows a second; a square wave's edge list is as regular as a list of samples
+
+
+def read(stream: IO[bytes], place: Place, rate: float | None) -> Capture:
+    table = Table(stream, place)
+    rows = table.rows()
+    first = next(rows)
+    names, units = _labels(table)
+    stated, start = _stated_timing(table)
+    clock, counter = _find_clock(first.numbers, names, units)
+    channels = [column for column in range(len(names)) if column not in (clock, counter)]
+    if not channels:
+        raise InputError("the table has times, but no column with a signal", place)
+    capture = Capture("samples", _distinct([names[i] for i in channels]), iter(()), findings=table.findings)
+    rows = chain([first], rows)
+    if clock is None and counter is None:
+        capture.rate, capture.start = need_rate(rate or stated, place), start
+        capture.blocks = (_samples(part.numbers[:, channels]) for part in rows)
+        return capture
+    if clock is not None:
+        unit = _unit(f"{names[clock]} {units[clock]}", table, stated)
+    else:
+        clock, unit = counter or 0, 1 / need_rate(rate or stated, place)
+    timed = _in_order(rows, clock, unit, channels, place)
+    _set_timing(capture, timed, place, rate)
+    capture.start += start if clock == counter else 0.0
+    return capture
+
+
+def _labels(table: Table) -> tuple[list[str], list[str]]:
+    """The name and the unit of each column, from the last full lines above the numbers."""
+    padded = [row + [""] * (table.columns[-1] + 1 - len(row)) for row in table.above]
+    rows = [[row[column].lstrip("#% ") or row[column] for column in table.columns] for row in padded]
+    rows = [row for row in rows if all(row[1:]) and any(row) and not row[0].startswith(";")]
+    units = (
+        rows.pop() if len(rows) > 1 and all(map(preamble.is_unit, rows[-1])) else [""] * len(table.columns)
+    )
+    return (rows[-1] if rows else [""] * len(table.columns)), units
+
+
+def _stated_timing(table: Table) -> tuple[float | None, float]:
+    text = table.preamble
+    for names, values in zip(table.above, table.above[1:], strict=False):
+        if names[-2:] == ["Start", "Increment"] or names[-3:] == ["Start", "Increment", ""]:  # Rigol
+            start, period = [*values, *[""] * len(names)][names.index("Start") :][:2]
+            text = f"t0={start}\ntinc={period}"
+    return preamble.stated_rate(text), preamble.stated_start(text)
+
+
+def _find_clock(numbers: Array, names: list[str], units: list[str]) -> tuple[int | None, int | None]:
+    """The column of times and the column of sample numbers, each if there is one."""
+    clock = counter = None
+    for column in range(min(2, len(names))):
+        values, label = numbers[:, column], f"{names[column]} {units[column]}".strip().lower()
+        steps = np.diff(np.nan_to_num(values, posinf=0, neginf=0))
+        rises = (steps >= 0).mean() > 0.99 and (steps > 0).mean() > 0.1 and len(np.unique(values)) > 4
+        counts = rises and (values == np.round(values)).all()
+        if clock is None and preamble.names_time(label) and (rises or column == 0):
+            clock = column
+        elif counter is None and counts and (column == 0 or label in _COUNTERS):
+            counter = column
+        elif clock is None and rises:
+            clock = column
+    return clock, counter
+
+
+def _unit(label: str, table: Table, stated: float | None) -> float:
+    if stated and stated >= 1 and "libsigrok" in table.preamble:
+        # sigrok adds up a period that it has cut to a whole number of units, and may not name the unit.
+        per_second: int = next(1000**power for power in range(12) if 1000**power >= stated)
+        return 1 / (stated * (per_second // round(stated)))
+    return preamble.time_unit(label) or 1.0
+
+
+def _distinct(names: list[str]) -> tuple[str, ...]:
+    usable = all(names) and len(set(names)) == len(names)
+    return tuple(names if usable else (str(number + 1) for number in range(len(names))))
+
+
+def _in_order(
+    rows: Iterator[Rows], clock: int, unit: float, channels: list[int], place: Place
+) -> Iterator[tuple[Array, Rows]]:
+    last = -np.inf
+    for numbers, line in rows:
+        times = numbers[:, clock] * unit
+        sound = (np.abs(times) < 1e10) & (times >= np.append(last, times[:-1]))
+        good = len(times) if sound.all() else int(sound.argmin())
+        if good:
+            yield times[:good], Rows(numbers[:good, channels], line)
+        if good < len(times):
+            raise InputError("the time is missing or goes backwards", place._replace(line=line + good))
+        last = times[-1]
+
+
+def _set_timing(
+    capture: Capture, timed: Iterator[tuple[Array, Rows]], place: Place, rate: float | None
+) -> None:
+    """Tell a list of samples from a list of edges."""
+    times, rows = first = next(timed)
+    if len(times) < 2 or times[-1] == times[0]:
+        raise InputError("the time does not advance from row to row", place._replace(line=rows.line))
+    period, start = np.polyfit(np.arange(len(times)), times - times[0], 1)
+    steps, timed = np.diff(times), chain([first], timed)
+    is_logic = 1 < max(len(np.unique(column)) for column in rows.numbers.T) <= 3
+    is_even = steps.max() < 1.5 * np.median(steps) or (steps == 0).mean() > 0.1
+    if is_logic and (not is_even or period * _FASTEST_EDGES > 1):
+        capture.content, capture.rate = "edges", rate or (1 / period if is_even else 0.0)
+        capture.blocks = (_edges(times, rows.numbers) for times, rows in timed)
+    else:
+        capture.rate, capture.start = rate or float(f"{1 / period:.7g}"), float(times[0] + start)
+        capture.blocks = _evenly(timed, period, place)
+
+
+def _evenly(timed: Iterator[tuple[Array, Rows]], period: float, place: Place) -> Iterator[Block]:
+    """Samples are placed by their count, so the times must bear that out, as far as their digits go."""
+    last = None
+    for times, (numbers, line) in timed:
+        steps = np.diff(times, prepend=times[0] if last is None else last)
+        rounding = np.maximum(np.abs(times) * 1.01e-3, np.median(steps[steps > 0]) if steps.any() else 0)
+        coarse = (steps == 0).mean() > 0.1
+        leaps = np.flatnonzero(steps > 2.5 * period + (rounding if coarse else 0))
+        yield _samples(numbers[: leaps[0]] if len(leaps) else numbers)
+        if len(leaps):
+            cause = f"the time leaps to {format_time(times[leaps[0]])}; samples must be evenly spaced"
+            raise InputError(cause, place._replace(line=line + int(leaps[0])))
+        last = times[-1]
+
+
+def _edges(times: Array, numbers: Array) -> Block:
+    return lambda channel: Piece(
+        np.where(np.abs(numbers[:, channel]) < 1e12, numbers[:, channel], np.nan), times
+    )
+
+
+def _samples(numbers: Array) -> Block:
+    def piece(channel: int) -> Piece:
+        values = numbers[:, channel]
+        if not (known := np.abs(values) < 1e12).all():  # over the instrument's range, or left empty
+            low, high = (values[known].min(), values[known].max()) if known.any() else (0, 0)
+            values = np.nan_to_num(np.clip(values, low, high), nan=(low + high) / 2)
+        return Piece(values)
+
+    return piece
+
+
+def write_samples(stream: BinaryIO, rendering: Rendering) -> None:
+    stream.write(",".join(["Time [s]", *(f"{name} [V]" for name in rendering.channels)]).encode() + b"\n")
+    row, done = b"%.12f" + b",%.4f" * len(rendering.channels) + b"\n", 0
+    for volts in rendering.samples:
+        times = np.arange(done, done + len(volts)) / rendering.rate
+        stream.write(row * len(volts) % tuple(np.column_stack((times, volts)).ravel().tolist()))
+        done += len(volts)
+
+
+def write_edges(stream: BinaryIO, rendering: Rendering) -> None:
+    stream.write(b"Time [s],C1\n")
+    for times, levels in rendering.edges:
+        stream.write(b"".join(map(b"%.9f,%d\n".__mod__, zip(times.tolist(), levels.tolist(), strict=True))))

@@ -1,0 +1,52 @@
+"""What instruments write above their samples: the sample rate, the time of the first, names and units."""
+
+import re
+
+_NUMBER = r"([-+]?[0-9]+(?:[.,][0-9]+)?(?:e[-+]?[0-9]{1,3})?)"
+_BETWEEN = r"(?:\s*[(\[][^\n)\]]{1,12}[)\]])?[\s\"=:;,]{1,12}"
+_RATE = re.compile(
+    rf"(?:sampl(?:e|ing)[ _]?(?:rate|frequency){_BETWEEN}|channels at ){_NUMBER} ?([kmg]?)", re.IGNORECASE
+)
+_PERIOD = re.compile(
+    rf"\b(?:sampl(?:e|ing)[ _]?(?:interval|period)|[tx]inc|x ?increment|hresolution){_BETWEEN}"
+    rf"{_NUMBER} ?(?:([muµnp])s)?",
+    re.IGNORECASE,
+)
+_ORIGIN = re.compile(rf"\b(?:t0|xorg){_BETWEEN}{_NUMBER}", re.IGNORECASE)
+_MULTIPLES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
+_FRACTIONS = {"m": 1e-3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "n": 1e-9, "p": 1e-12}
+_WORDS = {"milli": "m", "micro": "u", "nano": "n", "pico": "p"}
+_TIME_UNIT = re.compile(r"(?:^|[\s(\[/_])(?:(milli|micro|nano|pico)?seconds?|([muµμnp]?)s(?:ec)?)[)\]]?$")
+_TIME_NAME = re.compile(r"(time(stamp)?|zeit|[čc]as|czas|temps|tiempo|tempo|tijd|x-axis|t)(?![a-z0-9])")
+_UNIT = re.compile(r"[(\[].{0,12}[)\]]|volts?|[mk]?v|seconds?|sequence|[munµ]?s")
+
+
+def stated_rate(text: str) -> float | None:
+    if (match := _RATE.search(text)) and (rate := _number(match[1]) * _MULTIPLES[match[2].lower()]) > 0:
+        return rate
+    if (match := _PERIOD.search(text)) and (period := _number(match[1])) > 0:
+        return 1 / period / _FRACTIONS.get((match[2] or "").lower(), 1.0)
+    return None
+
+
+def stated_start(text: str) -> float:
+    return _number(match[1]) if (match := _ORIGIN.search(text)) else 0.0
+
+
+def time_unit(label: str) -> float | None:
+    """The seconds in one unit of a column such as `Time (ms)`, if it names a unit of time."""
+    match = _TIME_UNIT.search(label.strip().lower())
+    return _FRACTIONS.get(_WORDS.get(match[1]) or match[2], 1.0) if match else None
+
+
+def names_time(label: str) -> bool:
+    return bool(_TIME_NAME.match(label.lower())) or time_unit(label) is not None
+
+
+def is_unit(cell: str) -> bool:
+    return bool(_UNIT.fullmatch(cell.lower()))
+
+
+def _number(text: str) -> float:
+    value = float(text.replace(",", "."))
+    return value if abs(value) < 1e30 else 0.0

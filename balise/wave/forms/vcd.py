@@ -1,0 +1,160 @@
+"""Value change dumps (IEEE 1364). Only wires of one bit are channels.
+
+pyvcd is not used: it reads a second of interface C in about ten.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain
+from typing import IO, BinaryIO
+
+import numpy as np
+
+from balise.base.errors import InputError, Place, quote
+from balise.wave.capture import BLOCK_BYTES, Block, Capture, Piece, Rendering
+from balise.wave.forms.preamble import stated_rate
+from balise.wave.source import text_chunks, whole_parts
+
+_HEADER_LIMIT = 1 << 25
+_SECTION = re.compile(r"\$(\w+)\s(.*?)(?<=\s)\$end\b", re.DOTALL)
+_HEADER_END = re.compile(r"\$enddefinitions\s+\$end")
+_TIMESCALE = re.compile(r"([0-9]{1,9}(?:\.[0-9]+)?)\s*([munpf]?)s")
+_PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
+_LEVELS = {"0": 0, "1": 1, "l": 0, "h": 1} | dict.fromkeys("xzuw-", 2)
+_VALUES = np.array([0, 1, np.nan])
+_TRANSPARENT = ("$dumpvars", "$dumpall", "$dumpon", "$dumpoff", "$end")
+
+
+def is_vcd(head: str) -> bool:
+    return bool(re.match(r"(META .*\n)*\s*\$(date|version|comment|timescale|scope|var)\b", head))
+
+
+def read(stream: IO[bytes], place: Place, rate: float | None) -> Capture:
+    parts, header = whole_parts(text_chunks(stream, BLOCK_BYTES), "\n "), ""
+    while not (end := _HEADER_END.search(header)):
+        header += (part := next(parts, ""))
+        if not is_vcd(header):
+            raise InputError("not a VCD file; name its true form with --from", place)
+        if not part or len(header) > _HEADER_LIMIT:
+            raise InputError("cut off inside the VCD header: there is no $enddefinitions", place)
+    sections = _SECTION.findall(header[: end.end()])
+    wires, others = _variables(sections)
+    if not wires:
+        raise InputError("the VCD file declares no wire of one bit", place)
+    body = _Body(
+        list(wires), others, _timescale(sections, place), place, 1 + header.count("\n", 0, end.end())
+    )
+    comments = "\n".join(text for name, text in sections if name == "comment")
+    blocks = body.blocks(chain([header[end.end() :]], parts))
+    return Capture("edges", tuple(wires.values()), blocks, rate or stated_rate(comments) or 0.0)
+
+
+def _timescale(sections: list[tuple[str, str]], place: Place) -> float:
+    stated = dict(sections).get("timescale", "").strip()
+    if not (match := _TIMESCALE.fullmatch(stated.lower())) or not float(match[1]):
+        raise InputError(f"the VCD file needs a $timescale such as 1 ns, but has {quote(stated)}", place)
+    return float(match[1]) * _PREFIXES[match[2]]
+
+
+def _variables(sections: list[tuple[str, str]]) -> tuple[dict[str, str], set[str]]:
+    """The names of the one-bit wires by their codes, and the codes of all other variables."""
+    scope: list[str] = []
+    paths: dict[str, list[str]] = {}
+    others = set()
+    for name, text in sections:
+        words = text.split()
+        if name == "scope":
+            scope.append("".join(words[1:]))
+        elif name == "upscope":
+            del scope[-1:]
+        elif name == "var" and len(words) >= 4:
+            if words[1] == "1" and words[0] != "real":
+                paths.setdefault(words[2], [*scope, " ".join(words[3:])])
+            else:
+                others.add(words[2])
+    uses = Counter(path[-1] for path in paths.values())
+    return {code: path[-1] if uses[path[-1]] == 1 else ".".join(path) for code, path in paths.items()}, others
+
+
+class _Body:
+    def __init__(self, wires: list[str], others: set[str], unit: float, place: Place, line: int) -> None:
+        self._changes = {
+            letter + code: index << 2 | level
+            for index, code in enumerate(wires)
+            for low, level in _LEVELS.items()
+            for letter in (low, low.upper())
+        }
+        self._codes, self._unit, self._place, self._line = others | set(wires), unit, place, line
+        self._now = -1
+        self._open = ""  # a comment, or a vector's value, that the next word belongs to
+
+    def blocks(self, parts: Iterator[str]) -> Iterator[Block]:
+        for part in parts:
+            words = part.split()
+            block, done = self._parse(words)
+            yield block
+            if done < len(words):
+                rest = part.split(maxsplit=done)[-1]
+                line = self._line + part.count("\n", 0, len(part) - len(rest))
+                trouble = "cut off at" if rest == words[-1] else "damaged: cannot make sense of"
+                if words[done][1:].isdecimal() and words[done][0] == "#" and rest != words[-1]:
+                    trouble = "damaged: the time goes backwards or out of range at"
+                raise InputError(f"{trouble} {quote(words[done])}", self._place._replace(line=line))
+            self._line += part.count("\n")
+        if self._open:
+            raise InputError(f"cut off after {quote(self._open)}", self._place._replace(line=self._line))
+
+    def _parse(self, words: list[str]) -> tuple[Block, int]:
+        """The changes up to the first bad word, and how many words were good."""
+        times, changes, known, now, done = [], [], self._changes.get, self._now, 0
+        first = now
+        for word in words:
+            if self._open or ((change := known(word)) is None and word[0] != "#"):
+                if (change := self._unusual(word)) is None:
+                    break
+            elif change is None:
+                if not (word[1:].isdecimal() and len(word) < 20 and now <= (time := int(word[1:]))):
+                    break
+                now, change = time, -1
+                first = now if first < 0 else first
+            if change >= 0:
+                times.append(now)
+                changes.append(change)
+            done += 1
+        self._now = now
+        return self._block([first, *times, now], changes), done
+
+    def _unusual(self, word: str) -> int | None:
+        """A change, -1 for a word that changes no wire, or None for nonsense."""
+        opened, self._open = self._open, ""
+        if opened == "$comment":
+            self._open = "" if word == "$end" else opened
+        elif opened:
+            return self._changes.get(opened[-1] + word, -1) if word in self._codes else None
+        elif word == "$comment" or word[0] in "bBrRsS":
+            self._open = word
+        elif word not in _TRANSPARENT and not (word[0].lower() in _LEVELS and word[1:] in self._codes):
+            return None
+        return -1
+
+    def _block(self, ticks: list[int], changes: list[int]) -> Block:
+        times = np.maximum(np.array(ticks, float), max(ticks[0], 0)) * self._unit
+        codes = np.array([-2, *changes, -2])  # the block's bounds, which change nothing on any wire
+        wanted = (codes >= 0) | (ticks[0] >= 0)
+
+        def piece(channel: int) -> Piece:
+            rows = np.flatnonzero(((codes >> 2 == channel) | (codes < 0)) & wanted)
+            return Piece(_VALUES[codes[rows] & 3], times[rows])
+
+        return piece
+
+
+def write(stream: BinaryIO, rendering: Rendering) -> None:
+    stream.write(
+        b"$timescale 1 ns $end\n$scope module leu $end\n$var wire 1 ! C1 $end\n$upscope $end\n"
+        b"$enddefinitions $end\n"
+    )
+    for times, levels in rendering.edges:
+        rows = zip(np.rint(times * 1e9).astype(int).tolist(), levels.tolist(), strict=True)
+        stream.write(b"".join(map(b"#%d\n%d!\n".__mod__, rows)))

@@ -1,0 +1,226 @@
+"""The whole job of `balise receive`: from a capture file to a timeline and findings."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from balise.base.errors import InputError, Place, quote, suggest
+from balise.base.findings import Finding, has_error
+from balise.base.text import StrPath, name_of
+from balise.wave.capture import Bits, Block, Capture, format_rate, format_time
+from balise.wave.dbpl import DbplDemodulator
+from balise.wave.diagnose import Seen, too_slow, why_nothing
+from balise.wave.forms.choose import READABLE, form_to_read, open_capture
+from balise.wave.judge import BitRate, EventJudge, RateMeter, judge_rate
+from balise.wave.routes import Route, choose_route, demodulator_for, possible_routes
+from balise.wave.source import Source, open_source
+from balise.wave.standard import BIT, BIT_RATE
+from balise.wave.timeline import Event, Timeline
+
+SIGNALS = ("dbpl", "fsk", "iq")
+RATES = (1.0, 1e12)  # samples a second that a file or a user may state
+
+_NAMES = {
+    "bits": "a bit stream",
+    "dbpl": "interface C (DBPL)",
+    "fsk": "air gap (FSK)",
+    "iq": "air gap (FSK as I/Q)",
+}
+_PADDING = 7  # bits that fill a last byte; a demodulator's stray bits at the edge of a signal are fewer
+
+
+class Hints(NamedTuple):
+    """What the caller knows about a capture. Whatever is None is found out, or asked for."""
+
+    form: str | None = None  # one of READABLE
+    rate: float | None = None  # samples a second; overrides the file's
+    channel: str | None = None  # its name; "I,Q" names a pair
+    signal: str | None = None  # one of SIGNALS
+    tuned: float | None = None  # the frequency that 0 Hz in an I/Q recording stands for
+
+
+class Analysis:
+    """An opened capture. `events` reads it; the other attributes are complete once that has ended."""
+
+    def __init__(self, source: Source, place: Place, hints: Hints, keep: bool) -> None:
+        self._source, self.place, self._hints, self._keep = source, place, hints, keep
+        self.findings: list[Finding] = []  # on the capture as a whole
+        self.damage: InputError | None = None  # why the file could not be read to its end
+        self.bit_rate: BitRate | None = None
+        self.start = self.end = 0.0
+        self._failed = False
+        self.form, notes = (hints.form, []) if hints.form else form_to_read(source, place, hints.rate)
+        self.findings += notes
+        self.route: Route | None = None
+        if self.form in _BIT_FORMS:
+            self.capture = self.reopen(last=not keep)
+            (self.route,) = self._routes(self.capture)
+            return
+        if routes := self._routes(capture := self.reopen()):
+            self.route = routes[0]
+            if len(routes) > 1 or (capture.content, self.route.signal) == ("samples", "dbpl"):
+                self.route, notes = choose_route(routes, capture, place)
+                self.findings += notes
+        self.capture = self.reopen(last=not keep)
+
+    def reopen(self, last: bool = False) -> Capture:
+        capture = open_capture(self._source, self.form, self.place, self._hints.rate, last)
+        if capture.rate > RATES[1]:
+            raise InputError(
+                f"{format_rate(capture.rate)} is no plausible sample rate; give --rate", self.place
+            )
+        return capture
+
+    def _routes(self, capture: Capture) -> list[Route]:
+        return possible_routes(
+            capture, self.place, self._hints.signal, self._hints.channel, self._hints.tuned
+        )
+
+    @property
+    def channel(self) -> str | None:
+        if self.route is None or self.route.signal == "bits":
+            return None
+        return ",".join(self.capture.channels[index] for index in self.route.channels)
+
+    @property
+    def description(self) -> str:
+        parts = [self.form, format_rate(self.capture.rate) if self.capture.rate else ""]
+        if self.route:
+            parts.insert(0, _NAMES[self.route.signal])
+            parts.append(f"channel {self.channel}" if len(self.capture.channels) > 1 else "")
+        return ", ".join(filter(None, parts))
+
+    @property
+    def status(self) -> int:
+        return 2 if self.damage else int(self._failed or has_error(self.findings))
+
+    def events(self) -> Iterator[tuple[Event, tuple[Finding, ...]]]:
+        """Each event in order of time, with what there is to say about it. Memory stays flat."""
+        if self.route is None:
+            self.findings.append(_nothing(too_slow(self.capture)))
+            return
+        seen, judge = Seen(), EventJudge(self.route.signal == "dbpl")
+        telegrams = faults = lost = 0
+        for event in self._timeline(self.route, seen):
+            findings = judge.judge(event)
+            self._failed |= has_error(findings)
+            telegrams += event.reception is not None
+            if event.kind == "unreadable":
+                faults, lost = faults + 1, lost + event.bits
+            yield event, findings
+        self.findings += self.capture.findings
+        if not telegrams:
+            self.findings.append(_nothing(why_nothing(seen, self.capture, self.form, self.route.signal)))
+        elif faults:
+            where = (
+                f"{faults} places, {lost} bits in all"
+                if faults > 1
+                else f"one place, {lost} bit{'s' * (lost != 1)}"
+            )
+            self.findings.append(
+                Finding("unreadable", "warning", f"the stream is broken or unreadable in {where}")
+            )
+        if telegrams or self.bit_rate:
+            self.findings.append(
+                judge_rate(self.bit_rate) if self.route.signal == "dbpl" else self._other_rate()
+            )
+
+    def _other_rate(self) -> Finding:
+        if self.capture.content == "bits":
+            cause = (
+                f"the bit rate was not judged: a bit stream has no timing, and is shown at {BIT_RATE} bit/s"
+            )
+        else:
+            measured = f" of {self.bit_rate.hertz / 1e3:.1f} kbit/s" if self.bit_rate else ""
+            cause = f"the bit rate{measured} was not judged, as this is not interface C"
+        return Finding("bit-rate-not-judged", "note", cause)
+
+    def _timeline(self, route: Route, seen: Seen) -> Iterator[Event]:
+        sampled = self.capture.content == "samples" or self.capture.rate
+        meter, timeline = RateMeter(1 / self.capture.rate if sampled else 0.0), None
+        slack = 0 if self.form in ("bits", "unpacked") else _PADDING
+        for bits in self._demodulate(route, seen):
+            timeline = timeline or Timeline(self.start, slack)
+            seen.count(bits)
+            if route.signal != "bits":
+                meter.feed(bits)
+            yield from timeline.feed(bits)
+        yield from (timeline or Timeline(self.start, slack)).finish(self.end)
+        self.bit_rate, seen.duration = meter.result(), self.end - self.start
+
+    def _demodulate(self, route: Route, seen: Seen) -> Iterator[Bits]:
+        demodulator = demodulator_for(route, self.capture)
+        for block in self._blocks(route.channels[0]):
+            yield from demodulator.feed(block)
+        yield from demodulator.finish()
+        if isinstance(demodulator, DbplDemodulator):
+            seen.edges = demodulator.edges
+            if demodulator.glitches:
+                cause = f"glitches or bouncing edges under 0.2 us were smoothed over: {demodulator.glitches}"
+                self.findings.append(Finding("glitches", "note", cause))
+
+    def _blocks(self, channel: int) -> Iterator[Block]:
+        """Keeps `start` and `end` up to date, and stops at damage."""
+        count, period = 0, 1 / self.capture.rate if self.capture.content == "samples" else BIT
+        self.start = self.end = self.capture.start
+        try:
+            for block in self.capture.blocks:
+                values, times = block(channel)
+                if times is None:
+                    self.end = self.start + (count + len(values)) * period
+                elif len(times):
+                    self.start, self.end = self.start if count else float(times[0]), float(times[-1])
+                count += len(values)
+                yield block
+        except InputError as error:
+            self.damage = InputError(f"{error.cause}; read up to {format_time(self.end)}", error.place)
+
+
+_BIT_FORMS = ("bits", "hex", "bin", "bin-lsb", "unpacked")
+
+
+def _nothing(cause: str) -> Finding:
+    return Finding("nothing-received", "error", f"no telegram: {cause}")
+
+
+@contextmanager
+def open_analysis(path: StrPath, hints: Hints = Hints(), keep: bool = False) -> Iterator[Analysis]:  # noqa: B008
+    """Open a capture, or standard input for "-". With `keep`, a pipe can be read again for a plot."""
+    for value, known, name in ((hints.form, READABLE, "form"), (hints.signal, SIGNALS, "signal")):
+        if value is not None and value not in known:
+            raise InputError(f"unknown {name} {quote(value)}{suggest(value, known)}")
+    if hints.rate is not None and not RATES[0] <= hints.rate <= RATES[1]:
+        raise InputError(f"--rate {hints.rate:g} is no plausible number of samples a second")
+    with open_source(path) as source:
+        yield Analysis(source, Place(name_of(path)), hints, keep)
+
+
+class Received(NamedTuple):
+    """All that a capture holds. `status` is the exit status of `balise receive`."""
+
+    events: list[Event]
+    findings: list[Finding]
+    bit_rate: BitRate | None
+    damage: InputError | None
+    status: int
+
+    @property
+    def telegrams(self) -> list[Event]:
+        return [event for event in self.events if event.kind == "telegram"]
+
+
+def receive_capture(
+    path: StrPath,
+    *,
+    form: str | None = None,
+    rate: float | None = None,
+    channel: str | None = None,
+    signal: str | None = None,
+    tuned: float | None = None,
+) -> Received:
+    """Read a whole capture. The arguments are those of `Hints`."""
+    with open_analysis(path, Hints(form, rate, channel, signal, tuned)) as analysis:
+        judged = list(analysis.events())
+        findings = [finding for _, found in judged for finding in found] + analysis.findings
+        events = [event for event, _ in judged]
+        return Received(events, findings, analysis.bit_rate, analysis.damage, analysis.status)

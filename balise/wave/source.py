@@ -1,0 +1,99 @@
+"""A file that can be read more than once, even if it is a pipe."""
+
+import codecs
+import io
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Any, BinaryIO
+
+from balise.base.text import StrPath, guess_encoding, open_bytes
+
+HEAD_BYTES = 4096
+
+
+class Source:
+    """Finding the signal takes a first pass. What that reads from a pipe is kept in a temporary file."""
+
+    def __init__(self, stream: BinaryIO, spool: IO[bytes] | None) -> None:
+        self._stream, self._spool = stream, spool
+        self._origin = 0 if spool else stream.tell()
+
+    def rewind(self, last: bool = False) -> BinaryIO:
+        """The content from its start. The `last` pass keeps nothing more."""
+        if self._spool is None:
+            self._stream.seek(self._origin)
+            return self._stream
+        self._spool.seek(0)
+        return io.BufferedReader(_Replay(self._spool, self._stream, keep=not last))
+
+    def seekable(self) -> IO[bytes]:
+        """The whole content, for a form that cannot be read from front to back."""
+        if self._spool is None:
+            return self.rewind()
+        replay = self.rewind()
+        while replay.read(1 << 20):
+            pass
+        self._spool.seek(0)
+        return self._spool
+
+
+@contextmanager
+def open_source(path: StrPath) -> Iterator[Source]:
+    with open_bytes(path) as stream:
+        if stream.seekable():
+            yield Source(stream, None)
+        else:
+            with tempfile.TemporaryFile() as spool:
+                yield Source(stream, spool)
+
+
+def read_some(stream: IO[bytes], size: int) -> bytes:
+    """Up to `size` bytes, without waiting for more than a pipe holds."""
+    data: bytes = getattr(stream, "read1", stream.read)(size)
+    return data
+
+
+def text_chunks(stream: IO[bytes], size: int) -> Iterator[str]:
+    """The text in any common encoding, with plain line feeds. What cannot be decoded becomes U+FFFD."""
+    data = stream.read(HEAD_BYTES)
+    decoder = codecs.getincrementaldecoder(guess_encoding(data))("replace")
+    held = ""
+    while data:
+        text = held + decoder.decode(data)
+        whole = text.rstrip("\r")
+        held = text[len(whole) :][:2]
+        if "\r" in whole:
+            whole = whole.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        yield whole.rstrip("\x1a")
+        data = read_some(stream, size)
+    yield decoder.decode(b"", final=True) + "\n" * bool(held)
+
+
+def whole_parts(chunks: Iterator[str], ends: str, limit: int = 1 << 20) -> Iterator[str]:
+    """Recut text so that each part closes with one of `ends`, except the last and any beyond `limit`."""
+    held = ""
+    for chunk in chunks:
+        text = held + chunk
+        cut = max(map(text.rfind, ends)) + 1 or (len(text) if len(text) > limit else 0)
+        held = text[cut:]
+        if cut:
+            yield text[:cut]
+    if held:
+        yield held
+
+
+class _Replay(io.RawIOBase):
+    def __init__(self, spool: IO[bytes], pipe: BinaryIO, keep: bool) -> None:
+        self._spool, self._pipe, self._keep = spool, pipe, keep
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if not (data := self._spool.read(len(buffer))):
+            data = read_some(self._pipe, len(buffer))
+            if self._keep:
+                self._spool.write(data)
+        buffer[: len(data)] = data
+        return len(data)
