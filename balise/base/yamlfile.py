@@ -56,6 +56,13 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str | None) -> I
     cause = f"not valid YAML: {error.problem}"
     if any(re.match(r"[ -]*\t", row) for row in text.split("\n")[line : line + 1]):
         cause = "indented with a tab; YAML takes only spaces"
+    elif fence := re.search(r"^```", text, re.MULTILINE):
+        line, cause = text.count("\n", 0, fence.start()), "``` is Markdown, not YAML; remove these lines"
+    elif space := re.search(r":\xa0", text):
+        line, cause = (
+            text.count("\n", 0, space.start()),
+            "a no-break space follows the colon; type a plain one",
+        )
     elif error.context_mark and error.context_mark.line != line:
         cause += f" ({error.context} that begins on line {error.context_mark.line + 1})"
     return InputError(cause, Place(file, line + 1))

@@ -18,7 +18,7 @@ class Field(NamedTuple):
     bit: int
     width: int
     slot: Slot
-    scale: int | None  # the packet's Q_SCALE
+    scale: int | None  # of a distance: its packet's Q_SCALE
 
     @property
     def variable(self) -> Variable:

@@ -1,5 +1,7 @@
 """User data to fields, by walking the layouts."""
 
+from functools import lru_cache
+
 from balise.base.errors import InputError
 from balise.language.decoded import Damage, Decoded, Field, Packet
 from balise.language.layout import END, LENGTH, USER_BITS, Body, Repeat, Rest, Slot, Version, When
@@ -8,6 +10,7 @@ from balise.language.versions import DEFAULT_VERSION, version_named, version_of
 
 _BITS_OF_BYTES = {-(-bits // 8): bits for bits in USER_BITS.values()}
 _new = tuple.__new__  # half the cost of calling a NamedTuple, and fields are made by the million
+_is_regular = lru_cache(maxsize=4096)(Slot.is_regular)
 
 
 class _Damaged(Exception):
@@ -69,28 +72,29 @@ class _Reader:
                 raise self._wrong_length(f"the fields of packet {nid} take {width} bits")
 
     def walk(self, body: Body, prefix: str) -> None:
-        value, bits, bit, latest, add = self.value, self.bits, self.bit, self.latest, self.fields.append
+        value, bits, bit, latest, fields = self.value, self.bits, self.bit, self.latest, self.fields
         for node in body:
             if type(node) is Slot:
-                name, key, width, mask, first_irregular = node.reading
-                if bit + width > bits:
+                name, key, width, mask, first_irregular, is_distance = node.reading
+                end = bit + width
+                if end > bits:
                     cause = f"packet {latest['NID_PACKET']} runs past the telegram's {bits} bits"
                     raise _Damaged(Damage(prefix + key, bit, cause, "overrun"))
-                latest[name] = raw = value >> (bits - bit - width) & mask
-                add(field := _new(Field, (name, prefix + key, raw, bit, width, node, latest.get(SCALE))))
-                if raw >= first_irregular and not node.is_regular(raw):
-                    self.irregular.append(field)
-                bit += width
-                continue
-            self.bit = bit
-            if type(node) is When:
-                if node.holds(latest):
+                latest[name] = raw = value >> (bits - end) & mask
+                scale = latest[SCALE] if is_distance else None
+                fields.append(_new(Field, (name, prefix + key, raw, bit, width, node, scale)))
+                if raw >= first_irregular and not _is_regular(node, raw):
+                    self.irregular.append(fields[-1])
+                bit = end
+            elif type(node) is not When or node.holds(latest):
+                self.bit = bit
+                if type(node) is When:
                     self.walk(node.body, prefix)
-            elif type(node) is Repeat:
-                self._repeat(node, prefix)
-            elif type(node) is Rest:
-                self._rest(node.slot, prefix)
-            bit = self.bit
+                elif type(node) is Repeat:
+                    self._repeat(node, prefix)
+                elif type(node) is Rest:
+                    self._rest(node.slot, prefix)
+                bit = self.bit
         self.bit = bit
 
     def _repeat(self, node: Repeat, prefix: str) -> None:

@@ -47,12 +47,16 @@ def encode_node(node: object, *, allow_invalid: bool = False) -> Encoded:
         layout = _layout(packet, where, version, allow_invalid or newer)
         pieces += Writer(layout, version, allow_invalid).write(packet, where)
         ended = layout.nid == END
-    if not parse_switch(as_text(source.get("end", "yes"), places["end"]), places["end"]):
+    wants_end = parse_switch(as_text(source.get("end", "yes"), places["end"]), places["end"])
+    if not wants_end:
         refuse_invalid("a telegram must end with packet 255", places["end"], allow_invalid or ended)
     elif not ended:
         pieces.append(Piece(8, END))
     used = sum(piece.width for piece in pieces)
-    pieces += _fill(source.get("fill", "ones"), _length(source, used, places) - used, places["fill"])
+    room = _length(source, used, places) - used
+    if not wants_end and "fill" not in source and room >= 8:
+        raise InputError("the usual fill of ones would read as packet 255; give a fill", places["end"])
+    pieces += _fill(source.get("fill", "ones"), room, places["fill"])
     return Encoded(as_text(source.get("name", ""), places["name"]), _pack(pieces), place)
 
 

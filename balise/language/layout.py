@@ -32,7 +32,8 @@ class Slot:
         self.default = default if fixed is None else fixed
         self.counts = counts  # for a counter, the key of its list
         # What the decoder needs for each field, ready to unpack.
-        self.reading = variable.name, key, variable.bits, (1 << variable.bits) - 1, self._first_irregular()
+        mask, is_distance = (1 << variable.bits) - 1, variable.kind == "distance"
+        self.reading = variable.name, key, variable.bits, mask, self._first_irregular(), is_distance
 
     def is_regular(self, raw: int) -> bool:
         """Whether a balise may send this code here."""

@@ -1,15 +1,13 @@
 """Decoded fields as the rows of a table, and as JSON."""
 
-import json
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import groupby
+from json.encoder import encode_basestring_ascii
 
 from balise.base.findings import Finding
 from balise.language.decoded import Decoded, Field
-from balise.language.layout import Slot
 from balise.language.source import spell_fill
-from balise.language.strings import spell_bits
 
 Row = tuple[object, object, str, object, str]
 COLUMNS: Row = ("bit", "width", "field", "raw", "meaning")
@@ -65,17 +63,13 @@ def remarks(decoded: Decoded) -> tuple[Finding, ...]:
 
 
 def fields_json(decoded: Decoded) -> str:
-    """A JSON array of the fields. It is joined from cached pieces: json.dumps would triple the time."""
-    objects = [
-        f'{{"name": "{name}", "path": "{path}", "bit": {bit}, "width": {width}, {_value(slot, raw, scale)}}}'
-        for name, path, raw, bit, width, slot, scale in decoded.fields
-    ]
-    return f"[{', '.join(objects)}]"
+    """A JSON array of the fields, joined from cached objects: most fields of a batch recur."""
+    return f"[{', '.join(map(_field_json, decoded.fields))}]"
 
 
-@lru_cache(maxsize=2**16)
-def _value(slot: Slot, raw: int | str, scale: int | None) -> str:
-    if isinstance(raw, str):
-        return f'"raw": "{raw}", "meaning": "{spell_bits(raw[2:])}"'
-    shown = f'"{raw}"' if slot.variable.bits > _EXACT_BITS else raw
-    return f'"raw": {shown}, "meaning": {json.dumps(slot.variable.meaning(raw, scale))}'
+@lru_cache(maxsize=2**15)
+def _field_json(field: Field) -> str:
+    name, path, raw, bit, width, _, _ = field
+    value = f'"{raw}"' if width > _EXACT_BITS or isinstance(raw, str) else raw
+    where = f'"name": "{name}", "path": "{path}", "bit": {bit}, "width": {width}'  # ours, so free of quotes
+    return f'{{{where}, "raw": {value}, "meaning": {encode_basestring_ascii(field.meaning)}}}'

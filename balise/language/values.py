@@ -1,8 +1,10 @@
 """One value of source to its code, and back. Nothing is rounded and nothing is guessed."""
 
 import re
+import unicodedata
 from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 
 from balise.base.errors import InputError, Place, quote, suggest
 from balise.base.nodes import as_text, place_of
@@ -59,8 +61,9 @@ def _spelt(variable: Variable, text: str, place: Place) -> int | Fraction:
     raise InputError(f"{quote(text)} is no value of {variable.name}{advice}", place)
 
 
+@lru_cache(maxsize=1024)
 def _plain(text: str) -> str:
-    return _JOINERS.sub("", text.casefold())
+    return _JOINERS.sub("", unicodedata.normalize("NFKC", text).casefold())
 
 
 def _named(variable: Variable, text: str) -> int | None:
@@ -115,9 +118,18 @@ def _other_reading(variable: Variable, number: int, scale: int | None) -> str | 
     if variable.kind == "version":
         return f"{number}.0" if 0 < number < 8 else None
     if variable.kind == "enum":
-        named = (code.keyword for raw, code in variable.codes.items() if raw != number)
-        return next((keyword for keyword in named if str(number) in keyword.split()), None)
+        return _numbered_keyword(variable, number)
     return None
+
+
+def _numbered_keyword(variable: Variable, number: int) -> str | None:
+    """Another code's keyword with this number in it, or else this code's, if it has another number."""
+    for raw, code in variable.codes.items():
+        if raw != number and str(number) in code.keyword.split():
+            return code.keyword
+    own = variable.codes[number].keyword if number in variable.codes else ""
+    last = own.rpartition(" ")[2]
+    return own if last.isdigit() and int(last) != number else None
 
 
 def code_of(variable: Variable, amount: Fraction, scale: int | None, place: Place, why: str = "") -> int:

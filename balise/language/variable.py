@@ -43,7 +43,7 @@ class Variable(NamedTuple):
             return raw == 0 or any(raw >> bit & 1 for bits in self.spare for bit in bits)
         if self.kind == "bcd":
             return bool(self.digits(raw).strip("0123456789"))
-        return any(raw in codes for codes in self.spare)
+        return bool(self.spare) and any(raw in codes for codes in self.spare)
 
     def balise_may_send(self, raw: int) -> bool:
         """False for an identity that is kept for RBCs."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from balise.base.errors import InputError, Place, quote
@@ -42,14 +43,15 @@ class _Scope(NamedTuple):
 
 def refuse_invalid(cause: str, place: Place, allow_invalid: bool) -> None:
     if not allow_invalid:
-        raise InputError(f"{cause} (--allow-invalid permits it)", place)
+        raise InputError(f"{cause} (only `balise encode --allow-invalid` permits it)", place)
 
 
 def key_of(node: Slot | Repeat | Rest) -> str:
     return node.slot.key if isinstance(node, Rest) else node.key
 
 
-def source_keys(body: Body) -> dict[str, str]:
+@cache
+def source_keys(body: Body) -> Mapping[str, str]:
     """Each key that a mapping may hold, and the key that it stands for: an alias stands for another."""
     keys = {}
     for node in members(body):

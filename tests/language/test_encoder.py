@@ -163,6 +163,7 @@ def test_a_refusal_names_field_and_cause(packet, path, cause):
     ("node", "cause"),
     [
         (source(version=2), "write 2.0, or raw 2 (0.2)"),
+        (source({**LEVELS, "levels": [{"M_LEVELTR": 3}]}, version="3.0"), "raw 3 (level 2)"),
         ({"header": HEADER}, "packets is missing"),
         ({"header": {"NID_C": 1}, "packets": []}, "M_VERSION is missing"),
         (source(format=2), "newer than this release"),
@@ -197,13 +198,18 @@ def test_short_if_it_fits(bits, size):
         (source({"packet": 99, "Q_DIR": 1, "data": "none"}), "no packet 99"),
         (source({**TEXT, "packet": 76, "Q_TEXT": 0}, version="1.0"), "must not be sent"),
         (source({"packet": 255}, AUTHORITY), "after packet 255"),
-        (source(end="no"), "must end with packet 255"),
+        (source(end="no", fill="zeros"), "must end with packet 255"),
         ({"header": {**HEADER, "NID_BG": 16383}, "packets": []}, "not allowed"),
     ],
 )
 def test_only_allow_invalid_permits_what_the_language_forbids(node, cause):
     assert cause in refusal(node)
     assert len(encode_node(node, allow_invalid=True).user) == 27
+
+
+def test_a_fill_of_ones_does_not_silently_undo_a_missing_end():
+    with pytest.raises(InputError, match="would read as packet 255"):
+        encode_node(source(end="no"), allow_invalid=True)
 
 
 def test_a_later_3_y_may_hold_unknown_packets():

@@ -63,11 +63,13 @@ def test_source_as_people_save_it(balise_cli, data):
         ("NID_C: 513", "NID_C: 1024", ":2: header.NID_C: 1024 does not fit in 10 bits (0..1023)"),
         ("NID_C: 513", "NID_C: 51,3", "decimal comma"),
         ("N_PIG: 0", "N_PIG: 2", ":2: header.N_PIG: "),
+        (STOP, f"```yaml\n{STOP}```\n", ":1: ``` is Markdown"),
+        ("name: ", "name:\xa0", ":1: a no-break space"),
         (STOP, "# nothing\n", "holds no telegram"),
     ],
 )
 def test_bad_source_gets_one_line_and_no_output(balise_cli, tmp_path, old, new, message):
-    (path := tmp_path / "bad.yaml").write_text(STOP.replace(old, new))
+    (path := tmp_path / "bad.yaml").write_text(STOP.replace(old, new), encoding="utf-8")
     result = balise_cli("encode", path, "-o", tmp_path / "out.hex")
     assert (result.exit_code, result.stdout, list(tmp_path.iterdir())) == (2, "", [path])
     assert len(result.stderr.splitlines()) == 1
