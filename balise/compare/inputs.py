@@ -16,7 +16,7 @@ from balise.files import Telegram, read_rows, read_telegrams
 
 _HEAD = 2**14
 _SHEET = re.compile(r"\bexpected[ _-]hex\b|\bread[ _-]hex\b.*\brole\b|\brole\b.*\bread[ _-]hex\b", re.I)
-_SOURCE = re.compile(r"""(?:^|[{,])\s*["']?(?:header|packets)["']?\s*:""", re.I | re.M)
+_SOURCE = re.compile(r"""(?:^|[{,])\s*["']?header["']?\s*:""", re.I | re.M)
 _MANIFEST = re.compile(r'\A\s*\{(?=.*"sha256"|.*"site")(?=.*"telegrams")', re.S)
 
 
