@@ -64,7 +64,7 @@ def test_source_as_people_save_it(balise_cli, data):
         ("NID_C: 513", "NID_C: 51,3", "decimal comma"),
         ("N_PIG: 0", "N_PIG: 2", ":2: header.N_PIG: "),
         (STOP, f"```yaml\n{STOP}```\n", ":1: ``` is Markdown"),
-        ("name: ", "name:\xa0", ":1: a no-break space"),
+        ("Q_DIR: ", "Q_DIR:\xa0", ":5: a no-break space"),
         (STOP, "# nothing\n", "holds no telegram"),
     ],
 )
