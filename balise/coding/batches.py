@@ -13,6 +13,8 @@ from balise.coding.standard import Format
 Result = TypeVar("Result")
 Record = TypeVar("Record", bound=tuple[Any, ...])
 
+_LARGE_BLOCK = 30 << 20
+
 
 def slices(count: int, size: int) -> list[slice]:
     """As few equal parts as will do, none above `size`."""
@@ -31,6 +33,9 @@ def map_batches(
     lengths = set(map(len, items))
     if wrong := lengths - formats.keys():
         raise InputError(f"{kind} has {' or '.join(map(str, formats))} bytes, not {min(wrong)}")
+    # glibc hands freed memory back at once, and must then fault it in again for the next array, until it
+    # has seen a large block freed. This one is never touched, and so costs nothing.
+    np.empty(_LARGE_BLOCK, np.uint8)
     results: dict[int, list[Result]] = {length: [] for length in lengths}
     for length, done in results.items():
         alike = items if len(lengths) == 1 else [item for item in items if len(item) == length]

@@ -16,7 +16,7 @@ from balise.coding.checker.unshape import header_of, unshape
 from balise.coding.standard import CONTROL, LONG, SHORT, Format
 
 RULES = ("control-bits", "check-bits", "alphabet", "off-synch", "aperiodicity", "under-sampling")
-BATCH = 2000  # telegrams whose arrays still fit the processor's cache
+BATCH = 2100  # telegrams whose arrays still fit the processor's cache
 
 _FAILS = [tuple(rule for i, rule in enumerate(RULES) if code >> i & 1) for code in range(1 << len(RULES))]
 _FORMATS = {form.shaped_bytes: form for form in (SHORT, LONG)}
@@ -53,7 +53,7 @@ def inspect(form: Format, telegrams: Bytes) -> Inspection:
     words = words_of(form, limbs)
     marks = marks_of(words)
     control, _, _ = header_of(form, words)
-    check_bits = conditions.breaks_check_bits(form, words)
+    check_bits = conditions.breaks_check_bits(form, limbs)
     alphabet = conditions.breaks_alphabet(marks)
     broken = (  # only the first of these can tell a telegram from its inverse
         control != CONTROL,

@@ -15,27 +15,28 @@ def _halves(polynomial: int) -> tuple[int, int]:
 
 
 @cache
-def _word_remainders(form: Format) -> NDArray[np.uint64]:
-    """[place, word]: what that word adds to the telegram's remainder modulo f*g, in two halves."""
-    powers, power = [], 1
+def _byte_remainders(form: Format) -> NDArray[np.uint64]:
+    """[place, byte]: what that byte adds to the telegram's remainder modulo f*g, in two halves."""
+    powers = [(0, 0)] * (8 * form.shaped_bytes - form.bits)  # the padding adds nothing
+    power = 1
     for _ in range(form.bits):
         powers.append(_halves(power))
         power <<= 1
         if power >> standard.CHECK_BITS:
             power ^= form.fg
-    by_bit = np.array(powers, np.uint64).reshape(form.words, WORD_BITS, 2)[::-1]
-    table = np.zeros((form.words, 2 << WORD_BITS), np.uint64)
-    for bit in range(WORD_BITS):
-        size = 2 << bit
-        np.bitwise_xor(table[:, :size], np.tile(by_bit[:, bit], size // 2), out=table[:, size : 2 * size])
-    return table.reshape(form.words, -1, 2)
+    by_bit = np.array(powers, np.uint64).reshape(-1, 8, 2)[::-1]
+    table = np.zeros((form.shaped_bytes, 2, 256), np.uint64)
+    for bit in range(8):
+        table[..., 1 << bit : 2 << bit] = table[..., : 1 << bit] ^ by_bit[:, bit, :, None]
+    return table.swapaxes(1, 2).copy()
 
 
-def breaks_check_bits(form: Format, words: Rows) -> Flags:
+def breaks_check_bits(form: Format, limbs: Rows) -> Flags:
     """With the right check bits, the whole telegram leaves the remainder g."""
-    remainder = np.zeros((words.shape[1], 2), np.uint64)
-    for table, word in zip(_word_remainders(form), words, strict=True):
-        remainder ^= table.take(word, axis=0)
+    remainder = np.zeros((limbs.shape[1], 2), np.uint64)
+    octets = (limbs >> 8, limbs & 0xFF)
+    for place, table in enumerate(_byte_remainders(form)):
+        remainder ^= table.take(octets[place % 2][place // 2], axis=0)
     high, low = _halves(form.g)
     broken: Flags = (remainder[:, 0] != high) | (remainder[:, 1] != low)
     return broken

@@ -28,7 +28,7 @@ def joined(parts: list[Candidates]) -> Candidates:
 
 
 def first_of_each(owner: Index) -> Index:
-    return np.flatnonzero(np.diff(owner, prepend=-1))
+    return np.flatnonzero(owner != np.concatenate(([-1], owner[:-1])))
 
 
 def try_sb(form: Format, scrambled: Words, owner: Index, choice: Index, *, firsts: bool) -> Candidates:

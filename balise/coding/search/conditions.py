@@ -21,44 +21,57 @@ def off_synch(form: Format, offsets: Words) -> Passed:
 
 
 def aperiodicity(form: Format, words: Words) -> Passed:
-    passed = np.ones(words.shape[1], np.bool_)
+    """Where two words together differ in too few places, one of them differs in half as many at most."""
+    width = words.shape[1]
+    passed = np.ones(width, np.bool_)
     if not form.aperiodic:
         return passed
-    pairs: Words = wrapped(words, 1).astype(np.uint32)
-    pairs = pairs[:-1] << WORD_BITS | pairs[1:]
-    lag = standard.APERIODICITY_LAG // WORD_BITS
-    ring = wrapped(pairs, lag + 1)
-    wide = ring[lag - 1 : -2] >> WORD_BITS << 25 | ring[lag:-1] << 3 | ring[lag + 1 :] >> 8 & 7
+    ring = wrapped(words, standard.APERIODICITY_LAG // WORD_BITS + 3)
+    rows = form.words + 2  # each word once, with a neighbour on either side
     for k, least in standard.APERIODICITY_DISTANCES.items():
-        difference = wide >> (3 - k)
-        difference &= (1 << 2 * WORD_BITS) - 1
-        difference ^= pairs
-        for _ in range(least - 1):  # clear the lowest differing bit: one must be left
-            difference &= difference - 1
-        passed &= difference.min(axis=0) != 0
+        start, skipped = divmod(standard.APERIODICITY_LAG + k, WORD_BITS)
+        difference = ring[start : start + rows] << skipped
+        difference |= ring[start + 1 : start + 1 + rows] >> (WORD_BITS - skipped)
+        difference &= (1 << WORD_BITS) - 1
+        difference ^= ring[:rows]
+        excess = difference[1:-1]
+        for _ in range((least - 1) // 2):
+            excess = excess & excess - 1  # clears the lowest set bit
+        close = np.flatnonzero(excess == 0)
+        before, here, after = np.bitwise_count(difference.take(close + width * np.arange(3)[:, None]))
+        passed[close[here + np.minimum(before, after) < least] % width] = False
     return passed
 
 
 def under_sampling(words: Words) -> Passed:
+    """Every second word of a run is valid too. That much is seldom found, and only then are all looked at."""
     too_long = standard.UNDER_SAMPLING_RUN + 1
     passed = np.ones(words.shape[1], np.bool_)
+    suspects, rings = [], []
+    evens, odds = words[0::2], np.concatenate((words[1::2], words[:1]))
     for _ in standard.UNDER_SAMPLING_FACTORS:
-        words = _under_sample_by_2(words)
-        ring = wrapped(words, too_long)
-        # Every second word of a run is valid too, and that much is seldom found.
-        halved = wrapped(
-            valid_offsets(ring[: len(words) : 2], ring[1 : len(words) + 1 : 2]), too_long // 2 - 1
-        )
-        suspects = np.flatnonzero(offsets_with_run(halved, too_long // 2))
-        ring = ring.take(suspects, axis=1)
-        passed[suspects] &= offsets_with_run(valid_offsets(ring[:-1], ring[1:]), too_long) == 0
+        words = _under_sample_by_2(evens, odds)
+        evens, odds = words[0::2], words[1::2]
+        halved = wrapped(valid_offsets(evens, odds), too_long // 2 - 1)
+        suspects.append(np.flatnonzero(offsets_with_run(halved, too_long // 2)))
+        rings.append(words[:-1].take(suspects[-1], axis=1))
+    ring = wrapped(np.concatenate(rings, axis=1), too_long)
+    passed[np.concatenate(suspects)[offsets_with_run(valid_offsets(ring[:-1], ring[1:]), too_long) != 0]] = (
+        False
+    )
     return passed
 
 
-def _under_sample_by_2(words: Words) -> Words:
-    """Two words give one: six bits of the first and five of the second. It takes two turns of the ring."""
-    twice = wrapped(words, len(words))
-    return _unshuffled().take(twice[0::2] & 0b10101010101 | twice[1::2] & 0b01010101010)
+def _under_sample_by_2(evens: Words, odds: Words) -> Words:
+    """Two words give one: six bits of the first and five of the second. It takes two turns of the ring.
+
+    In and out, the ring ends with its first word again, so that it has as many odd rows as even ones.
+    """
+    merged = np.concatenate((evens, odds[:-1], evens[:1]))
+    merged &= 0b10101010101
+    merged[: len(odds)] |= odds & 0b01010101010
+    merged[len(odds) :] |= np.concatenate((evens[1:], odds[:1])) & 0b01010101010
+    return _unshuffled().take(merged)
 
 
 @cache

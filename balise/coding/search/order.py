@@ -54,11 +54,12 @@ def _ascend(form: Format, scrambled: Words, waiting: Index, attempt: Attempt) ->
     parts = []
     done = np.zeros(scrambled.shape[1], np.bool_)
     for start in range(0, len(USABLE_SB), WIDTH):
-        if len(waiting) >= SIEVE_FROM:
+        width = min(WIDTH, len(USABLE_SB) - start)
+        if len(waiting) >= SIEVE_FROM and width == WIDTH:
             worth = sieve(form, scrambled if len(waiting) == len(done) else scrambled.take(waiting, 1), start)
         else:
-            worth = np.ones((len(waiting), WIDTH), np.bool_)
-        row, step = np.divmod(np.flatnonzero(worth), WIDTH)
+            worth = np.ones((len(waiting), width), np.bool_)
+        row, step = np.divmod(np.flatnonzero(worth), width)
         owner, choice = waiting[row], start + step
         while len(owner):
             groups = _next_round(owner)
