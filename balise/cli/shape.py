@@ -44,5 +44,5 @@ def command(
         clean = steps.shape_clean(batch) if is_plain else None
         return clean or tally.entries(steps.shape(batch, sb, esb, every=every))
 
-    batches = options.with_progress(read_telegrams(inputs, layout))
+    batches = options.with_progress(steps.for_shaping(read_telegrams(inputs, layout)))
     return options.send(chain.from_iterable(map(entries, batches)), format_name, output, inputs, tally)

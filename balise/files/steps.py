@@ -1,6 +1,7 @@
 """What `shape`, `unshape` and `convert` do to a batch of telegrams."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -75,6 +76,13 @@ def _with_shapings(result: Result, shapings: list[Shaping], sb: int | None, esb:
         findings += (_RESHAPED,)
     entries = [Entry(telegram.user, shaping.shaped, telegram.name) for shaping in shapings]
     return Result(telegram, entries, findings, shapings=shapings)
+
+
+def for_shaping(batches: Iterable[list[Telegram]]) -> Iterator[list[Telegram]]:
+    """Batches joined four at a time: the search has a fixed cost for each, which nothing else has."""
+    remaining = iter(batches)
+    while joined := list(chain.from_iterable(islice(remaining, 4))):
+        yield joined
 
 
 def shape_clean(batch: Sequence[Telegram]) -> Iterator[Entry] | None:
