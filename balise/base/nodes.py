@@ -22,6 +22,13 @@ class Map(dict[str, Any]):
     place = NOWHERE
 
 
+def located(values: Mapping[str, Any], place: Place) -> Map:
+    """Data that a program made, whose errors point at the input that it came from."""
+    node = Map(values)
+    node.place = place
+    return node
+
+
 def place_of(node: object, otherwise: Place = NOWHERE) -> Place:
     return node.place if isinstance(node, Text | Seq | Map) else otherwise
 

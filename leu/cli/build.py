@@ -5,14 +5,13 @@ from pathlib import Path
 
 import click
 
-from balise.base.findings import Finding
 from balise.cli.shell import json_option, say, say_json, warn
 from balise.files.manifest import MANIFEST_NAME
+from leu.cli.findings import tell, telling_why
 from leu.load import load_site
 from leu.pack.against import Work, work_since
-from leu.pack.contents import PACK_FORMATS, UnsoundSite, make_pack
+from leu.pack.contents import PACK_FORMATS, make_pack
 from leu.pack.folder import write_pack
-from leu.site.checks import gathered
 
 
 @click.command("build")
@@ -36,12 +35,9 @@ def command(site_file: str, folder: str, format_name: str, against: str | None, 
       leu build site.yaml -o pack --format tgm --against last-year
     """
     site = load_site(site_file)
-    try:
+    with telling_why(as_json):
         pack = make_pack(site, format_name)
-    except UnsoundSite as error:
-        _tell(error.findings, as_json)
-        raise
-    _tell(pack.findings, as_json)
+    tell(pack.findings, as_json)
     work = None if against is None else work_since(against, site, pack.manifest)
     for message in write_pack(pack, folder):
         warn(f"warning: {message}")
@@ -53,15 +49,6 @@ def command(site_file: str, folder: str, format_name: str, against: str | None, 
     if work is not None:
         _list_work(work, as_json)
     return 0
-
-
-def _tell(findings: Sequence[Finding], as_json: bool) -> None:
-    if as_json:
-        for finding in findings:
-            say_json(finding._asdict())
-    else:
-        for finding in gathered(findings):
-            warn(finding)
 
 
 def _list_work(work: Sequence[Work], as_json: bool) -> None:

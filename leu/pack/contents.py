@@ -5,15 +5,15 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from balise.base.errors import CheckError, Place
-from balise.base.findings import Finding, has_error
+from balise.base.errors import Place
+from balise.base.findings import Finding
 from balise.base.nodes import match_name
 from balise.files import FORMATS, Entry, render
 from balise.files.manifest import MANIFEST_NAME, Manifest, ManifestEntry, PackFile, checksums, render_manifest
 from balise.files.readback import READBACK_NAME, ReadbackRow, render_readback
 from leu.pack.logic import LOGIC_NAME, render_logic
 from leu.report.pack import render_report
-from leu.site.checks import check_site
+from leu.site.checks import check_site, refuse_unsound
 from leu.site.model import Balise, Group, Site, Telegram
 from leu.site.situations import selection_table
 
@@ -27,22 +27,11 @@ class Pack(NamedTuple):
     findings: Sequence[Finding]  # warnings and notes
 
 
-class UnsoundSite(CheckError):
-    """A rule is broken, so no pack is made."""
-
-    def __init__(self, cause: str, place: Place, findings: Sequence[Finding] = ()) -> None:
-        super().__init__(cause, place)
-        self.findings = findings
-
-
 def make_pack(site: Site, format: str = "hex") -> Pack:
     """Check the site and make its pack in memory."""
     format = match_name(format, PACK_FORMATS, "format")
     findings = check_site(site)
-    if has_error(findings):
-        raise UnsoundSite(
-            "the site breaks a rule; nothing was written", Place(site.spec.place.file), findings
-        )
+    refuse_unsound(findings, Place(site.spec.place.file))
     files: dict[str, bytes] = {}
     entries = []
     for group, balise, telegram in site.telegrams():

@@ -21,7 +21,7 @@ def render_report(
         "pack.html",
         site=site,
         plan=draw_plan(site),
-        tables={output.name: list(selection_table(site, output)) for output in site.logic.outputs},
+        tables={output.name: selection_table(site, output) for output in site.logic.outputs},
         telegrams=telegrams,
         anchors={(e.group, e.n_pig, e.role): f"t{index}" for index, e in enumerate(entries)},
         findings=gathered(findings),

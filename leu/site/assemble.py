@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any, Literal
 
 from balise.base.errors import InputError, Place
-from balise.base.nodes import Map, Seq, as_map, match_name
+from balise.base.nodes import Map, Seq, as_map, located, match_name
 from balise.coding import shape_many
 from balise.language import encode_node
 from leu.machine.outputs import DEFAULT, Entry, Output
@@ -59,9 +59,7 @@ def _check_order(group: GroupSpec) -> None:
 
 
 def _located(place: Place, **values: object) -> Map:
-    node = Map({key: value for key, value in values.items() if value is not None})
-    node.place = place
-    return node
+    return located({key: value for key, value in values.items() if value is not None}, place)
 
 
 class _Maker:

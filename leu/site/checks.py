@@ -1,7 +1,8 @@
 """All that can be said against a site without running it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
+from balise.base.errors import CheckError, Place
 from balise.base.findings import Finding
 from balise.base.nodes import match_name
 from balise.rules import RULES, Option, check_design
@@ -13,6 +14,14 @@ from leu.site.rules import SITE_RULES, site_breach
 
 _ORDER = ("error", "warning", "note")
 _FAILURES: dict[Showing, str] = {"off": "lost", "steady": "stuck on"}
+
+
+class UnsoundSite(CheckError):
+    """A site breaks a rule. `findings` says which."""
+
+    def __init__(self, cause: str, place: Place, findings: Sequence[Finding] = ()) -> None:
+        super().__init__(cause, place)
+        self.findings = findings
 
 
 def check_site(site: Site) -> list[Finding]:
@@ -34,6 +43,11 @@ def check_site(site: Site) -> list[Finding]:
     ]
     kept = (finding for finding in findings if finding.rule not in disabled)
     return sorted(kept, key=lambda finding: _ORDER.index(finding.severity))
+
+
+def refuse_unsound(findings: Sequence[Finding], place: Place) -> None:
+    if errors := [finding.rule for finding in findings if finding.severity == "error"]:
+        raise UnsoundSite(f"refused, as it breaks {', '.join(dict.fromkeys(errors))}", place, findings)
 
 
 def _lamps(signal: Signal) -> Iterator[Finding]:

@@ -26,24 +26,32 @@ def situations(site: Site, outputs: Iterable[Output]) -> Iterator[Situation]:
         yield dict(zip(sources, readings, strict=True))
 
 
-def selection_table(site: Site, output: Output) -> Iterator[tuple[str, Entry]]:
+def selection_table(site: Site, output: Output) -> list[tuple[str, Entry]]:
     """What a tester can apply, in words, and the entry that it selects.
 
-    Where two sources restrict at once, either would hide the failure of the other: those are left out.
+    Where two sources restrict at once, either would hide the failure of the other. Such a state is
+    listed only if no other selects its entry.
     """
+    plain: list[tuple[str, Entry]] = []
+    masked: dict[Entry, str] = {}
     for situation in situations(site, [output]):
+        entry = select(output, situation)
+        words = ", ".join(_in_words(site, source, reading) for source, reading in situation.items())
         restricting = sum(not situation[source].permits for source in output.follows)
         unsettled = any(situation[name].value is None for name in site.spec.inputs if name in situation)
         if restricting <= 1 and not unsettled:
-            words = (_in_words(site, source, reading) for source, reading in situation.items())
-            yield ", ".join(words), select(output, situation)
+            plain.append((words, entry))
+        else:
+            masked.setdefault(entry, words)
+    listed = {entry for _, entry in plain}
+    return plain + [(words, entry) for entry, words in masked.items() if entry not in listed]
 
 
 def _in_words(site: Site, source: str, reading: Reading) -> str:
     if source in site.spec.latches:
         return f"{source} {'clear' if reading.permits else 'set'}"
     if source not in site.spec.signals:
-        return f"{source} {reading.value}"
+        return f"{source} {reading.value or 'changing'}"
     if reading.value is None:
         return f"{source} dark"
     aspect = site.spec.signals[source].aspects[reading.value]

@@ -1,0 +1,153 @@
+"""Where the concept puts each group of one end of a station, and what it says of positions given by hand."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from math import ceil
+from typing import Literal, NamedTuple
+
+from balise.base.errors import InputError
+from balise.base.findings import Finding
+from balise.base.nodes import match_keys
+from balise.base.quantities import format_quantity
+from leu.czech.station.file import HandPlacedSpec, StationFile
+from leu.czech.station.layout import End, station_speed
+from leu.czech.station.signals import MainSignal, main_signal
+from leu.site.positions import BEFORE_DETECTION_POINT, reading_distance
+
+SPACING = Fraction(3)
+BEFORE_FOULING_POINT = Fraction("0.5")  # the most is 0.7 m; this leaves the fitter a margin
+BG11_ABOVE = 60  # km/h
+CLEAR_OF_BOARD = 10  # m
+
+
+class Reach(NamedTuple):
+    """How far out a line group lies: from the nearest fouling point in variant 2, else the entry signal."""
+
+    least: int
+    usual: int
+    most: int
+
+
+REACH = {
+    (2, "BG12"): Reach(400, 450, 500),
+    (2, "BG11"): Reach(700, 750, 800),
+    (3, "BG12"): Reach(250, 275, 300),
+    (3, "BG11"): Reach(700, 700, 700),
+}
+
+
+class Planned(NamedTuple):
+    """A group of two balises."""
+
+    name: str  # as in the concept
+    kind: Literal["line", "entry", "fixed", "track"]
+    at: Fraction  # of N_PIG 0, which is the switchable balise
+    nominal: int  # +1 if positions rise in the nominal direction
+    track: str | None = None
+    signal: MainSignal | None = None
+    nid_bg: int | None = None
+
+
+def spacing_of(station: StationFile) -> Fraction:
+    if station.spacing == 0:
+        raise InputError("must be above 0 m", station.place.inside("spacing"))
+    return station.spacing or SPACING
+
+
+def place_groups(station: StationFile, end: End) -> list[Planned]:
+    """From the line inwards."""
+    groups = [*_line_groups(station, end), *_station_groups(station, end)]
+    by_hand = match_keys(end.spec.groups, (group.name for group in groups), end.spec.place, "group")
+    return [_by_hand(group, by_hand.get(group.name)) for group in groups]
+
+
+def _by_hand(group: Planned, given: HandPlacedSpec | None) -> Planned:
+    if given is None:
+        return group
+    return group._replace(at=group.at if given.at is None else given.at, nid_bg=given.NID_BG)
+
+
+def _boundary(end: End) -> Fraction:
+    boundary = end.spec.entry_signal.at if end.spec.entry_signal else end.spec.boundary_board
+    assert boundary is not None  # ends_of has checked the variant
+    return boundary
+
+
+def _reference(station: StationFile, end: End) -> Fraction:
+    return end.nearest_fouling_point if station.variant == 2 else _boundary(end)
+
+
+def _line_groups(station: StationFile, end: End) -> Iterator[Planned]:
+    reference = _reference(station, end)
+    past_board = end.beyond(_boundary(end), reference) + spacing_of(station) + CLEAR_OF_BOARD
+    shift = max(Fraction(0), past_board - REACH[station.variant, "BG12"].usual)
+    for name in ("BG11", "BG12") if station.line_speed > BG11_ABOVE else ("BG12",):
+        reach = REACH[station.variant, name]
+        yield Planned(
+            name,
+            "line",
+            reference + end.outward * min(reach.usual + shift, Fraction(reach.most)),
+            -end.outward,
+        )
+
+
+def _station_groups(station: StationFile, end: End) -> Iterator[Planned]:
+    spec, spacing = end.spec, spacing_of(station)
+    if spec.entry_signal:
+        entry = main_signal(spec.entry_signal, -end.outward)
+        yield Planned(
+            "BG13", "entry", _before_signal(entry, spacing, station.line_speed), -end.outward, signal=entry
+        )
+    if station.fixed_group:
+        inner, outer = spec.points, _boundary(end)
+        if spec.covering_signal is not None and end.beyond(outer, spec.covering_signal) > 2 * spacing:
+            inner = spec.covering_signal
+        middle = (inner + outer - end.outward * spacing) / 2
+        yield Planned("BG23", "fixed", Fraction(round(middle * 10), 10), end.outward)
+    for index, (name, track) in enumerate(spec.tracks.items()):
+        signal = main_signal(track.exit_signal, end.outward) if track.exit_signal else None
+        if signal:
+            at = _before_signal(signal, spacing, station_speed(station))
+        else:
+            at = track.fouling_point - end.outward * BEFORE_FOULING_POINT
+        number = 21 + index + (index >= 2)  # the concept has given 23 to the fixed group
+        yield Planned(f"BG{number}", "track", at, end.outward, name, signal)
+
+
+def _before_signal(signal: MainSignal, spacing: Fraction, speed: Fraction) -> Fraction:
+    """As near to the signal as SUBSET-040 4.1.1.4 and 4.1.1.5 allow, in whole decimetres."""
+    facing = signal.facing
+    needed = max(
+        (signal.at - signal.end_of_authority) * facing
+        + reading_distance([Fraction(0), spacing], speed)
+        + spacing,
+        (signal.at - signal.detection_point) * facing + BEFORE_DETECTION_POINT,
+    )
+    return signal.at - facing * Fraction(ceil(needed * 10), 10)
+
+
+def check_places(station: StationFile, end: End, groups: list[Planned]) -> Iterator[Finding]:
+    """The concept's own rules. Those of SUBSET-040 are checked on the site."""
+    for group in groups:
+        path = end.prefix + group.name
+        balises = (group.at, group.at + group.nominal * spacing_of(station))
+        outside = [end.beyond(at, _boundary(end)) for at in balises]
+        if group.kind == "line":
+            if min(outside) <= 0:
+                yield Finding(
+                    "d3-order", "error", "must lie on the line, outside the station's boundary", path
+                )
+            yield from _check_reach(station, end, group, path)
+        elif group.kind == "fixed" and (max(outside) >= 0 or end.beyond(group.at, end.spec.points) <= 0):
+            yield Finding("d3-order", "error", "must lie between the outermost points and the boundary", path)
+        elif group.track is not None and end.beyond(group.at, end.spec.tracks[group.track].fouling_point) > 0:
+            yield Finding("d3-order", "error", "the switchable balise lies beyond the fouling point", path)
+
+
+def _check_reach(station: StationFile, end: End, group: Planned, path: str) -> Iterator[Finding]:
+    reach, found = REACH[station.variant, group.name], end.beyond(group.at, _reference(station, end))
+    if not reach.least <= found <= reach.most:
+        origin = "nearest fouling point" if station.variant == 2 else "entry signal"
+        wanted = " to ".join(dict.fromkeys((str(reach.least), str(reach.most))))
+        text = f"lies {format_quantity(found, 'm')} from the {origin}; the concept has {wanted} m"
+        yield Finding("d3-distance", "warning", text, path)

@@ -1,0 +1,181 @@
+"""The site file of a planned station."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+
+from balise.base.errors import InputError
+from balise.base.findings import Finding
+from balise.base.quantities import format_quantity
+from leu.czech.station.file import StationFile
+from leu.czech.station.layout import End, ends_of, station_speed
+from leu.czech.station.placing import (
+    Planned,
+    check_places,
+    place_groups,
+    spacing_of,
+)
+from leu.czech.station.signals import aspects
+from leu.czech.station.telegrams import Node, fixed_packets, packet_sets, table
+
+DRAWN_TRACK = 300  # m of each track beyond its last group, where the other end is not given
+_SECTIONS = ("marks", "leus", "signals", "latches", "outputs", "groups")
+
+
+def site_document(station: StationFile) -> tuple[Node, list[Finding]]:
+    """The site as plain data, and the findings of the concept's own rules."""
+    ends = ends_of(station)
+    placed = [place_groups(station, end) for end in ends]
+    numbers = _numbers(station, [group for groups in placed for group in groups])
+    parts: dict[str, Node] = {section: {} for section in _SECTIONS}
+    findings: list[Finding] = []
+    for end, groups in zip(ends, placed, strict=True):
+        findings += check_places(station, end, groups)
+        parts["marks"] |= _marks(end)
+        parts["leus"] |= _leus(end)
+        parts["signals"] |= _signals(station, end, groups)
+        parts["latches"][f"{end.prefix}breach"] = _latch(end)
+        for group in groups:
+            parts["groups"][end.prefix + group.name] = _group(station, end, group, next(numbers))
+            if group.kind != "fixed":
+                parts["outputs"][end.prefix + group.name] = {
+                    **_wiring(end, group),
+                    **table(station, group.kind),
+                }
+
+    outputs, groups_node = parts.pop("outputs"), parts.pop("groups")
+    used = {
+        name
+        for output in outputs.values()
+        for row in (*output["entries"].values(), output["default"])
+        for name in row["packets"]
+    }
+    used |= set(fixed_packets() if station.fixed_group else ())
+    sets = {name: packets for name, packets in packet_sets(station).items() if name in used}
+    rest = {"packet_sets": sets, "outputs": outputs, "groups": groups_node}
+    return {**_heading(station), "tracks": _tracks(ends, placed[0]), **parts, **rest}, findings
+
+
+def _metres(position: Fraction) -> str:
+    return format_quantity(position, "m")
+
+
+def _way(sign: int) -> str:
+    return "up" if sign > 0 else "down"
+
+
+def _heading(station: StationFile) -> Node:
+    heading = {
+        "format": 1,
+        "name": station.name,
+        "M_VERSION": station.M_VERSION,
+        "NID_C": station.NID_C,
+        "Q_LINK": "linked",  # or a train that has lost its position would reject the stop order
+        "line_speed": format_quantity(station.line_speed, "km/h"),
+        "balise_size": station.balise_size,
+    }
+    return heading | ({"times": {key: f"{ms} ms" for key, ms in station.times}} if station.times else {})
+
+
+def _numbers(station: StationFile, groups: Sequence[Planned]) -> Iterator[int]:
+    allowed, place = range(station.NID_BG.first, station.NID_BG.last + 1), station.NID_BG.place
+    if len(allowed) < len(groups):
+        raise InputError(
+            f"the range holds {len(allowed)} numbers, and the station needs {len(groups)}", place
+        )
+    by_hand = [group.nid_bg for group in groups if group.nid_bg is not None]
+    for number in by_hand:
+        if number not in allowed or by_hand.count(number) > 1:
+            raise InputError(f"NID_BG {number}, given by hand, is outside this range or given twice", place)
+    free = (number for number in allowed if number not in by_hand)
+    return iter([next(free) if group.nid_bg is None else group.nid_bg for group in groups])
+
+
+def _tracks(ends: Sequence[End], groups: Iterable[Planned]) -> Node:
+    first = ends[0]
+    innermost = min((group.at for group in groups), key=lambda at: at * first.outward)
+    far = ends[1].spec.points if len(ends) > 1 else round(innermost) - first.outward * Fraction(DRAWN_TRACK)
+    start, end = sorted((first.spec.points, far))
+    return {name: {"start": _metres(start), "end": _metres(end)} for name in first.spec.tracks}
+
+
+def _marks(end: End) -> Node:
+    marks = {f"{end.prefix}points": {"kind": "points", "at": _metres(end.spec.points)}}
+    if end.spec.boundary_board is not None:
+        marks[f"{end.prefix}boundary board"] = {
+            "kind": "boundary board",
+            "at": _metres(end.spec.boundary_board),
+        }
+    for name, track in end.spec.tracks.items():
+        place = {"at": _metres(track.fouling_point), "track": name}
+        marks[f"{end.prefix}fouling point {name}"] = {"kind": "fouling point", **place}
+    return marks
+
+
+def _leus(end: End) -> Node:
+    leus = {f"{end.prefix}LEU1": {"fault": f"{end.prefix}fault", "at": _metres(end.spec.leu)}}
+    if end.spec.line_leu is not None:
+        leus[f"{end.prefix}LEU2"] = {"fault": f"{end.prefix}line_fault", "at": _metres(end.spec.line_leu)}
+    return leus
+
+
+def _signal_of(end: End, track: str | None) -> str:
+    if track is None:
+        return f"{end.prefix}entry"
+    return f"{end.prefix}S{track if end.spec.tracks[track].exit_signal else ''}"
+
+
+def _signals(station: StationFile, end: End, groups: Iterable[Planned]) -> Node:
+    if end.spec.covering_signal is not None:
+        place = {"at": _metres(end.spec.covering_signal), "faces": _way(end.outward)}
+        return {f"{end.prefix}S": {**place, **aspects(end.prefix, shunt="white", proceed="green")}}
+    signals = {}
+    for group in groups:
+        if (signal := group.signal) is None:
+            continue
+        name, node = _signal_of(end, group.track), {"at": _metres(signal.at), "faces": _way(signal.facing)}
+        if group.track is None:
+            node |= aspects(f"{name}_", station.calling_on_permits, caution="yellow", proceed="green")
+        else:
+            node |= {"track": group.track}
+            node |= aspects(f"{name}_", station.calling_on_permits, shunt="white", proceed="green")
+        signals[name] = node | ({"release_speed": signal.release_speed} if signal.release_speed else {})
+    return signals
+
+
+def _latch(end: End) -> Node:
+    sensors = {
+        f"{end.prefix}PB{name}": {
+            "signal": _signal_of(end, name),
+            "at": _metres(track.fouling_point),
+            "track": name,
+            "outbound": _way(end.outward),
+        }
+        for name, track in end.spec.tracks.items()
+    }
+    return {"acknowledge": f"{end.prefix}ack", "sensors": sensors}
+
+
+def _wiring(end: End, group: Planned) -> Node:
+    if group.track is not None:
+        follows = [_signal_of(end, group.track)]
+    else:
+        follows = [_signal_of(end, None)] * (group.kind == "entry") + [f"{end.prefix}breach"]
+    on_line_leu = group.kind == "line" and end.spec.line_leu is not None
+    return {"leu": f"{end.prefix}LEU{2 if on_line_leu else 1}", "follows": follows}
+
+
+def _group(station: StationFile, end: End, group: Planned, nid_bg: int) -> Node:
+    node: Node = {"NID_BG": nid_bg}
+    if group.track is not None:
+        node |= {"track": group.track, "speed": format_quantity(station_speed(station), "km/h")}
+    if group.signal is not None:
+        node |= {
+            "stopping_point": _metres(group.at),
+            "end_of_authority": _metres(group.signal.end_of_authority),
+            "detection_point": _metres(group.signal.detection_point),
+        }
+    elif group.track is not None:
+        node["stopping_point"] = _metres(end.spec.tracks[group.track].fouling_point)
+    first = {"packets": fixed_packets()} if group.kind == "fixed" else {"output": end.prefix + group.name}
+    second = group.at + group.nominal * spacing_of(station)
+    return {**node, "balises": [{"at": _metres(group.at), **first}, {"at": _metres(second), "packets": []}]}
