@@ -1,0 +1,136 @@
+"""Each rule of a site: a change that breaks it, and its nearest neighbour that does not."""
+
+import re
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from balise.base.errors import InputError
+from leu.site.checks import check_site
+from leu.site.positions import reading_distance
+from leu.site.rules import SITE_RULES
+from tests.site.helpers import REMOVE, example_site
+
+STOP = ["stop order"]
+
+
+def rules(changes):
+    return {finding.rule for finding in check_site(example_site(changes))} - {
+        "stop-version",
+        "stop-not-shunting",
+    }
+
+
+def fixed_group(*positions):
+    return {"NID_BG": 99, "balises": [{"at": f"{at} m", "packets": []} for at in positions]}
+
+
+def second_switchable(restrictive, permissive, default):
+    entries = {"restrictive": restrictive, "permissive": permissive}
+    table = {name: {"M_MCOUNT": counter, "packets": []} for name, counter in entries.items()}
+    marked = {"M_MCOUNT": default, "packets": ["default information"]}
+    output = {"leu": "LEU1", "follows": "breach", "entries": table, "default": marked}
+    return {"outputs/second": output, "groups/BG12/balises/1": {"at": "553 m", "output": "second"}}
+
+
+def moved(first, second):
+    return {"groups/BG21/balises/0/at": f"{first} m", "groups/BG21/balises/1/at": f"{second} m"}
+
+
+FAST = {"line_speed": "305 km/h", "groups/BG11/speed": "305 km/h"}
+DENSE = {"groups/X": fixed_group(*range(256, 277, 3))}
+CASES = [
+    ("restrictive-without-stop", {"groups/BG12/guards": "reverse"}, {"groups/BG12/guards": "nominal"}),
+    (
+        "restrictive-without-stop",
+        {"outputs/BG12/entries/restrictive/packets": []},
+        {"outputs/BG12/entries/restrictive/packets": STOP},
+    ),
+    (
+        "permissive-with-stop",
+        {"outputs/BG12/entries/permissive/packets": STOP},
+        {"outputs/BG12/entries/permissive/packets": []},
+    ),
+    ("mixed-message", second_switchable(255, 255, 0), second_switchable(1, 2, 0)),
+    ("group-counter", second_switchable(1, 3, 0), second_switchable(1, 2, 0)),
+    ("group-counter", second_switchable(1, 2, 7), second_switchable(1, 2, 0)),
+    ("partial-default", second_switchable(1, 2, 0), {}),
+    ("counter-254", {"outputs/BG11/default/M_MCOUNT": 254}, {"outputs/BG11/default/M_MCOUNT": 253}),
+    ("repeated-packet", {"groups/BG12/balises/1/packets": ["line speed nominal"]}, {}),
+    ("shared-identity", {"groups/BG12/NID_BG": 11}, {"groups/BG12/NID_BG": 13}),
+    ("lamp-failure", {"signals/S/aspects/stop/steady": ["red", "white"]}, {}),
+    (
+        "lamp-failure",
+        {"signals/S/aspects/proceed/steady": ["green", "white"]},
+        {"signals/S/aspects/shunt/steady": ["white"]},
+    ),
+    ("balises-too-close", {"groups/BG12/balises/1/at": "552.59 m"}, {"groups/BG12/balises/1/at": "552.6 m"}),
+    (
+        "balises-too-close",
+        {"balise_size": "reduced", "groups/BG12/balises/1/at": "552.29 m"},
+        {"balise_size": "reduced", "groups/BG12/balises/1/at": "552.3 m"},
+    ),
+    (
+        "balises-too-close",
+        {"line_speed": "185 km/h", "groups/BG12/balises/1/at": "552.9 m"},
+        {"line_speed": "180 km/h", "groups/BG12/balises/1/at": "552.9 m"},
+    ),
+    ("balises-too-close", {"line_speed": "305 km/h"}, {"line_speed": "300 km/h"}),
+    ("balises-too-close", {"groups/X": fixed_group(555, 558)}, {"groups/X": fixed_group(556, 559)}),
+    ("balises-too-far", {"groups/BG12/balises/1/at": "562.1 m"}, {"groups/BG12/balises/1/at": "562 m"}),
+    ("before-stopping-point", moved(1000.71, 997), moved(1000.7, 997)),
+    (
+        "near-end-of-authority",
+        {"groups/BG12/end_of_authority": "556.5 m"},
+        {"groups/BG12/end_of_authority": "556.53 m"},
+    ),
+    (
+        "near-end-of-authority",
+        {"groups/BG12/end_of_authority": "500 m"},
+        {"groups/BG12/end_of_authority": "600 m"},
+    ),
+    (
+        "near-detection-point",
+        {"groups/BG21/detection_point": "986.8 m"},
+        {"groups/BG21/detection_point": "986.7 m"},
+    ),
+    ("balise-density", {**DENSE, "line_speed": "110 km/h"}, {**DENSE, "line_speed": "105 km/h"}),
+    ("groups-interleaved", {"groups/X": fixed_group(547, 557)}, {"groups/X": fixed_group(537, 547)}),
+    ("long-at-high-speed", {**FAST, "balise_size": "reduced"}, FAST),
+    ("off-track", {"tracks/1/start": "998 m"}, {"tracks/1/start": "997.5 m"}),
+    ("long-cable", {"leus/LEU1/at": "750.1 m"}, {"leus/LEU1/at": "750 m"}),
+    ("positions-unchecked", {"line_speed": REMOVE}, {}),
+]
+
+
+def test_the_examples_are_clean():
+    assert rules({}) == set()
+    assert check_site(example_site(name="main-line.yaml")) == []
+
+
+@pytest.mark.parametrize(("rule", "breaking", "neighbour"), CASES)
+def test_rule(rule, breaking, neighbour):
+    assert rule in rules(breaking)
+    assert rule not in rules(neighbour)
+
+
+def test_every_rule_has_a_case_and_is_in_the_manual():
+    assert set(SITE_RULES) <= {rule for rule, _, _ in CASES}
+    manual = (Path(__file__).parents[2] / "docs" / "site.md").read_text(encoding="utf-8")
+    listed = dict(re.findall(r"^\| `([a-z-]+)` \| (error|warning|note) \|", manual, re.MULTILINE))
+    assert listed == {name: rule.severity for name, rule in SITE_RULES.items()}
+
+
+@pytest.mark.parametrize(
+    ("speed", "spacing", "distance"),
+    [(60, "2.3", 2.97), (100, "2.3", 4.56), (160, "2.3", 7.89), (100, "3", 4.08), (160, "3", 7.19)],
+)
+def test_the_reading_distance_of_two_balises(speed, spacing, distance):
+    assert round(float(reading_distance([Fraction(0), Fraction(spacing)], Fraction(speed))), 2) == distance
+
+
+def test_a_rule_can_be_switched_off_by_its_name():
+    assert rules({"leus/LEU1/at": "0 m", "disabled_rules": ["Long-Cable"]}) == set()
+    with pytest.raises(InputError, match=r"site.yaml:\d+: disabled_rules\[0\]: .* did you mean long-cable"):
+        rules({"disabled_rules": ["long-cables"]})
