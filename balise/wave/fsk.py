@@ -57,7 +57,7 @@ class FskDemodulator:
     def _demodulate(self, window: Window) -> Bits:
         if (window.values == window.values[0]).all():
             return NO_BITS
-        signal = self._baseband(window.values - window.values.mean())
+        signal = self._baseband(window.values - _bias(window.values))
         offset, strength, present = _carrier(signal)
         if not present.any():
             return NO_BITS
@@ -77,16 +77,13 @@ class FskDemodulator:
     def _baseband(self, values: Array) -> Array:
         spectrum, spacing = np.fft.fft(values, self._size), self._rate / self._size
         is_real = len(self._channels) == 1
-        if is_real or self._tuned is not None:
-            centre = CENTRE - (self._tuned or 0.0) * (not is_real)
-        else:
-            centre = _find_centre(spectrum, spacing)
+        centre = CENTRE if is_real else _find_centre(spectrum, spacing, self._tuned)
         reach = int(_STOP / spacing)
         offsets = np.arange(-reach, reach + 1)
         bins = round(centre / spacing) + offsets
         gain = np.cos(np.pi / 2 * np.clip((np.abs(offsets) * spacing - _PASS) / (_STOP - _PASS), 0, 1))
         half = self._size // 2
-        gain *= bins // half == bins[reach] // half if is_real else np.abs(bins) < half
+        gain *= bins // half == bins[reach] // half if is_real else np.abs(offsets) < half
         shifted = np.zeros(_SIZE, complex)
         shifted[offsets] = spectrum[bins % self._size] * gain
         return np.fft.ifft(shifted)
@@ -97,15 +94,26 @@ def _fast_size(wanted: float) -> int:
     return min(sizes, key=lambda size: abs(size - wanted))
 
 
-def _find_centre(spectrum: Array, spacing: float) -> float:
+def _bias(values: Array) -> Array:
+    """The instrument's DC offset. Quiet parts count most: a signal's own mean would be a tone in them."""
+    count = min(len(values), 32)
+    parts = values[: len(values) // count * count].reshape(count, -1)
+    spread = parts.var(axis=1).astype(float)
+    mean: Array = np.average(parts.mean(axis=1), weights=1 / (spread + 1e-9 * spread.max() + 1e-99))
+    return mean.astype(values.dtype)
+
+
+def _find_centre(spectrum: Array, spacing: float, tuned: float | None) -> float:
     """Where both tones are strongest. One tone alone is some other transmitter."""
-    power = moving_mean(
-        np.abs(np.fft.fftshift(spectrum)).astype(float) ** 2, round(0.2 * DEVIATION / spacing)
-    )
-    apart = round(DEVIATION / spacing)
-    best = int(np.minimum(power[: -2 * apart], power[2 * apart :]).argmax())
-    centre = (best + apart - len(power) // 2) * spacing
-    return 0.0 if abs(centre) < 1.15 * CENTRE_TOLERANCE else centre  # leaves room for the next balise
+    width, apart = round(0.2 * DEVIATION / spacing), round(DEVIATION / spacing)
+    power = moving_mean(np.abs(np.fft.fftshift(spectrum)).astype(float) ** 2, width)
+    both = np.minimum(power[: -2 * apart], power[2 * apart :])
+    centres = (np.arange(len(both)) + apart - len(power) // 2) * spacing
+    nominal = 0.0 if tuned is None else CENTRE - tuned
+    near = np.abs(centres - nominal) < 1.15 * CENTRE_TOLERANCE
+    best = (both if tuned is None else np.where(near, both, -1)).argmax()
+    # Where the band is wide enough, the nominal centre also suits the next balise in this window.
+    return nominal if near[best] and len(spectrum) * spacing >= 2 * _STOP else float(centres[best])
 
 
 def _by_cell(values: Array) -> Array:

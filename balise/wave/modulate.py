@@ -1,7 +1,8 @@
 """From bits to waveforms: DBPL with its C6 sine, and FSK, real or I/Q."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from itertools import chain, pairwise
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from balise.wave.standard import BIT_RATE, C1_PEAK, C6_PEAK, DEVIATION
 
 _RAMP = 0.2e-6  # from one level to the other; 10 to 90 % must take more than 100 ns (5.3.2.3.2.8)
 _BLOCK = 1 << 17  # samples
+
+_T = TypeVar("_T")
 
 
 class Clock(NamedTuple):
@@ -27,19 +30,20 @@ class _Knots(NamedTuple):
     values: Array
 
 
+def _with_next(items: Iterable[_T]) -> Iterator[tuple[_T, _T | None]]:
+    return ((item, following) for item, following in pairwise(chain(items, [None])) if item is not None)
+
+
 def _timed(steps: Iterable[Array], per_bit: int, clock: Clock) -> Iterator[_Knots]:
     """Each part ends where the next begins. The very end has no jitter, so a file's length is exact."""
     rng, count, start = np.random.default_rng([clock.seed, 1]), 0, 0.0
-    parts = (part for part in steps if part.size)
-    values: Array | None = next(parts, None)
-    while values is not None:
-        following = next(parts, None)
+    for values, following in _with_next(filter(len, steps)):
         ends = (count + 1 + np.arange(len(values))) / (per_bit * clock.bit_rate)
         if clock.jitter:
             moved = len(ends) - (following is None)
             ends[:moved] += rng.uniform(-clock.jitter / 2, clock.jitter / 2, moved)
         yield _Knots(np.append(start, ends), values)
-        values, count, start = following, count + len(values), ends[-1]
+        count, start = count + len(values), ends[-1]
 
 
 def half_cells(symbols: Iterable[Array]) -> Iterator[Array]:
@@ -71,10 +75,8 @@ def _sample_times(knots: _Knots, rate: float) -> Iterator[Array]:
 
 def dbpl_samples(symbols: Iterable[Array], clock: Clock, rate: float, c6: float | None) -> Iterator[Array]:
     """Volts. `c6` is the frequency of the sine, which is absent in silence as from a dead LEU."""
-    parts = _timed(half_cells(symbols), 2, clock)
-    knots, before = next(parts, None), None
-    while knots is not None:
-        following = next(parts, None)
+    before = None
+    for knots, following in _with_next(_timed(half_cells(symbols), 2, clock)):
         after = following.values[0] if following else knots.values[-1]
         levels = np.concatenate(([knots.values[0] if before is None else before], knots.values, [after]))
         corners = (knots.times[:, None] + (-_RAMP / 2, _RAMP / 2)).ravel()
@@ -84,7 +86,7 @@ def dbpl_samples(symbols: Iterable[Array], clock: Clock, rate: float, c6: float 
             if c6:
                 volts += C6_PEAK * np.sin(2 * np.pi * c6 * times) * np.interp(times, corners, np.abs(heights))
             yield volts[:, None]
-        before, knots = knots.values[-1], following
+        before = knots.values[-1]
 
 
 def fsk_samples(

@@ -100,13 +100,14 @@ class _Trial:
     def __init__(self, route: Route, capture: Capture) -> None:
         self.route, self.demodulator = route, demodulator_for(route, capture)
         self._receiver, self._found = Receiver(lambda found: self._found.append(found)), list[Reception]()
-        self.since_telegram = self._plausible = 0
+        self.since_telegram = self._changes = self._clean = 0
 
     def take(self, parts: Iterator[Bits]) -> None:
         for values, _ in parts:
             erased = values == ERASED
             self._found += self._receiver.feed(values & 1, erased)[: 8 - len(self._found[:8])]
-            self._plausible += int(np.count_nonzero(values[1:] != values[:-1]) - 10 * erased.sum())
+            self._changes += int(np.count_nonzero(values[1:] != values[:-1]))
+            self._clean += len(values) - 20 * int(erased.sum())
             self.since_telegram += len(values) if self._found or self._receiver.running else 0
 
     def conclude(self) -> list[Reception]:
@@ -117,8 +118,8 @@ class _Trial:
     def promise(self) -> tuple[int, int, int]:
         """How much it looks like our signal, for want of a telegram."""
         edges = self.demodulator.edges if isinstance(self.demodulator, DbplDemodulator) else -1
-        plausible = self._plausible if self._plausible > 50 else 0
-        return plausible * (self.route.signal == "dbpl"), plausible, edges
+        is_clean = self._clean > 100
+        return is_clean and self.route.signal == "dbpl", self._changes * is_clean, edges
 
     @property
     def result(self) -> Route:

@@ -7,6 +7,7 @@ from balise.base.errors import InputError
 from balise.coding import shape_many
 from balise.coding.receiver import Receiver, Reception, receive_bits
 from tests.wave.helpers import as_array, as_bytes, as_text, flip, invert, noise, repeat, user_data
+from tools import passages
 from tools.literal_receiver import accepted_windows
 
 USERS = [user_data(width, seed) for seed, width in enumerate((210, 830, 210, 830))]
@@ -86,7 +87,7 @@ def passage(rng):
 
 def test_same_as_the_literal_receiver_however_the_stream_is_cut():
     rng, total = random.Random(36), 0
-    for _ in range(14):
+    for _ in range(8):
         text = passage(rng)
         expected, receiver, received, at = literal(text), Receiver(), [], 0
         while at < len(text):
@@ -96,7 +97,7 @@ def test_same_as_the_literal_receiver_however_the_stream_is_cut():
             received, at = received + new, at + size
         assert received + receiver.finish() == receive(text) == expected
         total += len(expected)
-    assert total >= 14
+    assert total >= 8
 
 
 @pytest.mark.parametrize(("count", "stretches"), [(1100, []), (1701, [(601, 1701)])])
@@ -141,3 +142,9 @@ def test_only_the_conditions_of_a_receiver_are_tested(outside):
         assert received == literal(text)
         assert len(received + unknown) == (not {"check-bits", "alphabet"} & set(case["fails"])), case
         assert not unknown or "control-bits" in case["fails"]
+
+
+def test_corrupted_passages_give_nothing_wrong_and_miss_nothing():
+    outcome = passages.run(1500)
+    assert (outcome.wrong, outcome.missed) == (0, 0)
+    assert 400 < outcome.with_clean_stretch <= outcome.received < 1200

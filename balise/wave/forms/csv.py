@@ -25,7 +25,9 @@ def read(stream: IO[bytes], place: Place, rate: float | None) -> Capture:
     channels = [column for column in range(len(names)) if column not in (clock, counter)]
     if not channels:
         raise InputError("the table has times, but no column with a signal", place)
-    capture = Capture("samples", _distinct([names[i] for i in channels]), iter(()), findings=table.findings)
+    capture = Capture(
+        "samples", _distinct([names[i] for i in channels], table), iter(()), findings=table.findings
+    )
     rows = chain([first], rows)
     if clock is None and counter is None:
         capture.rate, capture.start = need_rate(rate or stated, place), start
@@ -37,6 +39,7 @@ def read(stream: IO[bytes], place: Place, rate: float | None) -> Capture:
         clock, unit = counter or 0, 1 / need_rate(rate or stated, place)
     timed = _in_order(rows, clock, unit, channels, place)
     _set_timing(capture, timed, place, rate)
+    capture.rate = capture.rate or stated or 0.0
     capture.start += start if clock == counter else 0.0
     return capture
 
@@ -86,7 +89,9 @@ def _unit(label: str, table: Table, stated: float | None) -> float:
     return preamble.time_unit(label) or 1.0
 
 
-def _distinct(names: list[str]) -> tuple[str, ...]:
+def _distinct(names: list[str], table: Table) -> tuple[str, ...]:
+    if len(listed := preamble.listed_channels(table.preamble)) == len(names):
+        names = listed
     usable = all(names) and len(set(names)) == len(names)
     return tuple(names if usable else (str(number + 1) for number in range(len(names))))
 
@@ -116,7 +121,7 @@ def _set_timing(
     period, start = np.polyfit(np.arange(len(times)), times - times[0], 1)
     steps, timed = np.diff(times), chain([first], timed)
     is_logic = 1 < max(len(np.unique(column)) for column in rows.numbers.T) <= 3
-    is_even = steps.max() < 1.5 * np.median(steps) or (steps == 0).mean() > 0.1
+    is_even = steps.max() < 1.5 * steps.min() or (steps == 0).mean() > 0.1
     if is_logic and (not is_even or period * _FASTEST_EDGES > 1):
         capture.content, capture.rate = "edges", rate or (1 / period if is_even else 0.0)
         capture.blocks = (_edges(times, rows.numbers) for times, rows in timed)
@@ -131,7 +136,7 @@ def _evenly(timed: Iterator[tuple[Array, Rows]], period: float, place: Place) ->
     for times, (numbers, line) in timed:
         steps = np.diff(times, prepend=times[0] if last is None else last)
         rounding = np.maximum(np.abs(times) * 1.01e-3, np.median(steps[steps > 0]) if steps.any() else 0)
-        coarse = (steps == 0).mean() > 0.1
+        coarse = (steps[1:] == 0).any()
         leaps = np.flatnonzero(steps > 2.5 * period + (rounding if coarse else 0))
         yield _samples(numbers[: leaps[0]] if len(leaps) else numbers)
         if len(leaps):

@@ -13,6 +13,7 @@ _PERIOD = re.compile(
     re.IGNORECASE,
 )
 _ORIGIN = re.compile(rf"\b(?:t0|xorg){_BETWEEN}{_NUMBER}", re.IGNORECASE)
+_CHANNELS = re.compile(r"^; Channels \([0-9/]+\):(.*)", re.MULTILINE)
 _MULTIPLES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
 _FRACTIONS = {"m": 1e-3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "n": 1e-9, "p": 1e-12}
 _WORDS = {"milli": "m", "micro": "u", "nano": "n", "pico": "p"}
@@ -31,6 +32,11 @@ def stated_rate(text: str) -> float | None:
 
 def stated_start(text: str) -> float:
     return _number(match[1]) if (match := _ORIGIN.search(text)) else 0.0
+
+
+def listed_channels(text: str) -> list[str]:
+    """sigrok names its channels in a comment, and heads each column with its unit."""
+    return match[1].strip().split(", ") if (match := _CHANNELS.search(text)) else []
 
 
 def time_unit(label: str) -> float | None:
