@@ -1,9 +1,11 @@
 """The options of verbs that read or write telegrams, and the way out for what they write."""
 
+import os
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence, Sized
 from itertools import chain
+from pathlib import Path
 from typing import TypeVar
 
 import click
@@ -140,6 +142,7 @@ def send(
     try:
         if output not in (None, "-"):
             refuse_overwrite(output, *inputs)
+            _refuse_inside_input(output, inputs)
             write_entries(whole, output, chosen)
         elif tally.as_json:
             if format_name:
@@ -151,6 +154,12 @@ def send(
     except _Abandoned as reason:
         warn(reason)
     return tally.status
+
+
+def _refuse_inside_input(output: str, inputs: Sequence[str]) -> None:
+    for folder in filter(os.path.isdir, inputs):
+        if Path(output).resolve().is_relative_to(Path(folder).resolve()):
+            raise InputError(f"the output is inside {folder}, and would be read as input", Place(output))
 
 
 class _Abandoned(Exception):

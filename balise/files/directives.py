@@ -24,9 +24,10 @@ _SLOTS = {
     "CRC16D": "CRC16D",
     "CRC16T": "CRC16T",
 }
+_TITLES = ("FILETYPE", "KEYWORD", "DOCNUM", "REV", "AUTHOR", "STATION")
 _COVERS = {"CRC16D": "DATA", "CRC16T": "TGM"}
 # Some files have lost their line breaks, so a directive may begin anywhere.
-_DIRECTIVE = r"(?i)\.(TGM[LS]|DATA[LS]|CRC16[DT]|[A-Z]{3,}[A-Z0-9_]*)[ \t]*=?"
+_DIRECTIVE = re.compile(r"(?i)\.(TGM[LS]|DATA[LS]|CRC16[DT]|[A-Z]{3,}[A-Z0-9_]*)[ \t]*=?")
 
 
 class _Item(NamedTuple):
@@ -43,27 +44,25 @@ def read(source: Source) -> Iterator[Record]:
     found = 0
     for item in _items(source):
         counts = item.tag in ("NROFTGMS", "TOTALNUM")
-        if group.items and (counts or item.tag in ("[", "TGMID") or _SLOTS.get(item.tag) in group.items):
+        is_stray = item.tag not in _SLOTS and item.tag not in _TITLES and resembles_value(item.text)
+        if group.items and (
+            counts or is_stray or item.tag in ("[", "TGMID") or _SLOTS.get(item.tag) in group.items
+        ):
             yield group.record()
             group, found = _Group(source.file), found + 1
-        if item.tag in _SLOTS:
+        if is_stray:
+            cause = "this looks like a telegram, but no .TGML, .TGMS, .DATAL or .DATAS introduces it"
+            yield refused(cause, source.place(item.line))
+        elif item.tag in _SLOTS:
             group.items[_SLOTS[item.tag]] = item
-        elif item.tag == "TGMID" and not resembles_value(item.text):
+        elif item.tag == "TGMID":
             group.name = item.text.strip()
         elif counts:
             yield from _check_count(announced, found, source)
             announced, found = item, 0
-        elif item.tag in ("", "TGMID", "TELEGRAM", "USERDATA") or item.tag.startswith(("TGM", "DATA")):
-            yield from _check_stray(item, source)
     if group.items:
         yield group.record()
     yield from _check_count(announced, found + bool(group.items), source)
-
-
-def _check_stray(item: _Item, source: Source) -> Iterator[Record]:
-    if resembles_value(item.text):
-        cause = "this looks like a telegram, but no .TGML, .TGMS, .DATAL or .DATAS introduces it"
-        yield refused(cause, source.place(item.line))
 
 
 def _check_count(announced: _Item | None, found: int, source: Source) -> Iterator[Record]:
@@ -77,9 +76,9 @@ def _items(source: Source) -> Iterator[_Item]:
     held: _Item | None = None
     after_gap = False
     for number, line in source.lines():
-        text = "" if line.lstrip().startswith(("#", "//")) else line
-        lead, *rest = re.split(_DIRECTIVE, text)
-        lead = strip_comment(lead).strip()
+        text = "" if line.lstrip().startswith(("#", "//")) else strip_comment(line)
+        lead, *rest = _DIRECTIVE.split(text)
+        lead = lead.strip()
         if held and lead and _continues(held, lead, after_gap):
             held, lead = held._replace(text=f"{held.text}\n{lead}"), ""
         items = [_Item(number, "[" if re.fullmatch(r"\[.{0,40}\]", lead) else "", lead)] if lead else []
@@ -87,19 +86,23 @@ def _items(source: Source) -> Iterator[_Item]:
         for item in items:
             if held:
                 yield held
-            held = item._replace(text=strip_comment(item.text))
+            held = item
         after_gap = not text.strip()
     if held:
         yield held
 
 
 def _continues(item: _Item, line: str, after_gap: bool) -> bool:
-    if len(item.text) > MAX_VALUE or (item.tag not in _SIZES and not resembles_value(item.text)):
+    if (
+        len(item.text) > MAX_VALUE
+        or item.tag in _TITLES
+        or (item.tag not in _SIZES and not resembles_value(item.text))
+    ):
         return False
-    digits = split_digits(line[:MAX_VALUE], "hex")
-    if len(split_digits(item.text, "hex").text) >= 2 * _SIZES.get(item.tag, MAX_VALUE):
-        return not after_gap and not digits.stray
-    return len(re.findall("[^0-9A-Fa-f]", digits.text)) <= 2
+    strays = split_digits(line[:MAX_VALUE], "hex").strays
+    if not strays and not after_gap:
+        return True
+    return len(strays) <= 2 and len(split_digits(item.text, "hex").text) < 2 * _SIZES.get(item.tag, MAX_VALUE)
 
 
 @dataclass
@@ -125,7 +128,7 @@ class _Group:
     def _value(self, item: _Item) -> Value:
         digits, size = split_digits(item.text[: 2 * MAX_VALUE], "hex"), _SIZES[item.tag]
         place = Place(self.file, item.line, f".{item.tag}")
-        if not digits.stray and digits.size != size:
+        if not digits.strays and digits.size != size:
             raise InputError(f"{len(digits.text)} hex digits, where {KINDS[size]} has {2 * size}", place)
         return to_value(digits, place)
 

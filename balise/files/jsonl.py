@@ -26,14 +26,16 @@ def _read_json(text: str, place: Place) -> Iterator[Record]:
     try:
         node = _load(text, place)
         if isinstance(node, dict) and isinstance(node.get("telegrams"), list):
-            check_format(node, 1, place)
+            from balise.files.manifest import FORMAT
+
+            check_format(node, FORMAT, place)
             node, place = node["telegrams"], place.inside("telegrams")
     except InputError as error:
         yield unusable(error)
         return
     if isinstance(node, list):
         yield from (_read_object(item, place.inside(index)) for index, item in enumerate(node))
-    else:
+    elif not (isinstance(node, dict) and node.get("overall") is True):  # the summary of `verify --json`
         yield _read_object(node, place)
 
 

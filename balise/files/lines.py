@@ -3,30 +3,23 @@
 import binascii
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from itertools import chain, count, repeat
-from operator import itemgetter
+from itertools import chain
 
 from balise.base.errors import InputError
-from balise.files.records import Entry, Record, from_columns, in_batches, unusable
-from balise.files.rows import Table, strip_comment
+from balise.files import bulk
+from balise.files.records import Entry, Record, in_batches, unusable
+from balise.files.rows import Table
 from balise.files.source import Source
 from balise.files.tables import DELIMITERS, RowJoiner, find_delimiter, is_delimiter_hint, split_cells
 from balise.files.values import (
     BITS,
-    MAX_VALUE,
-    SHAPED_SIZES,
-    from_bytes,
-    is_wording,
-    parse_value,
+    is_spreadsheet_number,
     resembles_value,
-    split_digits,
-    to_record,
 )
 from balise.files.wrapping import REACH, Paragraph, Piece
 
-# "#3;..." and "#N/A;..." are rows; "//" may also begin base64, and ";" a row with an empty first cell.
-_COMMENT_LINE = r"#(?!(?:[0-9]+|N/A|[A-Z]+[!?])[;,\t])|//(?![0-9A-Za-z+/=]*(?:$|[;,\t]|\s+#))|//$|--|%|;\s"
+# "#3;..." and "#N/A;..." are rows, and "//" may also begin base64.
+_COMMENT_LINE = r"#(?!(?:[0-9]+|N/A|[A-Z]+[!?])[;,\t])|//(?![0-9A-Za-z+/=]*(?:$|[;,\t]|\s+#))|//$"
 
 
 def read(source: Source, notation: str | None = None) -> Iterator[Record]:
@@ -54,13 +47,15 @@ class _Reader:
         self._joiner.finish()
 
     def _read_block(self, first: int, lines: list[str]) -> Iterator[Iterable[Record]]:
-        """Clean hex goes in bulk. Not so the edges of a block, which may be part of something wrapped."""
+        """Clean lines go in bulk. Not so the edges of a block, which may be part of something wrapped."""
         start, end = 2 * REACH, len(lines) - REACH
-        values = _clean_hex(lines[REACH:]) if end > start and self._notation in (None, "hex") else None
         yield list(self._read_lines(first, lines[:start]))
-        if values and not self._joiner.is_open:
+        is_worth_trying = end > start and not self._joiner.is_open and self._table.has_only_values
+        if is_worth_trying and (columns := bulk.clean_columns(lines[REACH:], self._notation)):
             yield self._close_paragraph()
-            yield _bulk_records(self._source, first + start, values[REACH:-REACH])
+            yield bulk.to_records(
+                [column[REACH:-REACH] for column in columns], self._source.file, first + start
+            )
             start = end
         yield list(self._read_lines(first + start, lines[start:]))
 
@@ -72,34 +67,11 @@ class _Reader:
                 yield from self._close_paragraph()
                 yield unusable(error)
                 continue
-            if row and (piece := self._as_piece(*row)):
+            if row and not _is_comment(row[1]) and (piece := self._paragraph.as_piece(*row)):
                 yield from self._take(self._paragraph.add(piece))
             elif row:
                 yield from self._close_paragraph()
                 yield from self._read_row(*row)
-
-    def _as_piece(self, number: int, line: str) -> Piece | None:
-        """The line, if it holds digits and nothing else, give or take a slip."""
-        if len(line) > MAX_VALUE or "\n" in line or _is_comment(line):
-            return None
-        text = strip_comment(line)
-        if text != line and resembles_value(line[len(text) :]) and not resembles_value(text):
-            return None
-        digits = split_digits(text.rstrip(",;\t \\"), self._notation)
-        if not digits.text.isascii() or not re.fullmatch("[0-9A-Za-z+/=]+", digits.text):
-            return None
-        whole = None
-        with suppress(InputError):
-            whole = parse_value(text.rstrip(",;\t \\"), self._source.place(number), self._notation)
-        if whole is None:
-            if digits.notation == "base64":
-                is_text = len(digits.groups) > 1 or "=" in digits.text.rstrip("=")
-                is_text = is_text or (is_wording(digits.text) and not self._paragraph.pieces)
-            else:
-                is_text = max(digits.groups) >= 24 and len(digits.groups) > 1
-            if is_text:
-                return None
-        return Piece(number, text.rstrip(",;\t\\"), digits, whole)
 
     def _close_paragraph(self) -> list[Record]:
         return list(self._take(self._paragraph.close()))
@@ -114,41 +86,27 @@ class _Reader:
 
     def _read_row(self, number: int, row: str) -> Iterator[Record]:
         if not _is_comment(row) and not is_delimiter_hint(row):
-            unquoted = re.sub('"[^"]*"', "", row) if '"' in row else row
-            delimiter = next((mark for mark in self._delimiters if mark in unquoted), ";")
-            yield from self._table.read(split_cells(row, delimiter), self._source.place(number))
+            yield from self._table.read(self._split(row), self._source.place(number))
+
+    def _split(self, row: str) -> list[str]:
+        """Older files of balise_codec mix their delimiters, so the file's own is only the first choice."""
+        if is_spreadsheet_number(row):  # its decimal comma parts nothing
+            return [row]
+        unquoted = re.sub('"[^"]*"', "", row) if '"' in row else row
+        marks = (mark for text in (unquoted.strip(), unquoted) for mark in self._delimiters if mark in text)
+        return split_cells(row, next(marks, ";"))
 
 
 def _is_comment(line: str) -> bool:
     text = line.lstrip()
-    return bool(re.match(_COMMENT_LINE, text)) and not (text.startswith(";") and resembles_value(text))
-
-
-def _clean_hex(lines: list[str]) -> list[bytes] | None:
-    """The values, if each line is nothing but hex of a right length, and none could be a bit string."""
-    try:
-        values = list(map(binascii.a2b_hex, lines))
-    except ValueError:
-        return None
-    is_clean = set(map(len, values)) <= BITS.keys() and all(map(str.lstrip, lines, repeat("01")))
-    return values if is_clean else None
-
-
-def _bulk_records(source: Source, first: int, values: list[bytes]) -> Iterable[Record]:
-    size, nothing = len(values[0]), repeat(None)
-    padding = (1 << (8 * size - BITS[size])) - 1
-    if len(set(map(len, values))) > 1 or any(last & padding for last in set(map(itemgetter(-1), values))):
-        return [to_record([from_bytes(data)], source.place(line)) for line, data in enumerate(values, first)]
-    users, shaped = (nothing, values) if size in SHAPED_SIZES else (values, nothing)
-    return from_columns(
-        Record, repeat(source.file), count(first), users, shaped, repeat(""), repeat(()), nothing
-    )
+    if text.startswith(("; ", "--", "%", "```")):  # these may also begin a row
+        return not resembles_value(text)
+    return text.startswith(("#", "//")) and bool(re.match(_COMMENT_LINE, text))
 
 
 def write_hex(entries: Iterable[Entry]) -> Iterator[bytes]:
     for batch in in_batches(entries):
-        values = [entry.shaped or entry.value for entry in batch]
-        yield b"\n".join([*map(binascii.b2a_hex, values), b""]).upper()
+        yield bulk.hex_lines([entry.shaped or entry.value for entry in batch])
 
 
 def write_base64(entries: Iterable[Entry]) -> Iterator[bytes]:

@@ -3,16 +3,16 @@
 import io
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from importlib import import_module
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 
 from balise.base.errors import NOWHERE, InputError, Place, quote, suggest
 from balise.base.text import StrPath, name_of, open_bytes
 from balise.files import lines
 from balise.files.checking import check_records
-from balise.files.records import BATCH, Record, Telegram, in_batches, refused, unusable
+from balise.files.records import Record, Telegram, in_batches, refused, unusable
 from balise.files.source import Source
 from balise.files.tables import is_workbook
 from balise.files.values import SHAPED_SIZES, SIZES, parse_record, resembles_value
@@ -42,6 +42,7 @@ _MARKS = (
 _FOREIGN = (
     (r"\A\s*<(?:!doctype html|html)", "a web page holds no telegrams to read; of a pack, give manifest.json"),
     (r"^(?:header|packets):\s*(?:[\[{]|$)", "this is telegram source; `balise encode` reads it"),
+    (r"\bexpected_hex\b", "this is a read-back sheet; `balise verify` judges it, given as a file"),
 )
 
 
@@ -69,19 +70,19 @@ def read_records(inputs: Sequence[StrPath], layout: str | None = None) -> Iterat
         re.fullmatch(r"(0[xX])?\w\w,?", str(word)) and not _exists(word) for word in inputs
     ):
         inputs = [" ".join(map(str, inputs))]  # bytes with spaces between them, typed without quotes
-    return chain.from_iterable(part for given in inputs for part in _read_input(given, layout))
+    return chain.from_iterable(_read_input(given, layout) for given in inputs)
 
 
 def _exists(path: StrPath) -> bool:
     return os.path.lexists(path)  # unlike pathlib, it takes a name that is too long for a file
 
 
-def _read_input(given: StrPath, layout: str | None) -> Iterator[Iterable[Record]]:
+def _read_input(given: StrPath, layout: str | None) -> Iterator[Record]:
     if isinstance(given, str) and not _exists(given) and _is_typed(given):
-        if "\n" in given.strip() or ";" in given:
+        if re.search(r"\n|\w{5}[;,]\S|=[;,]", given.strip()):
             yield from _read_source(Source(io.BytesIO(given.encode(errors="replace")), None), layout)
         else:
-            yield [parse_record(given, NOWHERE, layout if layout in SIZES else None)]
+            yield parse_record(given, NOWHERE, layout if layout in SIZES else None)
     elif given != "-" and given != "" and os.path.isdir(given):  # noqa: PTH112 - as in _exists
         yield from _read_folder(Path(given), layout)
     else:
@@ -90,57 +91,52 @@ def _read_input(given: StrPath, layout: str | None) -> Iterator[Iterable[Record]
 
 def _is_typed(text: str) -> bool:
     """Whether an argument that names no file was meant as a telegram."""
-    if re.search(r"\.[A-Za-z][A-Za-z0-9]{1,5}$", text):
+    in_a_folder = any(parent.name and _exists(parent) for parent in Path(text[:200]).parents)
+    if in_a_folder or re.search(r"\.[A-Za-z][A-Za-z0-9]{1,5}$", text):
         return False
     return resembles_value(text) or bool(re.fullmatch(r"(0[xX])?[0-9A-Fa-f\s:]{4,}", text))
 
 
-def _read_folder(folder: Path, layout: str | None) -> Iterator[Iterable[Record]]:
+def _read_folder(folder: Path, layout: str | None) -> Iterator[Record]:
     """Every file below `folder`, by name, with numbers in their natural order. None is passed over."""
     try:
         paths = sorted(folder.iterdir(), key=_natural_order)
     except OSError as error:
-        yield [refused(f"cannot read: {error.strerror}", Place(str(folder)))]
+        yield refused(f"cannot read: {error.strerror}", Place(str(folder)))
         return
     if not paths:
-        yield [refused("the folder is empty", Place(str(folder)))]
+        yield refused("the folder is empty", Place(str(folder)))
     for path in paths:
         if path.is_file():
             yield from _read_file(path, layout)
         elif path.is_dir() and not path.is_symlink():
             yield from _read_folder(path, layout)
         else:
-            yield [refused("not read: neither a file nor a real folder", Place(str(path)))]
+            yield refused("not read: neither a file nor a real folder", Place(str(path)))
 
 
 def _natural_order(path: Path) -> tuple[str, str]:
     return re.sub("[0-9]+", lambda number: number[0].zfill(20), path.name.casefold()), path.name
 
 
-def _read_file(path: StrPath, layout: str | None) -> Iterator[Iterable[Record]]:
+def _read_file(path: StrPath, layout: str | None) -> Iterator[Record]:
     try:
         with open_bytes(path) as stream:
             yield from _read_source(Source(stream, name_of(path)), layout)
     except InputError as error:
-        yield [unusable(error)]
+        yield unusable(error)
     except OSError as error:
-        yield [refused(f"cannot read: {error.strerror or error}", Place(name_of(path)))]
+        yield refused(f"cannot read: {error.strerror or error}", Place(name_of(path)))
 
 
-def _read_source(source: Source, layout: str | None) -> Iterator[Iterable[Record]]:
-    batch: list[Record] = []
-    found = False
-    try:
-        records = _reader(source, layout or _recognise(source))
-        while batch.extend(islice(records, BATCH)) or batch:  # type: ignore[func-returns-value]
-            yield batch
-            batch, found = [], True
-    except InputError as error:
-        yield [*batch, unusable(error)]
-        return
-    if not found:
+def _read_source(source: Source, layout: str | None) -> Iterator[Record]:
+    records = _reader(source, layout or _recognise(source))
+    if first := next(records, None):
+        yield first
+        yield from records
+    else:
         cause = f"no telegram found{f' in the {layout} layout' if layout else ''}"
-        yield [refused(cause if source.opening.strip() else "the file is empty", source.place())]
+        yield refused(cause if source.opening.strip() else "the file is empty", source.place())
 
 
 def _reader(source: Source, layout: str) -> Iterator[Record]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
 from balise.base.errors import InputError, Place, quote
 from balise.base.findings import Finding
@@ -11,11 +12,11 @@ from balise.files.records import Record, refused, unusable
 from balise.files.values import Value, parse_value, resembles_value, to_record
 
 # Headings, in lower case and without spaces. "Telegram" and "user" may also head a number or a person.
-_VALUE_HEADINGS = {"deshaped", "unshaped", "shaped", "userdata", "hex", "base64"}
+_VALUE_HEADINGS = {"deshaped", "unshaped", "shaped", "userdata", "hex", "base64", "readhex"}
 _HEADINGS = _VALUE_HEADINGS | {"telegram", "telegrams", "user", "data"}
 _NAME_HEADINGS = ("name", "label", "balise", "id")
 _CHECKSUM = r"(?i)[0-9a-f]{32}|[0-9a-f]{40}|[0-9a-f]{64}|\{?[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\}?"
-_COMMENT = r"\s*#|\s+(?://|;|--)(?:\s|$)|\s+//(?=\w+\s|\w{1,20}$)"
+_COMMENT = r"#|\s(?://|--)(?:\s|$)|\s//(?=\w+\s|\w{1,20}$)| ; (?=[^;]*$)(?![0-9A-Za-z+/]{24}|(?:\w\w ){8})"
 _MAX_TITLES = 1000
 
 
@@ -28,10 +29,21 @@ class Table:
         self._headings: list[str] = []
         self._titles: set[tuple[str, ...]] = set()
 
+    @property
+    def has_only_values(self) -> bool:
+        """Whether no heading gives a column a meaning beyond the value in it."""
+        return {*_NAME_HEADINGS, "expectedhex"}.isdisjoint(self._headings)
+
     def read(self, cells: Sequence[str], place: Place) -> Iterator[Record]:
         cells = _before_comment(cells)
         if not any(cells) or tuple(cells) in self._titles:  # files that were joined repeat their header
             return
+        if "expectedhex" in self._headings and "readhex" in self._headings:
+            # On a pack's read-back sheet, what is expected must not pass for what was read.
+            cells = [
+                "" if heading == "expectedhex" else cell
+                for cell, heading in zip_longest(cells, self._headings, fillvalue="")
+            ]
         if not any(map(resembles_value, cells)):
             yield from self._read_text(cells, place)
             return
@@ -46,7 +58,7 @@ class Table:
         is_header = sum(map(bool, headings)) > 1 and not _HEADINGS.isdisjoint(headings)
         if not self.begun and is_header and _VALUE_HEADINGS.isdisjoint(self._headings):
             self._headings = headings
-        elif self.begun or not _VALUE_HEADINGS.isdisjoint(self._headings):
+        elif self.begun or self._headings:
             text = quote(" ".join(filter(None, cells)))
             yield refused(f"no telegram in {text}; if it is a remark, begin the line with #", place)
             return
@@ -73,11 +85,12 @@ class Table:
         yield from _pair(values, place, from_cell(name), marked)
 
     def _read_cell(self, cell: str, place: Place) -> tuple[str, list[Value]]:
-        """A cell is one value; failing that, a label and values with spaces between them."""
+        """A cell is a value after any label; failing that, words among which are values."""
+        label, text = split_label(cell)
         try:
-            return "", [parse_value(cell, place, self._notation)]
+            return label, [parse_value(text, place, self._notation)]
         except InputError:
-            label, texts = _split_label(cell)
+            label, texts = _split_words(cell)
             if texts in ([], [cell]):
                 raise
         return label, [parse_value(text, place, self._notation) for text in texts]
@@ -89,17 +102,22 @@ def _is_meant_as_value(cell: str, heading: str, row: Sequence[str]) -> bool:
     return resembles_value(cell) and not (len(row) > 1 and re.fullmatch(_CHECKSUM, cell))
 
 
-def _split_label(cell: str) -> tuple[str, list[str]]:
-    labelled = re.fullmatch(r"(.{1,80}?)(?::\s+|\s*=\s*|:(?=\w{24}))([^=].*)", cell, re.DOTALL)
-    if labelled and not resembles_value(labelled[1]):
-        return labelled[1].strip(), [labelled[2]]
+def split_label(text: str) -> tuple[str, str]:
+    """The two parts of "BG21: A0 12 ..." or "telegram=A012...". Without a label, the first is empty."""
+    if ":" not in text and "=" not in text[:-2]:
+        return "", text
+    found = re.fullmatch(r"""\s*(\w[^:=;,|\t]{0,80})(?::\s+|=\s*|:(?=\w{24}))([^:=]{16,}=*)""", text)
+    return (found[1].strip(), found[2]) if found and not resembles_value(found[1]) else ("", text)
+
+
+def _split_words(cell: str) -> tuple[str, list[str]]:
     words = re.split(r"[\s,;|]+", cell)
     texts = [word for word in words if resembles_value(word)]
-    # Digits next to a value may be a part of it that a stray space has cut off. Only a row number may lead.
-    others = [word for word in words if word not in texts]
-    if any(re.fullmatch("[0-9A-Fa-f]{5,}", word) for word in others):
+    # Digits next to a value may be a part of it, and a sign before it may be somebody's comment mark.
+    has_more_digits = any(re.fullmatch("[0-9A-Fa-f]{5,}", word) for word in words if word not in texts)
+    if not texts or has_more_digits or not (cell[0].isalnum() or words[0] in texts):
         return "", []
-    return " ".join(words[: words.index(texts[0])]) if texts else "", texts
+    return " ".join(words[: words.index(texts[0])]), texts
 
 
 def _before_comment(cells: Sequence[str]) -> Sequence[str]:
@@ -114,9 +132,9 @@ def _before_comment(cells: Sequence[str]) -> Sequence[str]:
 
 
 def strip_comment(text: str) -> str:
-    if "#" not in text and " " not in text and "\t" not in text:
+    if not ("#" in text or "//" in text or "--" in text or " ;" in text):
         return text
-    return re.split(_COMMENT, text, maxsplit=1)[0]
+    return re.split(_COMMENT, text, maxsplit=1)[0].rstrip()
 
 
 def _pair(values: list[Value], place: Place, name: str, marked: tuple[Finding, ...]) -> Iterator[Record]:

@@ -27,9 +27,7 @@ def read(source: Source) -> Iterator[Record]:
         elif key == "TELEGRAM":
             found += 1
             yield parse_record(value, source.place(line), "hex", names.get(number, ""))
-        elif (number and len(value) > 53 and resembles_value(value)) or resembles_value(
-            other.partition("#")[0]
-        ):
+        elif resembles_value(value if len(value) >= 54 else other.partition("#")[0]):
             yield refused("this looks like a telegram, but no TELEGRAM(n)= introduces it", source.place(line))
     if found < announced:
         cause = f"COUNT_TELEGRAM announces {announced}, but {found} follow; the file may be cut short"

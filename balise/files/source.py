@@ -8,7 +8,7 @@ from typing import BinaryIO
 from balise.base.errors import InputError, Place
 from balise.base.text import guess_encoding
 
-BLOCK = 2**19
+BLOCK = 2**20
 MAX_WHOLE = 32 * 2**20  # of one line, and of a layout that cannot be read line by line
 
 _HEAD = 2**16
@@ -72,4 +72,4 @@ def _tidy(text: str) -> str:
             text = re.sub(r"(?<!\r)\r+\n", "\n", text).replace("\r", "\n")
     if not text.isascii():
         text = re.sub("[\x85\u2028\u2029]", "\n", text.translate(_UNSEEN))
-    return text.replace("\x1a", "")  # the end-of-file mark of DOS
+    return text.replace("\x1a", "") if "\x1a" in text else text  # the end-of-file mark of DOS

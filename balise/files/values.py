@@ -3,6 +3,7 @@
 import binascii
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from balise.base.errors import InputError, Place, quote
@@ -21,7 +22,12 @@ SIZES = {
 MAX_VALUE = 8192  # characters: a long bit string with a separator after every bit has a quarter of that
 
 _DIGIT_NAMES = {"hex": "hex digits", "base64": "base64 characters", "bits": "bits"}
-_STRAY = {"hex": "[^0-9A-Fa-f]", "base64": "[^0-9A-Za-z+/=]", "bits": "[^01]"}
+_STRAY = {
+    "hex": re.compile("[^0-9A-Fa-f]"),
+    "base64": re.compile("[^0-9A-Za-z+/=]"),
+    "bits": re.compile("[^01]"),
+}
+_HEX_DIGITS = "0123456789ABCDEFabcdef"
 _WRAPPING = " \t\n\xa0\"'“”„‘’[]{}()"  # noqa: RUF001 - a word processor's quotes
 
 
@@ -37,9 +43,8 @@ class Digits(NamedTuple):
         return SIZES[self.notation].get(len(self.text))
 
     @property
-    def stray(self) -> str | None:
-        found = re.search(_STRAY[self.notation], self.text)
-        return found[0] if found else None
+    def strays(self) -> list[str]:
+        return _STRAY[self.notation].findall(self.text)
 
 
 class Value(NamedTuple):
@@ -58,6 +63,8 @@ def split_digits(text: str, notation: str | None = None) -> Digits:
     text = text.strip(_WRAPPING)
     if text.isascii() and text.isalnum() and text[1:2] not in ("x", "X", "b", "B"):
         return Digits(notation or _guess_notation(text), text, (len(text),))
+    if notation == "hex" and (words := text.split()) and not (plain := "".join(words)).strip(_HEX_DIGITS):
+        return Digits("hex", plain, tuple(map(len, words)))
     groups = [group for group in re.split(r"[\s:_]+", text) if group]
     joined = "".join(groups)
     if notation == "base64" or (notation is None and _is_base64(joined) and ":" not in text):
@@ -65,7 +72,7 @@ def split_digits(text: str, notation: str | None = None) -> Digits:
     if notation != "hex" and re.fullmatch("0[bB][01]{8,}", joined) and len(joined) not in SIZES["hex"]:
         groups[0], notation = groups[0][2:], "bits"
     # Commas and dashes also part columns, so they count as separators only between single bytes.
-    if re.fullmatch(r"(?:(?:0[xX])?\w\w\s*[-,;]\s*){3,}(?:(?:0[xX])?\w\w)?", text):
+    if re.fullmatch(r"(?:(?:0[xX])?\w\w\s*[-,;]\s*)+(?:(?:0[xX])?\w\w)?", text):
         groups = re.findall(r"\w+", text)
     if notation != "bits" and any(group[:2] in ("0x", "0X") for group in groups):
         groups, notation = [re.sub("^0[xX]", "", group) for group in groups], "hex"
@@ -92,6 +99,9 @@ def _is_base64(digits: str) -> bool:
 
 
 def parse_value(text: str, place: Place, notation: str | None = None) -> Value:
+    if notation in (None, "hex") and len(text) in SIZES["hex"] and text.isalnum() and text.strip("01"):
+        with suppress(ValueError):  # the usual case, at a fraction of the cost
+            return from_bytes(bytes.fromhex(text))
     if len(text) > MAX_VALUE:
         raise InputError(f"{len(text)} characters are far too many for a telegram", place)
     if is_spreadsheet_number(text):
@@ -117,7 +127,7 @@ def _evenly_grouped(digits: Digits) -> bool:
 
 def to_value(digits: Digits, place: Place) -> Value:
     notation, text, _ = digits
-    if stray := digits.stray:
+    for stray in digits.strays[:1]:
         position = text.index(stray) + 1
         raise InputError(
             f"{quote(stray)} at digit {position} does not belong in {_DIGIT_NAMES[notation]}", place
@@ -153,7 +163,9 @@ def wrong_length(notation: str, count: int) -> str:
 
 
 def is_spreadsheet_number(text: str) -> bool:
-    return bool(re.fullmatch(r"""["' ]*[0-9]([.,][0-9]+)?[Ee]\+([2-9][0-9]|[0-9]{3})["' ]*""", text))
+    return "+" in text and bool(
+        re.fullmatch(r"""["' ]*[0-9]([.,][0-9]+)?[Ee]\+([2-9][0-9]|[0-9]{3})["' ]*""", text)
+    )
 
 
 def is_wording(text: str) -> bool:

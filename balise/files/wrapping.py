@@ -4,17 +4,25 @@ A shaped telegram proves a join by its check bits. User data has none, so it is 
 lines allow no other reading.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import takewhile
 from typing import NamedTuple
 
 from balise.base.errors import NOWHERE, InputError, Place
+from balise.coding import LONG
 from balise.files.records import Record, refused
+from balise.files.rows import split_label, strip_comment
 from balise.files.values import (
+    MAX_VALUE,
     SIZES,
     Digits,
     Value,
+    is_wording,
     parse_record,
+    parse_value,
+    resembles_value,
     split_digits,
     to_record,
     to_value,
@@ -29,10 +37,12 @@ _NOT_DATA = 8  # digits: a shorter line that joins nothing is a number or a name
 
 
 class Piece(NamedTuple):
-    """One line. `whole` is its value, if it is one by itself."""
+    """One line. `whole` is its value, if it is one by itself, and `span` its length with any label."""
 
     line: int
+    label: str
     text: str
+    span: int
     digits: Digits
     whole: Value | None
 
@@ -48,6 +58,13 @@ class Piece(NamedTuple):
     def nearly_whole(self) -> bool:
         return any(abs(self.width - length) <= _SLIP for length in SIZES[self.digits.notation])
 
+    @property
+    def is_fragment(self) -> bool:
+        return self.width >= _NOT_DATA and not self.nearly_whole
+
+    def is_as_wide(self, other: "Piece") -> bool:
+        return abs(self.width - other.width) <= _SLIP
+
 
 class Paragraph:
     """Consecutive lines of digits. It gives records, and the pieces that turn out to be ordinary text."""
@@ -57,6 +74,33 @@ class Paragraph:
         self._file = file
         self._notation = notation
         self._scraps: list[Piece] = []  # lines that joined nothing; the next telegram's start is then unknown
+
+    def as_piece(self, number: int, line: str) -> Piece | None:
+        """The line, if it holds a label and digits and nothing else, give or take a slip."""
+        if len(line) > MAX_VALUE or "\n" in line:
+            return None
+        bare = strip_comment(line)
+        label, text = split_label(bare.rstrip(",;\t \\"))
+        if not text or _has_columns(text):
+            return None
+        digits, whole = split_digits(text, self._notation), None
+        if digits.size:
+            with suppress(InputError):
+                whole = parse_value(text, NOWHERE, self._notation)
+        hides_value = resembles_value(line[len(bare) :]) and not resembles_value(
+            text
+        )  # as in "B1 #2;A012..."
+        if whole or (self._may_be_part(digits) and not hides_value):
+            return Piece(number, label, text, len(bare), digits, whole)
+        return None
+
+    def _may_be_part(self, digits: Digits) -> bool:
+        if not digits.text or re.search('[-,;|"]', digits.text) or len(digits.strays) > 2:
+            return False
+        if digits.notation != "base64":
+            return len(digits.groups) == 1 or max(digits.groups) < 24
+        can_begin = len(digits.text) >= 16 and not is_wording(digits.text)
+        return len(digits.groups) == 1 and (can_begin or bool(self.pieces))
 
     def add(self, piece: Piece) -> Iterator[Record | Piece]:
         self.pieces.append(piece)
@@ -71,32 +115,35 @@ class Paragraph:
         start = 0
         while start < len(self.pieces) - keep:
             piece = self.pieces[start]
-            place = Place(self._file, piece.line)
             count, value = self._join(start)
-            if value is None and not self._is_single(start):
-                self._scraps.append(piece)
-            else:
+            if value := value or self._single(start):
                 yield from self._report_scraps()
-                yield to_record([value], place) if value else parse_record(piece.text, place, self._notation)
+                yield to_record([value], Place(self._file, piece.line), piece.label)
+            else:
+                self._scraps.append(piece)
             start += count
             if len(self._scraps) > _MOST_LINES:
+                last = self._scraps.pop()
                 yield from self._report_scraps()
-                self._scraps.append(self.pieces[start - 1])
+                self._scraps.append(last)
         del self.pieces[:start]
 
-    def _is_single(self, start: int) -> bool:
-        """Whether a line is a value by itself. 80 columns of spaced bytes look like short user data."""
-        piece, near = self.pieces[start], self.pieces[start : start + REACH]
+    def _single(self, start: int) -> Value | None:
+        """The value of one line. Beware that 80 columns of spaced bytes look like short user data."""
+        piece = self.pieces[start]
         if piece.whole is None or piece.whole.is_shaped:
-            return piece.whole is not None
-        if self._scraps and not all(scrap.nearly_whole or scrap.width < _NOT_DATA for scrap in self._scraps):
-            return piece.stands_alone and piece.width != self._scraps[-1].width
-        for count, other in enumerate(near[1:], 2):
-            if not other.nearly_whole:
-                total = sum(each.width for each in near[:count])
-                is_wrapped = other.width < piece.width and not other.digits.stray and other.width >= _NOT_DATA
-                return not is_wrapped or (piece.stands_alone and total not in SIZES[piece.digits.notation])
-        return True
+            return piece.whole
+        before = list(takewhile(piece.is_as_wide, reversed(self._scraps[-REACH:])))
+        after = list(takewhile(piece.is_as_wide, self.pieces[start + 1 : start + REACH]))
+        for last in self.pieces[start + 1 + len(after) : start + 2 + len(after)]:
+            if last.is_fragment and last.width < piece.width:
+                total = sum(each.width for each in (*before, piece, *after, last))
+                sizes = SIZES[piece.digits.notation].items()
+                is_long_user = any(
+                    size == LONG.user_bytes and abs(total - length) <= 2 for length, size in sizes
+                )
+                return None if is_long_user or not piece.stands_alone else piece.whole
+        return piece.whole
 
     def _join(self, start: int) -> tuple[int, Value | None]:
         """The value that begins at `start` and takes several lines, and their number."""
@@ -123,7 +170,7 @@ class Paragraph:
         text = ""
         for count, piece in enumerate(self.pieces[start : start + _MOST_LINES], 1):
             text += piece.digits.text
-            if len(text) > _MOST_LINES:
+            if len(text) > _MOST_LINES or (piece.label and count > 1):
                 return
             for notation, sizes in SIZES.items():
                 if count > 1 and len(text) in sizes and self._fits(text, notation):
@@ -135,13 +182,13 @@ class Paragraph:
 
     def _report_scraps(self) -> Iterator[Record | Piece]:
         scraps, self._scraps = self._scraps, []
-        wrapped = [piece for piece in scraps if not piece.nearly_whole and piece.width >= _NOT_DATA]
-        if len(scraps) > 1 and wrapped:
+        is_wrap = any(piece.is_fragment for piece in scraps) and sum(piece.width for piece in scraps) >= 32
+        if is_wrap and len(scraps) > 1:
             yield self._broken_wrap(scraps)
             return
         for piece in scraps:
             place = Place(self._file, piece.line)
-            if piece.width < _NOT_DATA or (not piece.nearly_whole and piece.width < 24):
+            if piece.width < 24:
                 yield piece
             elif piece.whole:
                 yield refused(
@@ -153,7 +200,7 @@ class Paragraph:
     def _broken_wrap(self, scraps: Sequence[Piece]) -> Record:
         widest = max(scraps, key=lambda piece: piece.width).digits.notation
         total, lines = sum(piece.width for piece in scraps), f"lines {scraps[0].line} to {scraps[-1].line}"
-        if slip := next((piece for piece in scraps if piece.digits.stray), None):
+        if slip := next((piece for piece in scraps if piece.digits.strays), None):
             return parse_record(slip.text, Place(self._file, slip.line), self._notation)
         if any(total % length == 0 for length in SIZES[widest]):
             cause = f"{lines} can be joined in more than one way, or hold a damaged telegram"
@@ -163,11 +210,16 @@ class Paragraph:
         return refused(cause, Place(self._file, scraps[0].line))
 
 
+def _has_columns(text: str) -> bool:
+    """Whether delimiters stand between more than single bytes."""
+    return ("," in text or ";" in text) and bool(re.search(r"\w{5}", text))
+
+
 def _is_regular(run: Sequence[Piece]) -> bool:
     """Whether the lines were broken at one width, counted in digits or in characters."""
     return any(
         len(set(sizes[:-1])) == 1 and sizes[-1] <= sizes[0]
-        for sizes in ([piece.width for piece in run], [len(piece.text) for piece in run])
+        for sizes in ([piece.width for piece in run], [piece.span for piece in run])
     )
 
 
@@ -175,6 +227,7 @@ def _is_closed(run: Sequence[Piece], following: Sequence[Piece]) -> bool:
     """Whether the line after the run, if any, cannot be more of it."""
     return all(
         piece.stands_alone
+        or piece.label
         or run[-1].width < run[0].width <= piece.width
         or piece.width < _NOT_DATA < run[0].width
         for piece in following
