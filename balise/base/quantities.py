@@ -1,7 +1,6 @@
 """Numbers and quantities as people type them, read exactly."""
 
 import re
-from decimal import Decimal
 from fractions import Fraction
 
 from balise.base.errors import NOWHERE, InputError, Place, quote
@@ -79,5 +78,7 @@ def parse_switch(text: object, place: Place = NOWHERE) -> bool:
 
 def format_quantity(value: Fraction | int, unit: str = "") -> str:
     """Plain decimal notation, exact to nine places."""
-    billionths = Decimal(round(value * 10**9))
-    return f"{billionths.scaleb(-9).normalize():f} {unit}".rstrip()
+    billionths = round(value * 10**9)
+    whole, places = divmod(abs(billionths), 10**9)
+    number = f"{'-' * (billionths < 0)}{whole}.{places:09}".rstrip("0").rstrip(".")
+    return f"{number} {unit}".rstrip()

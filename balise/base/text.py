@@ -20,7 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LINE_END = re.compile(r"\r+\n|\r")
+_LINE_END = re.compile(r"(?<!\r)\r+\n|\r")
 
 
 def guess_encoding(head: bytes) -> str:
@@ -41,7 +41,7 @@ def _code_page(head: bytes) -> str:
     # Chinese comes as pairs of high bytes; accented letters come singly, inside words.
     runs = re.findall(rb"[\x80-\xff]+", head)
     paired = sum(len(run) for run in runs if len(run) % 2 == 0 and min(run) >= 0xA1)
-    in_words = len(re.findall(rb"[a-z][\x80-\xff]|[\x80-\xff][a-z]", head))
+    in_words = len(re.findall(rb"[a-z][\x80-\xff]|[\x80-\xff][a-z]|[A-Z][\x80-\xff]{1,2}[A-Z]", head))
     if paired * 5 >= sum(map(len, runs)) * 4 and in_words * 2 < len(runs):
         return "gb18030"
     # Central European is the safe guess: where it differs from Western it gives letters that no
@@ -51,11 +51,11 @@ def _code_page(head: bytes) -> str:
 
 def decode_text(data: bytes, place: Place) -> str:
     """`data` as text with plain line feeds."""
-    encoding = guess_encoding(data)
+    encoding = guess_encoding(data + b"\n\n")  # the whole of a file does not end inside a character
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
+        line = len(_LINE_END.sub("\n", error.object[: error.start].decode(encoding, "replace")).split("\n"))
         raise InputError(f"not text: unreadable as {encoding}", place._replace(line=line)) from None
     return _LINE_END.sub("\n", text).rstrip("\x1a")
 

@@ -14,6 +14,8 @@ from balise.base.text import StrPath
 def open_whole(path: StrPath) -> Iterator[BinaryIO]:
     """A stream whose content replaces `path` only if the block ends without an error."""
     target = Path(path)
+    if "\0" in str(target):
+        raise InputError("cannot write: the name holds a NUL character", Place(str(path)))
     try:
         if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
             with target.open("wb") as stream:

@@ -18,6 +18,7 @@ MAX_DEPTH = 32
 MAX_NODES = 1_000_000  # in one document, aliases expanded
 MAX_ALIASED = 2_000_000  # nodes that aliases stand for, in the whole file
 
+_TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH}"
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _UNPRINTABLE = re.compile("[^\t\n\r\x20-\x7e\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _LEADING_NBSP = re.compile(r"^[ \xa0]*\xa0", re.MULTILINE)
@@ -45,10 +46,13 @@ def parse_documents(text: str, file: str | None = None) -> Iterator[Any]:
         raise InputError(f"not a YAML text: it holds the control character U+{ord(bad[0]):04X}", place)
     # Text pasted from a web page or a word processor is indented with no-break spaces.
     text = _LEADING_NBSP.sub(lambda indent: " " * len(indent[0]), text)
+    text = text.replace("\n\ufeff", "\n")  # the byte-order marks of files that were joined
     try:
         yield from _Composer(text, file).documents()
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, file) from None
+    except (ValueError, OverflowError):  # only without libyaml, which reports it as above
+        raise InputError("not valid YAML: an escape stands for no character", Place(file)) from None
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str | None) -> InputError:
@@ -56,6 +60,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str | None) -> I
     cause = f"not valid YAML: {error.problem}"
     if any(re.match(r"[ -]*\t", row) for row in text.split("\n")[line : line + 1]):
         cause = "indented with a tab; YAML takes only spaces"
+    elif "nesting depth" in cause:  # libyaml looks ahead, and may meet its own limit before we meet ours
+        cause = _TOO_DEEP
     elif fence := re.search(r"^```", text, re.MULTILINE):
         line, cause = text.count("\n", 0, fence.start()), "``` is Markdown, not YAML; remove these lines"
     elif space := re.search(r":\xa0", text):
@@ -93,6 +99,8 @@ class _Composer:
         node: Text | Seq | Map
         if isinstance(event, yaml.ScalarEvent):
             node = Text(event.value)
+            if event.style == '"':
+                node.encode()  # an escape may have given half a surrogate pair
         elif isinstance(event, yaml.SequenceStartEvent):
             node = self._sequence(place, depth + 1)
         else:
@@ -115,8 +123,10 @@ class _Composer:
         self._nodes += nodes
         self._deepest = max(self._deepest, depth)
         if depth > MAX_DEPTH:
-            raise InputError(f"nested deeper than the limit of {MAX_DEPTH}", place._replace(path=""))
-        if self._nodes > MAX_NODES or self._aliased > MAX_ALIASED:
+            raise InputError(_TOO_DEEP, place._replace(path=""))
+        if self._aliased > MAX_ALIASED:
+            raise InputError(f"the aliases stand for more than the limit of {MAX_ALIASED} values", place)
+        if self._nodes > MAX_NODES:
             raise InputError(f"more than the limit of {MAX_NODES} values, aliases expanded", place)
 
     def _sequence(self, place: Place, depth: int) -> Seq:
@@ -128,7 +138,8 @@ class _Composer:
         return items
 
     def _mapping(self, place: Place, depth: int) -> Map:
-        pairs, merged, previous, inner = Map(), Map(), None, place
+        pairs, previous, inner = Map(), None, place
+        merged: Map | None = None
         while not isinstance(event := next(self._events), yaml.MappingEndEvent):
             _refuse_split_number(previous, event, r"[0-9]", inner)
             line = event.start_mark.line + 1
@@ -140,12 +151,15 @@ class _Composer:
                 first = next(place_of(other).line for other in pairs if other == key)
                 raise InputError(f"{key} is given twice, first on line {first}", inner)
             value = self._node(previous := next(self._events), inner, depth)
-            if key == "<<":
+            if key == "<<" and not event.style:
+                if merged is not None:
+                    raise InputError("<< is given twice; list what it merges, as in [*a, *b]", inner)
+                merged = Map()
                 for base in reversed(value) if isinstance(value, list) else [value]:
                     merged.update(as_map(base))
             else:
                 pairs[key] = value
-        pairs.update((key, value) for key, value in merged.items() if key not in pairs)
+        pairs.update((key, value) for key, value in (merged or {}).items() if key not in pairs)
         return pairs
 
 
@@ -159,7 +173,7 @@ def _refuse_split_number(left: Any, right: Any, fraction: str, place: Place) -> 
         and right.start_mark.line == left.end_mark.line
         and right.start_mark.column == left.end_mark.column + 1
         and not (left.style or right.style)
-        and re.fullmatch(r"(km ?)?[-+]?[0-9 ]+", left.value, re.IGNORECASE)
+        and re.fullmatch(r"(km ?)?[-+]?[0-9\s]+", left.value, re.IGNORECASE)
         and re.match(fraction, right.value)
     ):
         whole = f"{left.value},{right.value}"
@@ -173,6 +187,13 @@ class _Dumper(yaml.SafeDumper):
 
     def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
         super().increase_indent(flow, False)
+
+    def choose_scalar_style(self) -> str | None:
+        # Only escapes keep line breaks, controls and no-break spaces from being changed on reading.
+        return super().choose_scalar_style() if getattr(self.event, "value", "").isprintable() else '"'
+
+    def write_double_quoted(self, text: str, split: bool = True) -> None:
+        super().write_double_quoted(text, False)
 
     def write_plain(self, text: str, split: bool = True) -> None:
         super().write_plain(text, False)  # a line never breaks between a number and its unit

@@ -1,6 +1,7 @@
 """What both programs share: verbs loaded on demand, one-line errors and the exit status."""
 
 import gc
+import gc
 import io
 import os
 import sys
@@ -33,9 +34,16 @@ class Program(click.Group):
         command: click.Command = import_module(f"{self.name}.cli.{cmd_name.replace('-', '_')}").command
         return command
 
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (BrokenPipeError, EOFError) as error:  # click would make them a failed check, and an interrupt
+            return self._explain(error)
+
     def main(self, *args: Any, **kwargs: Any) -> NoReturn:
         if self._for_batches:
             _tune_for_batches()
+        gc.set_threshold(50_000)  # a batch is many small tuples, which the collector would search in vain
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")  # a console need not be UTF-8
@@ -43,12 +51,12 @@ class Program(click.Group):
             status = super().main(*args, **{**kwargs, "standalone_mode": False})
             sys.stdout.flush()
         except Exception as error:
-            if os.environ.get("BALISE_TRACEBACK"):
-                raise
             status = self._explain(error)
         sys.exit(status or 0)
 
     def _explain(self, error: Exception) -> int:
+        if os.environ.get("BALISE_TRACEBACK"):
+            raise error
         match error:
             case BaliseError():
                 return report(error)
@@ -61,6 +69,8 @@ class Program(click.Group):
             case click.UsageError():
                 command = error.ctx.command_path if error.ctx else self.name
                 warn(f"error: {' '.join(error.format_message().split())} (see {command} --help)")
+            case click.ClickException():
+                warn(f"error: {error.format_message()}")
             case OSError():
                 warn(f"error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}")
             case _:
