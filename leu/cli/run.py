@@ -24,7 +24,7 @@ from leu.sim.waveform import window_of, write_window
     nargs=4,
     multiple=True,
     metavar="OUTPUT FROM TO FILE",
-    help="Write what an output's cable carries between two times. The suffix tells the form, as for balise wave.",
+    help="Write what an output's cable carries between two times, in a form of balise wave.",
 )
 @json_option
 def command(

@@ -3,7 +3,8 @@
 It has no clock. A scenario and the live rig both call `cycle` with their own time.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from copy import copy
 from typing import Literal, NamedTuple
 
 from leu.machine import core
@@ -12,6 +13,7 @@ from leu.sim.events import AspectChanged, DrivenChanged, Event, LatchChanged, No
 from leu.site.model import Site, Telegram
 
 NO_ASPECT = "none"
+SOUND = "sound"  # of a driver that has broken none of its claims
 
 
 class Change(NamedTuple):
@@ -41,9 +43,22 @@ class Bench:
         )
         self.driven: frozenset[str] = frozenset()
         self.sampler = Sampler()
+        self.judged: set[str] = set()  # the drivers whose claims are checked in each cycle
         self._drivers = [driver.start(remembered is None) for driver in site.drivers]
         self._last_ms: int | None = None
         self._momentary = False
+        self._broken: dict[str, str] = {}  # for each driver, the first claim that it broke
+
+    @property
+    def driver_states(self) -> tuple[Hashable, ...]:
+        return tuple(self._drivers)
+
+    def fork(self) -> "Bench":
+        """A bench that goes its own way from here. Call it after a cycle, before any change."""
+        twin = copy(self)
+        twin.sampler, twin._drivers, twin._broken = Sampler(), list(self._drivers), dict(self._broken)
+        twin.sampler.levels = self.sampler.levels
+        return twin
 
     def apply(self, change: Change) -> None:
         """Make a change, which the next cycle will see. The caller has checked its name."""
@@ -100,10 +115,18 @@ class Bench:
             return (core.readings(self.site.logic, self.state)[name].value or NO_ASPECT,)
         return ("on" if name in self.sampler.levels.on or name in self.driven else "off",)
 
+    def judge(self, driver: str) -> str:
+        """`SOUND`, or the first of its claims that a driver has broken."""
+        return f"in breach of '{self._broken[driver]}'" if driver in self._broken else SOUND
+
     def _drive(self, inputs: Inputs, t_ms: int, elapsed_ms: int) -> list[Event]:
         events: list[Event] = []
         for index, driver in enumerate(self.site.drivers):
-            self._drivers[index], on, notices = driver.step(self._drivers[index], inputs, elapsed_ms)
+            cycle = driver.step(self._drivers[index], inputs, elapsed_ms)
+            if driver.name in self.judged:
+                for claim in driver.violations(self._drivers[index], inputs, cycle):
+                    self._broken.setdefault(driver.name, claim)
+            self._drivers[index], on, notices = cycle
             switched = [name for name in driver.drives if (name in on) != (name in self.driven)]
             self.driven = self.driven.symmetric_difference(switched)
             events += [Noticed(t_ms, *notice) for notice in notices]

@@ -1,13 +1,16 @@
 """Playing a scenario in simulated time. Within one instant: the changes, then the cycle, then `expect`."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from balise.base.errors import Place
 from leu.sim.bench import Bench
 from leu.sim.events import Event, Record
 from leu.sim.scenario import Scenario, Script, Step, script_of
+from leu.sim.train.events import TrainEvent
+from leu.sim.train.expect import judge
+from leu.sim.train.traffic import Traffic
 from leu.site.model import Site
 
 
@@ -18,13 +21,13 @@ class Applied(NamedTuple):
     step: Step
 
     def __str__(self) -> str:
-        changes, note = ", ".join(map(str, self.step.changes)), self.step.note
+        changes, note = ", ".join(map(str, (*self.step.changes, *self.step.acts))), self.step.note
         return f"> {changes} ({note})" if changes and note else f"> {changes or note}"
 
     def record(self) -> Record:
         return {
             "t_ms": self.t_ms,
-            "applied": [str(change) for change in self.step.changes],
+            "applied": [str(change) for change in (*self.step.changes, *self.step.acts)],
             "note": self.step.note,
         }
 
@@ -49,7 +52,7 @@ class Checked(NamedTuple):
         return {"t_ms": self.t_ms, **fields, "file": self.place.file, "line": self.place.line}
 
 
-Happening = Event | Applied | Checked
+Happening = Event | TrainEvent | Applied | Checked
 
 
 def run_scenario(site: Site, scenario: Scenario) -> Iterator[Happening]:
@@ -58,37 +61,86 @@ def run_scenario(site: Site, scenario: Scenario) -> Iterator[Happening]:
 
 
 def play(site: Site, script: Script) -> Iterator[Happening]:
-    bench, cycle, waiting = Bench(site), site.logic.times.cycle, deque(script.steps)
-    now = 0
+    """Trains move by the millisecond. Cycles of the LEU in which nothing can change are left out."""
+    run, waiting = _Run(site, script), deque(script.steps)
     while True:
-        due: list[Step] = []
-        while waiting and waiting[0].at_ms <= now:
-            due.append(step := waiting.popleft())
-            yield from _apply(bench, step)
-            # A step between two cycles finds what the earlier one left.
-            if step.at_ms < now and not (waiting and waiting[0].at_ms == step.at_ms):
-                yield from _check(bench, due)
-                due = []
-        yield from bench.cycle(now)
-        yield from _check(bench, due)
-
-        # Cycles in which nothing can change are left out.
-        quiet = bench.quiet_ms()
-        moments = ([waiting[0].at_ms] if waiting else []) + ([] if quiet is None else [now + quiet])
-        if not moments or (script.end_ms is not None and min(moments) > script.end_ms):
+        due = []
+        while waiting and waiting[0].at_ms <= run.now:
+            due.append(waiting.popleft())
+        yield from run.instant(due)
+        others = [waiting[0].at_ms if waiting else None, run.traffic.next_ms()]
+        end = script.end_ms
+        moments = [t_ms for t_ms in others if t_ms is not None and (end is None or t_ms <= end)]
+        if run.next_cycle is not None and (end is None or run.next_cycle <= run.on_cycle(end)):
+            moments.append(run.next_cycle)
+        if not moments:
             return
-        now = max(now + cycle, -(-min(moments) // cycle) * cycle)
+        run.now = min(moments)
 
 
-def _apply(bench: Bench, step: Step) -> Iterator[Applied]:
-    for change in step.changes:
-        bench.apply(change)
-    if step.place is not None and (step.changes or step.note):
-        yield Applied(step.at_ms, step)
+def without_trains(site: Site, script: Script) -> Script:
+    """The script for a real LEU: what the trains do to its inputs as plain steps, in the order of time.
+
+    The trains move as they do with the simulated LEU. What is expected of them is dropped.
+    """
+    if not script.journeys:
+        return script
+    steps = []
+    for happening in play(site, script):
+        if isinstance(happening, TrainEvent) and happening.change:
+            steps.append(
+                Step(happening.t_ms, (happening.change,), note=f"{happening.train} {happening.text}")
+            )
+    steps += [step._replace(acts=(), of_trains=()) for step in script.steps]
+    return Script(tuple(sorted(steps, key=lambda step: step.at_ms)), script.end_ms)
 
 
-def _check(bench: Bench, steps: list[Step]) -> Iterator[Checked]:
-    for step in steps:
+class _Run:
+    def __init__(self, site: Site, script: Script) -> None:
+        self.now = 0
+        self.next_cycle: int | None = 0
+        self.traffic = Traffic(site, script.journeys)
+        self._cycle = site.logic.times.cycle
+        self._bench = Bench(site)
+        self._bench.judged = {claim.name for step in script.steps for claim in step.of_drivers}
+
+    def on_cycle(self, t_ms: int) -> int:
+        return -(-t_ms // self._cycle) * self._cycle
+
+    def instant(self, due: list[Step]) -> Iterator[Happening]:
+        """A step between two cycles finds what the earlier one left."""
+        yield from self._caused(self.traffic.advance(self.now))
+        for step in due:
+            self.next_cycle = self.on_cycle(self.now)
+            for change in step.changes:
+                self._bench.apply(change)
+            if step.place is not None and (step.changes or step.acts or step.note):
+                yield Applied(step.at_ms, step)
+            for act in step.acts:
+                yield from self.traffic.apply(act)
+        if self.now == self.next_cycle:
+            events = self._bench.cycle(self.now)
+            yield from events
+            yield from self.traffic.see(events)
+            quiet = self._bench.quiet_ms()
+            self.next_cycle = None if quiet is None else self.on_cycle(self.now + max(1, quiet))
+        for step in due:
+            yield from self._check(step)
+
+    def _caused(self, events: Iterable[TrainEvent]) -> Iterator[TrainEvent]:
+        for event in events:
+            if event.change:
+                self._bench.apply(event.change)
+                self.next_cycle = self.on_cycle(self.now)
+            yield event
+
+    def _check(self, step: Step) -> Iterator[Checked]:
         for name, value, place in step.expectations:
-            words = bench.observe(name)
+            words = self._bench.observe(name)
             yield Checked(step.at_ms, name, value, words[-1], value in words, place)
+        for name, value, place in step.of_drivers:
+            found = self._bench.judge(name)
+            yield Checked(step.at_ms, name, value, found, found == value, place)
+        for wanted in step.of_trains:
+            found, ok = judge(wanted, self.traffic.trains)
+            yield Checked(step.at_ms, wanted.name, wanted.expected, found, ok, wanted.place)

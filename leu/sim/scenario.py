@@ -1,20 +1,33 @@
 """The scenario file, and its steps with their names checked against a site."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, NamedTuple
 
-from pydantic import Field
+from pydantic import Field, WrapValidator
 
 from balise.base.errors import InputError, Place
-from balise.base.nodes import match_keys, match_name, place_of
+from balise.base.nodes import as_text, match_keys, match_name, place_of
 from balise.base.quantities import parse_switch
 from leu.machine.aspects import Rhythm
-from leu.sim.bench import NO_ASPECT, Change
+from leu.sim.bench import NO_ASPECT, SOUND, Change
+from leu.sim.train.expect import TrainExpectation, expectations_of
+from leu.sim.train.file import BaliseFault, DriveSpec, TrainExpectSpec, TrainSpec
+from leu.sim.train.route import layout_of
+from leu.sim.train.script import Damage, Drive, Journey, damages_of, drive_of, journey_of, present
 from leu.site.model import Site
-from leu.site.schema import Document, Millis, Model, Name, Names, Prose, Switch, choice
+from leu.site.names import refuse_twins
+from leu.site.schema import Document, Millis, Model, Name, Names, Position, Prose, Switch, choice
 
 MAX_FLASHES = 1_000_000
 FLASHING_RUNS_ON_MS = 5_000
+
+
+Expected = Annotated[
+    Prose | TrainExpectSpec,
+    WrapValidator(
+        lambda node, _: TrainExpectSpec.model_validate(node) if isinstance(node, Mapping) else as_text(node)
+    ),
+]
 
 
 class StepSpec(Model):
@@ -29,12 +42,22 @@ class StepSpec(Model):
     power: Switch | None = None
     inputs: Annotated[str, *choice("lost", "watched")] | None = None
     """Lost: the LEU runs, but cannot trust its inputs."""
-    expect: dict[Name, Prose] = Field(default_factory=dict)
-    """An output's state or entry, a signal's aspect or none, and on or off for a latch or an input."""
+    drive: dict[Name, DriveSpec] = Field(default_factory=dict)
+    """What the driver of each train does."""
+    balises: dict[Name, BaliseFault] = Field(default_factory=dict)
+    """What trains get from a balise, which is named as GROUP/N_PIG or by its output."""
+    expect: dict[Name, Expected] = Field(default_factory=dict)
+    """An output's state or entry, a signal's aspect or none, on or off for a latch or an input,
+    and keys with values for a train."""
+    claims: Names = ()
+    """Drivers of the site, such as its line consent, that must have kept their claims until now."""
 
 
 class Scenario(Document):
     name: Prose = ""
+    trains: dict[Name, TrainSpec] = Field(default_factory=dict)
+    positions: dict[Name, Position] = Field(default_factory=dict)
+    """Positions for the groups that the site gives none."""
     steps: Annotated[list[StepSpec], Field(min_length=1)]
     end: Millis | None = None
     """Absent: the run goes on after the last step until nothing more can change."""
@@ -52,11 +75,15 @@ class Step(NamedTuple):
     expectations: tuple[Expectation, ...] = ()
     note: str = ""
     place: Place | None = None  # None: an edge of a flashing lamp, which nobody wrote
+    acts: tuple[Drive | Damage, ...] = ()
+    of_trains: tuple[TrainExpectation, ...] = ()
+    of_drivers: tuple[Expectation, ...] = ()
 
 
 class Script(NamedTuple):
     steps: tuple[Step, ...]  # in the order of time, with flashing spelt out as edges
     end_ms: int | None
+    journeys: tuple[Journey, ...] = ()  # for a real LEU, `leu.sim.run.without_trains` makes steps of them
 
 
 def script_of(site: Site, scenario: Scenario) -> Script:
@@ -64,6 +91,7 @@ def script_of(site: Site, scenario: Scenario) -> Script:
     rhythms = {
         lamp.input: lamp.rhythm for signal in site.logic.signals for lamp in signal.lamps if lamp.rhythm
     }
+    journeys = _journeys(site, scenario)
     steps: list[Step] = []
     flashing: dict[str, int] = {}  # lamp, since when
     for spec in scenario.steps:
@@ -81,7 +109,7 @@ def script_of(site: Site, scenario: Scenario) -> Script:
                 flashing[name] = spec.at
                 changes.append(Change("set", name, True))
         changes += _disturbances(site, spec)
-        steps.append(Step(spec.at, tuple(changes), tuple(_expectations(site, spec)), spec.note, spec.place))
+        steps.append(_step(site, journeys, spec, tuple(changes)))
 
     last, end = steps[-1].at_ms, scenario.end
     if end is not None and end < last:
@@ -89,7 +117,48 @@ def script_of(site: Site, scenario: Scenario) -> Script:
     if flashing:
         end = last + FLASHING_RUNS_ON_MS if end is None else end
         steps += _flashes(flashing, rhythms, steps, end)
-    return Script(tuple(steps), end)
+    return Script(tuple(steps), end, tuple(journeys.values()))
+
+
+def _journeys(site: Site, scenario: Scenario) -> dict[str, Journey]:
+    if not scenario.trains:
+        return {}
+    refuse_twins([*_observable(site), *scenario.trains])
+    for spec in scenario.trains.values():
+        if scenario.end is not None and scenario.end < spec.start:
+            raise InputError("the train would start after the scenario's end", spec.place)
+    layout = layout_of(site, scenario.positions, scenario.place)
+    return {name: journey_of(site, layout, name, spec) for name, spec in scenario.trains.items()}
+
+
+def _observable(site: Site) -> tuple[str, ...]:
+    return tuple(
+        dict.fromkeys((*site.outputs, *site.spec.latches, *site.spec.signals, *site.inputs, *site.driven))
+    )
+
+
+def _step(site: Site, journeys: Mapping[str, Journey], spec: StepSpec, changes: tuple[Change, ...]) -> Step:
+    acts: list[Drive | Damage] = list(damages_of(site, spec.balises, spec.place))
+    if acts and not journeys:
+        raise InputError("`balises` changes what trains read, and the scenario has none", spec.place)
+    for name, drive in match_keys(spec.drive, journeys, spec.place, "train").items():
+        acts.append(drive_of(present(journeys[name], spec.at, drive.place), drive))
+    plain: list[Expectation] = []
+    of_trains: list[TrainExpectation] = []
+    kind = "output, latch, signal, input or train"
+    for name, value in match_keys(spec.expect, (*_observable(site), *journeys), spec.place, kind).items():
+        if isinstance(value, str) == (name in journeys):
+            wanted = "keys with values, such as {tripped: yes}" if name in journeys else "a single value"
+            raise InputError(f"{name} takes {wanted}", getattr(value, "place", spec.place))
+        if name in journeys:
+            of_trains += expectations_of(site, journeys, name, value, spec.at)
+        else:
+            plain.append(_expectation(site, name, value, place_of(value, spec.place)))
+    drivers = [driver.name for driver in site.drivers]
+    claims = (Expectation(match_name(name, drivers, "driver"), SOUND, spec.place) for name in spec.claims)
+    return Step(
+        spec.at, changes, tuple(plain), spec.note, spec.place, tuple(acts), tuple(of_trains), tuple(claims)
+    )
 
 
 def _flashes(
@@ -130,15 +199,11 @@ def _disturbances(site: Site, spec: StepSpec) -> Iterator[Change]:
         yield Change("watch", on=spec.inputs == "watched")
 
 
-def _expectations(site: Site, spec: StepSpec) -> Iterator[Expectation]:
-    known = (*site.outputs, *site.spec.latches, *site.spec.signals, *site.inputs, *site.driven)
-    for name, value in match_keys(spec.expect, known, spec.place, "output, latch, signal or input").items():
-        place = place_of(value, spec.place)
-        if name in site.outputs:
-            words = dict.fromkeys(("restrictive", "permissive", *site.outputs[name].telegrams))
-            word = match_name(value, words, "state or entry")
-        elif name in site.spec.signals:
-            word = match_name(value, (*site.spec.signals[name].aspects, NO_ASPECT), "aspect")
-        else:
-            word = "on" if parse_switch(value, place) else "off"
-        yield Expectation(name, word, place)
+def _expectation(site: Site, name: str, value: str, place: Place) -> Expectation:
+    if name in site.outputs:
+        words = dict.fromkeys(("restrictive", "permissive", *site.outputs[name].telegrams))
+        return Expectation(name, match_name(value, words, "state or entry"), place)
+    if name in site.spec.signals:
+        aspects = (*site.spec.signals[name].aspects, NO_ASPECT)
+        return Expectation(name, match_name(value, aspects, "aspect"), place)
+    return Expectation(name, "on" if parse_switch(value, place) else "off", place)

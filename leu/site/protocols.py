@@ -17,7 +17,11 @@ class Driven(NamedTuple):
 
 
 class Driver(Protocol):
-    """A pure state machine, such as an interlocking, that runs before the LEU in each cycle."""
+    """A pure state machine, such as an interlocking, that runs before the LEU in each cycle.
+
+    For the proof, each timer in its state is a bare number or a NamedTuple's field named `..._ms`. It counts
+    down to zero, and what the driver does depends only on whether it has got there.
+    """
 
     @property
     def name(self) -> str: ...

@@ -1,0 +1,1 @@
+"""Trains in a scenario: how they move, what they read, and what their on-board units make of it."""

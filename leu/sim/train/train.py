@@ -1,0 +1,136 @@
+"""One train on its way: joins its motion, its antenna and its on-board unit."""
+
+from collections.abc import Callable, Iterator
+from math import copysign
+
+import numpy as np
+from numpy.typing import NDArray
+
+from leu.sim.bench import Change
+from leu.sim.train import onboard
+from leu.sim.train.events import TrainEvent
+from leu.sim.train.motion import Motion
+from leu.sim.train.reader import CONTACT, Detected, Gatherer, receive
+from leu.sim.train.route import WAYS, Spot
+from leu.sim.train.script import Drive, Journey
+from leu.sim.train.supervision import watched
+from leu.sim.train.unit import KMH, Brake, Message, Moment, Unit
+from leu.site.model import Balise
+
+# The bits that a balise sent from one time to another; None if it is dead.
+AirGap = Callable[[Balise, int, int], NDArray[np.uint8] | None]
+
+
+class Train:
+    def __init__(self, journey: Journey, air_gap: AirGap) -> None:
+        self.name, self.spec, self.route, self.unit = journey
+        self.way = WAYS[self.spec.direction]
+        self.motion = Motion(self.spec, self.way * float(self.spec.at))
+        self.t_ms = self.spec.start
+        self.brake: Brake = "none"
+        self.collided = False
+        self.past_last_group = False
+        self._air_gap = air_gap
+        self._gatherer = Gatherer()
+        self._contacts: dict[int, int] = {}  # the index of each spot under the antenna, and since when
+        self._heading = 1 if self.motion.speed else 0  # of its latest movement; -1: backwards
+
+    @property
+    def now(self) -> Moment:
+        front = self.motion.front
+        return Moment(self.t_ms, front, front - float(self.spec.antenna), self.motion.speed * KMH)
+
+    @property
+    def position(self) -> float:
+        return self.way * self.motion.front + 0.0  # never -0.0
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        rear = self.position - self.way * float(self.spec.length)
+        return min(rear, self.position), max(rear, self.position)
+
+    @property
+    def sensors(self) -> set[str]:
+        """Those that it holds on."""
+        (low, high), heading = self.extent, self.way * self._heading * self.spec.sensors
+        return {s.name for s in self.route.sensors if s.outbound == heading and low <= s.at <= high}
+
+    def event(self, kind: str, text: str, change: Change | None = None, **details: object) -> TrainEvent:
+        state = (self.position, abs(self.now.speed), self.unit.level, self.unit.mode)
+        return TrainEvent(self.t_ms, self.name, kind, text, *state, details, change)
+
+    def advance(self, t_ms: int) -> Iterator[TrainEvent]:
+        moved = self.motion.speed
+        self.motion.advance(t_ms)
+        self.t_ms = t_ms
+        if self.motion.speed:
+            self._heading = int(copysign(1, self.motion.speed))
+        messages: list[Message] = []
+        for index, spot in enumerate(self.route.spots):
+            over = abs(self.way * spot.at - self.now.antenna) <= CONTACT
+            if over and index not in self._contacts:
+                self._contacts[index] = t_ms
+                if output := spot.balise.output:
+                    yield self.event("c4", f"powers the balise of {output}", Change("c4", output))
+            elif not over and index in self._contacts:
+                messages += self._leave(spot, self._contacts.pop(index))
+        for message in messages + self._gatherer.moved(self.now.antenna, not self.motion.speed):
+            yield from self._take(onboard.read(self.unit, message, self.now))
+        if moved and not self.motion.speed:
+            yield self.event("standstill", "stands still")
+        yield from self._take(onboard.supervise(self.unit, self.now))
+
+    def drive(self, drive: Drive) -> Iterator[TrainEvent]:
+        for action in drive.actions:
+            yield from self._take(onboard.act(self.unit, action, self.now))
+        spec = drive.spec
+        if spec.speed is None and spec.stop_at is None:
+            return
+        if self.collided or self.brake == "emergency" or self.unit.halting:
+            yield self.event(
+                "refused",
+                "cannot be driven: " + ("it has collided" if self.collided else "the brake applies"),
+            )
+            return
+        self.motion.stop_at = None if spec.stop_at is None else self.way * float(spec.stop_at)
+        if spec.speed is not None:
+            self.motion.target = float(-spec.speed if spec.backwards else spec.speed) / KMH
+
+    def crash(self) -> None:
+        self.collided, self.motion.speed, self.motion.target = True, 0, 0
+
+    def next_ms(self) -> int | None:
+        """When something may next happen to it."""
+        behind, length = float(self.spec.antenna), float(self.spec.length)
+        fronts, times, speeds = watched(self.unit, self.now)
+        fronts += [self.way * s.at + behind + side for s in self.route.spots for side in (-CONTACT, CONTACT)]
+        fronts += [self.way * sensor.at + end for sensor in self.route.sensors for end in (0, length)]
+        if (due := self._gatherer.due) is not None:
+            fronts.append(due + behind)
+        moving = self.motion.next_ms(fronts, (speed / KMH for speed in speeds))
+        return min((t_ms for t_ms in (*times, moving) if t_ms is not None and t_ms > self.t_ms), default=None)
+
+    def _leave(self, spot: Spot, since_ms: int) -> list[Message]:
+        if (bits := self._air_gap(spot.balise, since_ms, self.t_ms)) is None:
+            return []
+        detected = Detected(spot.balise.group, self.way * spot.at, receive(bits, self.spec.reports))
+        return self._gatherer.add(detected, self._heading < 0)
+
+    def _take(self, unit: Unit) -> Iterator[TrainEvent]:
+        self.unit = unit._replace(remarks=())
+        for kind, text in unit.remarks:
+            if kind == "trip" and (trip := unit.trip):
+                conditions = [int(name) if name.isdigit() else name for name in trip.conditions]
+                yield self.event(kind, text, group=trip.group, tripped_in=trip.mode, conditions=conditions)
+            else:
+                yield self.event(kind, text)
+        brake = unit.brake(self.t_ms)
+        if brake == "emergency" or unit.halting:
+            self.motion.target, self.motion.stop_at = 0, None
+        elif unit.overspeed == "service":  # the driver has learnt the limit
+            self.motion.target = copysign(min(abs(self.motion.target), unit.limit / KMH), self.motion.target)
+        if brake != self.brake:
+            self.brake = brake
+            self.motion.brake(brake)
+            text = "releases the brake" if brake == "none" else f"applies the {brake} brake"
+            yield self.event("brake", text, brake=brake)
