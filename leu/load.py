@@ -1,18 +1,36 @@
 """Loading a site: the one place that connects the Czech scheme to the general LEU."""
 
 from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
 
 from balise.base.text import StrPath
 from balise.base.yamlfile import read_document
+from leu.czech.included import included, or_file
 from leu.czech.line import LineSpec, line_drivers
+from leu.czech.release import Assessment, ReleaseSpeed, decide_release_speed
+from leu.czech.release.supplier import release_supplier
 from leu.site.assemble import assemble
-from leu.site.file import SiteFile
+from leu.site.file import SignalSpec, SiteFile
 from leu.site.model import Site
+from leu.site.protocols import Supplier
+from leu.site.schema import Name
+
+ReleaseSpeedOrFile = Annotated[ReleaseSpeed | str, or_file(ReleaseSpeed)]
+
+
+class FullSignalSpec(SignalSpec):
+    release_speed: ReleaseSpeedOrFile | None = None
+    """Where this signal's authorities end: as for `leu release-speed`, or the name of such a file."""
+    release_speed_by_aspect: dict[Name, ReleaseSpeedOrFile] = Field(default_factory=dict)
+    """The same, for each aspect whose authority ends somewhere else."""
 
 
 class FullSiteFile(SiteFile):
     """A site file: its signals, LEUs and balise groups."""
 
+    signals: dict[Name, FullSignalSpec] = Field(default_factory=dict)  # type: ignore[assignment]
     line: LineSpec | None = None
     """The section between two stations, whose consent sets their covering signals."""
 
@@ -25,4 +43,21 @@ def load_site(path: StrPath) -> Site:
 def parse_site(node: object, folder: StrPath = ".") -> Site:
     """The same for a document that is already parsed. Files that it names are relative to `folder`."""
     spec = FullSiteFile.parse(node)
-    return assemble(spec, line_drivers(spec.line, spec, folder) if spec.line else ())
+    drivers = line_drivers(spec.line, spec, folder) if spec.line else ()
+    # A supplier is fitted to the telegrams as they are written, so those are made first.
+    site = assemble(spec, drivers)
+    suppliers = {
+        name: _supplier(site, name, signal, folder)
+        for name, signal in spec.signals.items()
+        if signal.release_speed is not None or signal.release_speed_by_aspect
+    }
+    return assemble(spec, drivers, suppliers) if suppliers else site
+
+
+def _supplier(site: Site, name: str, signal: FullSignalSpec, folder: StrPath) -> Supplier:
+    def assess(given: ReleaseSpeed | str) -> Assessment:
+        return decide_release_speed(included(given, ReleaseSpeed, folder))
+
+    general = None if signal.release_speed is None else assess(signal.release_speed)
+    by_aspect = {aspect: assess(given) for aspect, given in signal.release_speed_by_aspect.items()}
+    return release_supplier(site, name, general, by_aspect)

@@ -7,8 +7,9 @@ from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
 from leu.czech.crossing.file import Approach, Crossing, SignalRun, Zone
 from leu.czech.crossing.running import KMH_PER_MS, legs_between, legs_within, running_time, whole_legs
-from leu.czech.crossing.sheet import Part, Row, Sheet, put_in, show
+from leu.czech.crossing.sheet import Part, Row, Sheet, put_in
 from leu.czech.crossing.zone import PEDESTRIANS, VEHICLES, clearing
+from leu.czech.numbers import show
 
 ALLOWANCES = ("t_r", "t_b1", "t_b2", "t_u", "t_u2")
 USABLE_CHARGE = Fraction(65, 100)

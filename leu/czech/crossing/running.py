@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from balise.base.errors import InputError
 from leu.czech.crossing.file import Stretch
-from leu.czech.crossing.sheet import show
+from leu.czech.numbers import show
 
 KMH_PER_MS = Fraction(18, 5)
 

@@ -9,18 +9,9 @@ from typing import Literal, NamedTuple
 
 from balise.base.errors import Place
 from balise.base.findings import Finding
-from balise.base.quantities import format_quantity
+from leu.czech.numbers import plain_number, show
 
 Rounding = Literal["up", "down"] | None
-PLACES = 4
-
-
-def show(value: Fraction) -> str:
-    """Cut, never rounded, so that the digits shown always agree with the rounding that follows."""
-    if (value * 10**PLACES).denominator == 1:
-        return format_quantity(value)
-    whole, decimals = divmod(math.trunc(abs(value) * 10**PLACES), 10**PLACES)
-    return f"{'-' if value < 0 else ''}{whole}.{decimals:0{PLACES}}..."
 
 
 class Row(NamedTuple):
@@ -46,8 +37,12 @@ class Row(NamedTuple):
     def result(self) -> str:
         return f"{show(self.value)} {self.unit}"
 
+    def __str__(self) -> str:
+        working = " = ".join(filter(None, (self.symbol, self.formula, self.numbers, self.unrounded)))
+        return f"{working}, rounded {self.rounding}: {self.result}" if self.rounding else working
+
     def record(self) -> dict[str, object]:
-        return {**self._asdict(), "exact": str(self.exact), "value": _number(self.value)}
+        return {**self._asdict(), "exact": str(self.exact), "value": plain_number(self.value)}
 
 
 @dataclass
@@ -66,7 +61,7 @@ class Part:
         return row.value
 
     def record(self) -> dict[str, object]:
-        return {row.symbol: _number(row.value) for row in self.rows}
+        return {row.symbol: plain_number(row.value) for row in self.rows}
 
 
 def put_in(formula: str, **values: Fraction) -> str:
@@ -100,11 +95,7 @@ class Sheet(NamedTuple):
         for part in self.parts:
             yield from ("", part.title)
             for row in part.rows:
-                yield f"  {row.title}"
-                yield (
-                    f"    {' = '.join(filter(None, (row.symbol, row.formula, row.numbers, row.unrounded)))}"
-                    + (f", rounded {row.rounding}: {row.result}" if row.rounding else "")
-                )
+                yield from (f"  {row.title}", f"    {row}")
         if self.findings:
             yield from ("", *map(str, self.findings))
 
@@ -126,7 +117,3 @@ class Sheet(NamedTuple):
         from leu.report.pages import render_page  # Jinja2 is slow to import, and a site needs only t_n
 
         return render_page("crossing.html", "leu.czech.crossing", sheet=self)
-
-
-def _number(value: Fraction) -> int | float:
-    return int(value) if value.denominator == 1 else float(value)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from balise.base.errors import InputError
 from leu.czech.crossing.file import Zone
 from leu.czech.crossing.running import KMH_PER_MS
-from leu.czech.crossing.sheet import Part, Row, put_in, show
+from leu.czech.crossing.sheet import Part, Row, put_in
+from leu.czech.numbers import show
 
 
 class RoadUser(NamedTuple):

@@ -44,7 +44,7 @@ def _exclusive(seen: _Seen) -> bool:
 def _with_consent(seen: _Seen) -> bool:
     if not seen.holds:
         return not seen.active
-    return seen.was != "rest" or seen.before.holder is None
+    return seen.was != "rest" or seen.before.phase == "rest"
 
 
 def _conditions(seen: _Seen) -> bool:
@@ -77,11 +77,12 @@ def _cancelled(seen: _Seen) -> bool:
 
 
 def _held(seen: _Seen) -> bool:
-    if seen.was == "rest" or seen.active or not seen.trusted:
-        return True
-    if seen.was != "held":
-        return seen.holds and seen.after.hold_ms == seen.line.hold_ms
-    return seen.holds or (not seen.after.hold_ms and seen.steady(seen.line.section_clear))
+    before, after = seen.before, seen.after
+    if seen.was in ("delay", "proceed", "shunt") and seen.trusted and not seen.active:
+        return seen.holds and after.hold_ms == seen.line.hold_ms
+    if before.phase != "rest" and after.holder is None and after.phase != "held":
+        return not after.hold_ms and seen.steady(seen.line.section_clear)
+    return True
 
 
 def _banned(seen: _Seen) -> bool:
@@ -92,16 +93,13 @@ def _banned(seen: _Seen) -> bool:
 def _interrupted(seen: _Seen) -> bool:
     if seen.trusted:
         return seen.lamps in (seen.end.stop, seen.end.shunt, seen.end.proceed)
-    return (
-        seen.lamps <= seen.end.stop
-        and seen.after.hold_ms == seen.line.hold_ms
-        and seen.end.name in seen.after.bans
-    )
+    held = (seen.after.holder, seen.after.phase, seen.after.hold_ms) == (None, "held", seen.line.hold_ms)
+    return held and seen.lamps <= seen.end.stop and seen.end.name in seen.after.bans
 
 
 _CHECKS: dict[str, Callable[[_Seen], bool]] = {
     "the two covering signals never permit at the same time": _exclusive,
-    "a signal permits only with the consent, which is never taken from the neighbour": _with_consent,
+    "a signal permits only with the consent, which it can take only when the line is at rest": _with_consent,
     "proceed needs the section clear, every checked crossing in order and no departure ban": _conditions,
     "a signal leaves stop only on a new command": _commanded,
     "proceed waits for the whole signal delay": _delayed,

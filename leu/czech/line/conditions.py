@@ -31,7 +31,7 @@ def to_consent(state: State, end: End) -> Iterator[Obstacle]:
     """Why `end` cannot take the section now."""
     wait = f" for another {format_quantity(-(-state.hold_ms // 1000), 's')}" if state.hold_ms else ""
     if state.holder is None:
-        if state.hold_ms:
+        if state.phase == "held":
             yield Obstacle("hold", f"the section is held after a restart{wait}")
     elif state.holder != end.name:
         yield Obstacle("consent", _NEIGHBOUR[state.phase].format(state.holder) + wait)

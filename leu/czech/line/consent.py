@@ -51,7 +51,8 @@ class LineConsent:
         """After a restart a train may be leaving either end, and a ban may have been missed."""
         if first:
             return State()
-        return State(hold_ms=self.line.hold_ms, bans=frozenset(end.name for end in self.line.ends))
+        bans = frozenset(end.name for end in self.line.ends)
+        return State(phase="held", hold_ms=self.line.hold_ms, bans=bans)
 
     def step(self, state: State, inputs: Inputs, elapsed_ms: int) -> Driven:
         if not (inputs.powered and inputs.watched):
@@ -83,6 +84,7 @@ class _Cycle:
     def __init__(self, line: Line, before: State, inputs: Inputs, elapsed_ms: int) -> None:
         self.notices: list[Notice] = []
         self._line, self._inputs = line, inputs
+        self._dropped: End | None = None
         seen = [command for end in line.ends for command in end.commands if inputs.seen_on(command)]
         if before.running:
             self._given = [name for name in seen if name not in before.pressed or name in inputs.pulsed]
@@ -142,6 +144,7 @@ class _Cycle:
             obstacles = conditions.to_movement(self._line, self.state, end, "clear", self._inputs)
             causes += [obstacle.message for obstacle in obstacles]
         if causes:
+            self._dropped = end
             self.notices.append(Notice(self._line.name, f"{end.signal} at stop: {'; '.join(causes)}"))
             self.state = self.state._replace(phase="held", delay_ms=0, hold_ms=self._line.hold_ms)
 
@@ -152,6 +155,8 @@ class _Cycle:
         ]
         if obstacles:
             self._refuse(command, "; ".join(obstacle.message for obstacle in obstacles))
+        elif end == self._dropped:  # or proceed could turn into shunt with no stop between
+            self._refuse(command, f"{end.signal} dropped in the same cycle")
         elif movement == "shunt":
             self.state = self.state._replace(holder=end.name, phase="shunt", delay_ms=0, hold_ms=0)
         else:

@@ -38,10 +38,10 @@ class Line(NamedTuple):
 
 
 class State(NamedTuple):
-    holder: str | None = None  # the end that has the consent
+    holder: str | None = None  # the end that has the consent; after a restart it is held for neither
     phase: Phase = "rest"
     delay_ms: int = 0
-    hold_ms: int = 0  # with no holder: the hold after a restart, which binds both ends
+    hold_ms: int = 0
     bans: frozenset[str] = frozenset()
     pressed: frozenset[str] = frozenset()  # commands that were on in the last cycle
     running: bool = False  # False before the first cycle, and while unpowered or blind

@@ -43,7 +43,7 @@ class SpringPoints:
         left = LIMIT_MS + 1 if state is None else count_down(state, elapsed_ms)
         if left:
             return Driven(left, frozenset())
-        notice = Notice(self.name, "alarm: not in the preferred position for more than 60 s")
+        notice = Notice(self.name, "alarm: not detected in the preferred position for more than 60 s")
         return Driven(0, frozenset(self.drives), (notice,) if state else ())
 
     def quiet_ms(self, state: int | None) -> int | None:

@@ -1,0 +1,134 @@
+"""Puts a release speed into the packets 12 of the outputs that follow a signal."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from balise.base.errors import InputError, Place
+from balise.base.nodes import Map, Text, as_text, match_name, place_of
+from balise.base.quantities import format_quantity, parse_quantity
+from balise.language.values import parse_value
+from balise.language.versions import DEFAULT_VERSION, version_named
+from leu.czech.release.decision import Assessment, Decision
+from leu.machine.outputs import DEFAULT, Entry
+from leu.site.model import Site
+from leu.site.names import refuse_twins
+
+MOVEMENT_AUTHORITY = 12
+_SUPPLIED = ("Q_DANGERPOINT", "D_DP", "V_RELEASEDP", "V_RELEASEOL")  # the overlap's speed would override ours
+
+
+@dataclass(frozen=True)
+class ReleaseSupplier:
+    """A `leu.site.protocols.Supplier`."""
+
+    signal: str
+    permitting: tuple[str, ...]
+    decisions: Mapping[str | None, Decision]  # by aspect; None: any other
+    stop_orders: bool  # the signal sends no packet 12 but these, so they take the values
+    place: Place
+
+    def supply(self, packet: Mapping[str, Any], entry: Entry) -> Mapping[str, Any]:
+        keys = {str(key).strip().upper(): key for key in packet}
+        if "V_MAIN" not in keys or (_trips(packet[keys["V_MAIN"]]) and not self.stop_orders):
+            return packet  # only packet 12 has a V_MAIN
+        decision = self._decision(entry, place_of(packet))
+        if decision is None:
+            return packet
+        for name in _SUPPLIED:
+            if name in keys:
+                cause = f"the release speed of {self.signal} is worked out: leave {name} out"
+                raise InputError(cause, place_of(packet[keys[name]], place_of(packet)))
+        if decision.speed and decision.danger_point is None:
+            raise InputError("danger_point is missing: packet 12 needs it as D_DP", self.place)
+        supplied = Map(packet)
+        supplied.place = place_of(packet)
+        supplied["D_DP"] = _value(decision.danger_point or Fraction(0), "m", self.place.inside("D_DP"))
+        supplied["V_RELEASEDP"] = _value(decision.speed, "km/h", self.place.inside("V_RELEASEDP"))
+        if decision.moved and not self.stop_orders:
+            supplied[keys["L_ENDSECTION"]] = _shortened(packet[keys["L_ENDSECTION"]], decision.moved)
+        return supplied
+
+    def aspects(self, entry: Entry) -> tuple[str | None, ...]:
+        """Those under which `entry` is sent."""
+        otherwise = self.permitting if entry.state == "permissive" else (None,)
+        return dict(entry.when).get(self.signal, otherwise)
+
+    def _decision(self, entry: Entry, place: Place) -> Decision | None:
+        found = [self.decisions.get(aspect, self.decisions.get(None)) for aspect in self.aspects(entry)]
+        if len({one and (one.speed, one.danger_point, one.moved) for one in found}) > 1:
+            aspects = ", ".join(map(str, self.aspects(entry)))
+            cause = (
+                f"the entry {entry.name} serves {aspects}, whose release speeds differ: split it with `when`"
+            )
+            raise InputError(cause, place)
+        return found[0]
+
+
+def release_supplier(
+    site: Site, signal: str, general: Assessment | None, by_aspect: Mapping[str, Assessment]
+) -> ReleaseSupplier:
+    """`site` is made without any release speed. One that would reach no packet is refused."""
+    spec = site.spec.signals[signal]
+    refuse_twins(by_aspect)
+    decisions: dict[str | None, Decision] = {}
+    if general:
+        decisions[None] = general.decision
+        decisions.update(_by_aspect(general, spec.aspects).items())
+    for name, assessment in by_aspect.items():
+        aspect = match_name(name, spec.aspects, "aspect")
+        decisions[aspect] = _by_aspect(assessment, spec.aspects).get(aspect, assessment.decision)
+
+    sent = list(_authorities(site, signal))
+    if not sent:
+        raise InputError(
+            f"no output that follows {signal} sends a packet 12 to take a release speed", spec.place
+        )
+    permitting = tuple(name for name, aspect in spec.aspects.items() if aspect.permits)
+    stop_orders = not any(v_main for _, v_main in sent)
+    supplier = ReleaseSupplier(signal, permitting, decisions, stop_orders, spec.place.inside("release_speed"))
+    reached = {
+        aspect for entry, v_main in sent if v_main or stop_orders for aspect in supplier.aspects(entry)
+    }
+    for named in decisions:
+        if named is not None and named not in reached:
+            cause = f"no packet 12 is sent under the aspect {named} to take its release speed"
+            raise InputError(cause, spec.place)
+    if general and reached <= {match_name(name, spec.aspects, "aspect") for name in by_aspect}:
+        raise InputError("is never used: release_speed_by_aspect covers every packet 12", supplier.place)
+    return supplier
+
+
+def _by_aspect(assessment: Assessment, aspects: Mapping[str, object]) -> dict[str, Decision]:
+    return {match_name(name, aspects, "aspect"): decision for name, decision in assessment.by_aspect.items()}
+
+
+def _authorities(site: Site, signal: str) -> Iterator[tuple[Entry, int | None]]:
+    """The entry and the V_MAIN of each packet 12 that depends on `signal`."""
+    for output in site.logic.outputs:
+        for entry in (output.fallback, *output.entries, DEFAULT) if signal in output.follows else ():
+            telegram = site.outputs[output.name].telegrams[entry.name]
+            packets = [packet for packet in telegram.decoded.packets if packet.nid == MOVEMENT_AUTHORITY]
+            if sum(bool(packet.raw("V_MAIN")) for packet in packets) > 1:
+                cause = f"holds two authorities, and the release speed of {signal} can fit only one"
+                raise InputError(cause, telegram.place)
+            yield from ((entry, packet.raw("V_MAIN")) for packet in packets)
+
+
+def _trips(v_main: object) -> bool:
+    return parse_value(version_named(DEFAULT_VERSION).variables["V_MAIN"], v_main, place_of(v_main)) == 0
+
+
+def _shortened(node: object, moved: Fraction) -> Text:
+    place = place_of(node)
+    length = parse_quantity(as_text(node), "m", place)
+    if length <= moved:
+        raise InputError(f"the end of authority moves back {moved} m, which leaves no end section", place)
+    return _value(length - moved, "m", place)
+
+
+def _value(amount: Fraction, unit: str, place: Place) -> Text:
+    text = Text(format_quantity(amount, unit))
+    text.place = place
+    return text
