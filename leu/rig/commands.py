@@ -36,6 +36,8 @@ async def act(clock: Clock, client: Client, verb: str, words: Sequence[str]) -> 
 
 
 def _changes(site: Site, verb: str, words: Sequence[str]) -> list[Change]:
+    if len(words) > (most := 4 * len(site.inputs) + len(site.outputs) + 1):
+        raise InputError(f"a command for this site takes at most {most} words")  # each costs the cycle time
     match verb, words:
         case "set", [_, *_] if len(words) % 2 == 0:
             pairs = zip(words[::2], words[1::2], strict=True)

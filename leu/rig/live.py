@@ -1,6 +1,6 @@
 """The LEU as its clients meet it: a `Bench`, with a watchdog and a journal. Time is an argument."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
 from leu.rig.display import Display
@@ -62,12 +62,13 @@ class LiveLeu:
         if self._recorder:
             self._recorder.stop(self.t_ms)
 
-    def write(self, client: Client, changes: Iterable[Change]) -> None:
+    def write(self, client: Client, changes: Sequence[Change]) -> None:
         """Make a client's changes, whose names are checked. The next cycle sees them all."""
         self.watchdog.wrote(client, self.t_ms)
+        client.changes += len(changes)
         for change in changes:
             if change.kind == "watch":
-                self.doubt("request", None if change.on else f"declared lost by {client}")
+                self.doubt("request", None if change.on else f"inputs declared lost by {client}")
             elif self._apply(change, str(client)) and change.kind == "power":
                 self._switched(change.on)
         if not self.watchdog.silent:

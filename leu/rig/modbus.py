@@ -43,7 +43,7 @@ async def serve_modbus(clock: "Clock", tables: "Tables", connection: "Connection
             response = await _answer(request, store, unit)
             response.transaction_id, response.dev_id = transaction, unit
             connection.send(_FRAMER.buildFrame(response))
-            await connection.turns.next()
+            await connection.turns.next(client.changes)
     finally:
         clock.leu.watchdog.left(client)
 

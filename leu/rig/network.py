@@ -18,6 +18,8 @@ Network = IPv4Network | IPv6Network
 MAX_CLIENTS = 64
 MAX_UNSENT = 256 * 1024  # bytes that a client has not read
 BURST, BURST_SECONDS = 100, 0.01
+CHANGE_COST = 5  # in requests: a change is also printed, recorded and sent to subscribers
+REFUSAL_SECONDS = 10
 
 _ADDRESS = re.compile(r"(?:(?:\[(.+)\]|([^:]*)):)?([0-9]{1,5})")
 
@@ -76,14 +78,16 @@ class Turns:
     def __init__(self) -> None:
         self.last = 0.0  # when the client last had a turn; 0: never
         self._burst_began = 0.0
-        self._count = 0
+        self._count = self._changes = 0
 
-    async def next(self) -> None:
+    async def next(self, changes: int = 0) -> None:
+        """`changes` is how many the client has made in all."""
         self.last = time.monotonic()
         if self.last - self._burst_began > BURST_SECONDS:
             self._burst_began, self._count = self.last, 0
-        self._count += 1
-        await asyncio.sleep(BURST_SECONDS if self._count >= BURST else 0)
+        self._count += 1 + CHANGE_COST * (changes - self._changes)
+        self._changes = changes
+        await asyncio.sleep(self._count // BURST * BURST_SECONDS)
 
 
 class Connection:
@@ -119,7 +123,7 @@ class Listener:
         self._allowed = allowed
         self._serve = serve
         self._warn = warn
-        self._refused = ""
+        self._quiet_until = 0.0
         self._tasks: dict[Connection, asyncio.Task[None]] = {}
 
     async def __aenter__(self) -> None:
@@ -147,8 +151,8 @@ class Listener:
         host = ip_address(peer)
         if any(host in network for network in self._allowed) if self._allowed else host.is_loopback:
             return True
-        if peer != self._refused:
-            self._refused = peer
+        if time.monotonic() >= self._quiet_until:  # a stranger must not fill the journal
+            self._quiet_until = time.monotonic() + REFUSAL_SECONDS
             self._warn(f"refused a connection from {peer}, which --allow does not name")
         return False
 

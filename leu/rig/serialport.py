@@ -13,7 +13,7 @@ from balise.base.errors import InputError, Place
 from leu.rig.clock import Clock
 from leu.rig.lines import LineSplitter, format_line
 from leu.rig.network import Turns
-from leu.rig.session import CHUNK, Session, answer_lines
+from leu.rig.session import CHUNK, Session
 from leu.rig.spool import Spool
 from leu.rig.watchdog import Client
 
@@ -79,9 +79,7 @@ class SerialServer:
         while not self._stopping.is_set():
             data = self._port.read(min(CHUNK, self._port.in_waiting or 1))
             if (lines := splitter.feed(data)) and not self._stopping.is_set():
-                asyncio.run_coroutine_threadsafe(
-                    answer_lines(self._session, lines, turns), self._loop
-                ).result()
+                asyncio.run_coroutine_threadsafe(self._session.answer(lines, turns), self._loop).result()
 
     def _reopen(self) -> None:
         self._port.close()

@@ -39,7 +39,14 @@ class Session:
         self._need_crc = need_crc
         self._events_crc = False
 
-    async def answer(self, line: bytes) -> None:
+    async def answer(self, lines: Sequence[bytes], turns: Turns) -> None:
+        for line in lines:
+            await self._answer(line)
+            await turns.next(self._client.changes)
+        if not lines:  # an endless line is a flood too
+            await turns.next(self._client.changes)
+
+    async def _answer(self, line: bytes) -> None:
         """Carry out a line. The last line sent back for it begins with ok or error."""
         crc = self._need_crc or has_crc(line)
         try:
@@ -129,14 +136,6 @@ def _level(on: bool) -> str:
     return "on" if on else "off"
 
 
-async def answer_lines(session: Session, lines: Sequence[bytes], turns: Turns) -> None:
-    for line in lines:
-        await session.answer(line)
-        await turns.next()
-    if not lines:  # an endless line is a flood too
-        await turns.next()
-
-
 async def serve_lines(clock: Clock, need_crc: bool, connection: Connection) -> None:
     """Answer one TCP client until it leaves."""
     session = Session(clock, Client("line", connection.peer), connection.send, need_crc)
@@ -147,6 +146,10 @@ async def serve_lines(clock: Clock, need_crc: bool, connection: Connection) -> N
             if first and lines and _FOREIGN.match(lines[0]):
                 return
             first = first and not lines
-            await answer_lines(session, lines, connection.turns)
+            await session.answer(lines, connection.turns)
+        if splitter.feed(b"\n"):
+            connection.send(
+                format_line(("error", "the last line has no end, and was not carried out"), need_crc)
+            )
     finally:
         session.close()

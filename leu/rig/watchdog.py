@@ -10,6 +10,7 @@ class Client:
     protocol: str
     address: str  # an IP address, or a serial port
     supervised: bool = True  # False: a person at the panel
+    changes: int = 0
 
     def __str__(self) -> str:
         return f"{self.protocol} {self.address}".rstrip()

@@ -15,7 +15,7 @@ FORMAT = 1
 DAMAGED = ".damaged"
 
 _NAME = re.compile(r"journal-([0-9]{6,})\.jsonl(\.damaged)?")
-_SEALED = re.compile(rb'(\{.*),"crc":"([0-9A-F]{8})"\}\n', re.DOTALL)
+_SEALED = re.compile(rb'(\{.*),"crc":"([0-9A-F]{8})"\}\r?\n', re.DOTALL)
 _MAX_LINE = 2**24
 
 

@@ -14,6 +14,7 @@ from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from importlib.resources import files
+from typing import cast
 
 from aiohttp import WSMsgType, web
 from aiohttp.typedefs import Handler
@@ -60,7 +61,6 @@ class Panel:
         self._token = secrets.token_urlsafe(32)
         self._log: deque[News] = deque(maxlen=LOG_LENGTH)
         self._told = 0
-        self._sockets: dict[web.WebSocketResponse, web.Request] = {}
         values = {"site": site, "plan": draw_plan(site), "token": self._token, "stepped": stepped}
         page = render_page("panel.html", __package__, telegrams=telegram_tables(site), **values)
         self._files = {
@@ -80,12 +80,20 @@ class Panel:
         app.add_routes([web.get("/socket", self._talk), *(web.get(path, self._file) for path in self._files)])
         runner = web.AppRunner(app, access_log=None, logger=_UNHEARD, shutdown_timeout=0.2)
         await runner.setup()
+        pages = cast(web.Server, runner.server)
+
+        def accept() -> web.RequestHandler:
+            for handler in pages.connections[:-MAX_CLIENTS]:  # dead clients must not use up our files
+                _hang_up(handler)
+            return pages()
+
+        listening = await asyncio.get_running_loop().create_server(accept, sock=self._socket)
         try:
-            await web.SockSite(runner, self._socket).start()
             yield
         finally:
-            for request in tuple(self._sockets.values()):
-                _hang_up(request)
+            listening.close()
+            for handler in pages.connections:
+                _hang_up(handler)
             await runner.cleanup()
 
     @web.middleware
@@ -106,23 +114,20 @@ class Panel:
             token.isascii() and secrets.compare_digest(token, self._token)
         ):
             raise web.HTTPForbidden(text="This is not the panel's own page.\n", headers=HEADERS)
-        if len(self._sockets) >= MAX_CLIENTS:
-            _hang_up(self._sockets.pop(next(iter(self._sockets))))
         channel = web.WebSocketResponse(max_msg_size=MAX_LINE, compress=False)
         await channel.prepare(request)
-        self._sockets[channel] = request
         pushing, turns = asyncio.create_task(self._push(channel)), Turns()
+        client = Client("panel", "", supervised=False)
         try:
             async for message in channel:
-                if message.type == WSMsgType.TEXT and (error := await self._command(message.data)):
+                if message.type == WSMsgType.TEXT and (error := await self._command(client, message.data)):
                     await channel.send_json({"error": error})
-                await turns.next()
+                await turns.next(client.changes)
         finally:
             pushing.cancel()
-            self._sockets.pop(channel, None)
         return channel
 
-    async def _command(self, text: str) -> str | None:
+    async def _command(self, client: Client, text: str) -> str | None:
         """Carry out a command of the line protocol, given as a list of words."""
         try:
             words = json.loads(text)
@@ -132,7 +137,6 @@ class Panel:
             return "a command is a list of words"
         try:
             self._clock.catch_up()
-            client = Client("panel", "", supervised=False)
             await act(self._clock, client, match_name(words[0], ACTIONS, "command"), words[1:])
         except InputError as error:
             return error.cause
@@ -152,6 +156,6 @@ class Panel:
                 idle += REFRESH_SECONDS
 
 
-def _hang_up(request: web.Request) -> None:
-    if request.transport:
-        request.transport.abort()
+def _hang_up(handler: web.RequestHandler) -> None:
+    if handler.transport:
+        handler.transport.abort()

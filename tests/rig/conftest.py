@@ -1,0 +1,26 @@
+import pytest
+
+from leu.load import load_site
+from tests.rig.helpers import STATION, Server
+
+
+@pytest.fixture(scope="session")
+def station():
+    return load_site(STATION)
+
+
+@pytest.fixture
+def serve():
+    """Start `leu serve` with options; it is killed after the test."""
+    for module in ("aiohttp", "pymodbus", "serial"):
+        pytest.importorskip(module)
+    servers = []
+
+    def start(*options, site=STATION, **keywords):
+        servers.append(Server(site, *options, **keywords))
+        return servers[-1]
+
+    yield start
+    for server in servers:
+        server.kill()
+        assert "Traceback" not in server.errors and "internal error" not in server.errors, server.errors
