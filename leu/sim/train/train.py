@@ -92,6 +92,9 @@ class Train:
                 "cannot be driven: " + ("it has collided" if self.collided else "the brake applies"),
             )
             return
+        way = -self.way if spec.backwards or (spec.speed is None and self._heading < 0) else self.way
+        if spec.stop_at is not None and way * (float(spec.stop_at) - self.position) <= 0:
+            yield self.event("refused", "is already at or past the place to stop")
         self.motion.stop_at = None if spec.stop_at is None else self.way * float(spec.stop_at)
         if spec.speed is not None:
             self.motion.target = float(-spec.speed if spec.backwards else spec.speed) / KMH

@@ -1,0 +1,68 @@
+"""`leu prove`: the exhaustive check of a site."""
+
+from pathlib import Path
+
+import click
+
+from balise.base.errors import Place
+from balise.base.nodes import Text
+from balise.base.writing import refuse_overwrite, write_whole
+from balise.cli.shell import json_option, say, say_json, warn
+from leu.load import load_site
+from leu.sim.proof import Proof, prove_site
+
+
+@click.command("prove")
+@click.argument("site_file", metavar="SITE")
+@click.option(
+    "-o",
+    "--output",
+    metavar="PATH",
+    help="Write the first failure's scenario to this file, or every failure's into this folder.",
+)
+@click.option(
+    "--packet-44",
+    nargs=2,
+    metavar="NID_XUSER DATA",
+    help="The packet 44 that stops a simplified unit, such as 300 0b101.",
+)
+@json_option
+def command(site_file: str, output: str | None, packet_44: tuple[str, str] | None, as_json: bool) -> int:
+    """Explore every state of a site's LEU, and hold its telegrams against the train model.
+
+    A failure comes as a shortest scenario, which leu run replays.
+
+    \b
+    Example:
+      leu prove site.yaml -o failure.yaml
+    """
+    if output:
+        refuse_overwrite(output, site_file)
+    proof = prove_site(load_site(site_file), _agreed(*packet_44) if packet_44 else None)
+    if as_json:
+        say_json(proof.record())
+    else:
+        for line in proof.lines():
+            say(line)
+    if output:
+        _write(proof, Path(output), site_file)
+    return int(not proof.ok)
+
+
+def _agreed(nid_xuser: str, data: str) -> dict[str, Text]:
+    agreed = {"NID_XUSER": Text(nid_xuser), "data": Text(data)}
+    for key, value in agreed.items():
+        value.place = Place(path=f"--packet-44 {key}")
+    return agreed
+
+
+def _write(proof: Proof, output: Path, site_file: str) -> None:
+    scenarios = {number: f.scenario for number, f in enumerate(proof.failures, 1) if f.scenario}
+    folder = output.is_dir()
+    for number, scenario in list(scenarios.items())[: None if folder else 1]:
+        file = output / f"failure-{number}.yaml" if folder else output
+        refuse_overwrite(file, site_file)
+        write_whole(file, scenario)
+        warn(f"wrote failure {number} to {file}")
+    if not scenarios:
+        warn(f"{output} was not written: there is no scenario of a failure")

@@ -1,0 +1,55 @@
+"""Writing a scenario, and making sure that `leu run` fails on it."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from balise.base.yamlfile import dump_document, parse_documents
+from leu.sim.bench import Change
+from leu.sim.run import Checked, run_scenario
+from leu.sim.scenario import Scenario
+from leu.site.model import Site
+
+
+class Draft:
+    def __init__(self, site: Site) -> None:
+        self.site = site
+        self.t_ms = 0
+        self.head: dict[str, object] = {}
+        self._steps: list[dict[str, Any]] = []
+
+    def add(self, **keys: object) -> None:
+        """A step at the present time. It joins the step before it if that changes nothing about the order."""
+        at = f"{self.t_ms} ms" if self.t_ms % 1000 else f"{self.t_ms // 1000} s"
+        if self._steps and self._steps[-1]["at"] == at and not keys.keys() & self._steps[-1].keys():
+            self._steps[-1] |= keys
+        else:
+            self._steps.append({"at": at, **keys})
+
+    def change(self, changes: Iterable[Change]) -> None:
+        settings: dict[str, str] = {}
+        for kind, name, on in changes:
+            if kind == "set":
+                if name in settings:  # a pulse
+                    self.add(set=settings)
+                    settings = {}
+                settings[name] = "on" if on else "off"
+            elif kind == "power":
+                self.add(power="on" if on else "off")
+            elif kind == "watch":
+                self.add(inputs="watched" if on else "lost")
+            else:
+                self.add(**{kind if on else "mend": name})
+        if settings:
+            self.add(set=settings)
+
+    def fails(self) -> bool:
+        return self._fails({**self.head, "steps": self._steps})
+
+    def counterexample(self, name: str) -> str | None:
+        """The scenario as YAML, if that very text does fail."""
+        text = dump_document({"format": "1", "name": name, **self.head, "steps": self._steps})
+        return text if self._fails(next(parse_documents(text))) else None
+
+    def _fails(self, document: object) -> bool:
+        happenings = run_scenario(self.site, Scenario.parse(document))
+        return any(isinstance(happening, Checked) and not happening.ok for happening in happenings)
