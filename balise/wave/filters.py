@@ -12,11 +12,15 @@ def moving_mean(values: Array, width: int, edge: str = "zero") -> Array:
     """The mean of `width` values around each. Beyond the ends the values are zero, or a "mirror" image."""
     if width <= 1:
         return values
-    margins = (width // 2 + 1, (width - 1) // 2)
-    padded = np.pad(values, margins, "symmetric") if edge == "mirror" else np.pad(values, margins)
-    sums = np.cumsum(padded, dtype=np.result_type(values, float))
-    means: Array = (sums[width:] - sums[:-width]) * (1 / width)
-    return means
+    sums = np.pad(values, (width // 2, (width - 1) // 2), "symmetric" if edge == "mirror" else "constant")
+    total, span, done = np.zeros_like(values), 1, 0
+    while span <= width:  # sums of 1, 2, 4... values: faster than a running sum, and its error does not grow
+        if width & span:
+            total += sums[done : done + len(values)]
+            done += span
+        sums, span = sums[:-span] + sums[span:], 2 * span
+    total *= 1 / width
+    return total
 
 
 def runs(values: Array) -> tuple[Array, Array]:

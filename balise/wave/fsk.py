@@ -6,6 +6,7 @@ A bit is the stronger of two matched tone filters.
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -57,7 +58,7 @@ class FskDemodulator:
     def _demodulate(self, window: Window) -> Bits:
         if (window.values == window.values[0]).all():
             return NO_BITS
-        signal = self._baseband(window.values - _bias(window.values))
+        signal = self._baseband((window.values - _bias(window.values)) / np.abs(window.values).max())
         offset, strength, present = _carrier(signal)
         if not present.any():
             return NO_BITS
@@ -84,7 +85,7 @@ class FskDemodulator:
         gain = np.cos(np.pi / 2 * np.clip((np.abs(offsets) * spacing - _PASS) / (_STOP - _PASS), 0, 1))
         half = self._size // 2
         gain *= bins // half == bins[reach] // half if is_real else np.abs(offsets) < half
-        shifted = np.zeros(_SIZE, complex)
+        shifted = np.zeros(_SIZE, np.complex64)
         shifted[offsets] = spectrum[bins % self._size] * gain
         return np.fft.ifft(shifted)
 
@@ -127,8 +128,14 @@ def _by_sample(cells: Array) -> Array:
 
 def _turn(cycles: Array) -> Array:
     angles = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
-    turned: Array = np.cos(angles) - 1j * np.sin(angles)
+    turned = np.empty(len(angles), np.complex64)
+    turned.real, turned.imag = np.cos(angles), -np.sin(angles)
     return turned
+
+
+@lru_cache(maxsize=4)
+def _steady_turn(cycles_per_sample: float) -> Array:
+    return _turn(np.arange(_SIZE) * cycles_per_sample)
 
 
 def _carrier(signal: Array) -> tuple[Array, Array, Array]:
@@ -147,7 +154,7 @@ def _carrier(signal: Array) -> tuple[Array, Array, Array]:
 def _tones(signal: Array, offset: Array, step: float) -> tuple[Array, Array]:
     """The strength of the upper and of the lower tone, over the bit time around each sample."""
     centred = signal * _turn(np.cumsum(np.repeat(offset, _CELL)))
-    tone = _turn(np.arange(_SIZE) * (DEVIATION * step))
+    tone = _steady_turn(DEVIATION * step)
     return np.abs(moving_mean(centred * tone, _PER_BIT)), np.abs(moving_mean(centred * tone.conj(), _PER_BIT))
 
 
@@ -155,7 +162,7 @@ def _clock(difference: Array, step: float) -> Array:
     """The place of each bit's centre. The squared difference of the tones dips at every change of bit."""
     nominal = np.arange(_SIZE) * (BIT_RATE * step)
     square = difference**2
-    line = _by_cell((square - moving_mean(square, _PER_BIT)) * _turn(nominal))
+    line = _by_cell((square - moving_mean(square, _PER_BIT)) * _steady_turn(BIT_RATE * step))
     hop, fine = _RATE_CELLS // 4, 8 * _RATE_CELLS
     frames = sliding_window_view(np.pad(line, _RATE_CELLS // 2), _RATE_CELLS)[::hop]
     choices = np.fft.fftfreq(fine)

@@ -68,12 +68,12 @@ def _timeline(axes: "Axes", events: Sequence[Event], analysis: Analysis) -> None
     numbers = {shaped: number for number, shaped in enumerate(shapes, 1)}
     rows: dict[tuple[int, str, str], list[tuple[float, float]]] = {}
     for event in events:
-        row = (_ROWS + 2 + list(_COLOURS).index(event.kind) if not event.reception else _ROWS + 1), "others"
+        row = _ROWS + 1, "other telegrams"
         if not event.reception:
-            row = row[0], event.kind
+            row = _ROWS + 2 + list(_COLOURS).index(event.kind), event.kind
         elif (number := numbers[event.reception.shaped]) <= _ROWS:
             fields = ", ".join(f"{name} {value}" for name, value in identity(event.reception.user)[1:])
-            row = number, f"telegram {number}: {fields or 'unknown format'}"
+            row = number, f"telegram {number}\n{fields or 'unknown format'}"
         bar = event.start * 1e3, (event.end - event.start) * 1e3
         rows.setdefault((*row, _COLOURS.get(event.kind, _FAULT)), []).append(bar)
     for height, ((_, _, colour), bars) in enumerate(sorted(rows.items())):
@@ -101,9 +101,9 @@ def _focus(judged: Sequence[Judged]) -> tuple[Event, str]:
 
 def _close_up(axes: "Axes", capture: Capture, route: Route, start: float, end: float) -> None:
     traces, bits = _excerpt(capture, route, start, end)
-    for channel, (times, values) in zip(route.channels, traces, strict=True):
+    for times, values in traces:
         style = "default" if capture.content == "samples" else "steps-post"
-        axes.plot(times * 1e3, values, drawstyle=style, linewidth=0.8, label=f" {capture.channels[channel]}")
+        axes.plot(times * 1e3, values, drawstyle=style, linewidth=0.8)
     size = 8 if len(bits.values) < 100 else 5
     for value, time in zip(bits.values.tolist(), bits.times.tolist(), strict=True):
         text, colour = ("x", _FAULT) if value == ERASED else (str(value), "black")
@@ -114,7 +114,8 @@ def _close_up(axes: "Axes", capture: Capture, route: Route, start: float, end: f
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.set_xlabel("ms")
     axes.set_ylabel(
-        one_line(", ".join(capture.channels[index] for index in route.channels)), parse_math=False
+        one_line("channel " + ", ".join(capture.channels[index] for index in route.channels)),
+        parse_math=False,
     )
 
 

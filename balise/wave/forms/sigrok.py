@@ -127,7 +127,9 @@ class _Archive:
 
     def _entry(self, offset: int) -> tuple[_Member, bool, int] | None:
         """The member at `offset`, whether it is deflated, and where its data begin."""
-        self._stream.seek(max(offset, 0))
+        if not 0 <= offset < 1 << 40:
+            return None
+        self._stream.seek(offset)
         fixed = self._stream.read(_ENTRY.size)
         if len(fixed) < _ENTRY.size or not fixed.startswith(MAGIC):
             return None

@@ -1,18 +1,18 @@
 """Value change dumps (IEEE 1364). Only wires of one bit are channels.
 
-pyvcd is not used: it reads a second of interface C in about ten.
+pyvcd is not used: it is too slow for the 850 000 edges in a second of interface C.
 """
 
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, compress, repeat
 from typing import IO, BinaryIO
 
 import numpy as np
 
 from balise.base.errors import InputError, Place, quote
-from balise.wave.capture import BLOCK_BYTES, Block, Capture, Piece, Rendering
+from balise.wave.capture import BLOCK_BYTES, Array, Block, Capture, Piece, Rendering
 from balise.wave.forms.preamble import stated_rate
 from balise.wave.source import text_chunks, whole_parts
 
@@ -23,6 +23,8 @@ _TIMESCALE = re.compile(r"([0-9]{1,9}(?:\.[0-9]+)?)\s*([munpf]?)s")
 _PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
 _LEVELS = {"0": 0, "1": 1, "l": 0, "h": 1} | dict.fromkeys("xzuw-", 2)
 _VALUES = np.array([0, 1, np.nan])
+_STAMPS = re.compile(r"(?:#[0-9]{1,18}+(?: |$))*+")
+_TIME, _NOTHING = -1, -2  # words that are no change; a change is 4 * wire + level
 _TRANSPARENT = ("$dumpvars", "$dumpall", "$dumpon", "$dumpoff", "$end")
 
 
@@ -107,47 +109,55 @@ class _Body:
 
     def _parse(self, words: list[str]) -> tuple[Block, int]:
         """The changes up to the first bad word, and how many words were good."""
-        times, changes, known, now, done = [], [], self._changes.get, self._now, 0
-        first = now
+        codes = np.fromiter(map(self._changes.get, words, repeat(_TIME)), int, len(words))
+        stamps = _stamps(words, codes)
+        if self._open or not _STAMPS.fullmatch(stamps):
+            codes = np.fromiter(self._one_by_one(words), int)
+            stamps = _stamps(words, codes)
+        ticks = np.append(self._now, np.fromstring(stamps.replace("#", ""), np.int64, sep=" "))
+        if len(backwards := np.flatnonzero(ticks[1:] < ticks[:-1])):
+            codes = codes[: np.flatnonzero(codes == _TIME)[backwards[0]]]
+            ticks = ticks[: backwards[0] + 1]
+        self._now = int(ticks[-1])
+        return self._block(codes, ticks), len(codes)
+
+    def _one_by_one(self, words: list[str]) -> Iterator[int]:
         for word in words:
-            if self._open or ((change := known(word)) is None and word[0] != "#"):
-                if (change := self._unusual(word)) is None:
-                    break
-            elif change is None:
-                if not (word[1:].isdecimal() and len(word) < 20 and now <= (time := int(word[1:]))):
-                    break
-                now, change = time, -1
-                first = now if first < 0 else first
-            if change >= 0:
-                times.append(now)
-                changes.append(change)
-            done += 1
-        self._now = now
-        return self._block([first, *times, now], changes), done
+            if not self._open and (word in self._changes or _STAMPS.fullmatch(word)):
+                yield self._changes.get(word, _TIME)
+            elif (code := self._unusual(word)) is None:
+                return
+            else:
+                yield code
 
     def _unusual(self, word: str) -> int | None:
-        """A change, -1 for a word that changes no wire, or None for nonsense."""
+        """A change, _NOTHING, or None for nonsense."""
         opened, self._open = self._open, ""
         if opened == "$comment":
             self._open = "" if word == "$end" else opened
         elif opened:
-            return self._changes.get(opened[-1] + word, -1) if word in self._codes else None
+            return self._changes.get(opened[-1] + word, _NOTHING) if word in self._codes else None
         elif word == "$comment" or word[0] in "bBrRsS":
             self._open = word
         elif word not in _TRANSPARENT and not (word[0].lower() in _LEVELS and word[1:] in self._codes):
             return None
-        return -1
+        return _NOTHING
 
-    def _block(self, ticks: list[int], changes: list[int]) -> Block:
-        times = np.maximum(np.array(ticks, float), max(ticks[0], 0)) * self._unit
-        codes = np.array([-2, *changes, -2])  # the block's bounds, which change nothing on any wire
-        wanted = (codes >= 0) | (ticks[0] >= 0)
+    def _block(self, codes: Array, ticks: Array) -> Block:
+        known = ticks[ticks >= 0]
+        bounds = known[[0, -1]] if len(known) else known  # rows that change nothing, but tell the time
+        times = np.maximum(ticks, bounds[0] if len(known) else 0)[np.cumsum(codes == _TIME)]
 
         def piece(channel: int) -> Piece:
-            rows = np.flatnonzero(((codes >> 2 == channel) | (codes < 0)) & wanted)
-            return Piece(_VALUES[codes[rows] & 3], times[rows])
+            rows, blank = np.flatnonzero(codes >> 2 == channel), np.full(len(bounds[:1]), np.nan)
+            values = np.concatenate((blank, _VALUES[codes[rows] & 3], blank))
+            return Piece(values, np.concatenate((bounds[:1], times[rows], bounds[1:])) * self._unit)
 
         return piece
+
+
+def _stamps(words: list[str], codes: Array) -> str:
+    return " ".join(compress(words, (codes == _TIME).tolist()))
 
 
 def write(stream: BinaryIO, rendering: Rendering) -> None:
