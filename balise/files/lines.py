@@ -61,6 +61,8 @@ class _Reader:
 
     def _read_lines(self, first: int, lines: list[str]) -> Iterator[Record]:
         for number, line in enumerate(lines, first):
+            if not (line.strip(" \t;,") or self._paragraph.pieces or self._joiner.is_open):
+                continue
             try:
                 row = self._joiner.feed(number, line)
             except InputError as error:

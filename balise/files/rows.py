@@ -9,7 +9,14 @@ from balise.base.findings import Finding
 from balise.base.writing import from_cell
 from balise.files.codec_csv import error_code_finding
 from balise.files.records import Record, refused, unusable
-from balise.files.values import Value, parse_value, resembles_value, to_record
+from balise.files.values import (
+    MAX_VALUE,
+    Value,
+    is_spreadsheet_number,
+    parse_value,
+    resembles_value,
+    to_record,
+)
 
 # Headings, in lower case and without spaces. "Telegram" and "user" may also head a number or a person.
 _VALUE_HEADINGS = {"deshaped", "unshaped", "shaped", "userdata", "hex", "base64", "readhex"}
@@ -17,6 +24,9 @@ _HEADINGS = _VALUE_HEADINGS | {"telegram", "telegrams", "user", "data"}
 _NAME_HEADINGS = ("name", "label", "balise", "id")
 _CHECKSUM = r"(?i)[0-9a-f]{32}|[0-9a-f]{40}|[0-9a-f]{64}|\{?[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\}?"
 _COMMENT = r"#|\s(?://|--)(?:\s|$)|\s//(?=\w+\s|\w{1,20}$)| ; (?=[^;]*$)(?![0-9A-Za-z+/]{24}|(?:\w\w ){8})"
+# What is left of a telegram that was cut short or overwritten, or that a spreadsheet took for zero.
+_NO_TITLE = r"0|(?![0-9]{1,8}$)(?:0x)?[0-9A-Fa-f]{4,}|[A-Za-z0-9]{50,}"
+_FILE_NAME = r"[^.]*[/\\_].*\.[A-Za-z]{2,5}"
 _MAX_TITLES = 1000
 
 
@@ -58,7 +68,7 @@ class Table:
         is_header = sum(map(bool, headings)) > 1 and not _HEADINGS.isdisjoint(headings)
         if not self.begun and is_header and _VALUE_HEADINGS.isdisjoint(self._headings):
             self._headings = headings
-        elif self.begun or self._headings:
+        elif self.begun or self._headings or re.fullmatch(_NO_TITLE, " ".join(cells).strip()):
             text = quote(" ".join(filter(None, cells)))
             yield refused(f"no telegram in {text}; if it is a remark, begin the line with #", place)
             return
@@ -79,7 +89,7 @@ class Table:
             elif not self._headings and not values:
                 labels.append(cell)
         if not values:
-            raise InputError("no telegram in this row, only what looks like a checksum", place)
+            raise InputError("no telegram in this row, only what looks like a checksum or a file name", place)
         name = next(filter(None, [*map(headed.get, _NAME_HEADINGS), *labels]), "")
         marked = error_code_finding(headed.get("errorcode", ""))
         yield from _pair(values, place, from_cell(name), marked)
@@ -91,7 +101,7 @@ class Table:
             return label, [parse_value(text, place, self._notation)]
         except InputError:
             label, texts = _split_words(cell)
-            if texts in ([], [cell]):
+            if texts in ([], [cell]) or is_spreadsheet_number(cell):
                 raise
         return label, [parse_value(text, place, self._notation) for text in texts]
 
@@ -99,7 +109,9 @@ class Table:
 def _is_meant_as_value(cell: str, heading: str, row: Sequence[str]) -> bool:
     if heading == "name" and sum(map(resembles_value, row)) > 1:
         return False
-    return resembles_value(cell) and not (len(row) > 1 and re.fullmatch(_CHECKSUM, cell))
+    return resembles_value(cell) and not (
+        len(row) > 1 and re.fullmatch(f"{_CHECKSUM}|{_FILE_NAME}", cell[:MAX_VALUE])
+    )
 
 
 def split_label(text: str) -> tuple[str, str]:

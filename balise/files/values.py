@@ -27,6 +27,7 @@ _STRAY = {
     "base64": re.compile("[^0-9A-Za-z+/=]"),
     "bits": re.compile("[^01]"),
 }
+_SPREADSHEET_NUMBER = re.compile(r"""["' ]*\d(?:[.,]\d+[Ee]\+?|[Ee]\+)(?:[2-9]\d|\d{3})["' ]*""")
 _HEX_DIGITS = "0123456789ABCDEFabcdef"
 _WRAPPING = " \t\n\xa0\"'“”„‘’[]{}()"  # noqa: RUF001 - a word processor's quotes
 
@@ -163,9 +164,7 @@ def wrong_length(notation: str, count: int) -> str:
 
 
 def is_spreadsheet_number(text: str) -> bool:
-    return "+" in text and bool(
-        re.fullmatch(r"""["' ]*[0-9]([.,][0-9]+)?[Ee]\+([2-9][0-9]|[0-9]{3})["' ]*""", text)
-    )
+    return bool(_SPREADSHEET_NUMBER.fullmatch(text))
 
 
 def is_wording(text: str) -> bool:

@@ -32,6 +32,7 @@ from balise.files.values import (
 REACH = 5  # a line that has the length of a whole value is at most one of five of a wrapped one
 
 _MOST_LINES = 1023
+_HOPELESS = 64  # lines in a row that joined nothing; trying more like them would only take time
 _SLIP = 4  # digits that a line may be off by, and still be meant as a whole value
 _NOT_DATA = 8  # digits: a shorter line that joins nothing is a number or a name
 
@@ -123,9 +124,9 @@ class Paragraph:
                 self._scraps.append(piece)
             start += count
             if len(self._scraps) > _MOST_LINES:
-                last = self._scraps.pop()
+                self._scraps, kept = self._scraps[:-_HOPELESS], self._scraps[-_HOPELESS:]
                 yield from self._report_scraps()
-                self._scraps.append(last)
+                self._scraps = kept
         del self.pieces[:start]
 
     def _single(self, start: int) -> Value | None:
@@ -149,6 +150,8 @@ class Paragraph:
         """The value that begins at `start` and takes several lines, and their number."""
         if all(piece.whole for piece in self.pieces[start : start + REACH]):
             return 1, None
+        if len(self._scraps) > _HOPELESS and self.pieces[start].is_as_wide(self._scraps[-1]):
+            return 1, None
         for count, value in reversed(list(self._candidates(start))):
             run, following = (
                 self.pieces[start : start + count],
@@ -164,7 +167,7 @@ class Paragraph:
         return 1, None
 
     def _follows_damage(self) -> bool:
-        return any(scrap.width >= _NOT_DATA for scrap in self._scraps[-REACH:])
+        return len(self._scraps) >= REACH or any(scrap.width >= _NOT_DATA for scrap in self._scraps)
 
     def _candidates(self, start: int) -> Iterator[tuple[int, Value]]:
         text = ""
@@ -182,8 +185,9 @@ class Paragraph:
 
     def _report_scraps(self) -> Iterator[Record | Piece]:
         scraps, self._scraps = self._scraps, []
-        is_wrap = any(piece.is_fragment for piece in scraps) and sum(piece.width for piece in scraps) >= 32
-        if is_wrap and len(scraps) > 1:
+        parts = [piece for piece in scraps if not piece.nearly_whole]
+        is_wrap = len(parts) >= REACH or any(piece.is_fragment for piece in parts)
+        if is_wrap and len(scraps) > 1 and sum(piece.width for piece in scraps) >= 32:
             yield self._broken_wrap(scraps)
             return
         for piece in scraps:

@@ -316,3 +316,14 @@ def test_bulk_reading_of_balise_codec_files(reading, row):
     assert reading("\n".join(lines)) == expected
     lines[22], expected[22] = f"{hexed(LONG_USER)};{b64(LONG)};12", ["error-code"]
     assert reading("\n".join(["deshaped;shaped;errorcode", *lines])) == expected
+
+
+@pytest.mark.parametrize("line", ["A012", "A0127F882933905023", "0", "z" * 208, "1.2e53"], ids=range(5))
+def test_the_remains_of_a_telegram_are_no_title(reading, line):
+    bad, good = reading(f"{line}\n{hexed(LONG)}")
+    assert (bad[:2], good) == ("1:", LONG)
+
+
+def test_a_byte_to_a_line(reading):
+    assert reading(hexed(LONG_USER, "\n")) == [LONG_USER]
+    assert all(isinstance(each, str) for each in reading("AB\n" * 5000))

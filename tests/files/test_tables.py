@@ -144,3 +144,7 @@ def test_unreadable_workbooks(reading, monkeypatch):
     assert "limit of 1 MiB" in reading(packed.getvalue())[0]
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     assert '"workbook" extra' in reading(good)[0]
+
+
+def test_a_path_in_a_further_column_is_not_base64(reading):
+    assert reading(f"B1;C:/Projects/Station2020/NorthEntry/BG21/file01.tlg;{hexed(LONG)}") == [LONG]
