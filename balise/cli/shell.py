@@ -1,7 +1,6 @@
 """What both programs share: verbs loaded on demand, one-line errors and the exit status."""
 
 import gc
-import gc
 import io
 import os
 import sys
@@ -43,7 +42,6 @@ class Program(click.Group):
     def main(self, *args: Any, **kwargs: Any) -> NoReturn:
         if self._for_batches:
             _tune_for_batches()
-        gc.set_threshold(50_000)  # a batch is many small tuples, which the collector would search in vain
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")  # a console need not be UTF-8
