@@ -15,7 +15,7 @@ from balise.coding.search.scramble import scramble
 from balise.coding.search.words import to_telegrams
 from balise.coding.standard import ESB_BITS, LONG, SB_BITS, SHORT, Format
 
-BATCH = 16400
+BATCH = 16400  # enough to spread the fixed cost of the search's rounds
 
 _FORMATS = {form.user_bytes: form for form in (SHORT, LONG)}
 
@@ -60,9 +60,8 @@ def _release(form: Format, found: Candidates, users: NDArray[np.uint8]) -> list[
     meant[:, -1] &= 0xFF << (-form.user_bits % 8) & 0xFF
     for part in slices(max(len(meant), len(telegrams)), check.BATCH):
         seen = check.inspect(form, telegrams[part])
+        padding = telegrams[part, -1] % (1 << -form.bits % 8)
         claims = ((seen.user, meant[part]), (seen.sb, sb[part]), (seen.esb, esb[part]))
-        if seen.broken.any() or not all(np.array_equal(*claim) for claim in claims):
-            raise CheckError(
-                "the independent check refused a telegram of the shaper; please report this fault"
-            )
+        if seen.broken.any() or padding.any() or not all(np.array_equal(*claim) for claim in claims):
+            raise CheckError("the independent check refused a shaped telegram; please report this fault")
     return records(Shaping, rows_as_bytes(telegrams), sb.tolist(), esb.tolist())

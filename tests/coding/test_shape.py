@@ -127,11 +127,17 @@ def altered(function, change):
     return lambda *args: change(function(*args))
 
 
+def with_last_bit_set(rows):
+    rows[:, -1] |= 1
+    return rows
+
+
 FAULTS = {
     "off-synch untested": (conditions, "off_synch", passes_all),
     "aperiodicity untested": (conditions, "aperiodicity", passes_all),
     "under-sampling untested": (conditions, "under_sampling", passes_all),
     "wrong check bits": (tail, "_sb_shares", altered(tail._sb_shares, lambda shares: shares ^ np.uint64(1))),
+    "padding set": (shape, "to_telegrams", altered(shape.to_telegrams, with_last_bit_set)),
     "wrong user data": (shape, "scramble", altered(scramble, lambda blocks: blocks ^ 1)),
     "another's telegram": (order, "lowest", altered(order.lowest, lambda f: f._replace(owner=f.owner[::-1]))),
     "wrong sb reported": (order, "lowest", altered(order.lowest, lambda f: f._replace(sb=f.sb + 1))),
