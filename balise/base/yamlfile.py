@@ -188,7 +188,7 @@ class _Dumper(yaml.SafeDumper):
     def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
         super().increase_indent(flow, False)
 
-    def choose_scalar_style(self) -> str | None:
+    def choose_scalar_style(self) -> str:
         # Only escapes keep line breaks, controls and no-break spaces from being changed on reading.
         return super().choose_scalar_style() if getattr(self.event, "value", "").isprintable() else '"'
 
