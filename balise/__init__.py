@@ -1,1 +1,72 @@
-"""Eurobalise telegrams: encode, shape, verify and receive."""
+"""Eurobalise telegrams: encode, shape, verify and receive.
+
+The names listed here are the public API; docs/api.md describes them.
+"""
+
+from typing import TYPE_CHECKING
+
+from balise.base.lazy import load_name
+
+_HOMES = {
+    "balise.api": ("decode", "diff", "encode", "shape", "unshape", "verify"),
+    "balise.base.errors": ("BaliseError", "CheckError", "InputError", "Place"),
+    "balise.base.findings": ("Finding", "has_error"),
+    "balise.coding": ("check_many", "shape_all", "shape_many"),
+    "balise.coding.receiver": ("Receiver", "receive_bits"),
+    "balise.compare.design": ("Capture", "compare_with_design", "read_design"),
+    "balise.compare.verify": ("verify_inputs",),
+    "balise.files": ("Entry", "read_telegrams", "write_entries"),
+    "balise.language": ("Decoded", "read_source", "to_source", "version_named"),
+    "balise.rules": ("RULES", "check_group", "check_telegram"),
+    "balise.rules.encoding": ("read_checked",),
+    "balise.wave.compose": ("Order", "write_telegrams"),
+    "balise.wave.faults": ("Faults",),
+    "balise.wave.receive": ("receive_capture",),
+    "balise.wave.write": ("Waveform",),
+}
+__all__ = [name for names in _HOMES.values() for name in names]
+
+if TYPE_CHECKING:
+    from balise.api import (
+        decode as decode,
+        diff as diff,
+        encode as encode,
+        shape as shape,
+        unshape as unshape,
+        verify as verify,
+    )
+    from balise.base.errors import (
+        BaliseError as BaliseError,
+        CheckError as CheckError,
+        InputError as InputError,
+        Place as Place,
+    )
+    from balise.base.findings import Finding as Finding, has_error as has_error
+    from balise.coding import check_many as check_many, shape_all as shape_all, shape_many as shape_many
+    from balise.coding.receiver import Receiver as Receiver, receive_bits as receive_bits
+    from balise.compare.design import (
+        Capture as Capture,
+        compare_with_design as compare_with_design,
+        read_design as read_design,
+    )
+    from balise.compare.verify import verify_inputs as verify_inputs
+    from balise.files import Entry as Entry, read_telegrams as read_telegrams, write_entries as write_entries
+    from balise.language import (
+        Decoded as Decoded,
+        read_source as read_source,
+        to_source as to_source,
+        version_named as version_named,
+    )
+    from balise.rules import RULES as RULES, check_group as check_group, check_telegram as check_telegram
+    from balise.rules.encoding import read_checked as read_checked
+    from balise.wave.compose import Order as Order, write_telegrams as write_telegrams
+    from balise.wave.faults import Faults as Faults
+    from balise.wave.receive import receive_capture as receive_capture
+    from balise.wave.write import Waveform as Waveform
+else:
+
+    def __getattr__(name):
+        return load_name(__name__, _HOMES, name)
+
+    def __dir__():
+        return __all__

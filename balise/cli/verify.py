@@ -12,7 +12,7 @@ from balise.base.findings import Finding
 from balise.cli.options import from_option, with_progress
 from balise.cli.shell import json_option, report, say, say_json
 from balise.coding import format_of
-from balise.compare.verify import Overall, Verified, verify
+from balise.compare.verify import Overall, Verified, verify_inputs
 from balise.files import Telegram
 from balise.files.values import BITS
 
@@ -52,7 +52,7 @@ def command(
     balise verify --group first.tgm second.tgm
     balise verify readback.csv --expect pack/manifest.json
     """
-    parts = verify(
+    parts = verify_inputs(
         inputs,
         layout=layout,
         coding_only=coding_only,

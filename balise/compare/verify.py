@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from balise.compare.design import Design, Match
     from balise.rules import GroupVerdict
 
-_BARE = Finding("coding-not-checked", "note", "this is bare user data, so the coding was not checked")
+BARE = Finding("coding-not-checked", "note", "this is bare user data, so the coding was not checked")
 
 
 class Verified(NamedTuple):
@@ -45,7 +45,7 @@ class Overall(NamedTuple):
         return int(has_error(self.findings))
 
 
-def verify(
+def verify_inputs(
     inputs: Sequence[StrPath],
     *,
     layout: str | None = None,
@@ -146,7 +146,7 @@ class _Run:
             findings, header = telegram.findings, None
             if telegram.user is not None:
                 if telegram.shaped is None:
-                    findings += (_BARE._replace(severity="warning") if self._coding_only else _BARE,)
+                    findings += (BARE._replace(severity="warning") if self._coding_only else BARE,)
                 if not self._coding_only:
                     decoded = decode(telegram.user)  # not kept: a batch of them would outgrow the caches
                     header = decoded.header if decoded.version else None
