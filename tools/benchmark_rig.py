@@ -220,7 +220,7 @@ def _resident_kib(pid: int) -> int:
 @click.option("--rounds", type=click.IntRange(1), default=500, help="Samples of each reaction time.")
 @click.option("--soak", type=click.FloatRange(1), default=600, help="Seconds.")
 @click.option("--kills", type=click.IntRange(1), default=50)
-@click.option("--pause", type=click.FloatRange(0), default=0, help="Milliseconds between a client's polls.")
+@click.option("--pause", type=click.FloatRange(0), default=1, help="Milliseconds between a client's polls.")
 @click.option("--only", type=click.Choice(["latency", "soak", "kills"]), multiple=True, help="Repeatable.")
 def main(rounds: int, soak: float, kills: int, pause: float, only: Sequence[str]) -> None:
     """Print a Markdown table; the status is 1 if a target is missed. The journal goes to TMPDIR."""

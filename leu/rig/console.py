@@ -64,6 +64,7 @@ async def _run(site: Site, options: Options, as_json: bool, out: _Printer, err: 
         signal.signal(number, lambda *_: loop.is_closed() or loop.call_soon_threadsafe(stop.set))
     async with serve(site, options, tell) as running:
         gc.freeze()  # a full collection of the libraries' objects would take several cycles
+        gc.collect()  # forgets their number, which would put off collecting closed connections
         if as_json:
             out.print(json.dumps({"site": site.name, **running.addresses}))
         else:

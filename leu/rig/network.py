@@ -17,8 +17,9 @@ Network = IPv4Network | IPv6Network
 
 MAX_CLIENTS = 64
 MAX_UNSENT = 256 * 1024  # bytes that a client has not read
-BURST, BURST_SECONDS = 100, 0.01
-CHANGE_COST = 5  # in requests: a change is also printed, recorded and sent to subscribers
+REQUEST_SECONDS = 0.00025  # what each uses up of a client's time
+CHANGE_SECONDS = 0.001  # a change is also printed, recorded and sent to subscribers
+BURST_SECONDS = 0.05  # how far a client may run ahead of that
 REFUSAL_SECONDS = 10
 
 _ADDRESS = re.compile(r"(?:(?:\[(.+)\]|([^:]*)):)?([0-9]{1,5})")
@@ -77,17 +78,15 @@ class Turns:
 
     def __init__(self) -> None:
         self.last = 0.0  # when the client last had a turn; 0: never
-        self._burst_began = 0.0
-        self._count = self._changes = 0
+        self._paid_until = 0.0
+        self._changes = 0
 
     async def next(self, changes: int = 0) -> None:
         """`changes` is how many the client has made in all."""
-        self.last = time.monotonic()
-        if self.last - self._burst_began > BURST_SECONDS:
-            self._burst_began, self._count = self.last, 0
-        self._count += 1 + CHANGE_COST * (changes - self._changes)
-        self._changes = changes
-        await asyncio.sleep(self._count // BURST * BURST_SECONDS)
+        cost = REQUEST_SECONDS + CHANGE_SECONDS * (changes - self._changes)
+        self.last, self._changes = time.monotonic(), changes
+        self._paid_until = max(self._paid_until, self.last) + cost
+        await asyncio.sleep(max(0, self._paid_until - self.last - BURST_SECONDS))
 
 
 class Connection:
