@@ -24,6 +24,7 @@ PARTS = [
             "examples",
             "load",
             "planning",
+            "fixture",
             "cli",
         ]
     ),
@@ -55,7 +56,7 @@ def part(name):
     return ".".join(name.split(".")[:2])
 
 
-@pytest.mark.parametrize(("name", "path"), modules(), ids=[name for name, _ in modules()])
+@pytest.mark.parametrize(("name", "path"), list(modules()), ids=[name for name, _ in modules()])
 def test_imports_go_one_way(name, path):
     for imported in imports(path):
         top = imported.split(".")[0]

@@ -5,13 +5,16 @@ tells no client from another, and the allow-list and the watchdog must.
 """
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, cast
 
 from pymodbus.constants import ExcCodes
 from pymodbus.exceptions import ModbusIOException
 from pymodbus.framer import FramerSocket
 from pymodbus.pdu import DecodePDU, ExceptionResponse, ModbusPDU
+from pymodbus.pdu.bit_message import ReadCoilsRequest, ReadDiscreteInputsRequest, WriteSingleCoilRequest
+from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInputRegistersRequest
 
 from leu.rig.watchdog import Client
 
@@ -77,3 +80,65 @@ class _Store:
 
     async def async_setValues(self, unit: int, function: int, address: int, values: Sequence[bool]) -> None:
         self._tables.write_coils(self._client, address, values)
+
+
+class ModbusClient:
+    """Modbus TCP over the caller's connection, which is never opened again unnoticed.
+
+    An answer that does not fit its request is a ValueError; an exception response is made by `refusal`.
+    """
+
+    def __init__(
+        self,
+        send: Callable[[bytes], None],
+        receive: Callable[[], bytes],
+        unit: int,
+        refusal: Callable[[str], Exception],
+    ) -> None:
+        self._send, self._receive, self._unit, self._refusal = send, receive, unit, refusal
+        self._framer = FramerSocket(DecodePDU(is_server=False))
+        self._transaction = 0
+
+    def write_coil(self, address: int, on: bool) -> None:
+        echo = self._ask(WriteSingleCoilRequest(address=address, bits=[on]), "coil")
+        if (echo.address, echo.bits[:1]) != (address, [on]):
+            raise ValueError(f"the write to coil {address} is not echoed")
+
+    def read_coil(self, address: int) -> bool:
+        return self._bit(ReadCoilsRequest(address=address, count=1), "coil")
+
+    def read_discrete(self, address: int) -> bool:
+        return self._bit(ReadDiscreteInputsRequest(address=address, count=1), "discrete input")
+
+    def read_registers(self, address: int, count: int, holding: bool) -> Sequence[int]:
+        request = ReadHoldingRegistersRequest if holding else ReadInputRegistersRequest
+        registers = self._ask(request(address=address, count=count), "the registers from").registers
+        if len(registers) != count:
+            raise ValueError(f"{len(registers)} registers came for {count}")
+        return registers
+
+    def _bit(self, request: ModbusPDU, what: str) -> bool:
+        if not (bits := self._ask(request, what).bits):
+            raise ValueError(f"no value came for {what} {request.address}")
+        return bits[0]
+
+    def _ask(self, request: ModbusPDU, what: str) -> ModbusPDU:
+        self._transaction = self._transaction % 0xFFFF + 1
+        request.transaction_id, request.dev_id = self._transaction, self._unit
+        self._send(self._framer.buildFrame(request))
+        frame = b""
+        while len(frame) < _HEADER.size:
+            frame += self._receive()
+        transaction, protocol, length, _ = _HEADER.unpack_from(frame)
+        if (transaction, protocol) != (self._transaction, 0) or not 3 <= length <= MAX_LENGTH:
+            raise ValueError("the answer is not Modbus TCP, or not to this request")
+        while len(frame) < _HEADER.size - 1 + length:
+            frame += self._receive()
+        function, code = frame[_HEADER.size : _HEADER.size + 2]
+        if function == request.function_code | 0x80:
+            raise self._refusal(f"Modbus exception {code} for {what} {request.address}")
+        if function == request.function_code:
+            with suppress(ModbusIOException):
+                if response := self._framer.decoder.decode(frame[_HEADER.size :]):
+                    return response
+        raise ValueError("the answer cannot be decoded")

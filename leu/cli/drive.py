@@ -1,0 +1,114 @@
+"""`leu drive`: test a real LEU."""
+
+import sys
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+import click
+
+from balise.base.errors import one_line
+from balise.base.writing import refuse_overwrite, write_whole
+from balise.cli.shell import json_option, say, say_json, warn
+from leu.load import load_site
+from leu.rig.drive.cases import drive, drive_wiring
+from leu.rig.drive.generate import generate_scenario, generate_text, not_generated
+from leu.rig.drive.play import plan_of
+from leu.rig.drive.report import all_checks, junit_of, page_of, result_lines, result_records
+from leu.rig.drive.results import Result, status_of, summary_of, unfinished
+from leu.rig.drive.wiring import Wiring, read_wiring
+from leu.sim.scenario import Scenario
+
+
+@click.command("drive")
+@click.argument("site_file", metavar="SITE")
+@click.argument("scenarios", metavar="[SCENARIO]...", nargs=-1)
+@click.option("--rig", metavar="FILE", help="How the LEU is wired to this computer. It can run programs.")
+@click.option("--generate", is_flag=True, help="Also play a scenario that is made from the site.")
+@click.option("--write-scenario", metavar="FILE", help="Only write that scenario; no rig is touched.")
+@click.option("--check-wiring", is_flag=True, help="Only switch one input at a time, and show what changes.")
+@click.option("--junit", metavar="FILE", help="Write each check as a JUnit test case.")
+@click.option("--report", metavar="FILE", help="Write an HTML report, with every reaction time.")
+@click.option("--operator/--no-operator", default=None, help="Ask at each prompt; by default, in a terminal.")
+@click.option("--allow-untested", is_flag=True, help="Status 0 even if the rig does not map some checks.")
+@json_option
+def command(site_file: str, scenarios: tuple[str, ...], rig: str | None, **given: Any) -> int:
+    """Play scenarios on a real LEU, and compare it with the model.
+
+    Each scenario starts from a known state. However the run ends, the inputs are left at the rig file's
+    safe levels. Status 0 means that every check was made and passed.
+
+    \b
+    Example:
+      leu serve site.yaml --modbus 127.0.0.1:5020     (in another terminal, for want of hardware)
+      leu drive site.yaml scenario.yaml --rig rig.yaml --junit results.xml --report report.html
+      leu drive site.yaml --generate --rig rig.yaml
+    """
+    modes = [bool(scenarios or given["generate"]), given["check_wiring"], bool(given["write_scenario"])]
+    if sum(modes) != 1:
+        raise click.UsageError("give one of: SCENARIO or --generate; --check-wiring; --write-scenario")
+    if given["write_scenario"] and (given["junit"] or given["report"]):
+        raise click.UsageError("--write-scenario tests nothing, so there is nothing to report")
+    for file in filter(None, (given["junit"], given["report"], given["write_scenario"])):
+        refuse_overwrite(file, site_file, *scenarios, *filter(None, [rig]))
+    site = load_site(site_file)
+    wiring = read_wiring(site, rig) if rig else None
+    if (given["generate"] or given["write_scenario"]) and (left_out := not_generated(site)):
+        warn(f"warning: a rig cannot set the lamps of {', '.join(left_out)}, so their aspects are left out")
+    if given["write_scenario"]:
+        write_whole(given["write_scenario"], generate_text(site, wiring))
+        return 0
+    if wiring is None:
+        raise click.UsageError("Missing option '--rig'")
+    cases = [Scenario.read(file) for file in scenarios]
+    cases += [generate_scenario(site, wiring)] if given["generate"] else []
+    return _test(wiring, cases, given)
+
+
+def _test(wiring: Wiring, scenarios: Sequence[Scenario], given: dict[str, Any]) -> int:
+    plans = [plan_of(wiring.site, scenario) for scenario in scenarios]
+    operator = _ask if (sys.stdin.isatty() if given["operator"] is None else given["operator"]) else None
+    results: list[Result] = []
+
+    def tell(result: Result) -> None:
+        results.append(result)
+        _show(result, given["as_json"])
+
+    # An old pass must not outlive a run that is killed, and a bad path must not show only after an hour.
+    _write(wiring, [unfinished("leu drive", "the run has not ended")], given)
+    for plan in plans:
+        warn(f"{plan.name}: {plan.end_ms / 1000:.0f} s, after the wait for the known state")
+    try:
+        if plans:
+            drive(wiring, plans, operator, tell)
+        else:
+            warn("Switching each input in turn; this takes a few seconds for each, and the passage gaps")
+            drive_wiring(wiring, operator, tell)
+    finally:
+        if results:
+            _write(wiring, results, given)
+            (warn if given["as_json"] else say)(summary_of(all_checks(results)))
+    return status_of(all_checks(results), given["allow_untested"])
+
+
+def _show(result: Result, as_json: bool) -> None:
+    if as_json:
+        for record in result_records(result):
+            say_json(record)
+    else:
+        for line in (result.name, *result_lines(result), ""):
+            say(line)
+    sys.stdout.flush()
+
+
+def _write(wiring: Wiring, results: Sequence[Result], given: dict[str, Any]) -> None:
+    if given["junit"]:
+        write_whole(given["junit"], junit_of(wiring, results))
+    if given["report"]:
+        write_whole(given["report"], page_of(wiring, results, datetime.now().astimezone()))
+
+
+def _ask(instruction: str) -> bool:
+    click.echo(f"\a{one_line(instruction)}. Press Enter when done, or type skip: ", nl=False, err=True)
+    answer = sys.stdin.readline()
+    return answer.endswith("\n") and answer.strip().casefold() in ("", "y", "yes", "ok", "done")

@@ -1,0 +1,186 @@
+"""One channel's samples against the model's segments. No clock: every time is an argument.
+
+The samples must pass through the segments in order and never back, each within its tolerance. So a
+glitch fails even where the tolerance would still allow its value.
+"""
+
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from math import inf
+from typing import Literal, NamedTuple
+
+from leu.rig.drive.file import Tolerance
+from leu.rig.drive.model import Segment
+from leu.rig.drive.trace import Sample, Unreadable, Value
+
+TOO_SLOW = ": the rig was too slow to tell"
+
+
+class Problem(NamedTuple):
+    outcome: Literal["failure", "error"]  # error: the rig cannot tell
+    from_ms: int
+    to_ms: int
+    message: str
+    seen_ms: tuple[int, int] | None = None  # the first and last reading that showed it
+
+
+class Reaction(NamedTuple):
+    """Counted from the write. The true time lies between the least and the most."""
+
+    sent_ms: int
+    to: str
+    permits: bool
+    model_ms: int
+    least_ms: int
+    most_ms: int
+    limit_ms: int
+
+
+class Comparison:
+    def __init__(
+        self, segments: Sequence[Segment], tolerance: Tolerance, name: Callable[[Value], str]
+    ) -> None:
+        """`name` gives a value in words."""
+        self.problems: list[Problem] = []
+        self.reactions: list[Reaction] = []
+        self.seen: set[int] = set()  # segments
+        self.blind_ms = 0  # the longest time without a reading
+        self.segments = segments
+        self._tolerance = tolerance
+        self._name = name
+        self._starts = [segment.start_ms for segment in segments]
+        self._index = 0
+        self._readings: list[Sample] = []
+        self._matched: Sample | None = None  # the last sample, unless it deviated
+        self._deviating: tuple[Value, int] | None = None  # the value, and the segment that was due
+
+    def index_at(self, t_ms: int) -> int:
+        return max(0, bisect_right(self._starts, t_ms) - 1)
+
+    def feed(self, sample: Sample) -> None:
+        if not isinstance(sample.value, Unreadable):
+            self._cover(sample.got_ms)
+            self._readings.append(sample)
+        elif sample.asked_ms <= self._deadline(self.index_at(sample.got_ms)):
+            return  # a reader may stumble over the switching
+        if (index := self._match(sample)) is None:
+            self._deviate(sample)
+            return
+        if index != self._index and len(self._readings) > 1:
+            problem = self._move(index, self._readings[-2], sample)
+            if problem and not self._deviating:  # else it has been reported, as a failure
+                self.problems.append(problem)
+        self._index, self._matched, self._deviating = index, sample, None
+        self.seen.add(index)
+
+    def finish(self, end_ms: int) -> None:
+        self._cover(end_ms)
+        due = self.index_at(end_ms)
+        if not self._readings:
+            self.problems.append(Problem("error", self._starts[0], end_ms, "was never read"))
+        elif (
+            self._matched and self._index < due and self._matched.value not in self.segments[due].shown.values
+        ):
+            message = f"was not yet seen as {self.segments[due].shown} when the run ended"
+            self.problems.append(Problem("error", self._starts[due], end_ms, message))
+
+    def _limit(self, index: int) -> int:
+        begins = self.segments[index].shown.permits and not self.segments[index - 1].shown.permits
+        return self._tolerance.permissive if begins else self._tolerance.restrictive
+
+    def _deadline(self, index: int) -> float:
+        """When the segment before this one must have ended."""
+        if not 0 < index < len(self.segments):
+            return inf if index else -inf
+        return self._starts[index] + self.segments[index].slack_ms + self._limit(index)
+
+    def _earliest(self, index: int) -> float:
+        segment = self.segments[index]
+        if index == 0 or segment.immediate:  # nothing may come before its cause
+            return segment.start_ms if index else -inf
+        return segment.start_ms - (
+            self._tolerance.early if segment.shown.permits else self._tolerance.permissive
+        )
+
+    def _match(self, sample: Sample) -> int | None:
+        for index in range(self._index + sample.changes, len(self.segments)):
+            if self._earliest(index) > sample.got_ms:
+                break
+            if sample.value in self.segments[index].shown.values and sample.asked_ms <= self._deadline(
+                index + 1
+            ):
+                return index
+        return None
+
+    def _cover(self, t_ms: int) -> None:
+        since_ms = self._readings[-1].asked_ms if self._readings else self._starts[0]
+        self.blind_ms = max(self.blind_ms, t_ms - since_ms)
+        if t_ms - since_ms > (limit := self._tolerance.unwatched):
+            message = f"had no fresh reading for {t_ms - since_ms} ms (limit {limit} ms)"
+            self.problems.append(Problem("error", since_ms, t_ms, message))
+
+    def _deviate(self, sample: Sample) -> None:
+        due, before, self._matched = self.index_at(sample.got_ms), self._deviating, None
+        if before == (sample.value, due):
+            at = max(n for n, problem in enumerate(self.problems) if problem.seen_ms)
+            seen_ms = (self.problems[at].seen_ms or (0,))[0], sample.got_ms
+            self.problems[at] = self.problems[at]._replace(to_ms=sample.got_ms, seen_ms=seen_ms)
+            return
+        if before and before[0] == sample.value and sample.asked_ms <= self._deadline(due):
+            return  # the tail of the last deviation, not the next step's fault
+        shown, overdue = self.segments[due].shown, self._index < due
+        if sample.value not in shown.values:
+            message = f"is {self._name(sample.value)}, expected {shown}"
+            message += f" within {self._limit(due)} ms" * (overdue and self._is_old(sample))
+        elif before:
+            return  # the way back from a deviation
+        elif sample.changes:
+            message = f"changed {sample.changes} times between two readings; the model has it {shown}"
+        else:
+            message = f"went back to {shown} after it had left it"
+        self._deviating = sample.value, due
+        from_ms = self._starts[due] if overdue else sample.got_ms
+        self.problems.append(Problem("failure", from_ms, sample.got_ms, message, (sample.got_ms,) * 2))
+
+    def _is_old(self, sample: Sample) -> bool:
+        return sample.value in self.segments[self._index].shown.values
+
+    def _move(self, index: int, old: Sample, new: Sample) -> Problem | None:
+        """The LEU has moved on to segment `index`. Did it do so in time, and leave out no restriction?"""
+        if self.segments[self._index].shown.permits:
+            restrictions = [n for n in range(self._index, index + 1) if not self.segments[n].shown.permits]
+            if restrictions and self.segments[index].shown.permits:
+                return self._skipped(restrictions[0], new)
+            index = min([index, *restrictions])
+        if new.value == old.value:
+            return None
+        segment, limit = self.segments[index], self._limit(index)
+        if segment.cause is None or not segment.cause.timed:
+            in_time = new.got_ms <= self._deadline(index)
+            message = f"was first seen as {segment.shown} after its limit of {limit} ms"
+        else:
+            (_, sent_ms, done_ms, _), shown = segment.cause, segment.shown
+            model, least, most = (
+                segment.start_ms - sent_ms,
+                max(0, old.asked_ms - done_ms),
+                new.got_ms - sent_ms,
+            )
+            self.reactions.append(
+                Reaction(sent_ms, str(shown), shown.permits, model, least, most, model + limit)
+            )
+            in_time = most <= model + limit
+            message = f"became {shown} after {least} to {most} ms, and the limit is {model + limit} ms"
+        return None if in_time else Problem("error", segment.start_ms, new.got_ms, message + TOO_SLOW)
+
+    def _skipped(self, index: int, new: Sample) -> Problem:
+        from_ms, to_ms = self._starts[index : index + 2]
+        readings = self._readings[max(0, bisect_right(self._readings, from_ms, key=lambda s: s.got_ms) - 1) :]
+        blind_ms = max((after.got_ms - before.asked_ms for before, after in pairwise(readings)), default=inf)
+        sure = not new.changes and to_ms - from_ms - self.segments[index].slack_ms > 2 * blind_ms
+        message = (
+            f"was never seen as {self.segments[index].shown}, which the model is for {to_ms - from_ms} ms"
+        )
+        if sure:
+            return Problem("failure", from_ms, to_ms, message)
+        return Problem("error", from_ms, to_ms, message + TOO_SLOW)

@@ -1,0 +1,94 @@
+"""Byte streams to a rig's devices: a socket, a serial port, a pipe or a growing file."""
+
+import os
+import socket
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from balise.base.errors import InputError, Place, missing_extra
+from leu.rig.drive.file import DeviceSpec
+from leu.rig.network import parse_address
+
+CHUNK = 2**16
+READ_SECONDS = 0.01
+
+
+class RigError(InputError):
+    """The rig, not the LEU, has failed."""
+
+
+class Link(NamedTuple):
+    read: Callable[[], bytes]  # what has come, after at most a short wait
+    write: Callable[[bytes], object]
+    close: Callable[[], None]
+
+
+@contextmanager
+def failing_as(what: str, place: Place) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError) as error:
+        raise RigError(f"{what}: {getattr(error, 'strerror', None) or error}", place) from None
+
+
+def open_link(spec: DeviceSpec, folder: Path) -> Link:
+    with failing_as(f"cannot reach {spec.tcp or spec.serial or spec.file}", spec.place):
+        if spec.tcp is not None:
+            return _socket(spec.tcp, spec.timeout / 1000)
+        if spec.serial is not None:
+            return _serial(spec.serial, spec)
+        return _file(folder / str(spec.file))
+
+
+def _socket(address: str, timeout: float) -> Link:
+    host, port = parse_address(address)
+    connection = socket.create_connection((str(host), port), timeout)
+    connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    connection.settimeout(READ_SECONDS)
+
+    def read() -> bytes:
+        try:
+            data = connection.recv(CHUNK)
+        except TimeoutError:
+            return b""
+        if not data:
+            raise ConnectionError("closed by the other end")
+        return data
+
+    return Link(read, connection.sendall, connection.close)
+
+
+def _serial(device: str, spec: DeviceSpec) -> Link:
+    try:
+        from leu.rig.serialport import open_port
+
+        port = open_port(device, spec.baud)
+    except ImportError:
+        raise missing_extra("rig", "a serial port") from None
+    except InputError as error:
+        raise RigError(f"{device}: {error.cause}", spec.place) from None
+    port.timeout, port.write_timeout = READ_SECONDS, spec.timeout / 1000
+
+    def read() -> bytes:
+        first = port.read(1)
+        return first + port.read(port.in_waiting)
+
+    return Link(read, port.write, port.close)
+
+
+def _file(path: Path) -> Link:
+    # A pipe must not wait for its writer, and what a file already holds is stale.
+    unblocked = getattr(os, "O_NONBLOCK", 0)
+    stream = open(path, "rb", 0, opener=lambda name, flags: os.open(name, flags | unblocked))  # noqa: SIM115
+    with suppress(OSError):
+        stream.seek(0, os.SEEK_END)
+
+    def read() -> bytes:
+        if not (data := stream.read(CHUNK)):
+            time.sleep(READ_SECONDS)
+        return data or b""
+
+    return Link(read, stream.write, stream.close)

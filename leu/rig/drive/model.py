@@ -1,0 +1,146 @@
+"""What our LEU would have shown for the inputs as they were really written.
+
+It is run with a cycle at each write and at each timer's end, so it reacts at once: the tolerance
+covers the whole of a real LEU's delay, its cycle included.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from leu.rig.drive.trace import SILENT, Value, Write
+from leu.sim.bench import Bench, Change
+from leu.site.model import Site
+
+MAX_CYCLES_TO_REST = 1000
+
+
+class Shown(NamedTuple):
+    words: tuple[str, ...]  # as `Bench.observe`
+    values: tuple[Value, ...]  # what a source may give for it
+    permits: bool
+
+    def __str__(self) -> str:
+        return self.words[-1]
+
+
+class Segment(NamedTuple):
+    """A channel shows this until its next segment begins."""
+
+    shown: Shown
+    start_ms: int
+    cause: Write | None = None  # the last write before it
+    slack_ms: int = 0  # how much later it begins if the writes took effect as late as they can have
+
+    @property
+    def immediate(self) -> bool:
+        return self.cause is not None and self.cause.sent_ms == self.start_ms
+
+
+Prediction = dict[str, list[Segment]]
+
+
+def shown_by(bench: Bench, name: str) -> Shown:
+    site, words = bench.site, bench.observe(name)
+    if name in site.outputs:
+        telegram = bench.sending()[name]
+        silence = (SILENT,) if telegram.state == "default" else ()
+        return Shown(words, (telegram.user, *silence), telegram.state == "permissive")
+    if name in site.spec.signals:
+        aspect = site.spec.signals[name].aspects.get(words[0])
+        return Shown(words, words, aspect is not None and aspect.permits)
+    # Either level of a driven lamp may be the permitting one.
+    return Shown(words, words, words == ("off",) or name not in site.spec.latches)
+
+
+def rested(site: Site) -> tuple[Bench, int]:
+    """The known state: a first start with every input off, once its timers have run out; and that time."""
+    bench, t_ms = Bench(site), 0
+    bench.cycle(t_ms)
+    for _ in range(MAX_CYCLES_TO_REST):
+        if (quiet := bench.quiet_ms()) is None:
+            break
+        bench.cycle(t_ms := t_ms + max(1, quiet))
+    return bench, t_ms
+
+
+def predict(
+    site: Site,
+    names: Iterable[str],
+    writes: Sequence[Write],
+    span: tuple[int, int],
+    late: Collection[int] = (),
+) -> Prediction:
+    """Each write acts when it was sent; those numbered in `late`, as late as an LEU can have seen them."""
+    run = _Run(site, names, span[0])
+    for index, write in enumerate(writes):
+        if index in late:
+            write = write._replace(sent_ms=write.done_ms + site.logic.times.cycle)
+        if write.sent_ms > run.now or index - 1 not in late:  # else it shares a cycle with the late one
+            run.run_to(max(write.sent_ms, run.now))
+        run.apply(write._replace(sent_ms=run.now, done_ms=max(write.done_ms, run.now)))
+    run.run_to(span[1])
+    return run.segments
+
+
+def reach_ms(site: Site) -> int:
+    """The longest time for which a change of a lamp keeps the outputs moving."""
+    rhythms = [lamp.rhythm for signal in site.logic.signals for lamp in signal.lamps if lamp.rhythm]
+    longest = max((max(*rhythm.on, *rhythm.off) for rhythm in rhythms), default=0)
+    return site.logic.times.settling + site.logic.times.c4_hold + longest
+
+
+class _Run:
+    def __init__(self, site: Site, names: Iterable[str], start_ms: int) -> None:
+        self._bench, rest_ms = rested(site)
+        self._offset_ms, self._reach_ms = rest_ms - start_ms, reach_ms(site)
+        self._writes: list[Write] = []
+        self._unseen = False
+        self.now = self._cycled_ms = start_ms
+        self.segments = {name: [Segment(shown_by(self._bench, name), start_ms)] for name in names}
+
+    def apply(self, write: Write) -> None:
+        self._bench.apply(write.change)
+        self._writes.append(write)
+        self._unseen = True
+
+    def run_to(self, t_ms: int) -> None:
+        """Run the cycle of the last write, and those of the timers that end before `t_ms`."""
+        if self._unseen:
+            self._cycle(self.now)
+        while (quiet := self._bench.quiet_ms()) is not None and self._cycled_ms + max(1, quiet) < t_ms:
+            self._cycle(self._cycled_ms + max(1, quiet))
+        self.now = t_ms
+
+    def _cycle(self, t_ms: int) -> None:
+        self._cycled_ms, self._unseen = t_ms, False
+        if not self._bench.cycle(t_ms + self._offset_ms):
+            return
+        for name, segments in self.segments.items():
+            if (shown := shown_by(self._bench, name)) != segments[-1].shown:
+                segments.append(Segment(shown, t_ms, *self._cause(t_ms)))
+
+    def _cause(self, t_ms: int) -> tuple[Write | None, int]:
+        causes = self._writes[-1:]
+        if causes and causes[0].sent_ms < t_ms:  # a timer, which any recent write may have started
+            causes += [write for write in self._writes[-100:] if write.sent_ms >= t_ms - self._reach_ms]
+        if not causes:
+            return None, 0
+        cause = causes[0]._replace(timed=all(write.timed for write in causes))
+        return cause, max(write.done_ms - write.sent_ms for write in causes)
+
+
+def affected_by(site: Site, change: Change) -> set[str]:
+    """The outputs, latches, signals and driven lamps whose future a change can alter."""
+    logic, name = site.logic, change.name
+    if change.kind in ("cut", "c4"):
+        return {name}
+    driving = {key for driver in site.drivers for key in (*driver.commands, *driver.levels)}
+    if change.kind != "set" or name in driving:
+        return {*site.outputs, *site.spec.latches, *site.spec.signals, *site.driven}
+    names = {name} | {s.name for s in logic.signals if any(lamp.input == name for lamp in s.lamps)}
+    names |= {
+        latch.name
+        for latch in logic.latches
+        if latch.acknowledge == name or any(s.input == name or s.signal in names for s in latch.sensors)
+    }
+    return names | {o.name for o in logic.outputs if o.fault == name or names.intersection(o.sources)}

@@ -1,0 +1,100 @@
+"""The verdict on a case, and how its parts are put in words."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from balise.language import decode
+from leu.report.junit import Case
+from leu.rig.drive.compare import Reaction
+from leu.rig.drive.trace import SILENT, Unreadable, Value
+from leu.sim.scenario import Step
+from leu.sim.timeline import seconds
+from leu.site.model import Site
+
+WORDS = {"failure": "FAILED", "error": "INCONCLUSIVE", "skipped": "NOT TESTED", "passed": "ok"}  # worst first
+
+
+class Measured(NamedTuple):
+    step: str
+    channel: str
+    reaction: Reaction
+
+
+class Result(NamedTuple):
+    name: str
+    checks: Sequence[Case]
+    reactions: Sequence[Measured] = ()
+    blind_ms: Mapping[str, int] = {}  # for each channel, the longest time without a reading
+    notes: Sequence[str] = ()
+
+    @property
+    def outcome(self) -> str:
+        return worst(self.checks).outcome
+
+
+def worst(checks: Iterable[Case]) -> Case:
+    return min(checks, key=lambda check: list(WORDS).index(check.outcome))
+
+
+def summary_of(checks: Sequence[Case]) -> str:
+    counts = Counter[str](check.outcome for check in checks)
+    if counts["passed"] == len(checks):
+        return f"PASSED: all {len(checks)} checks."
+    parts = [
+        f"{counts[outcome]} {WORDS[outcome].lower()}"
+        for outcome in WORDS
+        if outcome != "passed" and counts[outcome]
+    ]
+    verdict = "FAILED" if counts["failure"] else "INCOMPLETE"
+    return f"{verdict}: of {len(checks)} checks, {', '.join(parts)}, {counts['passed']} passed."
+
+
+def status_of(checks: Sequence[Case], allow_untested: bool = False) -> int:
+    """Even with `allow_untested`, more than the known state must have been tested."""
+    outcomes = [check.outcome for check in checks]
+    if allow_untested and outcomes.count("passed") > 1:
+        outcomes = [outcome for outcome in outcomes if outcome != "skipped"]
+    return int(set(outcomes) != {"passed"})
+
+
+def unfinished(name: str, cause: str) -> Result:
+    return Result(name, [Case("the whole case", "error", cause)])
+
+
+def moment_in_words(at_ms: int, line: int | None) -> str:
+    return f"at {seconds(at_ms)}" + (f" (line {line})" if line else "")
+
+
+def step_in_words(step: Step) -> str:
+    moment = moment_in_words(step.at_ms, step.place.line if step.place else None)
+    return f"step {moment}: {', '.join(map(str, step.changes))}"
+
+
+def value_in_words(site: Site, name: str, value: Value | None) -> str:
+    if value is None:
+        return "without a fresh reading"
+    if isinstance(value, Unreadable):
+        return f"unreadable ({value.cause})"
+    if isinstance(value, str):
+        return value
+    if value == SILENT:
+        return "silent"
+    for output in (name, *site.outputs):
+        for role, telegram in site.outputs[output].telegrams.items():
+            if telegram.user == value:
+                return role if output == name else f"{output}'s {role} telegram"
+    return f"a wrong telegram ({_difference(site, name, value)})"
+
+
+def _difference(site: Site, name: str, user: bytes) -> str:
+    """The first field in which it differs from the nearest telegram of the output."""
+    alike = [
+        telegram for telegram in site.outputs[name].telegrams.values() if len(telegram.user) == len(user)
+    ]
+    if alike:
+        near = min(alike, key=lambda ours: (int.from_bytes(ours.user) ^ int.from_bytes(user)).bit_count())
+        for ours, theirs in zip(near.decoded.fields, decode(user).fields, strict=False):
+            if ours.raw != theirs.raw:
+                return f"like {near.role}, but {ours.path} is raw {theirs.raw}, not {ours.raw}"
+    return f"user data {user.hex().upper()}"

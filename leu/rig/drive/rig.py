@@ -1,0 +1,151 @@
+"""A rig in use. However its `with` block ends, every control is left safe, or an error says so."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+
+from balise.base.errors import BaliseError
+from leu.rig.drive.devices import Device, LineDevice, ModbusDevice, Refused
+from leu.rig.drive.links import RigError
+from leu.rig.drive.signals import Interrupts
+from leu.rig.drive.trace import Write, now_ms
+from leu.rig.drive.watch import Watch
+from leu.rig.drive.wiring import Control, Wiring, wire_of
+from leu.sim.bench import Change
+
+ATTEMPTS = 3
+RETRY_SECONDS = 0.3
+
+Operator = Callable[[str], bool]  # shows an instruction, and tells whether it has been carried out
+
+_DEVICES: dict[str, Callable[[Wiring, str], Device]] = {"modbus": ModbusDevice, "line": LineDevice}
+
+
+class UnsafeError(RigError):
+    """Some controls may not be at their safe levels."""
+
+
+class Rig:
+    def __init__(self, wiring: Wiring, operator: Operator | None = None) -> None:
+        self.wiring = wiring
+        self.watch = Watch(wiring)
+        self.interrupts = Interrupts()
+        self.devices = {
+            name: _DEVICES[device.protocol](wiring, name)
+            for name, device in wiring.spec.devices.items()
+            if device.protocol in _DEVICES
+        }
+        self.levels: dict[Change, bool] = {}  # by wire; absent: unknown
+        self.changed_ms: dict[Change, int] = {}
+        self._operator = operator
+
+    def apply(self, change: Change) -> Write | None:
+        """Make a change; None if the rig file does not map it, or no operator has made it."""
+        wire = wire_of(change)
+        if (control := self.wiring.controls.get(wire)) is None:
+            return None
+        before = self.levels.pop(wire, None)
+        if control.device is not None:
+            write = self.devices[control.device].write(control, change)
+        elif (by_hand := self._prompt(control, change, before)) is not None:
+            write = by_hand
+        else:
+            self.levels.update({} if before is None else {wire: before})
+            return None
+        self.levels[wire] = change.on and change.kind != "c4"
+        if before == change.on:
+            return write
+        if change == Change("power") and self.wiring.spec.start_up:
+            time.sleep(self.wiring.spec.start_up / 1000)
+            write = write._replace(done_ms=now_ms(), timed=False)
+        self.changed_ms[wire] = write.done_ms
+        return write
+
+    def settle(self, control: Control, change: Change) -> None:
+        """Make a change at a device, and read it back."""
+        if control.device is not None:
+            self.apply(change)
+            self.devices[control.device].confirm(control, change)
+
+    def make_safe(self, ask: bool = True) -> None:
+        """Try every control, on new connections if need be. Without `ask` no operator is waited for."""
+        controls = sorted(self.wiring.controls.values(), key=lambda control: control.safe.on)
+        with self.interrupts.held():
+            unsafe = {control.safe: "" for control in controls if control.device is not None}
+            for attempt in range(ATTEMPTS):
+                if unsafe:
+                    time.sleep(RETRY_SECONDS * attempt)
+                    for device in self.devices:
+                        self._try_safe([c for c in controls if c.device == device], unsafe)
+            if unsafe or not ask:
+                self._declare(unsafe)
+        try:
+            for control in self._left_by_hand() if ask else ():
+                self.apply(control.safe)
+        finally:
+            self._declare({})
+
+    def _try_safe(self, controls: list[Control], unsafe: dict[Change, str]) -> None:
+        lost = ""
+        for control in (control for control in controls if control.safe in unsafe):
+            try:
+                if lost:
+                    raise RigError(lost)
+                self.settle(control, control.safe)
+                del unsafe[control.safe]
+            except BaliseError as error:
+                unsafe[control.safe] = error.cause
+                lost = "" if isinstance(error, Refused) else error.cause
+
+    def _left_by_hand(self) -> list[Control]:
+        """Those that an operator has been asked about, and that are not known to be safe."""
+        return [
+            control
+            for wire, control in self.wiring.controls.items()
+            if control.device is None and wire in self.changed_ms and self.levels.get(wire) != control.safe.on
+        ]
+
+    def _declare(self, unsafe: dict[Change, str]) -> None:
+        unsafe = unsafe | {control.safe: "an operator's switch" for control in self._left_by_hand()}
+        if unsafe:
+            wanted = ", ".join(level_in_words(change) for change in unsafe)
+            causes = "; ".join(dict.fromkeys(unsafe.values()))
+            raise UnsafeError(f"NOT LEFT SAFE ({causes}). Set by hand: {wanted}")
+
+    def _prompt(self, control: Control, change: Change, before: bool | None) -> Write | None:
+        sent_ms = now_ms()
+        if before != change.on and not (change.kind == "c4" and not change.on):
+            if self._operator is None:
+                return None
+            self.changed_ms.setdefault(wire_of(change), sent_ms)
+            if not self._operator(f"{change}: {control.spec.prompt}"):
+                return None
+        return Write(change, sent_ms, now_ms(), timed=False)
+
+
+def level_in_words(change: Change) -> str:
+    return f"C4 at {change.name} off" if change.kind == "c4" and not change.on else str(change)
+
+
+@contextmanager
+def open_rig(wiring: Wiring, operator: Operator | None = None) -> Iterator[Rig]:
+    """Without an `operator`, what the rig file maps to a prompt counts as not mapped."""
+    rig = Rig(wiring, operator)
+    with ExitStack() as closing:
+        closing.enter_context(rig.interrupts.caught())
+        for device in rig.devices.values():
+            closing.callback(device.close)
+        try:
+            rig.watch.start(rig.devices, closing)
+            yield rig
+            rig.make_safe()
+        except UnsafeError:
+            raise
+        except BaseException as first:
+            try:
+                rig.make_safe(ask=False)
+            except UnsafeError as error:
+                if isinstance(first, BaliseError) and first.cause not in error.cause:
+                    raise UnsafeError(f"{first.cause}; {error.cause}", first.place) from first
+                raise
+            raise
