@@ -11,8 +11,7 @@ from balise.cli.shell import json_option, report, say, say_json, warn
 from balise.wave.forms.choose import READABLE
 from balise.wave.plot import Judged, check_plot, draw
 from balise.wave.receive import SIGNALS, Analysis, Hints, open_analysis
-from balise.wave.summary import as_json as event_json
-from balise.wave.summary import describe
+from balise.wave.summary import as_json as event_json, describe
 from balise.wave.timeline import Event
 
 if TYPE_CHECKING:
@@ -70,6 +69,8 @@ def command(
     """
     if partial and expect is None:
         raise click.UsageError("--partial says how to compare with a design; name that with --expect")
+    if everything and not as_json:
+        raise click.UsageError("--all goes with --json; the timeline always shows every event")
     if plot is not None:
         check_plot(plot)
         refuse_overwrite(plot, capture)

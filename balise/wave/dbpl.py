@@ -27,6 +27,7 @@ class DbplDemodulator:
         self._open: Array = np.empty(0)  # the edges since the last pulse that was not short
         self._centred = False  # whether the first of them is known to be a cell's centre
         self.edges = self.glitches = 0
+        self.half_cell: float | None = None  # of pulses that look like DBPL at any rate
 
     @property
     def level(self) -> float:
@@ -44,6 +45,7 @@ class DbplDemodulator:
     def _debounce(self, new: Array, last: bool) -> Array:
         """A slow edge makes a logic input bounce: an odd cluster of edges is one edge, an even one none."""
         self.edges += len(new)
+        self.half_cell = self.half_cell or _half_cell(np.diff(new[:1000]))
         edges: Array = np.concatenate((self._bouncing, new))
         starts = np.flatnonzero(np.diff(edges, prepend=-np.inf) > _GLITCH)
         cut = starts[-1] if not last and len(edges) - starts[-1] < _HELD else len(edges)
@@ -73,6 +75,16 @@ class DbplDemodulator:
             self._centred = bool(_DIVIDE <= widths[marks[-1]] <= _LONGEST)
         self._open = edges[cut:]
         return bits
+
+
+def _half_cell(widths: Array) -> float | None:
+    """The shorter width, if there are two and one is twice the other."""
+    if len(widths) < 200 or not (short := np.sort(widths)[len(widths) // 4]):
+        return None
+    halves = np.where(widths > 1.5 * short, 2, 1)
+    half = float(widths.sum() / halves.sum())
+    fit = np.abs(widths / half - halves) < 0.25
+    return half if fit.mean() > 0.97 and 1.15 < halves.mean() < 1.6 else None
 
 
 def decode_edges(edges: Array, centred: bool = False) -> Bits:

@@ -13,6 +13,7 @@ _BASELINE = 4 * BIT  # DBPL has no mean over this time, and the C6 sine barely b
 _SMOOTHING = BIT / 4
 _HYSTERESIS = 0.3  # of the local level
 _FAINT = 0.25  # of the signal's level: what is weaker and irregular is the noise of a silent line
+_RIPPLE = 0.02  # the same, of the whole swing with C6
 _REGULAR = 64  # pulses in a row that noise does not bring about
 
 
@@ -53,15 +54,15 @@ class Slicer:
         turns = turns[clear[turns + 1] - clear[turns] <= 1 + BIT / 2 * self._rate]
         before, after = clear[turns], clear[turns + 1]
         positions = before + (after - before) * size[before] / (size[before] + size[after])
-        real = self._above_the_noise(positions / self._rate, level[after])
+        real = self._above_the_noise(positions / self._rate, level[after], float(np.ptp(values)))
         return after[real], positions[real]
 
-    def _above_the_noise(self, times: Array, levels: Array) -> Array:
+    def _above_the_noise(self, times: Array, levels: Array, swing: float) -> Array:
         widths = np.diff(times, prepend=times[:1])
         regular = in_long_run((widths > 0.3 * BIT) & (widths < 1.2 * BIT), _REGULAR)
         if regular.any():
             self.level = float(np.median(levels[regular]))
-        return regular | (levels > _FAINT * self.level)
+        return regular | (levels > max(_FAINT * self.level, _RIPPLE * swing))
 
 
 class Changes:

@@ -16,8 +16,7 @@ from balise.wave.filters import Thinner, Window, Windows, in_long_run, moving_me
 from balise.wave.standard import AIR_RATE_TOLERANCE, BIT, BIT_RATE, CENTRE, CENTRE_TOLERANCE, DEVIATION
 
 LOWEST_IQ_RATE = 0.9e6
-_CLEARANCE = 0.6e6  # from the centre to a multiple of half the sample rate, where the spectrum folds
-LOWEST_REAL_RATE = 2 * (CENTRE + _CLEARANCE)
+LOWEST_REAL_RATE = 9.7e6  # for every carrier within the tolerance
 
 _ENOUGH = 60e6  # samples a second
 _PER_BIT = 8  # baseband samples
@@ -26,12 +25,13 @@ _CELL = 4 * _PER_BIT  # slow estimates are made once for each cell
 _CARRIER_CELLS, _PHASE_CELLS, _RATE_CELLS = 64, 32, 128
 _PASS, _STOP = 0.56e6, 1e6
 _COHERENT = 0.17  # FSK gives up to 0.5, and noise about 0.05
+_ROUNDING = 1e-8  # of the window's peak power: the tones that quantisation makes are weaker
 _FAINT = 0.12  # of the power nearby
 
 
 def holds_real_fsk(rate: float) -> bool:
-    """Any rate above twice the band, and those below it that fold the band clear of its mirror image."""
-    return _CLEARANCE <= CENTRE % (rate / 2) <= rate / 2 - _CLEARANCE or rate >= LOWEST_REAL_RATE
+    """Whether both nominal tones lie between the same two multiples of half the sample rate."""
+    return DEVIATION <= CENTRE % (rate / 2) <= rate / 2 - DEVIATION
 
 
 class FskDemodulator:
@@ -86,7 +86,7 @@ class FskDemodulator:
         half = self._size // 2
         gain *= bins // half == bins[reach] // half if is_real else np.abs(offsets) < half
         shifted = np.zeros(_SIZE, np.complex64)
-        shifted[offsets] = spectrum[bins % self._size] * gain
+        shifted[offsets] = spectrum[bins % self._size] * gain * (_SIZE / self._size)
         return np.fft.ifft(shifted)
 
 
@@ -146,7 +146,7 @@ def _carrier(signal: Array) -> tuple[Array, Array, Array]:
     turn = -moving_mean(_by_cell(signal * np.roll(signal, _PER_BIT).conj()), _CARRIER_CELLS)
     power = moving_mean(_by_cell(signal.real**2 + signal.imag**2), _CARRIER_CELLS)
     size = np.abs(turn)
-    present = (size > _COHERENT * power) & (power > 1e-7 * power.max())
+    present = (size > _COHERENT * power) & (power > max(1e-7 * power.max(), _ROUNDING))
     nearby = sliding_window_view(np.pad(size, _CARRIER_CELLS), 2 * _CARRIER_CELLS + 1).max(axis=1)
     return np.angle(turn) / (2 * np.pi * _PER_BIT), 2 * nearby, present
 

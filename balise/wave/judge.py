@@ -80,10 +80,11 @@ class RateMeter:
             return None
         mean, uncertainty = (count * BIT / time - 1) * 1e6, self._error / (RATE_WINDOW * BIT) * 1e6
         at_least = max(abs(self._worst) - uncertainty, abs(mean) - self._error / time * 1e6)
+        worst = max(self._worst, mean, key=abs)
         if at_least > RATE_TOLERANCE_PPM:
-            return BitRate(mean, self._worst, uncertainty, "outside")
-        is_within = abs(self._worst) + uncertainty <= RATE_TOLERANCE_PPM
-        return BitRate(mean, self._worst, uncertainty, "within" if is_within else "undecided")
+            return BitRate(mean, worst, uncertainty, "outside")
+        is_within = abs(worst) + uncertainty <= RATE_TOLERANCE_PPM
+        return BitRate(mean, worst, uncertainty, "within" if is_within else "undecided")
 
 
 def judge_rate(rate: BitRate | None) -> Finding:

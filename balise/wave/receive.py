@@ -10,7 +10,7 @@ from balise.base.text import StrPath, name_of
 from balise.wave.capture import Bits, Block, Capture, format_rate, format_time
 from balise.wave.dbpl import DbplDemodulator
 from balise.wave.diagnose import Seen, too_slow, why_nothing
-from balise.wave.forms.choose import READABLE, form_to_read, open_capture
+from balise.wave.forms.choose import BIT_FORMS, READABLE, form_to_read, open_capture
 from balise.wave.judge import BitRate, EventJudge, RateMeter, judge_rate
 from balise.wave.routes import Route, choose_route, demodulator_for, possible_routes
 from balise.wave.source import Source, open_source
@@ -52,7 +52,7 @@ class Analysis:
         self.form, notes = (hints.form, []) if hints.form else form_to_read(source, place, hints.rate)
         self.findings += notes
         self.route: Route | None = None
-        if self.form in _BIT_FORMS:
+        if self.form in BIT_FORMS:
             self.capture = self.reopen(last=not keep)
             (self.route,) = self._routes(self.capture)
             return
@@ -154,7 +154,7 @@ class Analysis:
             yield from demodulator.feed(block)
         yield from demodulator.finish()
         if isinstance(demodulator, DbplDemodulator):
-            seen.edges = demodulator.edges
+            seen.edges, seen.half_cell = demodulator.edges, demodulator.half_cell
             if demodulator.glitches:
                 cause = f"glitches or bouncing edges under 0.2 us were smoothed over: {demodulator.glitches}"
                 self.findings.append(Finding("glitches", "note", cause))
@@ -174,9 +174,6 @@ class Analysis:
                 yield block
         except InputError as error:
             self.damage = InputError(f"{error.cause}; read up to {format_time(self.end)}", error.place)
-
-
-_BIT_FORMS = ("bits", "hex", "bin", "bin-lsb", "unpacked")
 
 
 def _nothing(cause: str) -> Finding:

@@ -117,9 +117,10 @@ class _Trial:
     @property
     def promise(self) -> tuple[int, int, int]:
         """How much it looks like our signal, for want of a telegram."""
-        edges = self.demodulator.edges if isinstance(self.demodulator, DbplDemodulator) else -1
         is_clean = self._clean > 100
-        return is_clean and self.route.signal == "dbpl", self._changes * is_clean, edges
+        if not isinstance(self.demodulator, DbplDemodulator):
+            return False, self._changes * is_clean, -1
+        return is_clean or bool(self.demodulator.half_cell), self._changes * is_clean, self.demodulator.edges
 
     @property
     def result(self) -> Route:

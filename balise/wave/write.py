@@ -109,7 +109,7 @@ def _check_options(wanted: Waveform, form: str, signal: Signal, place: Place) ->
             raise InputError(f"{name} does not apply to {signal} in the form {form}", place)
     for name, value, low, high, limits in (
         ("--rate", wanted.rate or 0, 0, 1e15, "above 0"),
-        ("--jitter", wanted.jitter, 0, 0.6e-6, "0 to 600 ns"),
+        ("--jitter", wanted.jitter * 1e9, 0, 600.5, "0 to 600 ns"),
         ("--rate-offset", wanted.rate_offset, -1e5, 1e5, "within 10 %"),
         ("--carrier-offset", wanted.carrier_offset, -3e6, 3e6, "within 3 MHz"),
         ("--snr", wanted.snr or 0, -60, 200, "-60 to 200 dB"),

@@ -111,6 +111,16 @@ def test_a_row_for_each_edge(tmp_path, header, row, scale, rate):
     check_switch(save(tmp_path, "\n".join([header, *rows, ""])), rate=rate)
 
 
+def test_an_idle_analyser_s_two_rows(tmp_path):
+    received = receive_capture(save(tmp_path, "Time [s],Channel 0\n0.000000000,0\n1.000000000,0\n"))
+    assert "no edges in 1000.0000 ms" in received.findings[0].message
+
+
+def test_a_bad_first_row_is_noted_and_not_taken_for_the_heading(tmp_path):
+    preamble, row = SCOPES["picoscope"]
+    assert "rows-skipped" in rules(check_switch(save(tmp_path, table(f"{preamble}n/a,0.5\n", row)), START))
+
+
 def test_samples_without_times_need_a_rate(tmp_path):
     path = save(tmp_path, table("CH1\n", "{v:.2f}"))
     with pytest.raises(InputError, match="--rate"):
@@ -128,14 +138,15 @@ def test_samples_without_times_need_a_rate(tmp_path):
             None,
         ),
         ("a.txt", "\n".join(SWITCH), None),
-        ("a.txt", ", ".join(SWITCH), None),
+        ("a.txt", str(as_array(SWITCH).tolist()), None),
+        ("a.txt", f"0b{SWITCH}", None),
         ("a.txt", SWITCH.encode("utf-16"), None),
         ("a.txt", as_bytes(SWITCH).hex(" "), None),
         ("a.bin", as_bytes(SWITCH), None),
         ("a", as_array(SWITCH).tobytes(), None),
         ("a.bin", np.packbits(as_array(SWITCH), bitorder="little").tobytes(), "bin-lsb"),
     ],
-    ids=["words", "column", "list", "utf-16", "hex", "packed", "unpacked", "lowest-first"],
+    ids=["words", "column", "list", "literal", "utf-16", "hex", "packed", "unpacked", "lowest-first"],
 )
 def test_bit_streams(tmp_path, name, content, form):
     check_switch(save(tmp_path, content, name), form=form)

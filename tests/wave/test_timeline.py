@@ -5,7 +5,20 @@ from balise.wave.capture import Bits
 from balise.wave.receive import receive_capture
 from balise.wave.timeline import Timeline
 from tests.wave.helpers import as_array, as_text, flip, invert, noise, repeat
-from tests.wave.synthesis import BIT_RATE, LONG, SHORT, edges, kinds, rules, save_vcd, save_wav, telegrams
+from tests.wave.synthesis import (
+    BIT_RATE,
+    LONG,
+    SHORT,
+    SWITCH,
+    cable,
+    edges,
+    fsk,
+    kinds,
+    rules,
+    save_vcd,
+    save_wav,
+    telegrams,
+)
 
 
 @pytest.fixture
@@ -116,7 +129,10 @@ def test_the_events_do_not_depend_on_how_the_stream_is_cut():
         (48_000, np.sin(np.arange(9000)), "48 kS/s is too low"),
         (10e6, np.zeros(90_000), "no edges"),
         (10e6, np.sign(np.sin(np.arange(3000) / 3)), "too short"),
-        (10e6, np.sign(np.sin(np.arange(90_000) / 30)), "neither DBPL"),
+        (10e6, np.sign(np.sin(np.arange(90_000) / 30)), "not DBPL"),
+        (5e6, cable(SWITCH, 10e6), "try --rate 10MHz"),
+        (8e6, fsk(SWITCH, 8e6).real, "too low for the air gap"),
+        (10e6, np.sin(np.arange(90_000) / 180), "slow like C6"),
         (10e6, np.random.default_rng(0).normal(size=90_000), "noise"),
         (10e6, np.sign(np.sin(np.arange(90_000) * 2 * np.pi * BIT_RATE / 10e6)), "all are 1"),
     ],

@@ -14,14 +14,14 @@ _BLOCK_BITS = 1 << 18
 _LINE = 110
 _CHARACTERS = np.frombuffer(b"01?-", np.uint8)  # by symbol
 _COMMENT = re.compile(r"#[^\n]*")
-_SPACERS = " \t\n\xa0,;_'\""
+_SPACERS = " \t\n\xa0,;_'\"[]"
 _DROP_SPACERS = str.maketrans("", "", _SPACERS)
-_NO_BIT = re.compile(f"[^01{_SPACERS}-]")
-_NO_HEX = re.compile(f"[^0-9A-Fa-f{_SPACERS}]")
+_NO_BIT = re.compile(f"[^01{re.escape(_SPACERS)}-]")
+_NO_HEX = re.compile(f"[^0-9A-Fa-f{re.escape(_SPACERS)}]")
 
 
 def is_bit_text(head: str) -> bool:
-    return not _NO_BIT.search(_COMMENT.sub("", head))
+    return not _NO_BIT.search(_COMMENT.sub("", head).removeprefix("0b"))
 
 
 def is_hex_text(head: str) -> bool:
@@ -72,17 +72,19 @@ def _capture(symbols: Iterator[Array]) -> Capture:
 
 
 def _digits(stream: IO[bytes], stranger: re.Pattern[str], expected: str, place: Place) -> Iterator[str]:
-    line, in_comment = 1, False
+    line, in_comment, prefix = 1, False, "0b" if stranger is _NO_BIT else ""
     for chunk in text_chunks(stream, _BLOCK_BITS):
         text = "#" * in_comment + chunk
         in_comment = text.rfind("#") > text.rfind("\n")
-        text = _COMMENT.sub("", text)
+        text, prefix = _COMMENT.sub("", text).removeprefix(prefix), ""
         bad = stranger.search(text)
         good = text[: bad.start()] if bad else text
         yield good.translate(_DROP_SPACERS)
         line += good.count("\n")
         if bad:
-            raise InputError(f"{quote(bad[0])} is not {expected}", place._replace(line=line))
+            raise InputError(
+                f"{quote(bad[0])} is not {expected}; a comment begins with #", place._replace(line=line)
+            )
 
 
 def write_text(stream: BinaryIO, rendering: Rendering) -> None:

@@ -1,5 +1,6 @@
 """Which form a file has, and the reader and the writer of each."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import PurePath
@@ -14,7 +15,8 @@ from balise.wave.source import HEAD_BYTES, Source
 from balise.wave.standard import BIT_RATE
 
 _RAW = [*raw.TYPES, *(f"c{kind}" for kind in raw.TYPES)]
-READABLE = ("bits", "hex", "bin", "bin-lsb", "unpacked", "vcd", "sr", "csv", "wav", "logic8", *_RAW)
+BIT_FORMS = ("bits", "hex", "bin", "bin-lsb", "unpacked")
+READABLE = (*BIT_FORMS, "vcd", "sr", "csv", "wav", "logic8", *_RAW)
 
 _SUFFIXES = {name: name for name in ("bits", "hex", "bin", "vcd", "sr", "csv", "wav", *_RAW)}
 _SUFFIXES |= {"cfile": "cf32", "fc32": "cf32", "sc16": "cs16", "sc8": "cs8", "tsv": "csv"}
@@ -120,7 +122,7 @@ def _by_text(head: bytes, sampled: bool) -> str | None:
     is_columns = len(lines) > 8 and max(map(len, lines)) < 64
     if is_columns and (sampled or any("," in line.strip(",") or line == "-1" for line in lines)):
         return "csv"
-    if bits.is_bit_text(text) or (lines and len(lines[0]) >= 64 and bits.is_bit_text(lines[0][:64])):
+    if bits.is_bit_text(text) or re.search("^[01]{64}", text, re.MULTILINE):
         return "bits"
     if bits.is_hex_text(text):
         return "hex"

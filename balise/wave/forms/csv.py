@@ -46,7 +46,11 @@ def read(stream: IO[bytes], place: Place, rate: float | None) -> Capture:
 
 def _labels(table: Table) -> tuple[list[str], list[str]]:
     """The name and the unit of each column, from the last full lines above the numbers."""
-    padded = [row + [""] * (table.columns[-1] + 1 - len(row)) for row in table.above]
+    padded = [
+        row + [""] * (table.columns[-1] + 1 - len(row))
+        for row in table.above
+        if not table.is_partial_row(row)
+    ]
     rows = [[row[column].lstrip("#% ") or row[column] for column in table.columns] for row in padded]
     rows = [row for row in rows if all(row[1:]) and any(row) and not row[0].startswith(";")]
     units = (
@@ -120,7 +124,8 @@ def _set_timing(
         raise InputError("the time does not advance from row to row", place._replace(line=rows.line))
     period, start = np.polyfit(np.arange(len(times)), times - times[0], 1)
     steps, timed = np.diff(times), chain([first], timed)
-    is_logic = 1 < max(len(np.unique(column)) for column in rows.numbers.T) <= 3
+    levels = max(len(np.unique(column)) for column in rows.numbers.T)
+    is_logic = levels in (2, 3) or (levels == 1 and len(times) < 100)  # an idle analyser writes two rows
     is_even = steps.max() < 1.5 * steps.min() or (steps == 0).mean() > 0.1
     if is_logic and (not is_even or period * _FASTEST_EDGES > 1):
         capture.content, capture.rate = "edges", rate or (1 / period if is_even else 0.0)

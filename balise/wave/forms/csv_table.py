@@ -41,7 +41,14 @@ class Table:
         cells = [self._cells(line) for line in lines]
         self.columns, self._skipped = _find_numbers(cells, place)
         self.above, self.preamble = cells[: self._skipped], "\n".join(lines[: self._skipped])
+        if self.above and self.is_partial_row(self.above[-1]):
+            cause = f"the rows up to line {self._skipped} are left out, as that one lacks a number"
+            self.findings.append(Finding("rows-skipped", "note", cause))
         self._head = head.split("\n", self._skipped)[-1]
+
+    def is_partial_row(self, cells: list[str]) -> bool:
+        """Whether a line above the numbers holds a measured value, and so is no heading."""
+        return any("." in cells[i] and _NUMBER.fullmatch(cells[i]) for i in self.columns if i < len(cells))
 
     def rows(self) -> Iterator[Rows]:
         """The first block is large enough to tell how the file is sampled."""
@@ -119,7 +126,7 @@ def _find_numbers(cells: list[list[str]], place: Place) -> tuple[tuple[int, ...]
     usual = Counter(filter(None, numeric)).most_common(1)
     columns = usual[0][0] if usual else frozenset()
     filled = [index for index, row in enumerate(cells) if any(row)]
-    for at in range(len(filled) - 7):
+    for at in range(len(filled) - 1):
         if columns and all(columns <= numeric[index] for index in filled[at : at + 8]):
             return tuple(sorted(columns)), filled[at]
     cause = (
