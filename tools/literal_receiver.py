@@ -4,6 +4,7 @@ It shares only the standard's constants with balise.coding.receiver, which the t
 """
 
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 from balise.coding.standard import LONG, SHORT, WORDS, Format
@@ -63,6 +64,7 @@ def _remainder(value: int, divisor: int) -> int:
     return value
 
 
+@cache
 def _elapsed(syndrome: int, form: Format) -> int | None:
     shifted = form.g
     for s in range(form.bits):
