@@ -31,7 +31,7 @@ def lit_by(signal: Signal, aspect: Aspect) -> list[str]:
     return [lamp.input for lamp, shows in zip(signal.lamps, aspect.pattern, strict=True) if shows != "off"]
 
 
-_BLINDING: list[Move] = [
+BLINDING: list[Move] = [
     lambda now: (Change("power", on=not now.powered),),
     lambda now: (Change("watch", on=not now.watched),),
 ]
@@ -44,7 +44,7 @@ class Moves:
 
     def of_driver(self, driver: Driver) -> list[Move]:
         moves = [move for name in (*driver.commands, *driver.levels) for move in _both(name)]
-        return self.commanding(driver)[:1] + moves + _BLINDING
+        return self.commanding(driver)[:1] + moves
 
     def commanding(self, driver: Driver) -> list[Move]:
         """All is well, or one command."""
@@ -52,13 +52,11 @@ class Moves:
 
     def of_signal(self, name: str) -> list[Move]:
         lamps = [lamp.input for lamp in self._signals[name].lamps if lamp.input in self._site.inputs]
-        return self._aspects(name) + [move for lamp in lamps for move in _both(lamp)] + _BLINDING
+        return self._aspects(name) + [move for lamp in lamps for move in _both(lamp)]
 
     def of_sensor(self, latch: Latch, sensor: Sensor) -> list[Move]:
         other = [_toggle(other.input, 1) for other in latch.sensors if other != sensor][:1]
-        return (
-            self._aspects(sensor.signal) + _both(sensor.input) + _both(latch.acknowledge) + other + _BLINDING
-        )
+        return self._aspects(sensor.signal) + _both(sensor.input) + _both(latch.acknowledge) + other
 
     def of_output(self, output: Output) -> list[Move]:
         moves = [move for name in output.sources if name in self._signals for move in self._aspects(name)]
@@ -67,7 +65,7 @@ class Moves:
                 moves += [_toggle(latch.sensors[0].input, 2), _toggle(latch.acknowledge, 2)]
         moves += _both(output.fault) if output.fault else []
         moves.append(lambda now: (Change("cut", output.name, output.name not in now.cut),))
-        return [*moves, lambda _: (Change("c4", output.name),), *_BLINDING]
+        return [*moves, lambda _: (Change("c4", output.name),)]
 
     def _aspects(self, name: str) -> list[Move]:
         signal = self._signals[name]

@@ -20,6 +20,7 @@ from leu.sim.proof.machines import BLIND, Core, Driving, Lamps
 from leu.sim.proof.moves import Move, Moves
 from leu.site.model import Site
 
+START_UP = "start-up"
 _AS_TWO_LAMPS: dict[Showing, tuple[Showing, Showing]] = {
     "off": ("off", "off"),
     "steady": ("steady", "off"),
@@ -55,7 +56,7 @@ def parts_of(site: Site) -> Iterator[Part]:
         yield Part(f"output {output.name}", _output(logic, output), moves.of_output(output))
     for output in logic.outputs[:1]:
         start_up = Logic((), (), (_probe()._replace(fault="fault"),), times)
-        yield Part("start-up", Core(start_up, tuple(_disturbed([frozenset()]))), moves.of_output(output))
+        yield Part(START_UP, Core(start_up, tuple(_disturbed([frozenset()]))), moves.of_output(output))
 
 
 def _probe(*follows: str) -> Output:

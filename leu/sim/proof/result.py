@@ -5,6 +5,8 @@ from typing import Literal, NamedTuple
 
 from leu.sim.events import Record
 
+_NAMED = 4  # parts on one line; the record has them all
+
 
 class Claim(NamedTuple):
     name: str
@@ -58,7 +60,8 @@ class Proof(NamedTuple):
             f"Explored {self.states} states in {cycles} cycles, and {self.passages} passages of a train:",
         )
         for part in self.explored:
-            yield f"  {part.states:6}  {', '.join(part.parts)}"
+            more = f" and {len(part.parts) - _NAMED} more of that shape" * (len(part.parts) > _NAMED)
+            yield f"  {part.states:6}  {', '.join(part.parts[:_NAMED])}{more}"
         for title, items in (
             ("Assumptions:", self.assumptions),
             ("The scheme does not stop:", self.not_stopped),

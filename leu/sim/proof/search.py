@@ -1,11 +1,11 @@
-"""Searching the whole site, with its real times, for the fewest moves that lead to some state.
+"""Searching the whole site, with its real times, for a short way to some state.
 
-It runs the bench that `leu run` runs. A move comes in the next cycle, or as a timer ends. States whose
-timers stand in the same order count as one, so a search can miss a way; what it finds is real.
+It runs the bench that `leu run` runs, so what it finds is real. It may miss a way: it proves nothing.
 """
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import combinations
+from math import inf
 from typing import NamedTuple
 
 from leu.machine.inputs import Inputs
@@ -15,7 +15,8 @@ from leu.sim.proof.moves import Move
 from leu.sim.proof.timers import retimed, running
 from leu.site.model import Site
 
-MAX_STATES = 6_000
+MAX_STATES = 20_000
+MAX_CHANGES = 12
 _MAX_WAITS = 20  # in a row; more would mean a timer that starts itself again
 
 Path = tuple[tuple[int, tuple[Change, ...]], ...]
@@ -39,15 +40,61 @@ class Node(NamedTuple):
 Goal = Callable[[Node], object]
 
 
-def shortest(site: Site, moves: Sequence[Move], goal: Goal) -> Node | None:
-    """First with one move in a cycle, then with two."""
-    pairs = [_together(*pair) for pair in combinations(moves, 2)]
-    return _Search(site, moves, goal).run() or _Search(site, [*moves, *pairs], goal).run()
+def shortest(site: Site, moves: Sequence[Move], goal: Goal, most: int = MAX_CHANGES) -> Node | None:
+    """The way with the fewest changes. One or two moves come in the next cycle, or as a timer ends.
+
+    States whose timers stand in the same order count as one.
+    """
+    moves = [*moves, *(_together(*pair) for pair in combinations(moves, 2))]
+    root, seen = _root(site), set[Hashable]()
+    options: dict[Inputs, list[tuple[Change, ...]]] = {}
+    levels: list[list[Node]] = []  # by the number of changes so far
+
+    def arrivals(count: int) -> Iterator[Node]:
+        for made, nodes in enumerate(levels[:count]):
+            for node in nodes:
+                if node.levels not in options:
+                    options[node.levels] = list(dict.fromkeys(move(node.levels) for move in moves))
+                for changes in (some for some in options[node.levels] if made + len(some) == count):
+                    yield from (_cycled(node, changes, wait) for wait in sorted({1, _wait(node) or 1}))
+
+    for count in range(most + 1):
+        levels.append([] if count else [root])
+        for arrival in arrivals(count) if count else [_cycled(root, (), 0)]:
+            for node in _waiting(arrival, _wait):
+                if (key := _order(node)) in seen:
+                    break
+                if goal(node):
+                    return node
+                seen.add(key)
+                levels[count].append(node)
+            if len(seen) > MAX_STATES:
+                return None
+    return None
 
 
 def unhurried(site: Site, moves: Sequence[Move], goal: Goal, depth: int) -> Node | None:
     """Up to `depth` moves, each made once no timer runs."""
-    return _Search(site, moves, goal, hurry=False).run(depth)
+    arrivals, seen = iter([_cycled(_root(site), (), 0)]), set[Hashable]()
+    for _ in range(depth + 1):
+        resting = []
+        for arrival in arrivals:
+            for node in _waiting(arrival, lambda node: node.bench.quiet_ms()):
+                if goal(node):
+                    return node
+            if (node.state, node.levels) not in seen:
+                seen.add((node.state, node.levels))
+                resting.append(node)
+        arrivals = (
+            _cycled(node, changes, 1) for node in resting for move in moves if (changes := move(node.levels))
+        )
+    return None
+
+
+def _root(site: Site) -> Node:
+    bench = Bench(site)
+    bench.judged = {driver.name for driver in site.drivers}
+    return Node(bench, monitor.begin(site.logic), Inputs())
 
 
 def _together(first: Move, second: Move) -> Move:
@@ -58,71 +105,43 @@ def _together(first: Move, second: Move) -> Move:
     return move
 
 
-class _Search:
-    def __init__(self, site: Site, moves: Sequence[Move], goal: Goal, hurry: bool = True) -> None:
-        self._site, self._moves, self._goal, self._hurry = site, moves, goal, hurry
-        self._cycle = site.logic.times.cycle
-        self._seen: set[Hashable] = set()
+def _order(node: Node) -> Hashable:
+    ranks = {value: rank for rank, value in enumerate(running(node.state), 1)}
+    soon = (_wait(node) or inf) <= node.bench.site.logic.times.cycle
+    return (
+        retimed(node.state, ranks.__getitem__),
+        node.levels,
+        soon,
+        *map(node.bench.judge, node.bench.judged),
+    )
 
-    def run(self, depth: int = MAX_STATES) -> Node | None:
-        bench = Bench(self._site)
-        bench.judged = {driver.name for driver in self._site.drivers}
-        root = Node(bench, monitor.begin(self._site.logic), Inputs())
-        arrivals: Iterator[Node] = iter([self._cycled(root, (), 0)])
-        level = [root] if self._hurry else []
-        for _ in range(depth + 1):
-            for arrival in arrivals:
-                for node, resting in self._waiting(arrival):
-                    if self._goal(node):
-                        return node
-                    if self._hurry or resting:
-                        level.append(node)
-                if len(self._seen) > MAX_STATES:
-                    return None
-            if not level:
-                break
-            arrivals, level = self._moved(level), []
-        return None
 
-    def _waiting(self, node: Node) -> Iterator[tuple[Node, bool]]:
-        """The node, and what time alone makes of it, as far as these are new."""
-        for _ in range(_MAX_WAITS):
-            ranks = {value: rank for rank, value in enumerate(running(node.state), 1)}
-            wait = self._wait(node, list(ranks))
-            judged = tuple(map(node.bench.judge, node.bench.judged))
-            key = retimed(node.state, ranks.__getitem__), node.levels, wait == self._cycle, judged
-            if key in self._seen:
-                return
-            self._seen.add(key)
-            yield node, wait is None
-            if wait is None:
-                return
-            node = self._cycled(node, (), wait)
+def _wait(node: Node) -> int | None:
+    """The time to the next cycle in which the core, a driver or the monitor may change by itself."""
+    quiet = node.bench.quiet_ms()
+    return min([*running(node.state), *([] if quiet is None else [quiet or 1])], default=None)
 
-    def _moved(self, level: list[Node]) -> Iterator[Node]:
-        for node in level:
-            waits = [self._cycle, self._wait(node, running(node.state))] if self._hurry else [self._cycle]
-            for changes in dict.fromkeys(move(node.levels) for move in self._moves):
-                for wait in dict.fromkeys(waits):
-                    if changes and wait:
-                        yield self._cycled(node, changes, wait)
 
-    def _wait(self, node: Node, timers: list[int]) -> int | None:
-        quiet = node.bench.quiet_ms()
-        soonest = min(timers if quiet is None else [*timers, quiet], default=None)
-        return None if soonest is None else max(1, -(-soonest // self._cycle)) * self._cycle
+def _waiting(node: Node, wait: Callable[[Node], int | None]) -> Iterator[Node]:
+    """The node, and what time alone makes of it."""
+    for _ in range(_MAX_WAITS):
+        yield node
+        if (ms := wait(node)) is None:
+            return
+        node = _cycled(node, (), ms)
 
-    def _cycled(self, node: Node, changes: tuple[Change, ...], wait: int) -> Node:
-        t_ms, elapsed = (0, 0) if node.t_ms is None else (node.t_ms + wait, wait)
-        bench = node.bench.fork()
-        for change in changes:
-            bench.apply(change)
-        bench.cycle(t_ms)
-        levels, inputs = _sampled(node.levels, changes)
-        watch = monitor.follow(
-            self._site.logic, node.watch, inputs._replace(on=inputs.on | bench.driven), elapsed
-        )
-        return Node(bench, watch, levels, t_ms, (*node.path, (t_ms, changes)) if changes else node.path)
+
+def _cycled(node: Node, changes: tuple[Change, ...], wait_ms: int) -> Node:
+    """After the changes and the first cycle that is at least `wait_ms` away."""
+    bench, logic = node.bench.fork(), node.bench.site.logic
+    elapsed = 0 if node.t_ms is None else max(1, -(-wait_ms // logic.times.cycle)) * logic.times.cycle
+    t_ms = (node.t_ms or 0) + elapsed
+    for change in changes:
+        bench.apply(change)
+    bench.cycle(t_ms)
+    levels, inputs = _sampled(node.levels, changes)
+    watch = monitor.follow(logic, node.watch, inputs._replace(on=inputs.on | bench.driven), elapsed)
+    return Node(bench, watch, levels, t_ms, (*node.path, (t_ms, changes)) if changes else node.path)
 
 
 def _sampled(levels: Inputs, changes: tuple[Change, ...]) -> tuple[Inputs, Inputs]:

@@ -1,19 +1,19 @@
 """The claims on the LEU and on the site's drivers: explore each part; show a failure on the site."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import replace
 
 from leu.sim.bench import SOUND
 from leu.sim.proof.draft import Draft
 from leu.sim.proof.explore import Machine, Outcome, explore
-from leu.sim.proof.machines import Driving
-from leu.sim.proof.parts import Part, parts_of
+from leu.sim.proof.machines import Driving, Lamps
+from leu.sim.proof.monitor import Mismatch
+from leu.sim.proof.moves import BLINDING
+from leu.sim.proof.parts import START_UP, Part, parts_of
 from leu.sim.proof.result import Explored, Failure
 from leu.sim.proof.search import Node, shortest, unhurried
 from leu.sim.proof.timers import abstract, running
 from leu.site.model import Site
-
-WIRING_MOVES = 2
 
 
 def check_states(site: Site) -> tuple[list[Explored], Failure | None]:
@@ -27,19 +27,20 @@ def check_states(site: Site) -> tuple[list[Explored], Failure | None]:
         explored.append(Explored(tuple(part.name for part in parts), outcome.states, outcome.cycles))
         if outcome.broken or outcome.stuck:
             return explored, _failure(site, parts[0], outcome)
-    return explored, next(_wiring(site), None)
+    return explored, check_wiring(site)
 
 
-def _wiring(site: Site) -> Iterator[Failure]:
+def check_wiring(site: Site) -> Failure | None:
     """The parts cannot show that the core joins them rightly, so each is also tried in its place."""
     free = replace(site, drivers=(), inputs={**site.inputs, **dict.fromkeys(site.driven, "lamp")})
     for part in parts_of(free):
-        if node := unhurried(free, part.moves, Node.mismatches, WIRING_MOVES):
+        moves = [*part.moves, *BLINDING] if part.name == START_UP else part.moves
+        if node := unhurried(free, moves, Node.mismatches, 1 if isinstance(part.machine, Lamps) else 2):
             real = next(real for real in parts_of(site) if real.name == part.name)
             claim, name, expected, found = node.mismatches()[0]
-            yield _shown(site, real) or Failure(
-                claim, f"{name} can be {found} where it must be {expected}", None
-            )
+            message = f"{name} can be {found} where it must be {expected}"
+            return _shown(site, real) or Failure(claim, message, None)
+    return None
 
 
 def _failure(site: Site, part: Part, outcome: Outcome) -> Failure:
@@ -64,11 +65,20 @@ def drafted(site: Site, node: Node) -> Draft:
 
 
 def _shown(site: Site, part: Part) -> Failure | None:
-    def visible(node: Node) -> list[tuple[str, str, str, str]]:
-        return [mismatch for mismatch in node.mismatches() if mismatch.name not in site.spec.inputs]
+    """Of a fault that also shows in harmless ways, a dangerous one if that takes just one change more."""
 
-    if (node := shortest(site, part.moves, visible)) is None:
+    def visible(node: Node) -> list[Mismatch]:
+        shown = (mismatch for mismatch in node.mismatches() if mismatch.name not in site.spec.inputs)
+        return sorted(shown, key=lambda mismatch: mismatch.claim == "table")
+
+    def dangerous(node: Node) -> bool:
+        return any(mismatch.claim != "table" for mismatch in visible(node))
+
+    moves = [*part.moves, *BLINDING]
+    if (node := shortest(site, moves, visible)) is None:
         return None
+    if not dangerous(node):
+        node = shortest(site, moves, dangerous, 1 + sum(len(changes) for _, changes in node.path)) or node
     mismatches, draft = visible(node), drafted(site, node)
     draft.add(expect={name: expected for _, name, expected, _ in mismatches})
     claim, name, expected, found = mismatches[0]
@@ -77,7 +87,9 @@ def _shown(site: Site, part: Part) -> Failure | None:
 
 
 def _broken_claim(site: Site, part: Part) -> Failure | None:
-    if (node := shortest(site, part.moves, lambda node: node.bench.judge(part.name) != SOUND)) is None:
+    if (
+        node := shortest(site, [*part.moves, *BLINDING], lambda node: node.bench.judge(part.name) != SOUND)
+    ) is None:
         return None
     draft, verdict = drafted(site, node), node.bench.judge(part.name)
     draft.add(claims=part.name)
@@ -95,7 +107,7 @@ def _stuck_driver(site: Site, part: Part, machine: Driving, stuck: frozenset[Has
             node.levels == machine.calm and not running(state) and abstract(state, machine.cycle_ms) in stuck
         )
 
-    if (node := shortest(site, part.moves, is_stuck)) is None:
+    if (node := shortest(site, [*part.moves, *BLINDING], is_stuck)) is None:
         return None
     at_rest = driver.step(driver.start(True), machine.calm, 0).on
     wrong = [name for name in driver.drives if (name in at_rest) != (name in node.bench.driven)]

@@ -5,6 +5,7 @@ A timer that ends in the coming cycle is given its true last value instead.
 """
 
 from collections.abc import Callable, Hashable, Iterator
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -13,23 +14,36 @@ _APART = 10**15  # cycles between two tags
 
 def retimed(node: Any, change: Callable[[int], int]) -> Any:
     """`node` with each running timer changed. A timer is a field named `..._ms`, or a bare number."""
+    if not _timers(node):
+        return node
     if type(node) is int:
-        return node and change(node)
+        return change(node)
     if type(node) is tuple:
-        return tuple([retimed(item, change) for item in node])
-    if names := getattr(node, "_fields", None):
-        return node._make(
-            retimed(item, change) if isinstance(item, tuple) or name.endswith("_ms") else item
-            for name, item in zip(names, node, strict=True)
-        )
-    return node
+        return tuple(retimed(item, change) for item in node)
+    return node._replace(**{name: retimed(item, change) for name, item in _timed_fields(node)})
+
+
+def _timers(node: Any) -> tuple[int, ...]:
+    if type(node) is tuple:
+        return sum(map(_timers, node), ())
+    if hasattr(node, "_fields"):
+        return _timers_of_record(node)
+    return (node,) if type(node) is int and node else ()
+
+
+@lru_cache(maxsize=1 << 14, typed=True)  # most of a large site's state is the same from cycle to cycle
+def _timers_of_record(node: Any) -> tuple[int, ...]:
+    return sum((_timers(item) for _, item in _timed_fields(node)), ())
+
+
+def _timed_fields(node: Any) -> Iterator[tuple[str, Any]]:
+    fields = zip(node._fields, node, strict=True)
+    return ((name, item) for name, item in fields if isinstance(item, tuple) or name.endswith("_ms"))
 
 
 def running(state: Hashable) -> list[int]:
     """The values of the running timers, each once, in rising order."""
-    values: dict[int, int] = {}
-    retimed(state, lambda value: values.setdefault(value, value))
-    return sorted(values)
+    return sorted(set(_timers(state)))
 
 
 def abstract(state: Hashable, cycle: int) -> Hashable:
