@@ -1,6 +1,6 @@
 """The ETCS language of SUBSET-026: packets as data, one codec that walks them, and telegram source."""
 
-from balise.language.decoded import Damage, Decoded, Field, Packet
+from balise.language.decoded import Damage, Decoded, Field, Fields, Packet
 from balise.language.decoder import decode
 from balise.language.encoder import Encoded, encode_node
 from balise.language.layout import Layout, Repeatable, Version
@@ -13,6 +13,7 @@ __all__ = [
     "Decoded",
     "Encoded",
     "Field",
+    "Fields",
     "Layout",
     "Packet",
     "Repeatable",

@@ -1,8 +1,9 @@
 """What user data says, field by field."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from itertools import repeat
+from typing import Literal, NamedTuple, TypeAlias, overload
 
 from balise.language.layout import Layout, Slot, Version
 from balise.language.strings import spell_bits
@@ -49,6 +50,41 @@ class Field(NamedTuple):
         return self.raw in self.slot.forbidden
 
 
+PlainField: TypeAlias = tuple[str, str, int | str, int, int, Slot, int | None]
+
+
+class Fields(Sequence[Field]):
+    """Fields in wire order, kept as `plain` tuples: making a Field of each took a third of the decoding."""
+
+    __slots__ = ("plain",)
+
+    def __init__(self, plain: list[PlainField]) -> None:
+        self.plain = plain
+
+    def __len__(self) -> int:
+        return len(self.plain)
+
+    def __iter__(self) -> Iterator[Field]:
+        return map(tuple.__new__, repeat(Field), self.plain)
+
+    @overload
+    def __getitem__(self, index: int) -> Field: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Fields": ...
+    def __getitem__(self, index: int | slice) -> "Field | Fields":
+        return Fields(self.plain[index]) if isinstance(index, slice) else Field(*self.plain[index])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and self.plain == list(other)
+
+    def __repr__(self) -> str:
+        return repr(list(self))
+
+    def named(self, name: str) -> list[Field]:
+        """Each occurrence of a variable."""
+        return [tuple.__new__(Field, plain) for plain in self.plain if plain[0] == name]
+
+
 class Packet(NamedTuple):
     nid: int
     index: int  # type: ignore[assignment]  # in the telegram, from 0; hides tuple.index
@@ -57,7 +93,7 @@ class Packet(NamedTuple):
     width: int  # as read, whatever L_PACKET says
     direction: int | None  # Q_DIR; None for packets 0 and 255
     layout: Layout
-    fields: Sequence[Field]
+    fields: Fields
 
     @property
     def name(self) -> str:
@@ -69,9 +105,9 @@ class Packet(NamedTuple):
 
     def field(self, name: str) -> Field | None:
         """The first occurrence of a variable."""
-        for field in self.fields:
-            if field.name == name:
-                return field
+        for plain in self.fields.plain:
+            if plain[0] == name:
+                return tuple.__new__(Field, plain)
         return None
 
     def raw(self, name: str) -> int | None:
@@ -79,7 +115,7 @@ class Packet(NamedTuple):
         return None if field is None else field.code
 
     def raws(self, name: str) -> list[int]:
-        return [field.code for field in self.fields if field.name == name]
+        return [field.code for field in self.fields.named(name)]
 
     def quantity(self, name: str) -> Fraction | None:
         """In the variable's unit, Q_SCALE applied; None if the value is special or absent."""
@@ -106,7 +142,7 @@ class Decoded(NamedTuple):
     version: Version | None  # whose layouts were used: for an unknown Y, the newest of that X
     header: Mapping[str, int]
     packets: Sequence[Packet]  # those that were read to their end, 255 included
-    fields: Sequence[Field]  # all that were read, also those of a packet that broke off
+    fields: Fields  # all that were read, also those of a packet that broke off
     irregular: Sequence[Field]  # spare, forbidden, kept for RBCs, or not the header's fixed value
     damage: Damage | None
     fill: str  # the bits after the last of `packets`, as 0 and 1

@@ -3,13 +3,14 @@
 from functools import lru_cache
 
 from balise.base.errors import InputError
-from balise.language.decoded import Damage, Decoded, Field, Packet
-from balise.language.layout import END, LENGTH, USER_BITS, Body, Repeat, Rest, Slot, Version, When
+from balise.language.decoded import Damage, Decoded, Field, Fields, Packet, PlainField
+from balise.language.layout import END, LENGTH, NID, USER_BITS, Repeat, Rest, Slot, Version, When
+from balise.language.plan import Plan, plan_body, plan_elements
 from balise.language.variable import SCALE
 from balise.language.versions import DEFAULT_VERSION, version_named, version_of
 
 _BITS_OF_BYTES = {-(-bits // 8): bits for bits in USER_BITS.values()}
-_new = tuple.__new__  # half the cost of calling a NamedTuple, and fields are made by the million
+_new = tuple.__new__  # half the cost of calling a NamedTuple
 _is_regular = lru_cache(maxsize=4096)(Slot.is_regular)
 
 
@@ -26,12 +27,12 @@ def decode(user: bytes) -> Decoded:
     reader = _Reader(int.from_bytes(user) >> (-bits % 8), bits)
     # The header is the same in every version. Looking ahead at M_VERSION spares loading a second one.
     version = version_of(user[0] & 0x7F)
-    reader.walk((version or version_named(DEFAULT_VERSION)).header.body, "header.")
+    reader.walk(plan_body((version or version_named(DEFAULT_VERSION)).header.body, "header."))
     header, end = reader.latest, reader.bit
     packets: list[Packet] = []
     damage = None
     if version is None:
-        field = reader.find("M_VERSION", 0)
+        field = reader.find("M_VERSION")
         cause = f"no layouts are known for version {field.meaning}, so the packets are not read"
         damage = Damage(field.path, field.bit, cause, "version")
     else:
@@ -41,8 +42,8 @@ def decode(user: bytes) -> Decoded:
             damage = stop.damage
     if packets:
         end = packets[-1].bit + packets[-1].width
-    fill = reader.binary(end, bits - end)
-    return Decoded(bytes(user), bits, version, header, packets, reader.fields, reader.irregular, damage, fill)
+    fields, fill = Fields(reader.fields), reader.binary(end, bits - end)
+    return Decoded(bytes(user), bits, version, header, packets, fields, reader.irregular, damage, fill)
 
 
 class _Reader:
@@ -52,7 +53,7 @@ class _Reader:
         self.value, self.bits = value, bits
         self.bit = 0
         self.first = 0  # where the current packet begins in `fields`
-        self.fields: list[Field] = []
+        self.fields: list[PlainField] = []
         self.irregular: list[Field] = []
         self.latest: dict[str, int] = {}  # each variable's last value in the current packet
 
@@ -65,48 +66,38 @@ class _Reader:
             nid = self.value >> (self.bits - start - 8) & 0xFF
             layout = version.packets.get(nid, version.unknown)
             self.first, self.latest = len(self.fields), {}
-            self.walk(layout.body, path + ".")
-            width, direction, fields = self.bit - start, self.latest.get("Q_DIR"), self.fields[self.first :]
+            self.walk(plan_body(layout.body, path + "."))
+            width, direction = self.bit - start, self.latest.get("Q_DIR")
+            fields = Fields(self.fields[self.first :])
             packets.append(_new(Packet, (nid, len(packets), path, start, width, direction, layout, fields)))
             if self.latest.get(LENGTH, width) != width:
                 raise self._wrong_length(f"the fields of packet {nid} take {width} bits")
 
-    def walk(self, body: Body, prefix: str) -> None:
+    def walk(self, plan: Plan) -> None:
         value, bits, bit, latest, fields = self.value, self.bits, self.bit, self.latest, self.fields
-        for node in body:
-            if type(node) is Slot:
-                name, key, width, mask, first_irregular, is_distance = node.reading
+        for readings, node, prefix in plan:
+            for name, path, width, mask, slot, first_irregular, is_distance in readings:
                 end = bit + width
                 if end > bits:
                     cause = f"packet {latest['NID_PACKET']} runs past the telegram's {bits} bits"
-                    raise _Damaged(Damage(prefix + key, bit, cause, "overrun"))
+                    raise _Damaged(Damage(path, bit, cause, "overrun"))
                 latest[name] = raw = value >> (bits - end) & mask
                 scale = latest[SCALE] if is_distance else None
-                fields.append(_new(Field, (name, prefix + key, raw, bit, width, node, scale)))
-                if raw >= first_irregular and not _is_regular(node, raw):
-                    self.irregular.append(fields[-1])
+                fields.append((name, path, raw, bit, width, slot, scale))
+                if raw >= first_irregular and not _is_regular(slot, raw):
+                    self.irregular.append(Field(*fields[-1]))
                 bit = end
-            elif type(node) is not When or node.holds(latest):
-                self.bit = bit
-                if type(node) is When:
-                    self.walk(node.body, prefix)
-                elif type(node) is Repeat:
-                    self._repeat(node, prefix)
-                elif type(node) is Rest:
-                    self._rest(node.slot, prefix)
-                bit = self.bit
-        self.bit = bit
-
-    def _repeat(self, node: Repeat, prefix: str) -> None:
-        key, counter, leading, _, body = node
-        if leading:
-            self.walk(body, f"{prefix}{key}[0].")
-        self.walk((counter,), prefix)
-        for index in range(leading, leading + self.latest[counter.variable.name]):
-            self.walk(body, f"{prefix}{key}[{index}].")
+            self.bit = bit
+            if type(node) is When and node.holds(latest):
+                self.walk(plan_body(node.body, prefix))
+            elif type(node) is Repeat and raw:  # its counter was read last
+                self.walk(plan_elements(node, prefix, raw))
+            elif type(node) is Rest:
+                self._rest(node.slot, prefix)
+            bit = self.bit
 
     def _rest(self, slot: Slot, prefix: str) -> None:
-        start = self.fields[self.first].bit
+        start = self.find(NID).bit
         width = start + self.latest[LENGTH] - self.bit
         if width < 0:
             raise self._wrong_length(
@@ -116,16 +107,17 @@ class _Reader:
             raise self._wrong_length(f"only {self.bits - start} bits are left in the telegram")
         if width:
             data = "0b" + self.binary(self.bit, width)
-            self.fields.append(Field(slot.key, prefix + slot.key, data, self.bit, width, slot, None))
+            self.fields.append((slot.key, prefix + slot.key, data, self.bit, width, slot, None))
             self.bit += width
 
     def _wrong_length(self, but: str) -> _Damaged:
         """Reading stops here, since nobody can tell where the next packet begins."""
-        field = self.find(LENGTH, self.first)
+        field = self.find(LENGTH)
         return _Damaged(Damage(field.path, field.bit, f"L_PACKET is {field.raw}, but {but}", "length"))
 
-    def find(self, name: str, first: int) -> Field:
-        return next(field for field in self.fields[first:] if field.name == name)
+    def find(self, name: str) -> Field:
+        """In the current packet, or in the header before there is one."""
+        return Fields(self.fields[self.first :]).named(name)[0]
 
     def binary(self, bit: int, width: int) -> str:
         part = self.value >> (self.bits - bit - width) & ((1 << width) - 1)

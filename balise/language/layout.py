@@ -13,7 +13,7 @@ NID, LENGTH = "NID_PACKET", "L_PACKET"
 class Slot:
     """A variable at its place in a layout. `key` names it in source and in paths."""
 
-    __slots__ = ("counts", "default", "fixed", "forbidden", "key", "reading", "variable")
+    __slots__ = ("counts", "default", "first_irregular", "fixed", "forbidden", "key", "variable")
 
     def __init__(
         self,
@@ -31,9 +31,7 @@ class Slot:
         self.fixed = fixed  # the only code that a balise sends
         self.default = default if fixed is None else fixed
         self.counts = counts  # for a counter, the key of its list
-        # What the decoder needs for each field, ready to unpack.
-        mask, is_distance = (1 << variable.bits) - 1, variable.kind == "distance"
-        self.reading = variable.name, key, variable.bits, mask, self._first_irregular(), is_distance
+        self.first_irregular = self._first_irregular()
 
     def is_regular(self, raw: int) -> bool:
         """Whether a balise may send this code here."""

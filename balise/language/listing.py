@@ -6,7 +6,7 @@ from itertools import groupby
 from json.encoder import encode_basestring_ascii
 
 from balise.base.findings import Finding
-from balise.language.decoded import Decoded, Field
+from balise.language.decoded import Decoded, Field, PlainField
 from balise.language.source import spell_fill
 
 Row = tuple[object, object, str, object, str]
@@ -64,12 +64,12 @@ def remarks(decoded: Decoded) -> tuple[Finding, ...]:
 
 def fields_json(decoded: Decoded) -> str:
     """A JSON array of the fields, joined from cached objects: most fields of a batch recur."""
-    return f"[{', '.join(map(_field_json, decoded.fields))}]"
+    return f"[{', '.join(map(_field_json, decoded.fields.plain))}]"
 
 
 @lru_cache(maxsize=2**15)
-def _field_json(field: Field) -> str:
-    name, path, raw, bit, width, _, _ = field
+def _field_json(plain: PlainField) -> str:
+    name, path, raw, bit, width, _, _ = field = tuple.__new__(Field, plain)
     value = f'"{raw}"' if width > _EXACT_BITS or isinstance(raw, str) else raw
     where = f'"name": "{name}", "path": "{path}", "bit": {bit}, "width": {width}'  # ours, so free of quotes
     return f'{{{where}, "raw": {value}, "meaning": {encode_basestring_ascii(field.meaning)}}}'

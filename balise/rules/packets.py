@@ -23,8 +23,8 @@ def check_packets(sent: Iterable[Sent]) -> Iterator[Finding]:
 
 
 def _list_limits(sent: Sent, limits: Mapping[str, int]) -> Iterator[Finding]:
-    for field in sent.packet.fields:
-        if field.name == "N_ITER" and field.code > (limit := limits.get(field.slot.counts, field.code)):
+    for field in sent.packet.fields.named("N_ITER"):
+        if field.code > (limit := limits.get(field.slot.counts, field.code)):
             message = (
                 f"{field.raw} is above the limit of {limit} for the {field.slot.counts} of packet {sent.nid}"
             )
@@ -55,12 +55,8 @@ def _national_values(sent: Sent) -> Iterator[Finding]:
 
 
 def _first_steps(sent: Sent) -> Iterator[Finding]:
-    for field in sent.packet.fields:
-        if (
-            field.name in ("V_NVKVINT", "L_NVKRINT")
-            and field.raw
-            and field.path.endswith(f"[0].{field.name}")
-        ):
+    for field in (*sent.packet.fields.named("V_NVKVINT"), *sent.packet.fields.named("L_NVKRINT")):
+        if field.raw and field.path.endswith(f"[0].{field.name}"):
             yield breach("first-step", f"the first step must be at 0, not at {field.meaning}", field.path)
 
 
@@ -103,7 +99,7 @@ def _named_rbc(sent: Sent) -> Iterator[Finding]:
 
 def _mode_profile(sent: Sent) -> Iterator[Finding]:
     # Each D_MAMODE counts from the start of the area before.
-    starts = [field for field in sent.packet.fields if field.name == "D_MAMODE"]
+    starts = sent.packet.fields.named("D_MAMODE")
     for length, start in zip(sent.packet.raws("L_MAMODE"), starts[1:], strict=False):
         if length == _INFINITE or start.code < length:
             yield breach("mode-profile-overlap", "this area begins inside the one before", start.path)

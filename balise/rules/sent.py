@@ -25,8 +25,7 @@ class Sent(NamedTuple):
 
     def at(self, name: str) -> str:
         """The path of the packet's first field of that name."""
-        inner = next(field.path for field in self.packet.fields if field.name == name)
-        return self.path.removesuffix(self.packet.path) + inner
+        return self.path.removesuffix(self.packet.path) + self.packet.fields.named(name)[0].path
 
 
 def major(telegram: Decoded) -> int:

@@ -102,3 +102,12 @@ def test_digits_that_are_no_digits(raw, spare):
 def test_other_lengths_are_refused():
     with pytest.raises(InputError, match="not 43"):
         decode(bytes(43))
+
+
+def test_fields_behave_as_a_list_of_them():
+    decoded = decode(bytes.fromhex("A0127F882933905023BB817700FA4A44A0187F8000000000000000"))
+    fields, listed = decoded.fields, list(decoded.fields)
+    assert (fields[1].name, fields[-1].raw, len(fields)) == ("M_VERSION", 255, 24)
+    assert fields == listed and fields[2:5] == listed[2:5] and fields[2:5] != listed[3:6]
+    assert [field.raw for field in fields.named("NID_PACKET")] == [65, 137, 255]
+    assert decoded == decode(decoded.user)
