@@ -22,6 +22,7 @@ from balise.base.text import StrPath
 from balise.base.yamlfile import read_document
 
 MAX_NAME = 80
+_TYPOGRAPHY = str.maketrans("\xa0\u202f\u200d", "   ")  # no-break spaces and the joiner are no controls
 
 
 class Model(BaseModel):
@@ -113,7 +114,8 @@ def _milliseconds(text: str, place: Place) -> int:
 
 
 def _name(text: str, place: Place) -> str:
-    if not text.strip() or text != text.strip() or len(text) > MAX_NAME or not text.isprintable():
+    visible = text.translate(_TYPOGRAPHY).isprintable()
+    if not (visible and 0 < len(text) <= MAX_NAME and text == text.strip()):
         raise InputError(f"{quote(text)} is no name: use 1 to {MAX_NAME} visible characters", place)
     return text
 

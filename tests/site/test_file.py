@@ -101,3 +101,9 @@ def test_the_selection_table_reaches_an_entry_that_needs_two_restricting_sources
     table = {words: entry.name for words, entry in selection_table(site, site.logic.outputs[0])}
     assert table["S at stop (red), breach set"] == "both"
     assert "S dark, breach set" not in table
+
+
+def test_a_name_may_hold_a_no_break_space_but_no_control():
+    assert example_site({"name": "Nové Město n.\xa0M."}).name == "Nové Město n.\xa0M."
+    with pytest.raises(InputError, match="is no name"):
+        example_site({"name": "left\u202eright"})
