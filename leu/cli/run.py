@@ -47,7 +47,9 @@ def command(
         refuse_overwrite(file, site_file, scenario_file)
     site = load_site(site_file)
     scenario = (
-        journal_scenario(site, scenario_file) if is_journal(scenario_file) else Scenario.read(scenario_file)
+        journal_scenario(site, scenario_file, lambda text: warn(f"warning: {text}"))
+        if is_journal(scenario_file)
+        else Scenario.read(scenario_file)
     )
     windows = [window_of(site, scenario, *wave) for wave in waves]
     checks, changes = [], []

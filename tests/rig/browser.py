@@ -50,6 +50,7 @@ class Browser:
         return self.call("/execute/sync", script=script, args=args)
 
     def click(self, selector):
+        self.run("document.querySelector(arguments[0]).scrollIntoView({block: 'center'})", selector)
         [element] = self.call("/element", using="css selector", value=selector).values()
         self.call(f"/element/{element}/click")
 

@@ -122,9 +122,11 @@ def test_random_runs_replay_alike(path, tmp_path):
 
 def test_a_replay_on_another_design_fails_at_the_journal_line(station, leu_cli, tmp_path):
     run(station, tmp_path / "state", "set green on", "step 1 s")
-    (tmp_path / "site.yaml").write_text(STATION.read_text() + "\ntimes: {settling: 300 ms}\n")
+    changed = STATION.read_text().replace("M_MCOUNT: 2", "M_MCOUNT: 3")
+    (tmp_path / "site.yaml").write_text(changed + "\ntimes: {settling: 300 ms}\n")
     result = leu_cli("run", tmp_path / "site.yaml", tmp_path / "state")
     assert result.exit_code == 1 and "journal-000001.jsonl:5" in result.stdout
+    assert "warning: BG21 sent another permissive telegram" in result.stderr
 
 
 def test_only_the_first_start_is_clear(station, tmp_path):
@@ -169,7 +171,8 @@ def test_damage_is_restrictive_is_kept_and_has_a_way_back(station, tmp_path, kin
     assert file.with_suffix(".jsonl.damaged").read_bytes() == spoilt
     assert not run(station, tmp_path).flags()["journal_fault"]
     if kind == "torn":
-        replay(station, tmp_path)
+        with pytest.warns(UserWarning, match="the line is torn"):
+            replay(station, tmp_path)
     else:
         with pytest.raises(InputError, match=r"000001.*damaged journal"):
             journal_scenario(station, tmp_path)

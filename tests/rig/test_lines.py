@@ -1,8 +1,7 @@
 import os
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from balise.base.errors import InputError
 from leu.rig.lines import MAX_LINE, LineSplitter, format_line, parse_line

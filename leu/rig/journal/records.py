@@ -44,7 +44,7 @@ def file_name(number: int) -> str:
 
 
 def is_journal_file(path: Path) -> bool:
-    return path.name.endswith((".jsonl", f".jsonl{DAMAGED}"))
+    return path.name.lower().endswith((".jsonl", f".jsonl{DAMAGED}"))
 
 
 def journal_files(folder: Path) -> list[tuple[int, Path]]:

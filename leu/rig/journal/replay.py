@@ -1,6 +1,7 @@
 """A journal as a scenario: its changes are the steps, and what the LEU did is expected again."""
 
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -21,8 +22,11 @@ def is_journal(path: StrPath) -> bool:
     return Path(path).is_dir() or is_journal_file(Path(path))
 
 
-def journal_scenario(site: Site, path: StrPath) -> Scenario:
-    """The scenario of a journal's folder, or of one of its files. A restart becomes a power loss."""
+def journal_scenario(site: Site, path: StrPath, warn: Callable[[str], None] = warnings.warn) -> Scenario:
+    """The scenario of a journal's folder, or of one of its files. A restart becomes a power loss.
+
+    `warn` hears of a torn line, and of a recorded telegram that the site no longer has.
+    """
     where = Path(path)
     files = [file for _, file in journal_files(where)] if where.is_dir() else [where]
     if not files:
@@ -37,6 +41,8 @@ def journal_scenario(site: Site, path: StrPath) -> Scenario:
                 replay.take(line.record(), line.place)
             except (KeyError, TypeError, ValueError) as error:
                 raise InputError(f"not a record that this release knows ({error!r})", line.place) from None
+    for warning in replay.warnings:
+        warn(warning)
     return Scenario.parse({"name": f"journal {path}", "steps": replay.steps, "end": f"{replay.end_ms} ms"})
 
 
@@ -44,7 +50,13 @@ class _Replay:
     def __init__(self, site: Site) -> None:
         self.steps: list[Map] = []
         self.end_ms = 0  # the last cycle that is known to have run
+        self.warnings: dict[str, None] = {}
         self._site = site
+        self._shaped = {
+            (name, role): telegram.shaped.hex().upper()
+            for name, balise in site.outputs.items()
+            for role, telegram in balise.telegrams.items()
+        }
         self._cycle = site.logic.times.cycle
         self._offset_ms = 0  # of the present run's time 0
         self._began: datetime | None = None  # the date of that
@@ -63,6 +75,7 @@ class _Replay:
                 self.steps += self._unseen
                 self._unseen, self.end_ms = [], at
                 self._add(at, expect=dict(_expected(record["events"])))
+                self._compare_telegrams(record["events"])
             case "stop":
                 self.end_ms = max(self.end_ms, at)
             case other:
@@ -72,7 +85,15 @@ class _Replay:
         if not (damage.torn and self.steps):
             advice = "replay the other files one by one, or move this one away"
             raise InputError(f"damaged journal: {damage.cause}; {advice}", damage.place)
-        self._add(self.end_ms, note=f"{damage}, and is left out")
+        self.warnings[f"{damage}, and is left out"] = None
+
+    def _compare_telegrams(self, events: list[Record]) -> None:
+        """An expectation names only the entry, so a changed telegram would pass unseen."""
+        for event in events:
+            if "output" in event and self._shaped.get((event["output"], event["entry"])) != event["shaped"]:
+                self.warnings[
+                    f"{event['output']} sent another {event['entry']} telegram than this site has"
+                ] = None
 
     def _head(self, head: Record) -> None:
         began = datetime.fromisoformat(head["time"]) - timedelta(milliseconds=head["t_ms"])
