@@ -100,12 +100,7 @@ class _Judge:
     def result(self) -> Result:
         steps = [(self._plan.steps[index].at_ms, self._step(index)) for index in self._named]
         expectations = [(check.t_ms, self._expectation(check)) for check in self._plan.simulated]
-        start = self._played.start
-        first = (
-            Case(KNOWN_STATE, "error", self._not_reached())
-            if start is None
-            else judge_start(self._site, start)
-        )
+        first = judge_start(self._site, self._played.start)
         checks = [first, *(check for _, check in sorted(steps + expectations, key=lambda p: p[0]))]
         checks += [
             self._channel(name) for name in dict.fromkeys((*self._site.outputs, *self._wiring.channels))
@@ -219,12 +214,13 @@ class _Judge:
 
     def _not_reached(self) -> str:
         if self._played.stopped:
-            return f"the rig failed: {self._played.stopped}"
+            return f"the rig failed: {self._played.stopped.cause}"
         return "the known state was not reached"
 
     def _notes(self) -> Iterator[str]:
         site, wiring = self._site, self._wiring
-        yield "The case began on a running LEU with all inputs off, so its first start-up was not compared."
+        if self._comparisons:
+            yield "The case began on a running LEU with all inputs off: its first start-up is not compared."
         mapped = {wire.name for wire in wiring.controls if wire.kind == "set"}
         if unmapped := [name for name in site.inputs if name not in mapped]:
             yield f"Not mapped, and taken to be off: {', '.join(unmapped)}."

@@ -31,7 +31,7 @@ class Plan(NamedTuple):
 class Played:
     """Steps are named by their index in the plan."""
 
-    start: Found | None = None  # what differed from the known state; None: it was not reached
+    start: Found  # what differed from the known state
     trace: Trace = field(default_factory=lambda: Trace(0, 0, (), {}))
     begun_ms: dict[int, int] = field(default_factory=dict)  # each step's first write
     instants_ms: dict[int, int] = field(default_factory=dict)  # from the scenario's time to the trace's
@@ -51,25 +51,21 @@ def plan_of(site: Site, scenario: Scenario) -> Plan:
 
 
 def play_plan(rig: Rig, plan: Plan) -> Played:
-    """If the rig fails, what has been played until then is kept."""
-    played, writes = Played(), list[Write]()
+    """If the rig fails once the case has begun, what has been played until then is kept."""
+    played, writes = Played(reach_start(rig)), list[Write]()
+    if not _is_playable(rig.wiring.site, played.start):
+        return played
     samples = {name: list[Sample]() for name in rig.wiring.channels}
-    start_ms = end_ms = None
+    start_ms, rig.watch.recording = now_ms(), samples
     try:
-        played.start = reach_start(rig)
-        if _is_playable(rig.wiring.site, played.start):
-            start_ms, rig.watch.recording = now_ms(), samples
-            end_ms = _play(rig, plan, played, writes)
-            tolerance = rig.wiring.spec.tolerance
-            rig.watch.wait(end_ms + max(tolerance.restrictive, tolerance.permissive))
-            rig.watch.look()
+        end_ms, tolerance = _play(rig, plan, played, writes), rig.wiring.spec.tolerance
+        rig.watch.wait(end_ms + max(tolerance.restrictive, tolerance.permissive))
+        rig.watch.look()
     except RigError as error:
-        played.stopped = error
+        end_ms, played.stopped = now_ms(), error
     finally:
         rig.watch.recording = {}
-    if start_ms is not None:
-        kept = {name: tuple(listed) for name, listed in samples.items()}
-        played.trace = Trace(start_ms, end_ms or now_ms(), writes, kept)
+    played.trace = Trace(start_ms, end_ms, writes, {name: tuple(kept) for name, kept in samples.items()})
     return played
 
 

@@ -1,0 +1,356 @@
+"""`leu drive` against a real `leu serve`. Wide tolerances and gross defects suit a busy machine."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from importlib.metadata import entry_points
+from xml.etree import ElementTree
+
+import pytest
+
+from balise.coding import shape_all
+from leu.rig.drive.rig import UnsafeError, open_rig
+from leu.sim.bench import Change
+from tests.rig.driving import RIG, SITE, edited, wiring_of, without
+from tests.rig.helpers import PATIENCE, posix_only, wait_for
+
+QUICK_SITE = f"{SITE}\ntimes: {{settling: 50 ms, passage_gap: 300 ms}}\n"
+WIDE = "  restrictive: 1500 ms\n  permissive: 1500 ms\n  unwatched: 30 s\npoll: 50 ms\n"
+QUICK_RIG = edited(
+    RIG, ("  restrictive: 250 ms\n  permissive: 500 ms\n", WIDE), ('5020"}', '5020", timeout: 30 s}')
+)
+BREACH = """\
+steps:
+  - {at: 0 s, set: {red: on}}
+  - {at: 200 ms, set: {PB1: on}}
+  - {at: 220 ms, expect: {BG12: restrictive}}
+  - {at: 2 s, set: {PB1: off}}
+  - {at: 3 s, expect: {BG12: restrictive}}
+"""
+SAFE = [True, *[False] * 16]
+LATE = """
+import time
+from leu.machine.inputs import Sampler
+sample, off = Sampler.sample, [0]
+def late(self):
+    inputs = sample(self)
+    if "PB1" not in inputs.on:
+        off[0] = time.monotonic()
+    return inputs._replace(on=inputs.on - {"PB1"}) if time.monotonic() < off[0] + 4 else inputs
+Sampler.sample = late
+"""
+NO_LATCH = """
+from leu.machine import core
+step = core.step_latch
+def forgetful(latch, state, *more):
+    sensors = tuple(sensor._replace(offended=False) for sensor in state.sensors)
+    return step(latch, state._replace(cause=None, sensors=sensors), *more)
+core.step_latch = forgetful
+"""
+
+
+class Bed:
+    """A folder with a site, a served LEU, and a rig file for it."""
+
+    def __init__(self, folder, serve, leu_cli):
+        self.folder, self._serve, self._cli = folder, serve, leu_cli
+        self.site = self.file("site.yaml", QUICK_SITE)
+
+    def file(self, name, text):
+        (self.folder / name).write_text(text, "utf-8")
+        return self.folder / name
+
+    def start(self, *options, site=QUICK_SITE, defect=""):
+        program = ("-c", f"{defect}\nfrom leu.cli import main\nmain()")
+        self.server = self._serve(
+            "--modbus", "0", *options, site=self.file("leu.yaml", site), program=program
+        )
+        return self.server
+
+    def rig(self, text=QUICK_RIG):
+        return text.replace("127.0.0.1:5020", self.server.addresses["modbus"])
+
+    def arguments(self, scenario=BREACH, rig=QUICK_RIG):
+        scenarios = [self.file("scenario.yaml", scenario)] if scenario else []
+        files = ["--rig", self.file("rig.yaml", self.rig(rig)), "--junit", self.folder / "junit.xml"]
+        return ["drive", self.site, *scenarios, *files]
+
+    def drive(self, *options, stdin=None, **files):
+        return self._cli(*self.arguments(**files), *options, stdin=stdin)
+
+    def junit(self, outcome):
+        cases = ElementTree.parse(self.folder / "junit.xml").iter("testcase")
+        found = ((case.get("name").partition(": ")[2], case.find(outcome)) for case in cases)
+        return {name: element.get("message") for name, element in found if element is not None}
+
+    def coils(self):
+        client = self.server.modbus()
+        return [client.bit(address, 1) for address in range(len(SAFE))]
+
+
+@pytest.fixture
+def bed(tmp_path, serve, leu_cli):
+    return Bed(tmp_path, serve, leu_cli)
+
+
+def test_it_passes_from_a_state_that_the_watchdog_has_left(bed):
+    client = bed.start("--watchdog", "4s").modbus()
+    for coil in (3, 5, 6, 9):  # a breach, the acknowledgement held, a fault and a cut cable
+        client.write(coil, True)
+    client.close()
+    wait_for(lambda: "watchdog" in bed.server.errors)
+    more = """\
+  - {at: 3100 ms, set: {ack: on, red: off, green: on}}
+  - {at: 5 s, expect: {BG12: permissive, BG21: permissive, S: proceed}}
+  - {at: 5100 ms, power: off, expect: {BG21: default, breach: on}}
+"""
+    result = bed.drive("--report", bed.folder / "report.html", scenario=BREACH + more)
+    assert result.exit_code == 0, result.output
+    assert result.stdout.endswith("PASSED: all 19 checks.\n")
+    assert "Reaction times" in (bed.folder / "report.html").read_text("utf-8")
+    assert bed.coils() == SAFE
+
+
+def test_a_wrong_telegram_fails_and_names_the_step(bed):
+    bed.start(
+        site=edited(
+            QUICK_SITE,
+            ("{M_MCOUNT: 1, packets: [stop order, line", "{M_MCOUNT: 9, packets: [stop order, line"),
+        )
+    )
+    assert bed.drive().exit_code == 1
+    assert "M_MCOUNT is raw 9, not 1" in bed.junit("failure")["step at 0.200 s (line 3): PB1 on"]
+    assert bed.coils() == SAFE
+
+
+def test_a_late_reaction_fails_and_names_the_step(bed):
+    bed.start(defect=LATE)
+    assert bed.drive(scenario="steps: [{at: 0 s, set: {PB1: on}}]\nend: 4 s").exit_code == 1
+    message = bed.junit("failure")["step at 0.000 s (line 1): PB1 on"]
+    assert "BG12 is permissive, expected restrictive within 1500 ms" in message
+
+
+def test_no_latch_fails_and_names_the_step(bed):
+    bed.start(defect=NO_LATCH)
+    result = bed.drive("--json")
+    failed = {
+        r["check"]: r["message"]
+        for r in map(json.loads, result.stdout.splitlines())
+        if r.get("outcome") == "failure"
+    }
+    assert result.exit_code == 1
+    assert "BG12 is permissive, expected restrictive" in failed["step at 2.000 s (line 5): PB1 off"]
+
+
+def test_a_state_that_cannot_be_reached_plays_nothing(bed):
+    bed.start().modbus().write(3, True)
+    rig = edited(without(QUICK_RIG, "ack"), ("unwatched: 30 s", "unwatched: 2 s"))
+    assert bed.drive(rig=rig).exit_code == 1
+    assert "breach is on, expected off" in bed.junit("failure")["known state before the first step"]
+    assert set(bed.junit("skipped").values()) == {"the known state was not reached"}
+
+
+def test_frozen_registers_are_no_pass(bed):
+    bed.start()
+    rig = edited(QUICK_RIG, ("heartbeat: 401", "heartbeat: 402"), ("unwatched: 30 s", "unwatched: 1 s"))
+    assert bed.drive("--allow-untested", rig=rig).exit_code == 1
+    assert "BG21 is without a fresh reading" in bed.junit("error")["known state before the first step"]
+
+
+def test_the_operator_is_asked_and_may_skip(bed):
+    bed.start()
+    rig = edited(QUICK_RIG, ("{coil: 6, safe: off}", "{prompt: pull the fuse, safe: off}"))
+    result = bed.drive(
+        "--operator", stdin="\nskip\n", rig=rig, scenario="steps: [{at: 0 s, set: {fault: on}}]"
+    )
+    assert "fault off: pull the fuse" in result.stderr and "fault on: pull the fuse" in result.stderr
+    assert bed.junit("skipped")["step at 0.000 s (line 1): fault on"] == "no operator did 'fault on'"
+    assert result.exit_code == 1 and "INCOMPLETE" in result.stdout
+
+
+def serial_bridge(server):
+    """A pseudo-terminal whose other end is the server's line protocol."""
+    import tty
+
+    ours, theirs = os.openpty()
+    tty.setraw(theirs)
+    connection = server.connect("line")
+
+    def pump(read, write):
+        with suppress(OSError):
+            while data := read():
+                write(data)
+
+    ways = (
+        (lambda: os.read(ours, 4096), connection.sendall),
+        (lambda: connection.recv(4096), lambda data: os.write(ours, data)),
+    )
+    for way in ways:
+        threading.Thread(target=pump, args=way, daemon=True).start()
+    return os.ttyname(theirs)
+
+
+@posix_only
+def test_a_serial_line_a_bit_stream_hex_lines_and_a_capture(bed, station):
+    server = bed.start("--line", "0", "--crc", "--stream", "BG12=tcp:0")
+    stop = station.outputs["BG21"].telegrams["restrictive"]
+    vendor = next(s.shaped for s in shape_all(stop.user) if s.shaped != stop.shaped).hex()
+    log, done = bed.file("reader.log", "stale and unreadable\n"), threading.Event()
+
+    def reader():
+        with log.open("a", buffering=1) as stream:
+            while not done.wait(0.05):
+                stream.write(f"12:00 {vendor}\n")
+
+    threading.Thread(target=reader, daemon=True).start()
+    rig = f"""\
+tolerance:
+{WIDE}devices:
+  leu: {{protocol: line, serial: {serial_bridge(server)}, crc: yes, timeout: 30 s}}
+  tap: {{protocol: bits, tcp: "{server.addresses["stream BG12"]}"}}
+  reader: {{protocol: hex, file: reader.log}}
+inputs: {{red: {{safe: on}}, PB1: {{safe: off}}, ack: {{safe: off}}}}
+cuts: {{BG12: {{safe: off}}}}
+outputs:
+  BG11: {{}}
+  BG12: {{device: tap}}
+  BG21: {{device: reader}}
+  BG22: {{capture: [sh, -c, "sleep 0.2; echo {station.outputs["BG22"].telegrams["restrictive"].user.hex()}"]}}
+indications: {{breach: {{}}, S: {{}}}}
+"""
+    try:
+        result = bed.drive(
+            rig=rig, scenario=BREACH + "  - {at: 3100 ms, cut: [BG12], expect: {BG12: default}}\n"
+        )
+    finally:
+        done.set()
+    assert result.exit_code == 0, result.output
+    assert bed.coils() == SAFE
+
+
+def test_the_wiring_check_finds_swapped_wires(bed):
+    bed.start()
+    kept = without(
+        QUICK_RIG, "white", "PB1", "PB2", "ack", "fault", "power", "inputs_watched", "cuts", "c4", "red"
+    )
+    rig = kept + "cuts: {BG21: {coil: 8, safe: off}}\n"
+    result = bed.drive("--check-wiring", rig=rig, scenario=None)
+    assert "BG21 restrictive -> permissive" in result.stdout
+    assert bed.junit("failure") == {
+        "cut BG21": "BG22 restrictive -> default; expected BG21 default, BG22 restrictive"
+    }
+    assert result.exit_code == 1
+
+
+def drive_until_green(bed):
+    arguments = bed.arguments("steps: [{at: 0 s, set: {green: on}}]\nend: 1 h")
+    program = "import signal; signal.signal(2, signal.default_int_handler); from leu.cli import main; main()"
+    process = subprocess.Popen(
+        [sys.executable, "-c", program, *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+    client = bed.server.modbus()
+    wait_for(lambda: process.poll() is not None or client.bit(1, 1))
+    return process
+
+
+@posix_only
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_signal_leaves_the_inputs_safe(bed, name):
+    bed.start()
+    process = drive_until_green(bed)
+    process.send_signal(getattr(signal, name))
+    out, err = process.communicate(timeout=PATIENCE)
+    assert (process.returncode, bed.coils()) == (130, SAFE), err
+    assert "INCOMPLETE" in out and bed.junit("error") == {"the whole case": "interrupted"}
+
+
+def test_a_lost_rig_is_said_not_to_be_safe(bed):
+    bed.start()
+    process = drive_until_green(bed)
+    bed.server.process.kill()
+    _, err = process.communicate(timeout=PATIENCE)
+    assert process.returncode == 2
+    assert "NOT LEFT SAFE" in err.splitlines()[-1] and "green off" in err and "red on" in err
+    assert {"BG21 over the whole run", "every input at its safe level"} <= set(bed.junit("error"))
+
+
+def test_an_exception_and_a_broken_connection_leave_the_inputs_safe(bed, station, monkeypatch):
+    bed.start()
+    connections, connect = [], socket.create_connection
+    monkeypatch.setattr(
+        socket, "create_connection", lambda *a: connections.append(connect(*a)) or connections[-1]
+    )
+    with pytest.raises(ZeroDivisionError), open_rig(wiring_of(station, bed.rig())) as rig:
+        rig.apply(Change("set", "green"))
+        connections[0].shutdown(socket.SHUT_RDWR)
+        raise ZeroDivisionError
+    assert bed.coils() == SAFE
+
+
+def test_one_refused_coil_does_not_keep_the_others_from_safety(bed, station):
+    bed.start()
+    wiring = wiring_of(station, edited(bed.rig(), ("{coil: 1, safe", "{coil: 999, safe")))
+    with (
+        pytest.raises(UnsafeError, match=r"exception 2 for coil 999\). Set by hand: green off$"),
+        open_rig(wiring) as rig,
+    ):
+        rig.apply(Change("set", "white"))
+    assert bed.coils() == SAFE
+
+
+def test_a_switch_that_the_operator_has_left_unsafe_is_named(bed, station):
+    bed.start()
+    rig_file = edited(bed.rig(), ("{coil: 6, safe: off}", "{prompt: fuse, safe: off}"))
+    with (
+        pytest.raises(UnsafeError, match=r"Set by hand: fault off$"),
+        open_rig(wiring_of(station, rig_file), lambda instruction: True) as rig,
+    ):
+        rig.apply(Change("set", "fault"))
+        raise KeyboardInterrupt
+    assert bed.coils() == SAFE
+
+
+USERS_TESTS = """
+def test_proceed(leu_rig):
+    assert leu_rig.read("BG21") == "restrictive"
+    leu_rig.set(green=True)
+    leu_rig.wait_for("BG21", "permissive", within_ms=30_000)
+
+def test_wrong(leu_rig):
+    leu_rig.check({"steps": [{"at": "1 s", "set": {"white": "on"}, "expect": {"BG12": "restrictive"}}]})
+
+def test_unmapped(leu_rig):
+    leu_rig.set(fault=True)
+"""
+
+
+def test_the_fixture(bed):
+    bed.start()
+    bed.arguments(rig=without(QUICK_RIG, "fault"))
+    bed.file("test_user.py", USERS_TESTS)
+
+    def run(*options):
+        command = [sys.executable, "-m", "pytest", "-p", "leu.fixture", *options]
+        alone = {**os.environ, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+        return subprocess.run(command, cwd=bed.folder, env=alone, capture_output=True, text=True).stdout
+
+    assert "3 skipped" in run()
+    out = run("--leu-site=site.yaml", "--leu-rig=rig.yaml")
+    assert "1 failed, 1 passed, 1 skipped" in out and "the scenario is wrong" in out, out
+    assert bed.coils() == SAFE
+
+
+def test_the_plugin_is_registered_and_imports_little():
+    assert [point.value for point in entry_points(group="pytest11", name="leu")] == ["leu.fixture"]
+    code = (
+        "import sys, leu.fixture; print(sorted({'numpy', 'pydantic', 'pymodbus', 'yaml'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
