@@ -64,7 +64,6 @@ def _placed(passage: Sequence[Decoded | None], direction: Direction | None, size
     if direction is None:
         return max((_placed(passage, either, size) for either in BOTH), key=len)
     ahead = list(range(size)) if direction == "nominal" else list(range(size))[::-1]
-    free = [n for n in ahead if all(t is None or position(t) != n for t in passage)]
     sign = 1 if direction == "nominal" else -1
     placed: set[int] = set()
     for index, telegram in enumerate(passage):
@@ -73,7 +72,7 @@ def _placed(passage: Sequence[Decoded | None], direction: Direction | None, size
             after = [position(t) for t in passage[index:] if t is not None]
             fits = [
                 n
-                for n in free
+                for n in ahead
                 if n not in placed
                 and all(sign * (n - other) > 0 for other in before)
                 and all(sign * (other - n) > 0 for other in after)
