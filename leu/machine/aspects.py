@@ -82,7 +82,7 @@ def _step_lamp(lamp: Lamp, state: LampState, inputs: Inputs, elapsed_ms: int) ->
         return LampState(lit, "unsure", -1, *limits)
     shortest = count_down(state.shortest_ms, elapsed_ms)
     if lit != state.lit:
-        good = state.phases >= 0 and shortest == 0 and elapsed_ms <= state.longest_ms
+        good = shortest == 0 and elapsed_ms <= state.longest_ms
         phases = min(state.phases + 1, PHASES_TO_FLASH) if good else 0
         return LampState(lit, "flashing" if phases == PHASES_TO_FLASH else "unsure", phases, *limits)
     # A dark phase is no more "off" than a lit one is "steady": either could pass for a better aspect.
