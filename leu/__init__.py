@@ -16,8 +16,11 @@ _HOMES = {
     "leu.pack.contents": ("make_pack",),
     "leu.pack.folder": ("write_pack",),
     "leu.planning": ("plan_station",),
+    "leu.rig.drive.cases": ("drive",),
     "leu.rig.drive.generate": ("generate_scenario",),
+    "leu.rig.drive.play": ("plan_of",),
     "leu.rig.drive.tester": ("Tester",),
+    "leu.rig.drive.wiring": ("read_wiring",),
     "leu.rig.journal.replay": ("journal_scenario",),
     "leu.rig.modbusmap": ("map_site",),
     "leu.rig.server": ("Options", "serve"),
@@ -40,8 +43,11 @@ if TYPE_CHECKING:
     from leu.pack.contents import make_pack as make_pack
     from leu.pack.folder import write_pack as write_pack
     from leu.planning import plan_station as plan_station
+    from leu.rig.drive.cases import drive as drive
     from leu.rig.drive.generate import generate_scenario as generate_scenario
+    from leu.rig.drive.play import plan_of as plan_of
     from leu.rig.drive.tester import Tester as Tester
+    from leu.rig.drive.wiring import read_wiring as read_wiring
     from leu.rig.journal.replay import journal_scenario as journal_scenario
     from leu.rig.modbusmap import map_site as map_site
     from leu.rig.server import Options as Options, serve as serve

@@ -10,10 +10,9 @@ FOLDER = Path(__file__).parent
 
 
 def write_examples(folder: StrPath) -> list[Path]:
-    """Write every example into `folder`. If that would replace a file with other content, write none."""
-    files = {
-        Path(folder, path.relative_to(FOLDER)): path.read_bytes() for path in sorted(FOLDER.rglob("*.yaml"))
-    }
+    """Write the examples and schemas into `folder`. If that would change any file there, write none."""
+    paths = [*sorted(FOLDER.rglob("*.yaml")), *sorted(FOLDER.glob("schemas/*.json"))]
+    files = {Path(folder, path.relative_to(FOLDER)): path.read_bytes() for path in paths}
     for target, content in files.items():
         if target.exists() and not (target.is_file() and target.read_bytes() == content):
             raise InputError("exists with other content; nothing was written", Place(str(target)))

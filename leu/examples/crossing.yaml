@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schemas/crossing.json
 # A level crossing with sequential barriers, for `leu crossing`. Speeds are listed outward from its edge.
 format: 1
 name: P7949

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schemas/scenario.json
 format: 1
 name: Each aspect of the main-line signal
 steps:

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schemas/site.json
 # A level 1 signal on a main line. Each aspect has its movement authority, speed profile and gradient profile.
 format: 1
 name: Main-line signal

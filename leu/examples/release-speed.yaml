@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schemas/release-speed.json
 # What lies beyond an exit signal, for `leu release-speed`. Distances are from the signal.
 format: 1
 name: L1

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schemas/rig.json
 # A rig with no hardware: `leu serve` plays both the I/O module and the LEU.
 #
 #   leu serve site.yaml --modbus 127.0.0.1:5020

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schemas/scenario.json
 format: 1
 name: A departure against the red signal
 steps:

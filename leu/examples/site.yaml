@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schemas/site.json
 # One end of a two-track station on a Czech D3 line (variant 2). Positions rise towards the station.
 #
 #   line --- BG11 --- BG12 --- boundary board - BG23 - signal S - points -+- PB1 BG21 -- track 1

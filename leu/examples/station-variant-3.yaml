@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schemas/station.json
 # Both ends of a station with entry and exit signals, for `leu plan`.
 format: 1
 name: Station with entry and exit signals

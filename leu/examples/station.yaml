@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schemas/station.json
 # The layout behind site.yaml. `leu plan station.yaml -o planned.yaml` turns it into a site file.
 format: 1
 name: Example station

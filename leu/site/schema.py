@@ -103,7 +103,8 @@ def integer(low: int, high: int) -> tuple[Any, Any]:
 
 def choice(*options: str) -> tuple[Any, Any]:
     """Annotations for one of `options`, in any letter case."""
-    return scalar(lambda text, place: match_name(text, options, "value", place), {"enum": list(options)})
+    listed = [*options, *(int(option) for option in options if option.isdigit())]  # as editors type them
+    return scalar(lambda text, place: match_name(text, options, "value", place), {"enum": listed})
 
 
 def _milliseconds(text: str, place: Place) -> int:

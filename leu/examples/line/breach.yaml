@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # Os2 leaves B with the consent. While it is on the line, Os1 leaves A against the red signal.
 format: 1
 name: A breach trips both trains

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # The section's detection is an input, which the steps set as the train enters and leaves.
 format: 1
 name: A lawful journey from A to B

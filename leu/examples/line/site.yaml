@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/site.json
 # Two stations on a Czech D3 line (variant 2), and the section between their covering signals.
 #
 #   A1 - A_BG21 -+                                                                           +- B_BG21 - B1

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # The antenna is over the switchable balise from 10.058 s to 10.103 s. The cable recovers
 # within that time, but the balise stays on its default telegram.
 format: 1

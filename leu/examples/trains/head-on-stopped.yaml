@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # A leaves against the red signal while B approaches. The breach turns BG11 against B in time.
 format: 1
 name: Head-on, both trains stop

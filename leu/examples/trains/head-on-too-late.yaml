@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # The risk that the scheme leaves: B has passed BG12 when A leaves, so no stop order can reach it.
 format: 1
 name: Head-on, the second train is past the last group

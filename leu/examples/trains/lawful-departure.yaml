@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # Packet 3 alone lets the train pass. The signal drops behind its front, which is no breach.
 format: 1
 name: A departure at the green signal

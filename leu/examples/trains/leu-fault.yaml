@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # The default telegram holds the stop order, and packet 254 tells the driver of the fault.
 format: 1
 name: A failed LEU trips a train at a green signal

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # The change from level 1 to level 0 must be acknowledged within 5 s.
 format: 1
 name: The driver does not acknowledge level 0

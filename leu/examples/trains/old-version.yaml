@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # The site sends version 2.1. In level 0 a version 1 train ignores it; in level 1 it trips.
 format: 1
 name: A train that does not support the version

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # While Override lasts, the next stop group does not trip either. It takes more than the
 # default 200 m to get from BG11 to BG12.
 format: 1

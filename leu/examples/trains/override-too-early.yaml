@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # Override lasts 60 s and 200 m. A driver who selects it too soon is tripped.
 format: 1
 name: Override runs out before the group

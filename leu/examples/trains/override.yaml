@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # A departure by written order. It is a breach, which the dispatcher acknowledges.
 # Packet 137 is rejected in level 0, so Override runs on and limits the speed to 30 km/h, not 40.
 format: 1

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # The permissive telegram has no level order. Only the fixed group returns the train to level 0.
 format: 1
 name: A train in level 1 passes the permissive telegram

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # After a cold start a train takes one-direction packets only from a linked group. This site's are.
 format: 1
 name: A train that does not know its position

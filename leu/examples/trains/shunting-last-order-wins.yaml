@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # The fixed group's order to level 0 replaces the stored order to level 1.
 format: 1
 name: A shunting move passes the stop telegram and the fixed group

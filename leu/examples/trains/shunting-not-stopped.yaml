@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # That would take packet 132. The level order is stored, and carried out when shunting ends.
 # The driver can select level 0 afterwards only because the order lists it.
 format: 1

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # Switching the unit off deletes the stored order.
 format: 1
 name: A shunting move ends with the unit switched off

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # V_NVUNFIT starts at the group, with no braking curve before it.
 format: 1
 name: A train enters the station too fast

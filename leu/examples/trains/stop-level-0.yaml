@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # The trip comes only beyond the fouling point at 1000 m. The train stands at
 # 997.5 m - 1.3 m - 12.5 m of antenna - 3 s at 40 km/h - 61.7 m of braking.
 format: 1

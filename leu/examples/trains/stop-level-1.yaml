@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # Packet 137 acts only on a train that is already in level 1 SR, where the trip order fires too.
 format: 1
 name: The stop telegram trips a train in level 1

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # The simplified unit reacts to packets 41 and 12. Its driver can suppress it.
 format: 1
 name: The stop telegram trips a simplified unit

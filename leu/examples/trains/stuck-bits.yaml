@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # A balise may pass constant bits on. The train then detects it without a telegram: it brakes,
 # but is not tripped, and its driver can go on.
 format: 1

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # The way back to level 0 is TR, PT, SR and UN. SR needs its own acknowledgement.
 format: 1
 name: A tripped train stands before the fixed group

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # The fixed group is read in TR, and changes the level there.
 format: 1
 name: A tripped train slides over the fixed group

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.json
 # Without valid train data the acknowledged trip leads to SH.
 format: 1
 name: A tripped train without train data slides over the fixed group

@@ -1,0 +1,81 @@
+"""The manual's examples run and print what it shows, and its links lead somewhere.
+
+Each page runs in a fresh folder after `leu init .`. A block with title="NAME" is written to that file, a
+python block is executed, and a console block holds commands with their output, in which `...` stands for
+any lines. A command that ends in `# status N` must end so.
+"""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+
+
+def matches(shown, printed):
+    lines = (r"(?:.*\n)*" if line.strip() == "..." else re.escape(line.rstrip()) + r" *\n" for line in shown)
+    return re.fullmatch("".join(lines), printed.replace("\\", "/")) is not None
+
+
+def run_console(block):
+    for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
+        command, *shown = example.rstrip("\n").split("\n")
+        program, *arguments = shlex.split(command, comments=True)
+        status = re.search(r"# status (\d)$", command)
+        assert program in ("balise", "leu")
+        result = subprocess.run(
+            [sys.executable, "-u", "-X", "utf8", "-m", program, *arguments],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+        )
+        assert result.returncode == (int(status[1]) if status else 0), f"{command}\n{result.stdout}"
+        assert not shown or matches(shown, result.stdout), f"{command}\n{result.stdout}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples(page, leu_cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert leu_cli("init", ".").exit_code == 0
+    names = {}
+    for language, title, body in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if title:
+            Path(title).parent.mkdir(exist_ok=True)
+            Path(title).write_text(body, encoding="utf-8")
+        elif language == "python":
+            exec(compile(body, page.name, "exec"), names)
+        elif language == "console":
+            run_console(body)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_paths(page):
+    prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        assert not anchor or anchor in anchors(path), anchor
+    for path in re.findall(r"`((?:balise|leu|tests|tools|vectors)/[\w/.-]*)`", prose):
+        assert (ROOT / path).exists(), path
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_a_wrong_output_is_noticed():
+    assert matches(["a", "...", "d"], "a\nb\nc\nd\n")
+    assert not matches(["a", "...", "d"], "a\nb\nd\ne\n")
+    assert not matches(["a"], "ab\n")
