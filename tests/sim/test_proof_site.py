@@ -106,6 +106,22 @@ def test_what_is_not_stopped_is_computed(telegrams_only):
     assert {shunting + "BG22, BG12, BG11", lost + "BG11"} <= set(listed)
 
 
+def test_two_switchable_balises_with_one_cable_cut(telegrams_only):
+    entries = "{restrictive: {M_MCOUNT: 1, packets: []}, permissive: {M_MCOUNT: 2, packets: []}}"
+    second = yaml(f"{{leu: LEU1, follows: S, entries: {entries}, default: {{M_MCOUNT: 0, packets: []}}}}")
+    changes = {"outputs/X": second, "groups/BG21/balises/1": {"at": "997.5 m", "output": "X"}}
+    proof = prove_site(example_site(changes))
+    assert proof.ok
+    assert {
+        "a train, if only some of a group's cables are cut (service brake only), at BG21",
+        "a train that cannot decode the switchable balise (service brake only), at any group",
+    } <= set(proof.not_stopped)
+
+    changes[f"{BG21}/entries/permissive/M_MCOUNT"] = second["default"]["M_MCOUNT"]
+    changes["outputs/X/entries/permissive/M_MCOUNT"] = "255"
+    assert_caught(example_site(changes), {"stop"}, "sending permissive and default does not trip")
+
+
 @pytest.mark.parametrize("changes", [{}, {"times/c4_hold": "25 ms", "times/settling": "205 ms"}])
 def test_the_main_line_signal_is_proved(explored_once, changes):
     proof = prove_site(example_site(changes, "main-line.yaml"))

@@ -64,7 +64,9 @@ class Ground:
             Detected(group.name, way * at, t) for at, t in zip(self.layout[group.name], read, strict=True)
         )
         messages = [m for b in sorted(balises, key=lambda b: b.at) for m in gatherer.add(b, False)]
-        for message in messages + gatherer.moved(after - ANTENNA, False):
+        # With no header to go by, a train waits for a further balise before it reacts.
+        messages += gatherer.moved(after - ANTENNA, False) if any(read) else gatherer.close()
+        for message in messages:
             unit = onboard.read(unit, message, moment(after, SPEED))
         return unit
 

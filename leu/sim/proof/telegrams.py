@@ -74,7 +74,7 @@ def _check(
     ground: Ground, claim: str, kind: Kind, group: Group, way: int, situation: Situation
 ) -> Failure | None:
     unit = _passed(ground, kind, group, way, situation)
-    if _half_cut(situation) and unit.message == "rejected":
+    if _half_cut(situation) and unit.message == "rejected" and (unit.halting or unit.simplified):
         return None  # the counters differ, as they should; `not_stopped` tells of it
     expected = {"tripped": "no", "message": "accepted"} if claim == "pass" else {"tripped": group.name}
     if claim == "stop" and kind.claimed_as in _IMMEDIATE:
