@@ -71,6 +71,8 @@ def open_bytes(path: StrPath) -> Iterator[BinaryIO]:
     if path == "-":
         yield sys.stdin.buffer
         return
+    if path == "":
+        raise InputError("cannot read: the name is empty")
     try:
         stream = Path(path).open("rb")  # noqa: SIM115 - errors of the body must not be blamed on this file
     except (OSError, ValueError) as error:

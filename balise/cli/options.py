@@ -91,7 +91,7 @@ class Tally:
         for finding in findings:
             where = str(place._replace(path=finding.path))
             warn(finding._replace(path=where))
-        self.status = max(self.status, has_error(findings))
+        self.status = max(self.status, int(has_error(findings)))
 
     def entries(self, results: Iterable[Result]) -> Iterator[Entry]:
         for result in results:

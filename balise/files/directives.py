@@ -134,10 +134,8 @@ class _Group:
 
     def _check_crc(self, slot: str, values: dict[str, Value]) -> Iterator[Finding]:
         item = self.items[slot]
-        place, given = (
-            Place(self.file, item.line, f".{slot}"),
-            split_digits(item.text[:80], "hex").text.upper(),
-        )
+        place = Place(self.file, item.line, f".{slot}")
+        given = split_digits(item.text[:80], "hex").text.upper()
         if _COVERS[slot] not in values:
             raise InputError("the data that this CRC covers is missing", place)
         if not re.fullmatch("[0-9A-F]{4}", given):

@@ -18,9 +18,7 @@ class OutputFormat(NamedTuple):
     suffix: str
     writer: str
     needs_shaped: bool = False
-    is_list: bool = (
-        False  # a line for each telegram, so a part of it is of use; others go whole or not at all
-    )
+    is_list: bool = False  # a part of a list is of use; the others go whole or not at all
     is_binary: bool = False
 
 

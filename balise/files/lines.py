@@ -19,7 +19,7 @@ from balise.files.values import (
 from balise.files.wrapping import REACH, Paragraph, Piece
 
 # "#3;..." and "#N/A;..." are rows, and "//" may also begin base64.
-_COMMENT_LINE = r"#(?!(?:[0-9]+|N/A|[A-Z]+[!?])[;,\t])|//(?![0-9A-Za-z+/=]*(?:$|[;,\t]|\s+#))|//$"
+_COMMENT_LINE = r"#(?!(?:[0-9]+|N/A|[A-Z]+[!?])[;,\t])|//(?![0-9A-Za-z+/=]*(?:$|[;,\t]|\s+#))|//[a-z]{0,12}$"
 
 
 def read(source: Source, notation: str | None = None) -> Iterator[Record]:

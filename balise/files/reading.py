@@ -33,6 +33,7 @@ LAYOUTS = {
     "sdo": "sdo",
     "enc": "tagged",
 }
+_LITTER = (".ds_store", "thumbs.db", "desktop.ini")  # what file managers leave in a folder
 _MARKS = (
     ("jsonl", r'\A\s*(?:\{\s*["}]|\[\s*[{"]|\[\s*\]\s*\Z)|^\{"'),
     ("tgm", r'^(?:\.|[^"\n;,]*\.)(?:(?:TGM|DATA)[LS]\b(?![;,"])|NROFTGMS)|^\..*\.TGM[LS]'),
@@ -41,7 +42,7 @@ _MARKS = (
 )
 _FOREIGN = (
     (r"\A\s*<(?:!doctype html|html)", "a web page holds no telegrams to read; of a pack, give manifest.json"),
-    (r"^(?:header|packets):\s*(?:[\[{]|$)", "this is telegram source; `balise encode` reads it"),
+    (r"^(?:- )?(?:header|packets):\s*(?:[\[{]|$)", "this is telegram source; `balise encode` reads it"),
     (r"\bexpected_hex\b", "this is a read-back sheet; `balise verify` judges it, given as a file"),
 )
 
@@ -98,9 +99,11 @@ def _is_typed(text: str) -> bool:
 
 
 def _read_folder(folder: Path, layout: str | None) -> Iterator[Record]:
-    """Every file below `folder`, by name, with numbers in their natural order. None is passed over."""
+    """Every file below `folder`, by name, with numbers in their natural order."""
     try:
-        paths = sorted(folder.iterdir(), key=_natural_order)
+        paths = sorted(
+            (one for one in folder.iterdir() if one.name.lower() not in _LITTER), key=_natural_order
+        )
     except OSError as error:
         yield refused(f"cannot read: {error.strerror}", Place(str(folder)))
         return
@@ -152,9 +155,8 @@ def _recognise(source: Source) -> str:
         return "tlg"
     if is_workbook(source):
         return "xlsx"
-    if len(re.findall("[\0-\x08\x0e-\x1f]", text[:4096])) * 30 > len(text[:4096]) and not resembles_value(
-        text
-    ):
+    is_binary = len(re.findall("[\0-\x08\x0e-\x1f]", text[:4096])) * 30 > len(text[:4096])
+    if is_binary and not resembles_value(text):
         return "tlg"  # whose reader says what is wrong with it
     if re.fullmatch(r"[0-9A-Fa-f\n]*", text):
         return "csv"

@@ -13,6 +13,7 @@ from balise.files.values import (
     MAX_VALUE,
     Value,
     is_spreadsheet_number,
+    parse_record,
     parse_value,
     resembles_value,
     to_record,
@@ -26,6 +27,12 @@ _CHECKSUM = r"(?i)[0-9a-f]{32}|[0-9a-f]{40}|[0-9a-f]{64}|\{?[0-9a-f]{8}(-[0-9a-f
 _COMMENT = r"#|\s(?://|--)(?:\s|$)|\s//(?=\w+\s|\w{1,20}$)| ; (?=[^;]*$)(?![0-9A-Za-z+/]{24}|(?:\w\w ){8})"
 # What is left of a telegram that was cut short or overwritten, or that a spreadsheet took for zero.
 _NO_TITLE = r"0|(?![0-9]{1,8}$)(?:0x)?[0-9A-Fa-f]{4,}|[A-Za-z0-9]{50,}"
+_DIGITS_AT_END = (
+    r"(?i)\b(?:(?:0x)?[0-9a-f]{16,}|(?:(?:0x)?[0-9a-f]{2}\b[\s:,_-]*){6,}"
+    r"|(?:[0-9a-f]{4,8}\b[\s:]*){2,}[0-9a-f]{4,8}(?:[\s:][0-9a-f]{1,7})?)\W*$"
+)
+_PADDED_BASE64 = r"[A-Za-z0-9+/]{11,}=+"
+_LETTERED_BYTE = r"(?i)\b(?:0x)?(?:[0-9][a-f]|[a-f][0-9])\b"
 _FILE_NAME = r"[^.]*[/\\_].*\.[A-Za-z]{2,5}"
 _MAX_TITLES = 1000
 
@@ -55,7 +62,7 @@ class Table:
                 for cell, heading in zip_longest(cells, self._headings, fillvalue="")
             ]
         if not any(map(resembles_value, cells)):
-            yield from self._read_text(cells, place)
+            yield from self._read_bytes(cells, place) if _has_bytes(cells) else self._read_text(cells, place)
             return
         self.begun = True
         try:
@@ -63,12 +70,20 @@ class Table:
         except InputError as error:
             yield unusable(error)
 
+    def _read_bytes(self, cells: Sequence[str], place: Place) -> Iterator[Record]:
+        """A byte in each cell. Only check bits can show that no cell is a row number."""
+        self.begun = True
+        record = parse_record(" ".join(cells), place, self._notation)
+        yield (
+            refused("user data must stand in one cell, not a byte in each", place) if record.user else record
+        )
+
     def _read_text(self, cells: Sequence[str], place: Place) -> Iterator[Record]:
         headings = [re.sub(r"[\W_]", "", cell).lower() for cell in cells]
         is_header = sum(map(bool, headings)) > 1 and not _HEADINGS.isdisjoint(headings)
         if not self.begun and is_header and _VALUE_HEADINGS.isdisjoint(self._headings):
             self._headings = headings
-        elif self.begun or self._headings or re.fullmatch(_NO_TITLE, " ".join(cells).strip()):
+        elif self.begun or self._headings or _is_no_title(cells):
             text = quote(" ".join(filter(None, cells)))
             yield refused(f"no telegram in {text}; if it is a remark, begin the line with #", place)
             return
@@ -106,7 +121,28 @@ class Table:
         return label, [parse_value(text, place, self._notation) for text in texts]
 
 
+def _has_bytes(cells: Sequence[str]) -> bool:
+    """Whether a value is spread over the cells, as against a row of column numbers."""
+    text = " ".join(cells)
+    return len(re.findall(r"(?i)\b(?:0x)?[0-9a-f]{2}\b", text)) >= 12 and bool(
+        re.search(_LETTERED_BYTE, text)
+    )
+
+
+def _is_no_title(cells: Sequence[str]) -> bool:
+    text = " ".join(cells).strip()
+    return bool(re.fullmatch(_NO_TITLE, text)) or any(map(_is_remains, (text, *cells)))
+
+
+def _is_remains(text: str) -> bool:
+    """Whether `text` ends in a piece of a telegram. A date has no letter in it."""
+    digits = re.search(_DIGITS_AT_END, text[-200:])
+    return bool((digits and re.search("[A-Fa-f]", digits[0])) or re.fullmatch(_PADDED_BASE64, text))
+
+
 def _is_meant_as_value(cell: str, heading: str, row: Sequence[str]) -> bool:
+    if heading in _HEADINGS and _is_remains(cell):
+        return True
     if heading == "name" and sum(map(resembles_value, row)) > 1:
         return False
     return resembles_value(cell) and not (

@@ -47,9 +47,7 @@ def read_sheets(source: Source) -> list[tuple[str, Rows]]:
                 raise InputError(
                     f"unpacks to more than the limit of {MAX_UNPACKED // 2**20} MiB", source.place()
                 )
-        with warnings.catch_warnings(
-            action="ignore"
-        ):  # about styles and extensions, which do not matter here
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             books = [load_workbook(data, read_only=True, data_only=values) for values in (True, False)]
             pairs = zip(books[0].worksheets, books[1].worksheets, strict=True)
             sheets = [(values.title, list(_rows(values, formulas))) for values, formulas in pairs]

@@ -88,9 +88,8 @@ class Paragraph:
         if digits.size:
             with suppress(InputError):
                 whole = parse_value(text, NOWHERE, self._notation)
-        hides_value = resembles_value(line[len(bare) :]) and not resembles_value(
-            text
-        )  # as in "B1 #2;A012..."
+        # What looks like a comment may hold the value, as in "B1 #2;A012...".
+        hides_value = resembles_value(line[len(bare) :]) and not resembles_value(text)
         if whole or (self._may_be_part(digits) and not hides_value):
             return Piece(number, label, text, len(bare), digits, whole)
         return None
@@ -153,10 +152,8 @@ class Paragraph:
         if len(self._scraps) > _HOPELESS and self.pieces[start].is_as_wide(self._scraps[-1]):
             return 1, None
         for count, value in reversed(list(self._candidates(start))):
-            run, following = (
-                self.pieces[start : start + count],
-                self.pieces[start + count : start + count + 1],
-            )
+            end = start + count
+            run, following = self.pieces[start:end], self.pieces[end : end + 1]
             plain = _is_regular(run) and _is_closed(run, following) and not self._follows_damage()
             if plain and not any(piece.stands_alone for piece in run) and not _repeats_header(run):
                 return count, value
