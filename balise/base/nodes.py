@@ -41,7 +41,8 @@ def as_map(node: object, place: Place = NOWHERE) -> Mapping[str, Any]:
 
 def as_list(node: object, place: Place = NOWHERE) -> list[Any]:
     if not isinstance(node, list | tuple):
-        raise InputError(f"expected a list, found {_kind(node)}", place_of(node, place))
+        advice = "; write [] for an empty one" if node in (None, "") else ""
+        raise InputError(f"expected a list, found {_kind(node)}{advice}", place_of(node, place))
     return list(node)
 
 

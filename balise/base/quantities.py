@@ -36,7 +36,7 @@ def split_quantity(text: object, place: Place = NOWHERE) -> tuple[Fraction, str]
         return None
     # Kilometres are the exception: three decimals are the custom, and no line is a thousand times longer.
     if unit != "km" and _THOUSANDS.fullmatch(number):
-        readings = f"{number.replace(',', '')} or {number.replace(',', '.')}"
+        readings = f"{number.replace(',', '')} or {format_quantity(Fraction(number.replace(',', '.')))}"
         raise InputError(f"{quote(typed)} is ambiguous: write {readings}", place)
     return Fraction(number.replace(" ", "").replace(",", ".")), _SPELLINGS.get(unit, unit)
 

@@ -21,6 +21,7 @@ MAX_ALIASED = 2_000_000  # nodes that aliases stand for, in the whole file
 _TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH}"
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _UNPRINTABLE = re.compile("[^\t\n\r\x20-\x7e\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_JSON_ESCAPE = re.compile(r"\\\\|\\u([Dd][89ABab][0-9A-Fa-f]{2})\\u([Dd][C-Fc-f][0-9A-Fa-f]{2})")
 _LEADING_NBSP = re.compile(r"^[ \xa0]*\xa0", re.MULTILINE)
 
 
@@ -47,6 +48,8 @@ def parse_documents(text: str, file: str | None = None) -> Iterator[Any]:
     # Text pasted from a web page or a word processor is indented with no-break spaces.
     text = _LEADING_NBSP.sub(lambda indent: " " * len(indent[0]), text)
     text = text.replace("\n\ufeff", "\n")  # the byte-order marks of files that were joined
+    if _is_json(text):  # JSON escapes a rare character in two halves, YAML in one
+        text = _JSON_ESCAPE.sub(_as_yaml_escape, text)
     try:
         yield from _Composer(text, file).documents()
     except yaml.MarkedYAMLError as error:
@@ -55,20 +58,28 @@ def parse_documents(text: str, file: str | None = None) -> Iterator[Any]:
         raise InputError("not valid YAML: an escape stands for no character", Place(file)) from None
 
 
+def _is_json(text: str) -> bool:
+    return bool(re.match(r'[\s\[]*\{\s*"', text))
+
+
+def _as_yaml_escape(escape: re.Match[str]) -> str:
+    if not escape[1]:  # an escaped backslash, which begins nothing
+        return escape[0]
+    return f"\\U{ord(bytes.fromhex(escape[1] + escape[2]).decode('utf-16-be')):08X}"
+
+
 def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str | None) -> InputError:
     line = error.problem_mark.line if error.problem_mark else 0
     cause = f"not valid YAML: {error.problem}"
-    if any(re.match(r"[ -]*\t", row) for row in text.split("\n")[line : line + 1]):
+    if not _is_json(text) and any(re.match(r"[ -]*\t", row) for row in text.split("\n")[line : line + 1]):
         cause = "indented with a tab; YAML takes only spaces"
     elif "nesting depth" in cause:  # libyaml looks ahead, and may meet its own limit before we meet ours
         cause = _TOO_DEEP
     elif fence := re.search(r"^```", text, re.MULTILINE):
         line, cause = text.count("\n", 0, fence.start()), "``` is Markdown, not YAML; remove these lines"
     elif space := re.search(r":\xa0", text):
-        line, cause = (
-            text.count("\n", 0, space.start()),
-            "a no-break space follows the colon; type a plain one",
-        )
+        line = text.count("\n", 0, space.start())
+        cause = "a no-break space follows the colon; type a plain one"
     elif error.context_mark and error.context_mark.line != line:
         cause += f" ({error.context} that begins on line {error.context_mark.line + 1})"
     return InputError(cause, Place(file, line + 1))

@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import groupby, islice
 from operator import attrgetter
 from pathlib import Path
@@ -14,9 +15,9 @@ from balise.base.errors import InputError
 from balise.base.text import StrPath, guess_encoding, name_of
 from balise.files import Telegram, read_rows, read_telegrams
 
-_HEAD = 2**14
+_HEAD = 2**16
 _SHEET = re.compile(r"\bexpected[ _-]hex\b|\bread[ _-]hex\b.*\brole\b|\brole\b.*\bread[ _-]hex\b", re.I)
-_SOURCE = re.compile(r"""(?:^|[{,])\s*["']?header["']?\s*:""", re.I | re.M)
+_SOURCE = re.compile(r"""(?:^-?|[{,])[ \t]*["']?header["']?\s*:""", re.I | re.M)
 _MANIFEST = re.compile(r'\A\s*\{(?=.*"sha256"|.*"site")(?=.*"telegrams")', re.S)
 
 
@@ -28,12 +29,13 @@ class SheetFile(NamedTuple):
 
 def read_inputs(inputs: Sequence[StrPath], layout: str | None = None) -> Iterator[list[Telegram] | SheetFile]:
     """As `read_telegrams`, but a source is encoded, however invalid, and a sheet is left to the caller."""
-    if list(inputs) == ["-"] and is_sheet("-"):
-        yield SheetFile("-")
-    elif list(inputs) == ["-"] and layout is None and _is_source("-"):
-        yield _encode("-")
-    else:
-        yield from _read_files(inputs, layout)
+    for is_stdin, run in groupby(inputs, lambda given: given == "-"):
+        if is_stdin and is_sheet("-"):
+            yield SheetFile("-")
+        elif is_stdin and layout is None and _is_source("-"):
+            yield _encode("-")
+        else:
+            yield from _read_files(list(run), layout)
 
 
 def _read_files(inputs: Sequence[StrPath], layout: str | None) -> Iterator[list[Telegram] | SheetFile]:
@@ -54,15 +56,15 @@ def _read_files(inputs: Sequence[StrPath], layout: str | None) -> Iterator[list[
 
 
 def _encode(path: StrPath) -> list[Telegram]:
-    from balise.language import read_source
+    from balise.language import encode_node
+    from balise.language.source import encode_each
 
-    telegrams = []
-    try:
-        for name, user, place in read_source(path, allow_invalid=True):
-            telegrams.append(Telegram(name_of(path), place.line, name, user))
-    except InputError as error:
-        telegrams.append(Telegram(name_of(path), error.place.line, error=error))
-    return telegrams
+    return [
+        Telegram(name_of(path), one.place.line, error=one)
+        if isinstance(one, InputError)
+        else Telegram(name_of(path), one.place.line, one.name, one.user)
+        for one in encode_each(path, partial(encode_node, allow_invalid=True))
+    ]
 
 
 def is_sheet(path: StrPath) -> bool:

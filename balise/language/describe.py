@@ -72,9 +72,9 @@ def variable_lines(variable: Variable, version: Version) -> list[str]:
         if any(slot.variable.name == variable.name for slot in slots(layout.body))
     ]
     lines = value_lines(variable)
-    lines += [
-        f"{code.keyword} means: {code.meaning}" for code in variable.codes.values() if len(set(code)) > 1
-    ]
+    for keyword, meaning, also in variable.codes.values():
+        lines += [f"{keyword} means: {meaning}"] if meaning != keyword else []
+        lines += [f"{keyword} is also written: {' | '.join(also)}"] if also else []
     lines += [f"also written {alias}" for alias in variable.aliases]
     lines += [f"national default: {variable.national}"] if variable.national else []
     return [*lines, *filter(None, [variable.note]), f"used in: {', '.join(users) or 'other versions'}"]

@@ -36,8 +36,7 @@ def parse_variable(line: Line) -> Variable:
     name, bits, coding, label = columns(line.text)
     coding, _, spare = coding.partition(", spare ")
     kind, *terms = coding.split()
-    rows = [columns(below.text) for below in line.below]
-    facts = {row[0]: row[1] for row in rows}
+    facts = dict(columns(below.text) for below in line.below if not below.text[0].isdigit())
     variable = Variable(
         name.partition("@")[0],
         int(bits),
@@ -46,7 +45,7 @@ def parse_variable(line: Line) -> Variable:
         ordinary=_ranges(terms[0])[0] if terms else range(0),
         step=Fraction(terms[2] if kind == "number" else 1),
         unit="m" if kind == "distance" else "".join(terms[3:]),
-        codes={int(row[0], 0): Code(row[1], row[-1]) for row in rows if row[0][0].isdigit()},
+        codes=dict(_code(below) for below in line.below if below.text[0].isdigit()),
         spare=_ranges(spare),
         balise_allowed=_ranges(facts.get("balise", "")),
         aliases=tuple(facts.get("alias", "").split()),
@@ -55,6 +54,12 @@ def parse_variable(line: Line) -> Variable:
     )
     _check_codes(variable)
     return variable
+
+
+def _code(line: Line) -> tuple[int, Code]:
+    raw, *words = columns(line.text)
+    also = tuple(spelling for below in line.below for spelling in columns(below.text)[1:])
+    return int(raw, 0), Code(words[0], words[-1], also)
 
 
 def _check_codes(variable: Variable) -> None:

@@ -1,8 +1,8 @@
 """Telegram source as files, and decoded telegrams as source."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar
 
 from balise.base.errors import InputError, Place, one_line
 from balise.base.nodes import place_of
@@ -13,21 +13,37 @@ from balise.language.layout import END, LENGTH, NID, USER_BITS, Body, Repeat, Re
 from balise.language.strings import spell_bits, spell_text
 from balise.language.values import spell
 
+_T = TypeVar("_T")
+
 
 def source_documents(path: StrPath) -> Iterator[Any]:
-    """The documents of a source file, not yet encoded. A file without any is an error."""
+    """The telegrams of a source file, not yet encoded. A file without any is an error."""
     from balise.base.yamlfile import read_documents  # costs 20 ms, which decoding should not pay
 
-    document = None
+    found = False
     for document in read_documents(path):
-        yield document
-    if document is None:
+        for telegram in document if isinstance(document, list) else [document]:  # JSON has no ---
+            found = True
+            yield telegram
+    if not found:
         raise InputError("the file holds no telegram", Place(name_of(path)))
 
 
 def read_source(path: StrPath, *, allow_invalid: bool = False) -> Iterator[Encoded]:
     """Encode each telegram of a source file, or of standard input for "-"."""
     return (encode_node(node, allow_invalid=allow_invalid) for node in source_documents(path))
+
+
+def encode_each(path: StrPath, encode: Callable[[object], _T]) -> Iterator[_T | InputError]:
+    """What `encode` makes of each telegram of a file, or in its place the reason why it is refused."""
+    try:
+        for node in source_documents(path):
+            try:
+                yield encode(node)
+            except InputError as error:
+                yield error
+    except InputError as error:  # of the file, which cannot be read any further
+        yield error
 
 
 def locate(node: object, path: str) -> Place:

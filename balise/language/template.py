@@ -56,7 +56,7 @@ def _block(node: When, version: Version, first: dict[str, int]) -> _Lines:
     if version.variables[node.name].kind == "flag":
         when = f"optional, sets {node.name}"
     else:
-        when = f"{condition(node, version)}"
+        when = condition(node, version)
     lines = [
         (text, f"{comment}; {when}" if comment and text[0].isalpha() else comment) for text, comment in lines
     ]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
@@ -17,10 +18,10 @@ _INTEGER = re.compile(r"[-+]?[0-9]+|0x[0-9a-f]+|0b[01]+")
 _RAW = re.compile(r"raw ?([-+]?[0-9].*)")
 _VERSION = re.compile(r"([0-7])[.,](1[0-5]|[0-9])")
 _JOINERS = re.compile(r"[\s_]+|(?<=[a-z])-(?=[a-z])")
-_SYNONYMS = {
-    "true": ("yes", "on"), "false": ("no", "off"), "yes": ("on",), "no": ("off",), "on": ("yes",),
-    "off": ("no",), "infinite": ("no timeout", "unlimited"), "unlimited": ("infinite",),
-}  # fmt: skip
+_THOUSANDS = re.compile(r"([1-9][0-9]{0,2})\.([0-9]{3}) ?m", re.IGNORECASE)
+_YES, _NO = ("yes", "true", "on"), ("no", "false", "off")
+_ENDLESS = ("infinite", "infinity", "∞", "unlimited", "no timeout")
+_SYNONYMS = {word: words for words in (_YES, _NO, _ENDLESS) for word in words}
 
 
 def parse_value(variable: Variable, node: object, place: Place, scale: int | None = None) -> int | Fraction:
@@ -49,6 +50,9 @@ def _spelt(variable: Variable, text: str, place: Place) -> int | Fraction:
         return _bitset(variable, re.split(r" ?[+,;] ?| ", text), place)
     if variable.kind == "version" and (version := _VERSION.fullmatch(text)):
         return int(version[1]) << 4 | int(version[2])
+    if variable.unit == "m" and (dotted := _THOUSANDS.fullmatch(text)):  # no code is as fine as a millimetre
+        readings = f"{dotted[1]}{dotted[2]} m or {format_quantity(parse_quantity(text, 'm'), 'm')}"
+        raise InputError(f"{quote(text)} is ambiguous: write {readings}", place)
     if variable.kind in ("number", "distance") and split_quantity(text, place):
         amount = parse_quantity(text, variable.unit, place)
         return amount if variable.kind == "distance" else code_of(variable, amount, None, place)
@@ -67,7 +71,9 @@ def _plain(text: str) -> str:
 
 
 def _named(variable: Variable, text: str) -> int | None:
-    keywords = {_plain(code.keyword): raw for raw, code in variable.codes.items()}
+    keywords = {
+        _plain(word): raw for raw, code in variable.codes.items() for word in (code.keyword, *code.also)
+    }
     spellings = map(_plain, (text, *_SYNONYMS.get(text.lower(), ())))
     return next((keywords[spelling] for spelling in spellings if spelling in keywords), None)
 
@@ -148,7 +154,7 @@ def code_of(variable: Variable, amount: Fraction, scale: int | None, place: Plac
     return int(count)
 
 
-def _bitset(variable: Variable, names: list[object] | tuple[object, ...] | list[str], place: Place) -> int:
+def _bitset(variable: Variable, names: Sequence[object], place: Place) -> int:
     raw = 0
     for name in names:
         where = place_of(name, place)

@@ -15,6 +15,7 @@ class Code(NamedTuple):
 
     keyword: str
     meaning: str
+    also: tuple[str, ...] = ()  # further spellings of the keyword
 
 
 class Variable(NamedTuple):

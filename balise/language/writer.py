@@ -120,6 +120,10 @@ class Writer:
 
     def _explain_misplaced(self, name: str, body: Body, place: Place) -> None:
         """A real variable in the wrong place needs other advice than a misspelt one."""
+        if name.startswith("MORE_") and (whole := name.removeprefix("MORE_").lower()) in source_keys(body):
+            raise InputError(
+                f"unknown key {quote(name.lower())}; one list {whole} holds every element", place
+            )
         if name not in self._version.variables or name in source_keys(body):
             return
         for node in members(body):

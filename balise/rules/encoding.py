@@ -1,13 +1,14 @@
 """Encoding that also applies the rules, as `balise encode` does."""
 
 from collections.abc import Collection, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
 from balise.base.text import StrPath
 from balise.language import Decoded, Encoded, decode, encode_node, to_source
-from balise.language.source import locate, source_documents
+from balise.language.source import encode_each, locate
 from balise.language.writer import refuse_invalid
 from balise.rules.telegram import check_telegram
 
@@ -33,11 +34,7 @@ def read_checked(
     path: StrPath, *, allow_invalid: bool = False, disabled: Collection[str] = ()
 ) -> Iterator[Checked | InputError]:
     """Each telegram of a source file, or in its place the reason why it is refused."""
-    for node in source_documents(path):
-        try:
-            yield encode_checked(node, allow_invalid=allow_invalid, disabled=disabled)
-        except InputError as error:
-            yield error
+    return encode_each(path, partial(encode_checked, allow_invalid=allow_invalid, disabled=disabled))
 
 
 def checked_source(decoded: Decoded, name: str = "") -> str:

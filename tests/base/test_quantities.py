@@ -31,7 +31,7 @@ def test_quantities_are_exact(text, unit, value):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("1,250 m", "write 1250 or 1.250"), ("40", "has no unit: write 40 m")]
+    [("1,250 m", "write 1250 or 1.25"), ("40", "has no unit: write 40 m")]
     + [
         (text, "is not a number")
         for text in (

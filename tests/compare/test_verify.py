@@ -135,3 +135,21 @@ def test_a_name_cannot_steer_the_terminal(balise_cli):
 def test_unusable_calls(balise_cli, call):
     result = balise_cli("verify", *call, stdin="")
     assert (result.exit_code, result.stdout, len(result.stderr.splitlines())) == (2, "", 1)
+
+
+def test_a_bad_document_of_source_does_not_cost_the_others(balise_cli):
+    text = "\n---\n".join(json.dumps(node) for node in (source(TRIP), {"header": {}}, source(PROCEED)))
+    result = balise_cli("verify", "-", "--json", stdin=text)
+    assert result.exit_code == 2
+    assert [(record["line"], record["ok"]) for record in records(result)] == [
+        (1, True),
+        (3, False),
+        (5, True),
+    ]
+
+
+def test_source_is_recognised_wherever_it_comes(balise_cli, tmp_path):
+    path, text = tmp_path / "late.yaml", f"- header: {json.dumps(source()['header'])}\n  packets: []\n"
+    path.write_text("# a long preface\n" * 2000 + text)
+    result = balise_cli("verify", "-", path, "--json", stdin=text)
+    assert [(record["line"], record["ok"]) for record in records(result)] == [(1, True), (2001, True)]

@@ -122,7 +122,7 @@ def test_no_keyword_sits_on_the_code_of_another(standard, name):
             for raw, text in facts.get(part, {}).items()
         }
         for raw in texts:
-            mine = words(" ".join(variable.codes[raw]))
+            mine = words(f"{variable.codes[raw].keyword} {variable.codes[raw].meaning}")
             nearness = {other: len(mine & text) / len(mine | text) for other, text in texts.items()}
             assert nearness[raw] == max(nearness.values()), (key, raw)
 
