@@ -7,9 +7,7 @@ from balise.base.findings import Finding
 from balise.language import Decoded
 from balise.rules.catalogue import breach, without
 from balise.rules.passage import position
-from balise.rules.sent import DEFAULT_INFORMATION, Direction, holds, of, sent_by, stop_order
-
-_FITS_ALL = 255  # M_MCOUNT
+from balise.rules.sent import DEFAULT_INFORMATION, FITS_ALL, Direction, holds, of, sent_by, stop_order
 
 
 class Option(NamedTuple):
@@ -41,7 +39,7 @@ def _path(group: str, option: Option) -> str:
 
 def _fixed_counters(group: str, options: Sequence[Option]) -> Iterator[Finding]:
     for option in options:
-        if option.state == "fixed" and (counter := option.telegram.header["M_MCOUNT"]) != _FITS_ALL:
+        if option.state == "fixed" and (counter := option.telegram.header["M_MCOUNT"]) != FITS_ALL:
             message = f"M_MCOUNT is {counter}; only 255 fits whatever the switchable balise sends"
             yield breach("fixed-counter", message, _path(group, option))
 
@@ -50,7 +48,7 @@ def _switched_counters(group: str, balise: Sequence[Option]) -> Iterator[Finding
     owners: dict[int, Option] = {}
     for option in balise:
         counter = option.telegram.header["M_MCOUNT"]
-        if counter == _FITS_ALL:
+        if counter == FITS_ALL:
             message = "M_MCOUNT 255 hides a change of aspect between two balises"
             yield breach("switched-counter", message, _path(group, option))
         elif (

@@ -17,7 +17,17 @@ from balise.rules.passage import (
     position,
     resolve_duplicates,
 )
-from balise.rules.sent import DEFAULT_INFORMATION, Direction, Sent, major, of, sent_by, valid_for
+from balise.rules.sent import (
+    DEFAULT_INFORMATION,
+    FITS_ALL,
+    FITS_NONE,
+    Direction,
+    Sent,
+    major,
+    of,
+    sent_by,
+    valid_for,
+)
 from balise.rules.telegram import check_telegram
 
 MAX_PASSAGE = 64  # a group has 8 balises at most; this leaves room to say what is wrong with a few more
@@ -28,12 +38,7 @@ _AGREEING = {
     "N_TOTAL": "group-size",
     "Q_LINK": "group-link",
 }
-_LOST = {
-    "missing-balise",
-    "undecoded-balise",
-    "balise-order",
-}  # the faults for which packet 145 lifts the brake
-_FITS_ALL, _FITS_NONE = 255, 254  # M_MCOUNT
+_LOST = {"missing-balise", "undecoded-balise", "balise-order"}  # packet 145 lifts the brake for these
 
 
 class GroupVerdict(NamedTuple):
@@ -113,7 +118,7 @@ def _check_headers(read: Sequence[Decoded]) -> Iterator[Finding]:
         yield from differ(rule, name, [telegram.header[name] for telegram in read])
     yield from differ("group-version", "M_VERSION", [major(telegram) for telegram in read], " on X")
     counters = [telegram.header["M_MCOUNT"] for telegram in read]
-    yield from differ("group-counter", "M_MCOUNT", [n for n in counters if n not in (_FITS_ALL, _FITS_NONE)])
+    yield from differ("group-counter", "M_MCOUNT", [n for n in counters if n not in (FITS_ALL, FITS_NONE)])
 
 
 def _check_content(message: Sequence[Decoded], direction: Direction | None, whole: bool) -> list[Finding]:

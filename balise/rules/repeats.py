@@ -26,9 +26,8 @@ def _clash(earlier: Sent, later: Sent) -> Finding | None:
     what, terms = f"packet {later.nid}", later.version.repeatable.get(later.nid)
     if terms and terms.distinct:
         identity = [later.packet.raw(name) for name in terms.distinct]
-        if identity != [earlier.packet.raw(name) for name in terms.distinct] or identity == [
-            terms.except_value
-        ]:
+        other = [earlier.packet.raw(name) for name in terms.distinct]
+        if identity != other or identity == [terms.except_value]:
             return None
         what += " with " + ", ".join(f"{name} {later.packet.raw(name)}" for name in terms.distinct)
     elif terms and not (terms.max_per_telegram and earlier.telegram is later.telegram):
@@ -42,4 +41,5 @@ def _clash(earlier: Sent, later: Sent) -> Finding | None:
 
 
 def _reference(sent: Sent) -> tuple[int | None, ...]:
-    return sent.packet.raw("NID_C"), sent.packet.raw("NID_BG")
+    country = sent.packet.raw("NID_C")
+    return sent.telegram.header["NID_C"] if country is None else country, sent.packet.raw("NID_BG")

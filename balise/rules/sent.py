@@ -11,7 +11,14 @@ BOTH: tuple[Direction, ...] = ("nominal", "reverse")
 _DIRECTIONS: dict[int | None, tuple[Direction, ...]] = {0: ("reverse",), 1: ("nominal",), 2: BOTH, None: BOTH}
 
 NOW = 32767  # of D_LEVELTR and D_VALIDNV
+FITS_ALL, FITS_NONE = 255, 254  # M_MCOUNT
 DEFAULT_INFORMATION = 254
+
+_STOP_ORDERS = {
+    12: ("V_MAIN", "trip order"),
+    137: ("Q_SRSTOP", "stop if in SR"),
+    132: ("Q_ASPECT", "stop if in SH"),
+}
 
 
 class Sent(NamedTuple):
@@ -70,13 +77,8 @@ def of(sent: Iterable[Sent], *nids: int) -> list[Sent]:
 
 def stop_order(sent: Sent) -> str | None:
     """What kind of stop order the packet is, if any. Each has code 0 for stop."""
-    orders = {
-        12: ("V_MAIN", "trip order"),
-        137: ("Q_SRSTOP", "stop if in SR"),
-        132: ("Q_ASPECT", "stop if in SH"),
-    }
-    if sent.nid in orders:
-        variable, kind = orders[sent.nid]
+    if sent.nid in _STOP_ORDERS:
+        variable, kind = _STOP_ORDERS[sent.nid]
         if sent.packet.raw(variable) == 0:
             return kind
     return None

@@ -7,7 +7,7 @@ from balise.language import Decoded, Field, Packet, Version, version_named, vers
 from balise.rules.catalogue import breach, without
 from balise.rules.message import check_message
 from balise.rules.packets import check_packets
-from balise.rules.sent import sent_by, version_name
+from balise.rules.sent import FITS_NONE, sent_by, version_name
 
 _FIXED = {"Q_UPDOWN": "link-direction", "Q_MEDIA": "medium"}
 _DAMAGE = {"length": "packet-length", "overrun": "packet-cut-off", "no-end": "end-of-information"}
@@ -55,7 +55,7 @@ def _check_header(decoded: Decoded) -> Iterator[Finding]:
         yield breach("duplicate-position", "the last balise cannot duplicate the next", "header.M_DUP")
     elif m_dup == 2 and n_pig == 0:
         yield breach("duplicate-position", "the first balise cannot duplicate the previous", "header.M_DUP")
-    if header["M_MCOUNT"] == 254:
+    if header["M_MCOUNT"] == FITS_NONE:
         yield breach("counter-254", "254 fits no message, so a train rejects the group", "header.M_MCOUNT")
     if n_total == 0 and header["Q_LINK"] == 0:
         yield breach("unlinked-single", "an unlinked group needs a second balise", "header.N_TOTAL")

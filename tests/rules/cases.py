@@ -193,6 +193,11 @@ PASSAGES = [
     ("no-direction", [alone(STOP_IN_SR)], [alone(p(137, Q_DIR=BOTH), p(44))]),
     ("repeated-packet", [b(0, GO_IN_SR), b(1, GO_IN_SR)], twins([GO_IN_SR], [GO_IN_SR])),
     ("infill-reference", [b(0, INFILL), b(1, p(136, NID_BG=1))], [b(0, INFILL), b(1, INFILL)]),
+    (
+        "infill-reference",
+        [b(0, p(136, NID_BG=1)), b(1, p(136, Q_NEWCOUNTRY=1, NID_C=514, NID_BG=1))],
+        [b(0, p(136, NID_BG=1)), b(1, p(136, Q_NEWCOUNTRY=1, NID_C=513, NID_BG=1))],
+    ),
     ("packet-count", _restrictions(11), _restrictions(10)),
     ("shunting-list-alone", pair(p(49)), [b(0, p(49)), b(1, _areas(0, 0, mode=1))]),
     ("reaction-inhibited", [b(0, TRIP), b(1, p(145))], [b(0, PROCEED), b(1, p(145))]),
