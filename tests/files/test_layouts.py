@@ -4,8 +4,7 @@ import binascii
 import json
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from balise.base.errors import InputError
 from balise.files import FORMATS, LAYOUTS, Entry, render

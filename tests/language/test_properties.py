@@ -3,8 +3,7 @@
 import random
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from balise.coding import check_many, shape_many
 from balise.language import decode, encode_node, to_node, version_named, version_names
