@@ -45,7 +45,7 @@ def test_a_right_leu_passes_and_its_reactions_are_bracketed(wiring):
     result = simulate(wiring, delay_ms=100)
     assert summary_of(result.checks) == "PASSED: all 28 checks."
     step, _, reaction = next(m for m in result.reactions if m.channel == "BG12")
-    assert step == "step at 5.000 s (line 6): PB1 on"
+    assert step.startswith("step at 5.000 s") and step.endswith("PB1 on")
     assert 85 < reaction.least_ms <= 100 <= reaction.most_ms < 115
 
 

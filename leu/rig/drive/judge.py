@@ -23,6 +23,9 @@ RACING_WRITES = 8  # how many writes before a failure are tried as having come l
 
 
 def judge(wiring: Wiring, plan: Plan, played: Played) -> Result:
+    if not played.trace.samples:
+        unplayed = Case("every step and expectation", "skipped", "the known state was not reached")
+        return Result(plan.name, [judge_start(wiring.site, played.start), unplayed])
     return _Judge(wiring, plan, played).result()
 
 
@@ -87,6 +90,7 @@ def _order(prediction: Prediction) -> list[list[str]]:
 class _Judge:
     def __init__(self, wiring: Wiring, plan: Plan, played: Played) -> None:
         self._wiring, self._site, self._plan, self._played = wiring, wiring.site, plan, played
+        self._stopped = f"the rig failed: {played.stopped.cause}" if played.stopped else ""
         self._comparisons = compare_trace(wiring, played.trace)
         # The edges of a flashing lamp belong to the step that began it.
         self._named = [n for n, step in enumerate(plan.steps) if step.changes and (step.place or step.note)]
@@ -119,7 +123,7 @@ class _Judge:
         step = self._plan.steps[index]
         name = step_in_words(step)
         if step.at_ms not in self._played.instants_ms:
-            return Case(name, "skipped", self._not_reached())
+            return Case(name, "skipped", self._stopped)
         affected = set().union(*(affected_by(self._site, change) for change in step.changes))
         watched = [key for key in self._wiring.channels if key in affected]
         doubts = [self._left_out(change) for at, change in self._played.left_out if at == index]
@@ -142,7 +146,7 @@ class _Judge:
         if check.name not in self._wiring.channels:
             return Case(name, "skipped", "the rig does not read it")
         if (t_ms := self._played.instants_ms.get(check.t_ms)) is None:
-            return Case(name, "skipped", self._not_reached())
+            return Case(name, "skipped", self._stopped)
         if doubt := self._doubt(check.name, check.t_ms, unmapped_only=True):
             return Case(name, "skipped", doubt)
         comparison = self._comparisons[check.name]
@@ -165,11 +169,9 @@ class _Judge:
         name = f"{key} over the whole run"
         if key not in self._wiring.channels:
             return Case(name, "skipped", "the rig does not read it")
-        if key not in self._comparisons:
-            return Case(name, "skipped", self._not_reached())
         problems = [problem for problem in self._problems if problem[0] == key]
         verdict = self._verdict(name, problems, [self._doubt(key, inf)])
-        stopped = [Case(name, "error", self._not_reached())] if self._played.stopped else []
+        stopped = [Case(name, "error", self._stopped)] if self._played.stopped else []
         return worst([verdict, *stopped])
 
     def _verdict(
@@ -212,15 +214,9 @@ class _Judge:
             return f"no operator did '{change}'"
         return f"the rig file does not map '{change}'"
 
-    def _not_reached(self) -> str:
-        if self._played.stopped:
-            return f"the rig failed: {self._played.stopped.cause}"
-        return "the known state was not reached"
-
     def _notes(self) -> Iterator[str]:
         site, wiring = self._site, self._wiring
-        if self._comparisons:
-            yield "The case began on a running LEU with all inputs off: its first start-up is not compared."
+        yield "The case began on a running LEU with all inputs off: its first start-up is not compared."
         mapped = {wire.name for wire in wiring.controls if wire.kind == "set"}
         if unmapped := [name for name in site.inputs if name not in mapped]:
             yield f"Not mapped, and taken to be off: {', '.join(unmapped)}."

@@ -25,7 +25,8 @@ def reach_start(rig: Rig) -> Found:
         for wire, t_ms in rig.changed_ms.items()
         if wire.kind in ("power", "watch") or (wire.kind == "set" and site.inputs[wire.name] == "sensor")
     ]
-    ready_ms = max([now_ms() + reach_ms(site), *(t_ms + gap_ms for t_ms in moved_ms)])
+    _, rest_ms = rested(site)  # a line consent has timers of its own
+    ready_ms = max([now_ms() + max(rest_ms, reach_ms(site)), *(t_ms + gap_ms for t_ms in moved_ms)])
     rig.watch.wait(ready_ms + spec.tolerance.permissive)
     for on in (True, False):
         for name in dict.fromkeys(latch.acknowledge for latch in site.logic.latches):
