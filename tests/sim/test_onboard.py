@@ -39,6 +39,12 @@ AGREED = {"unit": "simplified", "packet_44": {"NID_XUSER": 300, "data": "0b101"}
 SHUNTING = {"mode": "SH", "speed": "28 km/h"}
 
 
+@pytest.mark.parametrize("name", ["counter", "duplicate", "unlinked", "one-level", "packet-44"])
+def test_shipped_trap(leu_cli, name):
+    result = leu_cli("run", FOLDER / "traps" / "site.yaml", FOLDER / "traps" / f"{name}.yaml")
+    assert (result.exit_code, " ok: A " in result.stdout) == (0, True)
+
+
 @pytest.mark.parametrize("path", sorted((FOLDER / "trains").glob("*.yaml")), ids=lambda path: path.stem)
 def test_shipped_scenario(path):
     checks = [one for one in run_scenario(shipped(), Scenario.read(path)) if isinstance(one, Checked)]

@@ -51,6 +51,7 @@ ENTRIES = "outputs/BG21/entries"
         ({"signals/S/aspects/dark": {"permits": "yes"}}, "a dark signal cannot permit"),
         ({"signals/S/aspects/dark": {"permits": "no"}}, "from the most restrictive"),
         ({"signals/S/aspects/shunt/flashing": "red"}, "a flashing lamp needs its limits"),
+        ({f"{ENTRIES}/restrictive": {**ENTRY, "packets": ["stop order"], "length": "short"}}, "26 bits"),
         ({"inputs": ["RED"]}, "the name 'RED' is already in use"),
         ({"latches/breach/acknowledge": "PB1"}, "the name 'PB1' is already in use"),
         ({"times/cycle": "0 ms"}, "at least 1 ms"),
