@@ -7,7 +7,15 @@ from typing import BinaryIO, NamedTuple
 
 from balise.base.errors import InputError, Place
 from leu.machine.core import Memory
-from leu.rig.journal.records import DAMAGED, Damage, Sound, journal_files, read_lines, read_memories
+from leu.rig.journal.records import (
+    DAMAGED,
+    MALFORMED,
+    Damage,
+    Sound,
+    journal_files,
+    read_lines,
+    read_memories,
+)
 
 KEPT_SECONDS = 5 * 24 * 3600
 LOCK = "lock"
@@ -52,7 +60,12 @@ def recall(folder: Path, used: bool) -> tuple[Past, list[Path]]:
                 latest = line if b',"latches":{' in line.line else latest
             elif path.suffix != DAMAGED:
                 found.setdefault(path, line)
-    remembered = read_memories(latest.record()) if latest else {} if files or used else None
+    try:
+        remembered = read_memories(latest.record()) if latest else {} if files or used else None
+    except MALFORMED:
+        remembered = {}
+        if latest and (path := Path(str(latest.place.file))).suffix != DAMAGED:
+            found.setdefault(path, Damage(latest.place, "the latches cannot be read"))
     damage = tuple(f"{fault} (kept as {path.name}{DAMAGED})" for path, fault in found.items())
     return Past(remembered, damage), list(found)
 

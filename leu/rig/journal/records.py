@@ -13,6 +13,8 @@ from leu.machine.core import Memory
 
 FORMAT = 1
 DAMAGED = ".damaged"
+# What comes of reading a record whose CRC is right, but which we did not write.
+MALFORMED = (AttributeError, LookupError, OverflowError, RecursionError, TypeError, ValueError)
 
 _NAME = re.compile(r"journal-([0-9]{6,})\.jsonl(\.damaged)?")
 _SEALED = re.compile(rb'(\{.*),"crc":"([0-9A-F]{8})"\}\r?\n', re.DOTALL)
@@ -87,4 +89,11 @@ def write_memories(memories: Mapping[str, Memory]) -> dict[str, object]:
 
 
 def read_memories(record: Mapping[str, Any]) -> dict[str, Memory]:
-    return {name: Memory(held["cause"], tuple(held["offenders"])) for name, held in record["latches"].items()}
+    memories = {}
+    for name, held in record["latches"].items():
+        match held:
+            case {"cause": str(cause), "offenders": list(names)} if all(isinstance(x, str) for x in names):
+                memories[name] = Memory(cause, tuple(names))
+            case _:
+                raise ValueError(f"latch {name}")  # a cause of null would clear the latch
+    return memories

@@ -9,7 +9,14 @@ from typing import Any
 from balise.base.errors import InputError, Place
 from balise.base.nodes import Map, Text
 from balise.base.text import StrPath
-from leu.rig.journal.records import Damage, is_journal_file, journal_files, read_lines, read_memories
+from leu.rig.journal.records import (
+    MALFORMED,
+    Damage,
+    is_journal_file,
+    journal_files,
+    read_lines,
+    read_memories,
+)
 from leu.sim.bench import NO_ASPECT, Change
 from leu.sim.scenario import Scenario
 from leu.site.model import Site
@@ -39,7 +46,7 @@ def journal_scenario(site: Site, path: StrPath, warn: Callable[[str], None] = wa
                 continue
             try:
                 replay.take(line.record(), line.place)
-            except (KeyError, TypeError, ValueError) as error:
+            except MALFORMED as error:
                 raise InputError(f"not a record that this release knows ({error!r})", line.place) from None
     for warning in replay.warnings:
         warn(warning)
