@@ -63,6 +63,8 @@ def test_an_unknown_packet_needs_its_data():
 @pytest.mark.parametrize(("version", "nearest"), [("0.9", "1.0"), ("4.0", "3.0")])
 def test_an_unknown_version_takes_the_nearest_layouts(version, nearest):
     assert invalid(NATIONAL, version=version).user[1:] == invalid(NATIONAL, version=nearest).user[1:]
+    with pytest.raises(InputError, match=f"version {nearest} has no packet 99"):
+        invalid({"packet": 99}, version=version)
     with pytest.raises(InputError, match=f"no layouts are known for version {version},"):
         encode_node(source(version=version))
 
@@ -102,6 +104,7 @@ def test_an_element_of_one_field_may_be_written_with_its_key():
         ("M_LINEGAUGE", "G1", 0b0001),
         ("M_LINEGAUGE", "GC", 0b1000),
         ("NID_RADIO", "1234567890123456", 0x1234567890123456),
+        ("M_PLATFORM", "0.55 m", 2),
         ("M_VERSION", "0", 0),
         ("M_VERSION", "8", 8),
         ("M_VERSION", "33", 33),
@@ -158,7 +161,9 @@ def test_how_a_code_reads(name, raw, scale, spelt, meaning, quantity):
 
 def test_a_keyword_is_a_quantity_only_if_it_reads_as_one():
     assert variable("M_NVEBCL").quantity(3) == Fraction("99.9")
-    assert [variable(name).quantity(raw) for name, raw in (("Q_DIR", 1), ("Q_SCALE", 3))] == [None, None]
+    assert variable("M_PLATFORM").quantity(2) == 550
+    for name, raw in (("Q_DIR", 1), ("Q_SCALE", 3), ("M_VOLTAGE", 1)):
+        assert variable(name).quantity(raw) is None
 
 
 def test_identities_that_are_kept_for_rbcs():
