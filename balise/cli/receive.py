@@ -1,21 +1,15 @@
 """`balise receive`"""
 
-from typing import TYPE_CHECKING
-
 import click
 
-from balise.base.findings import Finding, has_error
+from balise.base.findings import Finding
 from balise.base.writing import refuse_overwrite
 from balise.cli.quantity import FREQUENCY
 from balise.cli.shell import json_option, report, say, say_json, warn
 from balise.wave.forms.choose import READABLE
-from balise.wave.plot import Judged, check_plot, draw
-from balise.wave.receive import SIGNALS, Analysis, Hints, open_analysis
-from balise.wave.summary import as_json as event_json, describe
-from balise.wave.timeline import Event
-
-if TYPE_CHECKING:
-    from balise.compare.design import Design, Match
+from balise.wave.plot import check_plot, draw
+from balise.wave.receive import SIGNALS, Hints, open_analysis
+from balise.wave.summary import json_records, text_lines
 
 
 @click.command("receive")
@@ -74,105 +68,25 @@ def command(
     if plot is not None:
         check_plot(plot)
         refuse_overwrite(plot, capture)
-    design = _read_design(expect)
+    design = None
+    if expect is not None:
+        from balise.compare.design import read_design
+
+        design = read_design(expect)
     with open_analysis(capture, Hints(form, rate, channel, signal, tuned), keep=plot is not None) as analysis:
-        output = _Json(analysis, everything) if as_json else _Text(analysis)
-        judged: list[Judged] = []
-        failed = False
-        for event, findings in analysis.events():
-            match = _match(design, analysis, event)
-            findings += match.findings if match else ()
-            failed |= has_error(findings)
-            output.event(event, findings, match)
-            if plot is not None:
-                judged.append((event, findings))
-        overall = analysis.findings + (design.never_seen(partial) if design else [])
-        status = max(analysis.status, int(failed or has_error(overall)))
-        output.finish(overall, status)
+        events = analysis.events(design, partial)
+        judged = [] if plot is None else list(events)
+        if as_json:
+            for item in json_records(analysis, judged or events, everything):
+                if isinstance(item, Finding):
+                    warn(item)
+                else:
+                    say_json(item)
+        else:
+            for line in text_lines(analysis, judged or events):
+                say(line)
         if analysis.damage:
             report(analysis.damage)
         if plot is not None:
             draw(plot, analysis, judged)
-    return status
-
-
-def _read_design(path: str | None) -> "Design | None":
-    if path is None:
-        return None
-    from balise.compare.design import read_design
-
-    return read_design(path)
-
-
-def _match(design: "Design | None", analysis: Analysis, event: Event) -> "Match | None":
-    if design is None or event.reception is None:
-        return None
-    from balise.compare.design import Capture
-
-    return design.match(Capture(analysis.place, event.reception.user or None, event.reception.shaped))
-
-
-class _Text:
-    """A line for each event. A telegram's bits are printed when it first appears."""
-
-    def __init__(self, analysis: Analysis) -> None:
-        self._numbers: dict[bytes, int] = {}
-        say(f"{analysis.place}: {analysis.description}")
-        self._heading = f"{'start/ms':>11} {'end/ms':>11}"
-
-    def event(self, event: Event, findings: tuple[Finding, ...], match: "Match | None") -> None:
-        if self._heading:
-            say(self._heading)
-            self._heading = ""
-        name, details = str(event.kind), [str(finding._replace(path="")) for finding in findings]
-        if found := event.reception:
-            if found.shaped not in self._numbers:
-                details.insert(0, found.shaped.hex().upper())
-            name = f"telegram {self._numbers.setdefault(found.shaped, len(self._numbers) + 1)}"
-        designed = f"; is {match.names}" if match and match.ok else ""
-        say(f"{event.start * 1e3:11.4f} {event.end * 1e3:11.4f}  {name:<11} {describe(event)}{designed}")
-        for line in details + [f"  {difference}" for difference in (match.differences if match else ())]:
-            say(f"{'':25}{line}")
-
-    def finish(self, findings: list[Finding], status: int) -> None:
-        for finding in findings:
-            say(finding)
-
-
-class _Json:
-    """Unless `everything` is wanted, each line is a telegram, and other findings go to standard error."""
-
-    def __init__(self, analysis: Analysis, everything: bool) -> None:
-        self._analysis, self._everything = analysis, everything
-
-    def event(self, event: Event, findings: tuple[Finding, ...], match: "Match | None") -> None:
-        if self._everything or event.kind == "telegram":
-            self._say(
-                event_json(event) | (match.as_json() if match else {}), findings, not has_error(findings)
-            )
-        else:
-            for finding in findings:
-                warn(finding)
-
-    def finish(self, findings: list[Finding], status: int) -> None:
-        if not self._everything:
-            for finding in findings:
-                warn(finding)
-            return
-        analysis = self._analysis
-        record = {
-            "kind": "summary",
-            "start": analysis.start,
-            "end": analysis.end,
-            "form": analysis.form,
-            "signal": analysis.route and analysis.route.signal,
-            "channel": analysis.channel,
-            "sample_rate": analysis.capture.rate or None,
-            "bit_rate": analysis.bit_rate and round(analysis.bit_rate.hertz, 1),
-            "error": analysis.damage and str(analysis.damage),
-        }
-        self._say(record, tuple(findings), not status)
-
-    def _say(self, record: dict[str, object], findings: tuple[Finding, ...], ok: bool) -> None:
-        listed = [finding._asdict() for finding in findings]
-        say_json({"file": self._analysis.place.file, "line": None, **record, "ok": ok, "findings": listed})
+    return analysis.status

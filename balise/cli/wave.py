@@ -13,15 +13,12 @@ from balise.cli.quantity import DECIBELS, FREQUENCY, OFFSET, TIME
 from balise.cli.shell import json_option, say, say_json, warn
 from balise.files import read_telegrams
 from balise.files.steps import convert, shape
-from balise.wave.capture import format_rate, format_time
-from balise.wave.compose import Order, Written, write_telegrams
+from balise.wave.compose import Order, write_telegrams
 from balise.wave.faults import Faults
 from balise.wave.forms.choose import WRITERS
-from balise.wave.standard import LONGEST_STRING, SHORTEST_STRING
 from balise.wave.write import Waveform
 
 _COUNT = click.IntRange(min=0)
-_LISTED = 20  # faults in the text; --json has them all
 
 
 @click.command("wave")
@@ -111,9 +108,9 @@ def command(
         output, telegrams, order, waveform, faults, form=form, allow_invalid=allow_invalid
     )
     if as_json:
-        say_json(_record(output, written))
+        say_json({"file": output, **written.as_json()})
     else:
-        for line in _lines(output, written, order):
+        for line in written.lines(output):
             (warn if output == "-" else say)(line)
     return 0
 
@@ -129,31 +126,3 @@ def _shaped(inputs: Sequence[str], layout: str | None, allow_invalid: bool, tall
             else:
                 results = [convert(telegram)] if telegram.shaped else shape([telegram])
                 yield from (entry.value for entry in tally.entries(results))
-
-
-def _lines(output: str, written: Written, order: Order) -> Iterator[str]:
-    setup, bit_rate = written.setup, written.setup.clock.bit_rate
-    sampling = f" at {format_rate(setup.rate)}" if WRITERS[setup.form].is_analogue else ""
-    yield f"{output}: {setup.signal}{sampling}, {written.bits} bits, {format_time(written.bits / bit_rate)}"
-    if written.copies > 1:
-        yield f"the sequence stands in it {written.copies} times, so that the loop is seamless"
-    if not SHORTEST_STRING <= order.string_bits <= LONGEST_STRING:
-        yield f"fault: strings of {order.string_bits} bits, and not {SHORTEST_STRING} to {LONGEST_STRING}"
-    for bit, bits, kind in written.faults[:_LISTED]:
-        yield f"fault: {kind}{f' of {bits} bits' * (bits > 1)} at bit {bit}, {format_time(bit / bit_rate)}"
-    if len(written.faults) > _LISTED:
-        yield f"and {len(written.faults) - _LISTED} more faults, which --json lists"
-
-
-def _record(output: str, written: Written) -> dict[str, object]:
-    setup = written.setup
-    return {
-        "file": output,
-        "form": setup.form,
-        "signal": setup.signal,
-        "sample_rate": setup.rate if WRITERS[setup.form].is_analogue else None,
-        "bit_rate": setup.clock.bit_rate,
-        "length": written.bits,
-        "copies": written.copies,
-        "faults": [fault._asdict() for fault in written.faults],
-    }

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
+from balise.wave.standard import BIT
 
 Array = NDArray[Any]
 Signal = Literal["bits", "dbpl", "fsk", "iq"]
@@ -42,6 +43,11 @@ class Capture:
     is_iq: bool = False
     findings: list[Finding] = field(default_factory=list)
 
+    @property
+    def period(self) -> float:
+        """The time from one value to the next, where they come without times."""
+        return 1 / self.rate if self.content == "samples" else BIT
+
 
 class Bits(NamedTuple):
     """Demodulated bits or ERASED, and the time at which each begins. A leap in time is silence."""
@@ -74,6 +80,10 @@ def need_rate(rate: float | None, place: Place) -> float:
     if not rate:
         raise InputError("the file does not tell its sample rate; give it with --rate, as in 10MHz", place)
     return rate
+
+
+def no_line_end(line: int) -> Finding:
+    return Finding("cut-off", "note", f"line {line} has no line end: is the file whole?")
 
 
 def format_rate(rate: float) -> str:

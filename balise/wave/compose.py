@@ -9,13 +9,14 @@ import numpy as np
 from balise.base.errors import CheckError, InputError
 from balise.base.text import StrPath
 from balise.coding import check_many, format_of
-from balise.wave.capture import Array
+from balise.wave.capture import Array, format_rate, format_time
 from balise.wave.faults import Fault, Faults, place_faults, with_faults
 from balise.wave.forms.choose import WRITERS
-from balise.wave.standard import BIT_RATE, C6_TOLERANCE
+from balise.wave.standard import BIT_RATE, C6_TOLERANCE, LONGEST_STRING, SHORTEST_STRING
 from balise.wave.write import CHUNK, Setup, Waveform, set_up, write_symbols
 
 MAX_BITS = 3600 * BIT_RATE
+_LISTED = 20  # faults in the text; the JSON has them all
 _LOOP_PPM = 20  # how far the bit rate may be moved, so that a loop has a whole number of samples
 
 
@@ -38,10 +39,38 @@ class Written(NamedTuple):
     bits: int
     copies: int
     faults: list[Fault]
+    order: Order
+
+    def lines(self, name: str) -> Iterator[str]:
+        setup, string = self.setup, self.order.string_bits
+        sampling = f" at {format_rate(setup.rate)}" if WRITERS[setup.form].is_analogue else ""
+        yield f"{name}: {setup.signal}{sampling}, {self.bits} bits, {self._time(self.bits)}"
+        if self.copies > 1:
+            yield f"the sequence stands in it {self.copies} times, so that the loop is seamless"
+        if not SHORTEST_STRING <= string <= LONGEST_STRING:
+            yield f"fault: strings of {string} bits, and not {SHORTEST_STRING} to {LONGEST_STRING}"
+        for bit, bits, kind in self.faults[:_LISTED]:
+            yield f"fault: {kind}{f' of {bits} bits' * (bits > 1)} at bit {bit}, {self._time(bit)}"
+        if len(self.faults) > _LISTED:
+            yield f"and {len(self.faults) - _LISTED} more faults, which --json lists"
+
+    def as_json(self) -> dict[str, object]:
+        return {
+            "form": self.setup.form,
+            "signal": self.setup.signal,
+            "sample_rate": self.setup.rate if WRITERS[self.setup.form].is_analogue else None,
+            "bit_rate": self.setup.clock.bit_rate,
+            "length": self.bits,
+            "copies": self.copies,
+            "faults": [fault._asdict() for fault in self.faults],
+        }
+
+    def _time(self, bits: int) -> str:
+        return format_time(bits / self.setup.clock.bit_rate)
 
 
 class _Run(NamedTuple):
-    """`count` bits of a pattern that repeats."""
+    """So many `bits` of a pattern that repeats."""
 
     pattern: Array
     bits: int
@@ -79,7 +108,7 @@ def write_telegrams(
     if order.loop:
         copies, setup = _seamless(setup, total, sum(int((part == 0).sum()) for part in symbols()))
     write_symbols(path, (part for _ in range(copies) for part in symbols()), setup, order.loop)
-    return Written(setup, total * copies, copies, placed)
+    return Written(setup, total * copies, copies, placed, order)
 
 
 def _check_telegrams(telegrams: Sequence[bytes], allow_invalid: bool) -> None:

@@ -101,7 +101,9 @@ def _bias(values: Array) -> Array:
     parts = values[: len(values) // count * count].reshape(count, -1)
     spread = parts.var(axis=1).astype(float)
     mean: Array = np.average(parts.mean(axis=1), weights=1 / (spread + 1e-9 * spread.max() + 1e-99))
-    return mean.astype(values.dtype)
+    # If a radio is tuned to one of the tones, that is the mean. Without it the envelope would not be even.
+    is_tone = np.iscomplexobj(values) and 2 * np.abs(values).var() < np.abs(values - mean).var()
+    return (mean * (not is_tone)).astype(values.dtype)
 
 
 def _find_centre(spectrum: Array, spacing: float, tuned: float | None) -> float:

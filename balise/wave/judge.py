@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from balise.base.findings import Finding, Severity
-from balise.wave.capture import ERASED, Array, Bits, format_time
+from balise.coding import SHORT
+from balise.wave.capture import ERASED, Array, Bits, Signal, format_time
 from balise.wave.filters import runs
 from balise.wave.standard import (
     BIT,
@@ -22,12 +23,15 @@ _RATE_CLAUSE, _STRING_CLAUSE = "SUBSET-036 5.3.2.3.2.5", "SUBSET-036 4.3.3"
 
 
 class BitRate(NamedTuple):
-    """Offsets in ppm: the mean of the longest clean run, and the worst of any 1500 bits."""
+    """Offsets in ppm: the mean of the longest clean run, and the worst of any 1500 bits.
+
+    If no run is that long, `worst` is the mean too, and the verdict is "brief".
+    """
 
     mean: float
     worst: float
     uncertainty: float  # of `worst`
-    verdict: Literal["within", "outside", "undecided"]
+    verdict: Literal["within", "outside", "undecided", "brief"]
 
     @property
     def hertz(self) -> float:
@@ -38,11 +42,12 @@ class RateMeter:
     """Measures on runs of bits that no silence or code violation breaks."""
 
     def __init__(self, resolution: float) -> None:
-        self._error = resolution  # seconds: the sample period, or the scatter of the edges if that is more
+        self._resolution = resolution  # seconds
+        self._error = resolution  # the same, or the scatter of the edges in long runs if that is more
         self._tail: Array = np.empty(0)
         self._start, self._length = 0.0, 0
-        self._longest = (0, 0.0)  # bit periods, and their time
-        self._worst = 0.0
+        self._longest = (0, 0.0, 0.0)  # bit periods, their time, and the scatter
+        self._worst, self._has_window = 0.0, False
 
     def feed(self, bits: Bits) -> None:
         if not len(bits.times):
@@ -51,7 +56,7 @@ class RateMeter:
         before = self._tail[-1] if len(self._tail) else np.nan
         in_step = np.abs(np.diff(times, prepend=before) - BIT) < 0.4 * BIT
         starts, lengths = runs(in_step)
-        useful = in_step[starts] & ((lengths > RATE_WINDOW) | (starts == 0) | (starts == starts[-1]))
+        useful = in_step[starts] & ((lengths > SHORT.bits) | (starts == 0) | (starts == starts[-1]))
         for at, length in zip(starts[useful].tolist(), lengths[useful].tolist(), strict=True):
             if at:
                 self._restart(times[at - 1])
@@ -60,25 +65,33 @@ class RateMeter:
             self._restart(times[-1])
 
     def _restart(self, time: float) -> None:
-        self._tail, self._start, self._length = np.array([time]), time, 0
+        self._tail, self._length = np.array([time]), 0
 
     def _measure(self, new: Array) -> None:
         times = np.concatenate((self._tail, new))
         self._tail, self._length = times[-RATE_WINDOW - _AVERAGED :], self._length + len(new)
+        if self._length <= SHORT.bits:
+            return
+        inner = times[1:-1]  # the ends may border on a fault, or be noise
+        if len(times) > self._length:
+            self._start = inner[0]
+        periods = np.diff(inner)
+        scatter = max(self._resolution, float(np.abs(periods - periods.mean()).max()))
+        self._longest = max(self._longest, (self._length - 2, float(inner[-1] - self._start), scatter))
         if len(times) < RATE_WINDOW + _AVERAGED:
             return
-        self._longest = max(self._longest, (self._length, float(times[-1] - self._start)))
-        periods = np.diff(times)[1:-1]  # the ends may border on a fault
-        self._error = max(self._error, float(np.abs(periods - periods.mean()).max()))
+        self._error, self._has_window = max(self._error, scatter), True
         spans = np.convolve(times[RATE_WINDOW:] - times[:-RATE_WINDOW], np.ones(_AVERAGED), "valid")
         offsets = (RATE_WINDOW * _AVERAGED * BIT / spans - 1) * 1e6
         self._worst = max(self._worst, float(offsets.min()), float(offsets.max()), key=abs)
 
     def result(self) -> BitRate | None:
-        count, time = self._longest
+        count, time, scatter = self._longest
         if not count:
             return None
         mean, uncertainty = (count * BIT / time - 1) * 1e6, self._error / (RATE_WINDOW * BIT) * 1e6
+        if not self._has_window:
+            return BitRate(mean, mean, scatter / time * 1e6, "brief")
         at_least = max(abs(self._worst) - uncertainty, abs(mean) - self._error / time * 1e6)
         worst = max(self._worst, mean, key=abs)
         if at_least > RATE_TOLERANCE_PPM:
@@ -88,9 +101,8 @@ class RateMeter:
 
 
 def judge_rate(rate: BitRate | None) -> Finding:
-    if rate is None:
-        cause = f"the bit rate was not judged: that takes more than {RATE_WINDOW} clean bits in a row"
-        return Finding("bit-rate-not-judged", "note", cause, clause=_RATE_CLAUSE)
+    if rate is None or rate.verdict == "brief":
+        return _too_few_bits(rate)
     measured = (
         f"{rate.hertz:.0f} bit/s ({round(rate.mean):+d} ppm; the worst {RATE_WINDOW} bits "
         f"{round(rate.worst):+d} +/- {rate.uncertainty:.0f} ppm)"
@@ -105,6 +117,25 @@ def judge_rate(rate: BitRate | None) -> Finding:
     return Finding("bit-rate", severity, message, clause=_RATE_CLAUSE)
 
 
+def _too_few_bits(rate: BitRate | None) -> Finding:
+    cause = f"the bit rate was not judged: that takes {RATE_WINDOW + _AVERAGED} clean bits in a row"
+    severity: Severity = "note"
+    if rate:
+        cause += f"; the longest run has {round(rate.mean):+d} +/- {rate.uncertainty:.0f} ppm"
+        if abs(rate.mean) - rate.uncertainty > RATE_TOLERANCE_PPM:
+            severity, cause = "warning", f"{cause}, which is beyond {RATE_TOLERANCE_PPM} ppm"
+    return Finding("bit-rate-not-judged", severity, cause, clause=_RATE_CLAUSE)
+
+
+def judge_other_rate(rate: BitRate | None, signal: Signal) -> Finding:
+    if signal == "bits":
+        cause = f"the bit rate was not judged: a bit stream has no timing, and is shown at {BIT_RATE} bit/s"
+    else:
+        measured = f" of {rate.hertz / 1e3:.1f} kbit/s" if rate else ""
+        cause = f"the bit rate{measured} was not judged, as this is not interface C"
+    return Finding("bit-rate-not-judged", "note", cause)
+
+
 def string_length(event: Event) -> str:
     return f"{event.least} to {event.bits}" if event.least < event.bits else str(event.bits)
 
@@ -112,8 +143,9 @@ def string_length(event: Event) -> str:
 class EventJudge:
     """Judges events in their order. A breach is an error on interface C, and elsewhere a warning."""
 
-    def __init__(self, is_interface_c: bool) -> None:
-        self._breach: Severity = "error" if is_interface_c else "warning"
+    def __init__(self, signal: Signal) -> None:
+        self._breach: Severity = "error" if signal == "dbpl" else "warning"
+        self._inverted = "every bit is inverted" + ", or I and Q are swapped" * (signal == "iq")
         self._telegram: bytes | None = None  # the last one, until a string or silence follows it
         self._gap = 0  # unreadable bits since then
 
@@ -130,7 +162,7 @@ class EventJudge:
             cause = "unknown telegram format: the control bits b108, b107 are not 0, 1"
             found.append(Finding("control-bits", "error", cause, clause="SUBSET-036 4.3.4.2"))
         if event.reception and event.reception.inverted:
-            found.append(Finding("inverted", "warning", "every bit is inverted", clause="SUBSET-036 4.3.4.2"))
+            found.append(Finding("inverted", "warning", self._inverted, clause="SUBSET-036 4.3.4.2"))
         return tuple(finding._replace(path=format_time(event.start)) for finding in found)
 
     def _change(self, gap: int) -> Finding:

@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from balise.base.errors import InputError, Place, missing_extra, one_line
-from balise.base.findings import Finding
 from balise.base.text import StrPath
 from balise.base.writing import open_whole
 from balise.wave.capture import ERASED, Array, Bits, Capture, format_time
-from balise.wave.receive import Analysis
+from balise.wave.receive import Analysis, Judged
 from balise.wave.routes import Route, demodulator_for
 from balise.wave.standard import BIT
 from balise.wave.summary import describe, identity
@@ -21,8 +20,6 @@ from balise.wave.timeline import Event
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-Judged = tuple[Event, tuple[Finding, ...]]
 
 _FORMATS = ("png", "svg", "pdf")
 _COLOURS = {"telegram": "#0072b2", "string": "#009e73", "silence": "#999999", "unreadable": "#d55e00"}
@@ -48,7 +45,7 @@ def draw(path: StrPath, analysis: Analysis, judged: Sequence[Judged]) -> None:
     figure = Figure(figsize=(12, 6.5), layout="constrained")
     above, below = figure.subplots(2, 1)
     above.set_title(one_line(f"{analysis.place}: {analysis.description}"), loc="left", parse_math=False)
-    _timeline(above, [event for event, _ in judged], analysis)
+    _timeline(above, [item.event for item in judged], analysis)
     if analysis.route and judged:
         event, title = _focus(judged)
         start = event.start - _BEFORE
@@ -86,12 +83,12 @@ def _timeline(axes: "Axes", events: Sequence[Event], analysis: Analysis) -> None
 
 def _focus(judged: Sequence[Judged]) -> tuple[Event, str]:
     """The first error; or else the first thing amiss after a telegram; or else the first event of note."""
-    telegram = next((index for index, (event, _) in enumerate(judged) if event.reception), len(judged))
-    for event, findings in judged:
+    for event, findings, _ in judged:
         for finding in findings:
             if finding.severity == "error":
                 return event, f"At {format_time(event.start)}: {finding.message}"
-    events = [event for event, _ in judged]
+    events = [item.event for item in judged]
+    telegram = next((index for index, event in enumerate(events) if event.reception), len(events))
     faults = [event for event in events[telegram:-1] if event.kind in ("unreadable", "silence")]
     faults += [event for event in events if event.kind == "unreadable"]
     event = faults[0] if faults else events[telegram % len(events)]
@@ -124,7 +121,6 @@ def _excerpt(
 ) -> tuple[list[tuple[Array, Array]], Bits]:
     """Read the capture again, for the values of each channel and the bits between two times."""
     demodulator, count = demodulator_for(route, capture), 0
-    period = 1 / capture.rate if capture.content == "samples" else BIT
     traces = [(np.empty(0), np.empty(0)) for _ in route.channels]
     found: list[Bits] = []
 
@@ -138,7 +134,8 @@ def _excerpt(
             keep(list(demodulator.feed(block)))
             for index, channel in enumerate(route.channels):
                 values, given = block(channel)
-                times = capture.start + (count + np.arange(len(values))) * period if given is None else given
+                counted = capture.start + (count + np.arange(len(values))) * capture.period
+                times = counted if given is None else given
                 shown = np.where(values > 1, np.nan, values) if capture.content == "bits" else values
                 traces[index] = _extend(traces[index], times, shown, given is not None, start, end)
             count += len(values)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from balise.base.errors import InputError, Place, quote, suggest
 from balise.base.findings import Finding, has_error
@@ -11,11 +11,13 @@ from balise.wave.capture import Bits, Block, Capture, format_rate, format_time
 from balise.wave.dbpl import DbplDemodulator
 from balise.wave.diagnose import Seen, too_slow, why_nothing
 from balise.wave.forms.choose import BIT_FORMS, READABLE, form_to_read, open_capture
-from balise.wave.judge import BitRate, EventJudge, RateMeter, judge_rate
+from balise.wave.judge import BitRate, EventJudge, RateMeter, judge_other_rate, judge_rate
 from balise.wave.routes import Route, choose_route, demodulator_for, possible_routes
 from balise.wave.source import Source, open_source
-from balise.wave.standard import BIT, BIT_RATE
 from balise.wave.timeline import Event, Timeline
+
+if TYPE_CHECKING:
+    from balise.compare.design import Design, Match
 
 SIGNALS = ("dbpl", "fsk", "iq")
 RATES = (1.0, 1e12)  # samples a second that a file or a user may state
@@ -39,6 +41,14 @@ class Hints(NamedTuple):
     tuned: float | None = None  # the frequency that 0 Hz in an I/Q recording stands for
 
 
+class Judged(NamedTuple):
+    """An event, what there is to say about it, and for a telegram how it compares with the design."""
+
+    event: Event
+    findings: tuple[Finding, ...]
+    match: "Match | None" = None
+
+
 class Analysis:
     """An opened capture. `events` reads it; the other attributes are complete once that has ended."""
 
@@ -52,7 +62,7 @@ class Analysis:
         self.form, notes = (hints.form, []) if hints.form else form_to_read(source, place, hints.rate)
         self.findings += notes
         self.route: Route | None = None
-        if self.form in BIT_FORMS:
+        if self.form in BIT_FORMS and hints.rate is None:  # there is no choice, so one pass will do
             self.capture = self.reopen(last=not keep)
             (self.route,) = self._routes(self.capture)
             return
@@ -94,51 +104,38 @@ class Analysis:
     def status(self) -> int:
         return 2 if self.damage else int(self._failed or has_error(self.findings))
 
-    def events(self) -> Iterator[tuple[Event, tuple[Finding, ...]]]:
-        """Each event in order of time, with what there is to say about it. Memory stays flat."""
+    def events(self, design: "Design | None" = None, partial: bool = False) -> Iterator[Judged]:
+        """Each event in order of time. Memory stays flat. If `partial`, some of the design may go unseen."""
         if self.route is None:
-            self.findings.append(_nothing(too_slow(self.capture)))
-            return
-        seen, judge = Seen(), EventJudge(self.route.signal == "dbpl")
+            self.findings += [*self.capture.findings, _nothing(too_slow(self.capture))]
+        else:
+            yield from self._judged(self.route, design)
+        self.findings += design.never_seen(partial) if design else []
+
+    def _judged(self, route: Route, design: "Design | None") -> Iterator[Judged]:
+        seen, judge = Seen(), EventJudge(route.signal)
         telegrams = faults = lost = 0
-        for event in self._timeline(self.route, seen):
-            findings = judge.judge(event)
+        for event in self._timeline(route, seen):
+            match = _match(design, event, self.place)
+            findings = judge.judge(event) + (match.findings if match else ())
             self._failed |= has_error(findings)
             telegrams += event.reception is not None
             if event.kind == "unreadable":
                 faults, lost = faults + 1, lost + event.bits
-            yield event, findings
+            yield Judged(event, findings, match)
         self.findings += self.capture.findings
         if not telegrams:
-            self.findings.append(_nothing(why_nothing(seen, self.capture, self.form, self.route.signal)))
+            self.findings.append(_nothing(why_nothing(seen, self.capture, self.form, route.signal)))
         elif faults:
-            where = (
-                f"{faults} places, {lost} bits in all"
-                if faults > 1
-                else f"one place, {lost} bit{'s' * (lost != 1)}"
-            )
-            self.findings.append(
-                Finding("unreadable", "warning", f"the stream is broken or unreadable in {where}")
-            )
-        if telegrams or self.bit_rate:
-            self.findings.append(
-                judge_rate(self.bit_rate) if self.route.signal == "dbpl" else self._other_rate()
-            )
-
-    def _other_rate(self) -> Finding:
-        if self.capture.content == "bits":
-            cause = (
-                f"the bit rate was not judged: a bit stream has no timing, and is shown at {BIT_RATE} bit/s"
-            )
-        else:
-            measured = f" of {self.bit_rate.hertz / 1e3:.1f} kbit/s" if self.bit_rate else ""
-            cause = f"the bit rate{measured} was not judged, as this is not interface C"
-        return Finding("bit-rate-not-judged", "note", cause)
+            self.findings.append(_unreadable(faults, lost))
+        if route.signal == "dbpl" and (telegrams or (self.bit_rate and self.bit_rate.verdict != "brief")):
+            self.findings.append(judge_rate(self.bit_rate))
+        elif telegrams:
+            self.findings.append(judge_other_rate(self.bit_rate, route.signal))
 
     def _timeline(self, route: Route, seen: Seen) -> Iterator[Event]:
-        sampled = self.capture.content == "samples" or self.capture.rate
-        meter, timeline = RateMeter(1 / self.capture.rate if sampled else 0.0), None
-        slack = 0 if self.form in ("bits", "unpacked") else _PADDING
+        meter, timeline = RateMeter(1 / self.capture.rate if self.capture.rate else 0.0), None
+        slack = 0 if route.signal == "bits" and self.form in ("bits", "unpacked") else _PADDING
         for bits in self._demodulate(route, seen):
             timeline = timeline or Timeline(self.start, slack)
             seen.count(bits)
@@ -161,19 +158,34 @@ class Analysis:
 
     def _blocks(self, channel: int) -> Iterator[Block]:
         """Keeps `start` and `end` up to date, and stops at damage."""
-        count, period = 0, 1 / self.capture.rate if self.capture.content == "samples" else BIT
+        count = 0
         self.start = self.end = self.capture.start
         try:
             for block in self.capture.blocks:
                 values, times = block(channel)
                 if times is None:
-                    self.end = self.start + (count + len(values)) * period
+                    self.end = self.start + (count + len(values)) * self.capture.period
                 elif len(times):
                     self.start, self.end = self.start if count else float(times[0]), float(times[-1])
                 count += len(values)
                 yield block
         except InputError as error:
             self.damage = InputError(f"{error.cause}; read up to {format_time(self.end)}", error.place)
+
+
+def _match(design: "Design | None", event: Event, place: Place) -> "Match | None":
+    if design is None or event.reception is None:
+        return None
+    from balise.compare.design import Capture as Read  # slow to import, and loaded already with a design
+
+    return design.match(Read(place, event.reception.user or None, event.reception.shaped))
+
+
+def _unreadable(places: int, bits: int) -> Finding:
+    where = (
+        f"{places} places, {bits} bits in all" if places > 1 else f"one place, {bits} bit{'s' * (bits != 1)}"
+    )
+    return Finding("unreadable", "warning", f"the stream is broken or unreadable in {where}")
 
 
 def _nothing(cause: str) -> Finding:
@@ -218,6 +230,6 @@ def receive_capture(
     """Read a whole capture. The arguments are those of `Hints`."""
     with open_analysis(path, Hints(form, rate, channel, signal, tuned)) as analysis:
         judged = list(analysis.events())
-        findings = [finding for _, found in judged for finding in found] + analysis.findings
-        events = [event for event, _ in judged]
+        findings = [finding for item in judged for finding in item.findings] + analysis.findings
+        events = [item.event for item in judged]
         return Received(events, findings, analysis.bit_rate, analysis.damage, analysis.status)

@@ -15,6 +15,7 @@ from balise.wave.dbpl import LOWEST_RATE, DbplDemodulator
 from balise.wave.fsk import LOWEST_IQ_RATE, FskDemodulator, holds_real_fsk
 from balise.wave.standard import BIT, CENTRE, DEVIATION
 
+_HALF_CELLS = 1.99 / BIT  # samples a second: too few for an instrument, but enough for a generator's table
 _SECOND_THOUGHTS = 4000  # bits after the first telegram, in which other channels may show theirs
 
 
@@ -73,9 +74,9 @@ def possible_routes(
         cause = f"at {format_rate(capture.rate)} around --tuned, the signal at 4.234 MHz is out of the band"
         raise InputError(cause, place)
     routes = []
-    if not is_iq and signal != "fsk" and capture.rate >= LOWEST_RATE:
+    if not is_iq and signal != "fsk" and capture.rate >= _HALF_CELLS:
         routes += [Route("dbpl", (index,)) for index in chosen]
-    if not is_iq and signal != "dbpl" and holds_real_fsk(capture.rate):
+    if not is_iq and signal != "dbpl" and capture.rate >= LOWEST_RATE and holds_real_fsk(capture.rate):
         routes += [Route("fsk", (index,)) for index in chosen]
     if len(chosen) == 2 and signal != "dbpl" and capture.rate >= LOWEST_IQ_RATE:
         routes.append(Route("iq", chosen, tuned=tuned))
@@ -99,20 +100,25 @@ def _named_channels(capture: Capture, channel: str | None, place: Place) -> tupl
 class _Trial:
     def __init__(self, route: Route, capture: Capture) -> None:
         self.route, self.demodulator = route, demodulator_for(route, capture)
-        self._receiver, self._found = Receiver(lambda found: self._found.append(found)), list[Reception]()
+        self._found: list[Reception] = []
+        self._receiver = Receiver(self._note)
         self.since_telegram = self._changes = self._clean = 0
+
+    def _note(self, *receptions: Reception) -> None:
+        self._found = self._found or list(receptions[:1])  # only the first is compared
 
     def take(self, parts: Iterator[Bits]) -> None:
         for values, _ in parts:
             erased = values == ERASED
-            self._found += self._receiver.feed(values & 1, erased)[: 8 - len(self._found[:8])]
+            self._note(*self._receiver.feed(values & 1, erased))
             self._changes += int(np.count_nonzero(values[1:] != values[:-1]))
             self._clean += len(values) - 20 * int(erased.sum())
             self.since_telegram += len(values) if self._found or self._receiver.running else 0
 
     def conclude(self) -> list[Reception]:
         self.take(self.demodulator.finish())
-        return self._found + self._receiver.finish()
+        self._note(*self._receiver.finish())
+        return self._found
 
     @property
     def promise(self) -> tuple[int, int, int]:

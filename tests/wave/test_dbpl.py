@@ -15,6 +15,7 @@ from tests.wave.synthesis import (
     check_switch,
     dbpl,
     edges,
+    halves,
     kinds,
     rules,
     save_vcd,
@@ -132,6 +133,20 @@ def test_a_rate_that_is_right_only_on_average_fails(tmp_path):
     assert "bit-rate" in rules(received, "error")
 
 
-def test_too_few_bits_leave_the_rate_unjudged(tmp_path):
-    received = receive_capture(save_vcd(tmp_path / "c.vcd", *edges(repeat(SHORT, 1400))))
-    assert (received.bit_rate, received.status, rules(received)) == (None, 0, {"bit-rate-not-judged"})
+@pytest.mark.parametrize(("ppm", "severity"), [(150, "note"), (300, "warning")])
+def test_too_few_bits_leave_the_rate_unjudged_but_tell_it(tmp_path, ppm, severity):
+    received = receive_capture(save_vcd(tmp_path / "c.vcd", *edges(repeat(SHORT, 1400), ppm)))
+    (finding,) = received.findings
+    assert (received.status, finding.rule, finding.severity) == (0, "bit-rate-not-judged", severity)
+    assert f"+{ppm} +/- " in finding.message
+
+
+def test_a_stray_first_or_last_edge_does_not_fail_a_good_rate(tmp_path):
+    times, levels = edges("0" + repeat(LONG, 1700) + "0", 150)
+    times[-1] -= 0.35e-6
+    received = receive_capture(save_vcd(tmp_path / "c.vcd", times, levels))
+    assert (received.bit_rate.verdict, received.bit_rate.mean) == ("within", pytest.approx(150, abs=1))
+
+
+def test_a_generator_s_table_of_one_sample_for_each_half_cell(tmp_path):
+    check_switch(save_wav(tmp_path / "c.wav", 2 * BIT_RATE, halves(SWITCH)))

@@ -1,5 +1,7 @@
 """Files laid out as instruments and other programs write them."""
 
+import gzip
+
 import numpy as np
 import pytest
 
@@ -313,3 +315,35 @@ def test_the_content_counts_and_not_the_suffix(tmp_path):
 def test_unusable_files_are_refused_with_the_cause(tmp_path, name, content, hints, cause):
     with pytest.raises(InputError, match=cause):
         receive_capture(save(tmp_path, content, name), **hints)
+
+
+@pytest.mark.parametrize(
+    "content", [gzip.compress(SWITCH.encode()), b"\x89PNG\r\n" + bytes(99)], ids=["gz", "png"]
+)
+def test_a_foreign_file_does_not_pass_for_packed_bits(tmp_path, content):
+    with pytest.raises(InputError, match=r"the file is (compressed|a picture)"):
+        receive_capture(save(tmp_path, content, "capture"))
+
+
+def test_a_column_of_bits_under_a_heading(tmp_path):
+    assert not rules(check_switch(save(tmp_path, "\n".join(["Bit", *SWITCH]))), "warning")
+
+
+def test_with_a_sample_rate_zeros_and_ones_are_levels(tmp_path):
+    levels = dbpl(SWITCH, 4e6) > 0
+    check_switch(save(tmp_path, (levels + ord("0")).astype("u1").tobytes(), "a.txt"), rate=4e6)
+    check_switch(save(tmp_path, levels.tobytes(), "a.bin"), rate=4e6)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "says"),
+    [
+        ("$enddefinitions", "$var wire 8 % bus $end $enddefinitions", "one bit are read, and not bus"),
+        ("\n$$", "", "no line end"),
+        ("1ns", "1us", "1 MS/s is too low"),
+    ],
+)
+def test_a_vcd_file_s_shortcomings_are_named(tmp_path, old, new, says):
+    text = save_vcd(tmp_path / "c.vcd", *edges(SWITCH)).read_text() + "$$"
+    received = receive_capture(save(tmp_path, text.replace(old, new).rstrip("$"), "c.vcd"))
+    assert any(says in finding.message for finding in received.findings)

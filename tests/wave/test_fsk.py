@@ -98,3 +98,15 @@ def test_no_bit_is_lost_or_doubled_between_windows(tmp_path):
     signal = fsk(repeat(LONG, 60_000), 2e6, -30e3, bit_rate=BIT_RATE * 1.0123)
     (event,) = receive_capture(save_wav(tmp_path / "a.wav", 2e6, signal.real, signal.imag)).events
     assert event.bits == pytest.approx(60_000, abs=1)
+
+
+@pytest.mark.parametrize("centre", [-282_240, 282_600])
+def test_a_radio_that_is_tuned_to_one_of_the_tones(tmp_path, centre):
+    signal = fsk(SWITCH, 4e6, centre)
+    check_switch(save_wav(tmp_path / "c.wav", 4e6, signal.real, signal.imag))
+
+
+def test_an_inverted_telegram_may_mean_swapped_channels(tmp_path):
+    signal = fsk(SWITCH, 4e6, 0)
+    received = receive_capture(save_wav(tmp_path / "c.wav", 4e6, signal.imag, signal.real))
+    assert "or I and Q are swapped" in received.findings[0].message

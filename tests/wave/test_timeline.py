@@ -147,3 +147,23 @@ def test_with_nothing_found_it_says_what_it_saw(tmp_path, rate, samples, cause):
 def test_good_bits_without_a_telegram(tmp_path):
     received = receive_capture(save_vcd(tmp_path / "c.vcd", *edges(noise(3000))))
     assert "3000 bits were read, but no window passes" in received.findings[0].message
+
+
+@pytest.mark.parametrize(
+    ("telegram", "places", "says"),
+    [
+        (LONG, [5], "flipping bit 5 "),
+        (SHORT, [7, 300], "flipping bit 7 and 300 "),
+        (SHORT, [1, 2, 90], "every 341 as a short telegram's do, but fail its checks"),
+    ],
+    ids=["one", "two", "three"],
+)
+def test_a_telegram_that_is_stored_wrongly_is_named_and_not_received(read, telegram, places, says):
+    received = read(noise(50) + (flip(as_text(telegram), *places) * 4)[200:])
+    assert (received.telegrams, received.status) == ([], 1)
+    assert says in received.findings[0].message
+    assert ("hint" in received.findings[0].message) == (len(places) < 3)
+
+
+def test_a_clock_is_not_taken_for_a_damaged_telegram(read):
+    assert "no window passes" in read("001" * 1000).findings[0].message

@@ -14,6 +14,7 @@ _BLOCK_BITS = 1 << 18
 _LINE = 110
 _CHARACTERS = np.frombuffer(b"01?-", np.uint8)  # by symbol
 _COMMENT = re.compile(r"#[^\n]*")
+_LEAD = re.compile(r"\A(?:0b|bits?\n)", re.IGNORECASE)  # of a literal, or the heading of a column
 _SPACERS = " \t\n\xa0,;_'\"[]"
 _DROP_SPACERS = str.maketrans("", "", _SPACERS)
 _NO_BIT = re.compile(f"[^01{re.escape(_SPACERS)}-]")
@@ -21,7 +22,7 @@ _NO_HEX = re.compile(f"[^0-9A-Fa-f{re.escape(_SPACERS)}]")
 
 
 def is_bit_text(head: str) -> bool:
-    return not _NO_BIT.search(_COMMENT.sub("", head).removeprefix("0b"))
+    return not _NO_BIT.search(_COMMENT.sub("", _LEAD.sub("", head)))
 
 
 def is_hex_text(head: str) -> bool:
@@ -72,11 +73,13 @@ def _capture(symbols: Iterator[Array]) -> Capture:
 
 
 def _digits(stream: IO[bytes], stranger: re.Pattern[str], expected: str, place: Place) -> Iterator[str]:
-    line, in_comment, prefix = 1, False, "0b" if stranger is _NO_BIT else ""
-    for chunk in text_chunks(stream, _BLOCK_BITS):
+    line, in_comment = 1, False
+    for index, chunk in enumerate(text_chunks(stream, _BLOCK_BITS)):
         text = "#" * in_comment + chunk
+        if not index and stranger is _NO_BIT:
+            text = _LEAD.sub(lambda lead: "\n" * lead[0].count("\n"), text)
         in_comment = text.rfind("#") > text.rfind("\n")
-        text, prefix = _COMMENT.sub("", text).removeprefix(prefix), ""
+        text = _COMMENT.sub("", text)
         bad = stranger.search(text)
         good = text[: bad.start()] if bad else text
         yield good.translate(_DROP_SPACERS)

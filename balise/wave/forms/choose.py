@@ -20,6 +20,18 @@ READABLE = (*BIT_FORMS, "vcd", "sr", "csv", "wav", "logic8", *_RAW)
 
 _SUFFIXES = {name: name for name in ("bits", "hex", "bin", "vcd", "sr", "csv", "wav", *_RAW)}
 _SUFFIXES |= {"cfile": "cf32", "fc32": "cf32", "sc16": "cs16", "sc8": "cs8", "tsv": "csv"}
+_ALSO_FITS = {("bin", "unpacked"), ("csv", "bits")}  # a suffix, and a form that it does not mislabel
+_FOREIGN = {  # how files begin that would otherwise pass for packed bits
+    (
+        b"\x1f\x8b\x08",
+        b"BZh9",
+        b"\xfd7zXZ",
+        b"7z\xbc\xaf",
+        b"\x28\xb5\x2f\xfd",
+    ): "compressed; unpack it first",
+    (b"\x89PNG", b"\xff\xd8\xff\xe0", b"%PDF"): "a picture or document, not a capture",
+    (b"<SALEAE>",): "a binary export of Saleae; export it as CSV",
+}
 
 
 class Writer(NamedTuple):
@@ -59,13 +71,13 @@ def form_to_read(source: Source, place: Place, rate: float | None) -> tuple[str,
     if not head:
         raise InputError("the file is empty", place)
     named, form = _SUFFIXES.get(suffix), _by_mark(head)
-    sampled = rate is not None and not _is_bit_rate(rate)
+    sampled = _is_sample_rate(rate)
     if form is None and named not in _RAW:
         form = _by_text(head, sampled)
     if named in ("wav", "sr", "vcd") and form in (None, "csv") and not _is_table(head):
         form = named  # its reader says what is wrong
     form = form or _binary_form(head, named, sampled or suffix in ("raw", "iq"), place)
-    if named and named != form and {named, form} != {"bin", "unpacked"}:
+    if named and named != form and (named, form) not in _ALSO_FITS:
         return form, [
             Finding("mislabelled", "warning", f"named .{suffix}, but it holds {form}; read as that")
         ]
@@ -81,19 +93,22 @@ def open_capture(source: Source, form: str, place: Place, rate: float | None, la
         return raw.read(stream, place, rate, form.removeprefix("c"), form.startswith("c"))
     if reader := {"vcd": vcd.read, "csv": csv.read, "wav": wav.read, "logic8": raw.read_logic}.get(form):
         return reader(stream, place, rate)
-    if rate is not None and not _is_bit_rate(rate):
-        raise InputError(f"a bit stream has no sample rate; leave out --rate, or change --from {form}", place)
     if form in ("bin", "bin-lsb"):
-        return bits.read_packed(stream, form == "bin-lsb")
-    return {"bits": bits.read_text, "hex": bits.read_hex, "unpacked": bits.read_unpacked}[form](stream, place)
+        capture = bits.read_packed(stream, form == "bin-lsb")
+    else:
+        read = {"bits": bits.read_text, "hex": bits.read_hex, "unpacked": bits.read_unpacked}[form]
+        capture = read(stream, place)
+    if rate and _is_sample_rate(rate):  # so 0 and 1 are a logic channel's levels
+        capture.content, capture.channels, capture.rate = "samples", ("1",), rate
+    return capture
 
 
 def _suffix(path: str) -> str:
     return PurePath(path).suffix[1:].lower()
 
 
-def _is_bit_rate(rate: float) -> bool:
-    return abs(rate / BIT_RATE - 1) < 0.05
+def _is_sample_rate(rate: float | None) -> bool:
+    return rate is not None and abs(rate / BIT_RATE - 1) >= 0.05
 
 
 def _as_text(head: bytes) -> str:
@@ -132,12 +147,15 @@ def _by_text(head: bytes, sampled: bool) -> str | None:
 def _binary_form(head: bytes, named: str | None, sampled: bool, place: Place) -> str:
     if named in _RAW:
         return named
-    if sampled:
-        raise InputError(
-            f"samples without a header; name their type with --from: {', '.join(_RAW)}, logic8", place
-        )
+    for marks, kind in _FOREIGN.items():
+        if head.startswith(marks):
+            raise InputError(f"the file is {kind}", place)
+    is_unpacked = max(head) == 1 and head.count(1) > 16
+    if sampled and not is_unpacked:
+        types = f"{', '.join(_RAW)}, logic8; or bin for packed bits"
+        raise InputError(f"samples without a header; name their type with --from: {types}", place)
     if named not in (None, "bin"):
         raise InputError(
             f"named as {named}, but it is not text: {quote(head[:8].hex(' '))}...; use --from", place
         )
-    return "unpacked" if max(head) == 1 and head.count(1) > 16 else "bin"
+    return "unpacked" if is_unpacked else "bin"

@@ -7,12 +7,17 @@ from typing import IO, BinaryIO
 import numpy as np
 
 from balise.base.errors import InputError, Place
+from balise.base.findings import Finding
 from balise.wave.capture import Array, Block, Capture, Piece, Rendering, format_time, need_rate
 from balise.wave.forms import preamble
 from balise.wave.forms.csv_table import Rows, Table
 
 _COUNTERS = ("sample", "samples", "sequence", "index", "#", "nr", "no", "point", "points")
 _FASTEST_EDGES = 1.5e6  # rows a second; a square wave's edge list is as regular as a list of samples
+_LONGEST_STEP = 2.5e-6  # from row to row, in any capture that can be read
+_SLOWEST_STEP = 5e-4  # no instrument samples more slowly, so such steps are not in seconds
+_EDGES_IN_NS = 800  # whole numbers this far apart are nanoseconds; closer ones may count samples
+_SMALL_UNITS = {"ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
 
 
 def read(stream: IO[bytes], place: Place, rate: float | None) -> Capture:
@@ -22,26 +27,34 @@ def read(stream: IO[bytes], place: Place, rate: float | None) -> Capture:
     names, units = _labels(table)
     stated, start = _stated_timing(table)
     clock, counter = _find_clock(first.numbers, names, units)
+    rows = chain([first], rows)
+    if len(names) == 1 and (clock, counter) != (None, None):
+        rows, names = _with_levels(rows), [*names, "edges"]
     channels = [column for column in range(len(names)) if column not in (clock, counter)]
     if not channels:
         raise InputError("the table has times, but no column with a signal", place)
     capture = Capture(
         "samples", _distinct([names[i] for i in channels], table), iter(()), findings=table.findings
     )
-    rows = chain([first], rows)
     if clock is None and counter is None:
         capture.rate, capture.start = need_rate(rate or stated, place), start
         capture.blocks = (_samples(part.numbers[:, channels]) for part in rows)
         return capture
-    if clock is not None:
-        unit = _unit(f"{names[clock]} {units[clock]}", table, stated)
-    else:
-        clock, unit = counter or 0, 1 / need_rate(rate or stated, place)
-    timed = _in_order(rows, clock, unit, channels, place)
-    _set_timing(capture, timed, place, rate)
+    column = (counter or 0) if clock is None else clock
+    unit = None if clock is None else _stated_unit(f"{names[clock]} {units[clock]}", table, stated)
+    unit = unit or _likely_unit(first.numbers[:, column], clock is None, rate or stated, capture, place)
+    _set_timing(capture, _in_order(rows, column, unit, channels, place), place, rate)
     capture.rate = capture.rate or stated or 0.0
-    capture.start += start if clock == counter else 0.0
+    capture.start += start if clock is None else 0.0
     return capture
+
+
+def _with_levels(rows: Iterator[Rows]) -> Iterator[Rows]:
+    """Times alone are those of edges."""
+    done = 0
+    for numbers, line in rows:
+        yield Rows(np.column_stack((numbers, (done + np.arange(len(numbers))) % 2)), line)
+        done += len(numbers)
 
 
 def _labels(table: Table) -> tuple[list[str], list[str]]:
@@ -85,12 +98,27 @@ def _find_clock(numbers: Array, names: list[str], units: list[str]) -> tuple[int
     return clock, counter
 
 
-def _unit(label: str, table: Table, stated: float | None) -> float:
+def _stated_unit(label: str, table: Table, stated: float | None) -> float | None:
     if stated and stated >= 1 and "libsigrok" in table.preamble:
         # sigrok adds up a period that it has cut to a whole number of units, and may not name the unit.
         per_second: int = next(1000**power for power in range(12) if 1000**power >= stated)
         return 1 / (stated * (per_second // round(stated)))
-    return preamble.time_unit(label) or 1.0
+    return preamble.time_unit(label)
+
+
+def _likely_unit(times: Array, is_counter: bool, rate: float | None, capture: Capture, place: Place) -> float:
+    """Units are a thousand times apart, so at most one gives a signal that can be read."""
+    steps = np.diff(times[np.abs(times) < 1e30])
+    step = float(np.median(steps[steps > 0])) if len(steps) > 100 and (steps > 0).any() else 0.0
+    fits_rate = rate and step % 1 == 0 and 1 <= step < _LONGEST_STEP * rate
+    if (is_counter and rate) or (step < _EDGES_IN_NS and (is_counter or fits_rate)):
+        return 1 / need_rate(rate, place)
+    for name, unit in _SMALL_UNITS.items():
+        if step > _SLOWEST_STEP and step * unit < _LONGEST_STEP:
+            cause = f"the times name no unit, and were read as {name}; a heading such as Time [s] names one"
+            capture.findings.append(Finding("time-unit", "note", cause))
+            return unit
+    return 1.0
 
 
 def _distinct(names: list[str], table: Table) -> tuple[str, ...]:
@@ -126,8 +154,11 @@ def _set_timing(
     steps, timed = np.diff(times), chain([first], timed)
     levels = max(len(np.unique(column)) for column in rows.numbers.T)
     is_logic = levels in (2, 3) or (levels == 1 and len(times) < 100)  # an idle analyser writes two rows
-    is_even = steps.max() < 1.5 * steps.min() or (steps == 0).mean() > 0.1
-    if is_logic and (not is_even or period * _FASTEST_EDGES > 1):
+    changes = (rows.numbers[1:] != rows.numbers[:-1]).any(axis=1)
+    is_outline = changes.any() and not steps[changes].any()  # a row before and a row after each edge
+    is_even = steps.max() < 1.5 * steps.min() or ((steps == 0).mean() > 0.1 and not is_outline)
+    is_slow = (1 / rate if rate and not changes.all() else period) * _FASTEST_EDGES > 1
+    if is_logic and (not is_even or is_slow):
         capture.content, capture.rate = "edges", rate or (1 / period if is_even else 0.0)
         capture.blocks = (_edges(times, rows.numbers) for times, rows in timed)
     else:

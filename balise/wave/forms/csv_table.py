@@ -4,14 +4,16 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from balise.base.errors import InputError, Place, quote
 from balise.base.findings import Finding
-from balise.wave.capture import BLOCK_BYTES, Array
+from balise.wave.capture import BLOCK_BYTES, Array, no_line_end
+from balise.wave.forms.csv_fixed import parse_fixed
 from balise.wave.source import text_chunks, whole_parts
 
 _HEAD_LINES = 600
@@ -61,9 +63,7 @@ class Table:
                 raise error
             line += part.count("\n")
         if not part.endswith("\n"):
-            self.findings.append(
-                Finding("cut-off", "note", f"line {line} has no line end: is the file whole?")
-            )
+            self.findings.append(no_line_end(line))
 
     def _plain(self, text: str) -> str:
         if self._delimiter != ",":
@@ -76,14 +76,13 @@ class Table:
         return [cell.strip() for cell in self._plain(line).split(self._delimiter)]
 
     def _parse(self, text: str, line: int) -> tuple[Array, InputError | None]:
+        plain = self._plain(text)
+        if self._delimiter and (numbers := parse_fixed(plain, self._delimiter, self.columns)) is not None:
+            return numbers, None
         if text.strip():
-            plain = io.StringIO(self._plain(text))
-            try:
-                return np.loadtxt(
-                    plain, delimiter=self._delimiter, usecols=self.columns, ndmin=2, comments=None
-                ), None
-            except ValueError:
-                pass
+            with suppress(ValueError):
+                layout: dict[str, Any] = {"delimiter": self._delimiter, "usecols": self.columns}
+                return np.loadtxt(io.StringIO(plain), ndmin=2, comments=None, **layout), None
         return self._parse_slowly(text.split("\n"), line)
 
     def _parse_slowly(self, lines: list[str], first: int) -> tuple[Array, InputError | None]:
@@ -104,9 +103,8 @@ class Table:
 
 def _find_delimiter(lines: list[str]) -> str | None:
     """None stands for spaces."""
-    rows = [line.strip() for line in lines if re.search("[0-9]", line) and not line.startswith(_COMMENTS)][
-        -40:
-    ]
+    rows = [line.strip() for line in lines if re.search("[0-9]", line) and not line.startswith(_COMMENTS)]
+    rows = rows[-40:]
     for delimiter in ";\t|,":
         if 2 * sum(delimiter in row for row in rows) > len(rows):
             return None if delimiter == "," and _commas_are_decimal(rows) else delimiter

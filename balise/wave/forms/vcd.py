@@ -12,11 +12,13 @@ from typing import IO, BinaryIO
 import numpy as np
 
 from balise.base.errors import InputError, Place, quote
-from balise.wave.capture import BLOCK_BYTES, Array, Block, Capture, Piece, Rendering
+from balise.base.findings import Finding
+from balise.wave.capture import BLOCK_BYTES, Array, Block, Capture, Piece, Rendering, no_line_end
 from balise.wave.forms.preamble import stated_rate
 from balise.wave.source import text_chunks, whole_parts
 
 _HEADER_LIMIT = 1 << 25
+_COARSE = 1e-6  # such a timescale is the sample period, whatever the instrument's was
 _SECTION = re.compile(r"\$(\w+)\s(.*?)(?<=\s)\$end\b", re.DOTALL)
 _HEADER_END = re.compile(r"\$enddefinitions\s+\$end")
 _TIMESCALE = re.compile(r"([0-9]{1,9}(?:\.[0-9]+)?)\s*([munpf]?)s")
@@ -44,12 +46,15 @@ def read(stream: IO[bytes], place: Place, rate: float | None) -> Capture:
     wires, others = _variables(sections)
     if not wires:
         raise InputError("the VCD file declares no wire of one bit", place)
-    body = _Body(
-        list(wires), others, _timescale(sections, place), place, 1 + header.count("\n", 0, end.end())
-    )
+    unit = _timescale(sections, place)
+    body = _Body(list(wires), set(others), unit, place, 1 + header.count("\n", 0, end.end()))
+    if others:
+        names = ", ".join(list(others.values())[:3]) + ", ..." * (len(others) > 3)
+        body.findings.append(Finding("channels", "note", f"only wires of one bit are read, and not {names}"))
     comments = "\n".join(text for name, text in sections if name == "comment")
+    rate = rate or stated_rate(comments) or (1 / unit if unit >= _COARSE else 0.0)
     blocks = body.blocks(chain([header[end.end() :]], parts))
-    return Capture("edges", tuple(wires.values()), blocks, rate or stated_rate(comments) or 0.0)
+    return Capture("edges", tuple(wires.values()), blocks, rate, findings=body.findings)
 
 
 def _timescale(sections: list[tuple[str, str]], place: Place) -> float:
@@ -59,11 +64,11 @@ def _timescale(sections: list[tuple[str, str]], place: Place) -> float:
     return float(match[1]) * _PREFIXES[match[2]]
 
 
-def _variables(sections: list[tuple[str, str]]) -> tuple[dict[str, str], set[str]]:
-    """The names of the one-bit wires by their codes, and the codes of all other variables."""
+def _variables(sections: list[tuple[str, str]]) -> tuple[dict[str, str], dict[str, str]]:
+    """The names by their codes: of the one-bit wires, and of all other variables."""
     scope: list[str] = []
     paths: dict[str, list[str]] = {}
-    others = set()
+    others = {}
     for name, text in sections:
         words = text.split()
         if name == "scope":
@@ -74,7 +79,7 @@ def _variables(sections: list[tuple[str, str]]) -> tuple[dict[str, str], set[str
             if words[1] == "1" and words[0] != "real":
                 paths.setdefault(words[2], [*scope, " ".join(words[3:])])
             else:
-                others.add(words[2])
+                others[words[2]] = words[3]
     uses = Counter(path[-1] for path in paths.values())
     return {code: path[-1] if uses[path[-1]] == 1 else ".".join(path) for code, path in paths.items()}, others
 
@@ -88,6 +93,7 @@ class _Body:
             for letter in (low, low.upper())
         }
         self._codes, self._unit, self._place, self._line = others | set(wires), unit, place, line
+        self.findings: list[Finding] = []
         self._now = -1
         self._open = ""  # a comment, or a vector's value, that the next word belongs to
 
@@ -106,6 +112,8 @@ class _Body:
             self._line += part.count("\n")
         if self._open:
             raise InputError(f"cut off after {quote(self._open)}", self._place._replace(line=self._line))
+        if not part[-1:].isspace():
+            self.findings.append(no_line_end(self._line))
 
     def _parse(self, words: list[str]) -> tuple[Block, int]:
         """The changes up to the first bad word, and how many words were good."""
