@@ -1,11 +1,14 @@
 """From a station file to the text of a checked site file."""
 
 import re
+import zlib
+from pathlib import Path
 from typing import NamedTuple
 
 from balise.base.errors import Place
 from balise.base.findings import Finding
 from balise.base.text import StrPath
+from balise.base.writing import write_whole
 from balise.base.yamlfile import dump_document
 from leu.czech.station.file import StationFile
 from leu.czech.station.site import site_document
@@ -32,4 +35,21 @@ def plan_station(path: StrPath) -> Plan:
     findings += check_site(site)
     refuse_unsound(findings, Place(station.place.file))
     text = re.sub(r"(?m)^(?=\w+:$)", "\n", dump_document(document))  # an empty line before each section
-    return Plan(_HEADING + text, site, findings)
+    text = _HEADING + text
+    return Plan(text + _seal(text.encode()), site, findings)
+
+
+def write_plan(plan: Plan, path: StrPath) -> Path | None:
+    """Write the site file. One that is there, and is no untouched plan, is kept: the result is its copy."""
+    target, copy = Path(path), None
+    if target.is_file() and (old := target.read_bytes()):
+        *lines, last = old.splitlines(keepends=True)
+        if last != _seal(b"".join(lines)).encode():
+            copy = target.with_name(f"{target.name}.kept-{zlib.crc32(old):08X}{target.suffix}")
+            write_whole(copy, old)
+    write_whole(target, plan.text)
+    return copy
+
+
+def _seal(text: bytes) -> str:
+    return f"# `leu plan` tells by this line whether the file was edited: {zlib.crc32(text):08X}\n"

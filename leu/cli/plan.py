@@ -4,10 +4,10 @@ import sys
 
 import click
 
-from balise.base.writing import refuse_overwrite, write_whole
-from balise.cli.shell import say
+from balise.base.writing import refuse_overwrite
+from balise.cli.shell import say, warn
 from leu.cli.findings import tell, telling_why
-from leu.planning import plan_station
+from leu.planning import plan_station, write_plan
 
 
 @click.command("plan")
@@ -27,6 +27,7 @@ def command(station_file: str, output: str | None) -> int:
         sys.stdout.buffer.write(plan.text.encode())  # a file, so UTF-8 whatever the console
     else:
         refuse_overwrite(output, station_file)
-        write_whole(output, plan.text)
+        if copy := write_plan(plan, output):
+            warn(f"warning: {output} held work of yours; it is kept as {copy}")
         say(f"Wrote {output}: {len(plan.site.groups)} groups, {len(plan.site.outputs)} LEU outputs")
     return 0

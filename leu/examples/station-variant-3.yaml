@@ -11,18 +11,37 @@ station_speed: 60 km/h
 national_values: {defaults: national}
 ends:
   A:
-    entry_signal: {at: km 20.700}
+    entry_signal:
+      at: km 20.700
     points: km 20.920
     tracks:
-      "1": {fouling_point: km 21.000, exit_signal: {at: km 21.020}}
-      "2": {fouling_point: km 21.000, exit_signal: {at: km 21.020, end_of_authority: km 21.030}}
+      "1":
+        fouling_point: km 21.000
+        exit_signal:
+          at: km 21.020
+          detection_point: km 21.000  # where a departing train drops the signal
+      "2":
+        fouling_point: km 21.000
+        exit_signal:
+          at: km 21.020
+          end_of_authority: km 21.030
+          detection_point: km 21.000
     leu: km 20.900
     line_leu: km 20.200
   B:
-    entry_signal: {at: km 21.800}
+    entry_signal:
+      at: km 21.800
     points: km 21.580
     tracks:
-      "1": {fouling_point: km 21.500, exit_signal: {at: km 21.480}}
-      "2": {fouling_point: km 21.500, exit_signal: {at: km 21.480}}
+      "1":
+        fouling_point: km 21.500
+        exit_signal:
+          at: km 21.480
+          detection_point: km 21.500
+      "2":
+        fouling_point: km 21.500
+        exit_signal:
+          at: km 21.480
+          detection_point: km 21.500
     leu: km 21.600
     line_leu: km 22.300

@@ -15,8 +15,10 @@ ends:
     covering_signal: 880 m
     points: 920 m
     tracks:
-      "1": {fouling_point: 1000 m}
-      "2": {fouling_point: 1000 m}
+      "1":
+        fouling_point: 1000 m  # or km 1,000
+      "2":
+        fouling_point: 1000 m
     leu: 650 m
     groups:  # optional: what is not given here is placed and numbered for you
       BG21: {NID_BG: 21}

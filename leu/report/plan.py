@@ -15,7 +15,7 @@ from leu.site.model import Site
 WIDTH, MARGIN = 1000, 70
 LANE = 46  # the height of one symbol with its label
 LETTER, SYMBOL = 6.6, 16  # widths, for keeping labels apart
-LONGEST_LABEL = 18
+LONGEST_LABEL, LABEL_HEAD = 22, 4  # letters
 TURNOUT = 26
 
 
@@ -38,7 +38,10 @@ class _Item:
 
     @property
     def label(self) -> str:
-        return self.name if len(self.name) <= LONGEST_LABEL else f"{self.name[: LONGEST_LABEL - 1]}…"
+        """A long name keeps its end: planned names all begin with that of the station's end."""
+        if len(self.name) <= LONGEST_LABEL:
+            return self.name
+        return f"{self.name[:LABEL_HEAD]}…{self.name[LABEL_HEAD + 1 - LONGEST_LABEL :]}"
 
     @property
     def caption(self) -> str:
@@ -67,7 +70,7 @@ def draw_plan(site: Site) -> Markup:
     items = list(_items(site))
     if not items:
         return Markup()
-    extents = {name: (min(t.start, t.end), max(t.start, t.end)) for name, t in site.spec.tracks.items()}
+    extents = {name: track.extent for name, track in site.spec.tracks.items()}
     positions = [*(item.at for item in items), *(end for extent in extents.values() for end in extent)]
     scale = _Scale(min(positions), max(*positions, min(positions) + 10))
     rows = dict(zip(extents, _lanes(list(extents.values())), strict=True))

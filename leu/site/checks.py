@@ -11,6 +11,7 @@ from leu.site.messages import check_messages
 from leu.site.model import Site
 from leu.site.positions import check_positions
 from leu.site.rules import SITE_RULES, site_breach
+from leu.site.wiring import check_wiring
 
 _ORDER = ("error", "warning", "note")
 _FAILURES: dict[Showing, str] = {"off": "lost", "steady": "stuck on"}
@@ -25,7 +26,7 @@ class UnsoundSite(CheckError):
 
 
 def check_site(site: Site) -> list[Finding]:
-    """The findings on its telegrams, messages, lamps and positions, errors first."""
+    """The findings on its telegrams, messages, lamps, positions and wiring, errors first."""
     disabled = {match_name(name, [*RULES, *SITE_RULES], "rule") for name in site.spec.disabled_rules}
     options: dict[str, list[Option]] = {name: [] for name in site.groups}
     for group, _, telegram in site.telegrams():
@@ -40,6 +41,7 @@ def check_site(site: Site) -> list[Finding]:
             for finding in _lamps(signal)
         ),
         *check_positions(site),
+        *check_wiring(site),
     ]
     kept = (finding for finding in findings if finding.rule not in disabled)
     return sorted(kept, key=lambda finding: _ORDER.index(finding.severity))
@@ -63,12 +65,18 @@ def _lamps(signal: Signal) -> Iterator[Finding]:
 
 
 def gathered(findings: Iterable[Finding]) -> list[Finding]:
-    """For people: one line for what is said in the same words of several groups."""
+    """For people: one line for what is said in the same words of several groups. A note names only one."""
     places: dict[Finding, list[str]] = {}
     for finding in findings:
         place, _, field = finding.path.partition(": ")
         places.setdefault(finding._replace(path=field), []).append(place)
     return [
-        finding._replace(path=": ".join(filter(None, (", ".join(where), finding.path))))
+        finding._replace(path=": ".join(filter(None, (_listed(where, finding), finding.path))))
         for finding, where in places.items()
     ]
+
+
+def _listed(places: Sequence[str], finding: Finding) -> str:
+    if finding.severity == "note" and len(places) > 2:
+        return f"{places[0]} and {len(places) - 1} more"
+    return ", ".join(places)

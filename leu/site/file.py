@@ -1,5 +1,6 @@
 """The site file as people write it. Positions lie on one axis, and `up` is the way they rise."""
 
+from fractions import Fraction
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
@@ -48,6 +49,11 @@ class Placed(Model):
 class TrackSpec(Model):
     start: Position
     end: Position
+
+    @property
+    def extent(self) -> tuple[Fraction, Fraction]:
+        """Its two ends, the lower first."""
+        return min(self.start, self.end), max(self.start, self.end)
 
 
 class MarkSpec(Placed):

@@ -9,7 +9,7 @@ from typing import Literal
 from balise.base.errors import Place
 from balise.language import Decoded, decode
 from leu.machine.core import Logic
-from leu.site.file import GroupSpec, SiteFile
+from leu.site.file import Direction, GroupSpec, SiteFile
 from leu.site.protocols import Driver
 
 InputKind = Literal["lamp", "sensor", "acknowledgement", "fault", "plain", "command", "level"]
@@ -50,12 +50,22 @@ class Group:
         return self.spec.track
 
     @property
-    def nominal(self) -> Literal["up", "down"] | None:
+    def nominal(self) -> Direction | None:
         """The way that N_PIG rises; None for a single balise, or without positions."""
         first, last = self.balises[0].at, self.balises[-1].at
         if first is None or last is None or first == last:
             return None
         return "up" if last > first else "down"
+
+    @property
+    def guarded(self) -> tuple[Direction, ...]:
+        """The ways in which it must stop trains; empty where `nominal` is not known."""
+        if self.nominal is None:
+            return ()
+        reverse: Direction = "down" if self.nominal == "up" else "up"
+        return {"nominal": (self.nominal,), "reverse": (reverse,), "both": (self.nominal, reverse)}[
+            self.spec.guards
+        ]
 
 
 @dataclass(frozen=True)
@@ -80,6 +90,16 @@ class Site:
     def driven(self) -> tuple[str, ...]:
         """What the drivers set. It can be read and expected, but not set."""
         return tuple(name for driver in self.drivers for name in driver.drives)
+
+    def followers(self, source: str) -> list[Group]:
+        """The groups with an output that follows a signal, a latch or a plain input."""
+        names = (self.outputs[output.name].group for output in self.logic.outputs if source in output.follows)
+        return [self.groups[name] for name in dict.fromkeys(names)]
+
+    def side_by_side(self, first: str, second: str) -> bool:
+        """Whether a train can take only one of two tracks."""
+        (start, end), (other_start, other_end) = (self.spec.tracks[name].extent for name in (first, second))
+        return first == second or (start < other_end and other_start < end)
 
     def telegrams(self) -> Iterator[tuple[Group, Balise, Telegram]]:
         for group in self.groups.values():

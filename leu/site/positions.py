@@ -80,8 +80,8 @@ def _check_group(site: Site, group: Group, speed: Fraction) -> Iterator[Finding]
 def _check_surroundings(site: Site, group: Group) -> Iterator[Finding]:
     for balise, at in zip(group.balises, _positions(group), strict=True):
         if group.track is not None:
-            track = site.spec.tracks[group.track]
-            if not min(track.start, track.end) <= at <= max(track.start, track.end):
+            start, end = site.spec.tracks[group.track].extent
+            if not start <= at <= end:
                 yield site_breach("off-track", f"{_metres(at)} is not on track {group.track}", group.name)
         if balise.output is not None:
             leu = site.spec.outputs[balise.output].leu
@@ -107,7 +107,7 @@ def _check_references(site: Site, group: Group, speed: Fraction) -> Iterator[Fin
             )
             yield site_breach("before-stopping-point", f"{text}; the most is 0.7 m", group.name)
     if spec.end_of_authority is not None:
-        needed = reading_distance(positions[:: sign or 1], speed)
+        needed = reading_distance(sorted(positions, reverse=sign < 0), speed)
         if (found := min(before(spec.end_of_authority, positions))) < needed:
             text = f"ends {_metres(found)} before the end of authority; {_metres(needed)} are needed"
             yield site_breach("near-end-of-authority", text, group.name)
@@ -122,8 +122,8 @@ def _check_references(site: Site, group: Group, speed: Fraction) -> Iterator[Fin
 
 def _guarded_sign(site: Site, group: Group) -> int:
     """+1 if the guarded trains run up, -1 if down, 0 if nothing tells."""
-    if group.nominal is not None:
-        return 1 if (group.nominal == "up") != (group.spec.guards == "reverse") else -1
+    if group.guarded:
+        return 1 if group.guarded[0] == "up" else -1
     follows = [name for b in group.balises if b.output for name in site.spec.outputs[b.output].follows]
     faces = {site.spec.signals[name].faces for name in follows if name in site.spec.signals}
     return 1 if faces == {"up"} else -1 if faces == {"down"} else 0

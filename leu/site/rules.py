@@ -34,6 +34,15 @@ SITE_RULES: Mapping[str, Rule] = {rule.name: rule for rule in (
          "Above 300 km/h, reduced-size balises send short telegrams"),
     Rule("off-track", "error", "", "A balise lies within the ends of its track"),
     Rule("long-cable", "warning", f"{_036} 5.3.1", "A balise is at most 500 m from its LEU"),
+    Rule("wrong-way", "error", "",
+         "A group guards, and a sensor reports, the direction that its signal faces"),
+    Rule("wrong-track", "error", "", "No group or sensor follows the signal of a neighbouring track"),
+    Rule("track-unequipped", "warning", "",
+         "Each track behind a common signal has its group, and its sensor if any has one"),
+    Rule("oncoming-unguarded", "warning", "",
+         "A line group that follows a latch guards against the oncoming train"),
+    Rule("sensor-after-drop", "warning", "",
+         "A lawful train reaches its sensor no later than the detection point"),
     Rule("positions-unchecked", "note", "", "Each group has the positions and speed that these rules need"),
 )}
 # fmt: on

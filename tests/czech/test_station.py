@@ -86,7 +86,7 @@ def test_variant_3(planned):
         "A_BG12": [20425, 20428],
         "A_BG13": [20686.2, 20689.2],
         "A_BG23": [20811.5, 20808.5],
-        "A_BG21": [21033.8, 21030.8],
+        "A_BG21": [21026, 21023],
         "A_BG22": [21036, 21033],  # 1.3 m + 60 km/h x 0.1 s before the moved end of authority
     }
     assert content(site, "B_BG21", "restrictive") == (STOP_ORDER, [national_values(60)])
@@ -167,7 +167,13 @@ def test_a_release_speed_moves_the_group_and_goes_into_the_site(planned, tmp_pat
         (V3, {"ends/B/tracks/2": REMOVE}, 2, "track 2 is missing"),
         (V3, {f"{EXIT_1}/end_of_authority": "km 21.025"}, 2, "at the signal or 10 m before it"),
         (V3, {f"{EXIT_1}/release_speed": "absent.yaml"}, 2, "there is no file"),
-        (V3, {"ends/A/groups/BG21/at": "km 21.033"}, 1, "[near-detection-point"),
+        (V3, {f"{EXIT_1}/detection_point": REMOVE}, 0, "A_PB1: lies beyond the detection point"),
+        (
+            V3,
+            {f"{EXIT_1}/detection_point": REMOVE, "ends/A/groups/BG21/at": "km 21.033"},
+            1,
+            "[near-detection-point",
+        ),
         (V3, {"ends/A/groups/BG22/at": "km 21.035"}, 1, "[near-end-of-authority"),
     ],
 )
@@ -184,3 +190,29 @@ def test_the_command_prints_utf_8_and_never_replaces_its_input(leu_cli, station)
     path = station({"name": "Žďár nad Sázavou"})
     assert "name: Žďár nad Sázavou\n".encode() in leu_cli("plan", path).stdout_bytes
     assert leu_cli("plan", path, "-o", path).exit_code == 2
+
+
+@pytest.mark.parametrize("name", [V2, V3])
+def test_the_examples_give_no_warning(name):
+    assert {finding.severity for finding in plan_station(FOLDER / name).findings} == {"note"}
+
+
+def test_an_exit_group_keeps_its_distance_from_an_unknown_detection_point(planned):
+    assert positions(planned({f"{EXIT_1}/detection_point": REMOVE}, V3))["A_BG21"] == [21033.8, 21030.8]
+
+
+def test_a_line_slower_than_40_needs_no_station_speed(planned):
+    assert content(planned({"line_speed": "30 km/h"}), "BG21", "permissive") == ([national_values(30)], [])
+
+
+def test_planning_again_keeps_an_edited_site_and_only_that(leu_cli, station, tmp_path):
+    site = tmp_path / "site.yaml"
+    for speed in (80, 70):
+        assert leu_cli("plan", station({"line_speed": f"{speed} km/h"}), "-o", site).exit_code == 0
+    assert not list(tmp_path.glob("*.kept-*"))
+    edited = site.read_bytes().replace(b"LEU1", b"cabinet")
+    site.write_bytes(edited)
+    result = leu_cli("plan", station(), "-o", site)
+    (copy,) = tmp_path.glob("*.kept-*")
+    assert (copy.read_bytes(), load_site(site).spec.line_speed) == (edited, 80)
+    assert f"kept as {copy}" in result.stderr

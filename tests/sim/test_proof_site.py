@@ -169,3 +169,20 @@ def test_the_command_fills_a_folder_and_speaks_json(telegrams_only, leu_cli, tmp
 def test_the_command_names_a_bad_packet_44(leu_cli):
     result = leu_cli("prove", FOLDER / "site.yaml", "--packet-44", "600", "0b1")
     assert (result.exit_code, result.stderr) == (2, "error: --packet-44 NID_XUSER: 600 is outside 0..511\n")
+
+
+def test_a_site_that_fails_its_checks_is_not_proved(telegrams_only):
+    proof = prove_site(example_site({"latches/breach/sensors/PB1/outbound": "up"}))
+    assert (proof.ok, proof.failures) == (False, ())
+    assert [finding["rule"] for finding in proof.record()["findings"]] == ["wrong-way"]
+    assert list(proof.lines())[-1].startswith("NOT PROVED")
+
+
+def test_a_track_without_a_sensor_is_told(telegrams_only):
+    proof = prove_site(example_site({"latches/breach/sensors/PB2": REMOVE}))
+    assert proof.ok
+    assert any("no sensor sees a breach from track 2" in line for line in proof.lines())
+
+
+def test_the_time_to_notice_a_failed_flasher_is_told(telegrams_only):
+    assert any("up to 700 ms" in line for line in prove_site(shipped("main-line.yaml")).assumptions)

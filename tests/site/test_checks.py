@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from balise.base.errors import InputError
-from leu.site.checks import check_site
+from leu.site.checks import check_site, gathered
 from leu.site.positions import reading_distance
 from leu.site.rules import SITE_RULES
 from tests.site.helpers import REMOVE, example_site
@@ -100,6 +100,35 @@ CASES = [
     ("long-at-high-speed", {**FAST, "balise_size": "reduced"}, FAST),
     ("off-track", {"tracks/1/start": "998 m"}, {"tracks/1/start": "997.5 m"}),
     ("long-cable", {"leus/LEU1/at": "750.1 m"}, {"leus/LEU1/at": "750 m"}),
+    (
+        "wrong-way",
+        {"latches/breach/sensors/PB1/outbound": "up"},
+        {"latches/breach/sensors/PB1/outbound": REMOVE},
+    ),
+    ("wrong-way", moved(997.5, 1000.5), {**moved(997.5, 1000.5), "groups/BG21/guards": "reverse"}),
+    ("wrong-way", {"outputs/BG12/follows": "S"}, {"outputs/BG12/follows": "S", "groups/BG12/guards": "both"}),
+    (
+        "wrong-track",
+        {"signals/S/track": "1"},
+        {"signals/S/track": "1", "tracks/2": {"start": "1300 m", "end": "1400 m"}},
+    ),
+    (
+        "track-unequipped",
+        {"latches/breach/sensors/PB2": REMOVE},
+        {"latches/breach/sensors/PB2/track": REMOVE},
+    ),
+    ("track-unequipped", {"outputs/BG22/follows": "breach"}, {"outputs/BG22/follows": ["S", "breach"]}),
+    (
+        "track-unequipped",
+        {"tracks/3": {"start": "920 m", "end": "1300 m"}},
+        {"tracks/3": {"start": "1300 m", "end": "1500 m"}},
+    ),
+    ("oncoming-unguarded", {"groups/BG12/balises/1/at": "547 m"}, {"groups/BG12/guards": "both"}),
+    (
+        "sensor-after-drop",
+        {"groups/BG21/detection_point": "1000.1 m"},
+        {"groups/BG21/detection_point": "1000 m"},
+    ),
     ("positions-unchecked", {"line_speed": REMOVE}, {}),
 ]
 
@@ -134,3 +163,18 @@ def test_a_rule_can_be_switched_off_by_its_name():
     assert rules({"leus/LEU1/at": "0 m", "disabled_rules": ["Long-Cable"]}) == set()
     with pytest.raises(InputError, match=r"site.yaml:\d+: disabled_rules\[0\]: .* did you mean long-cable"):
         rules({"disabled_rules": ["long-cables"]})
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_the_queue_on_board_is_counted_in_the_order_of_passage(way):
+    """At 160 km/h, 10 m and then 3 m need 7.19 m. The other way round they would need 5.75 m."""
+    group = {**fixed_group(100, 100 + 10 * way, 100 + 13 * way), "speed": "160 km/h"}
+    for distance, broken in ((7.18, True), (7.19, False)):
+        group["end_of_authority"] = f"{100 + (13 + distance) * way:.2f} m"
+        assert ("near-end-of-authority" in rules({"groups/X": group})) == broken
+
+
+def test_a_repeated_note_names_one_place_and_a_warning_all():
+    found = {f.rule: f.path for f in gathered(check_site(example_site({"Q_LINK": "unlinked"})))}
+    assert found["stop-version"].startswith("BG21 restrictive and 3 more: ")
+    assert all(name in found["stop-unlinked"] for name in ("BG21", "BG22", "BG12", "BG11"))

@@ -19,7 +19,7 @@ class MainSignalSpec(Model):
     end_of_authority: Position | None = None
     """At the signal, or 10 m before it. Absent: at the signal."""
     detection_point: Position | None = None
-    """Where a passing train drops the signal. Absent: at the signal."""
+    """Where a passing train drops the signal. Absent: at the signal, which is the worst case."""
     release_speed: Annotated[Any, _KEPT_AS_WRITTEN] = None
     """What lies beyond this signal, as for `leu release-speed`, or the name of such a file."""
 
@@ -75,7 +75,7 @@ class StationFile(Document):
     NID_BG: RangeSpec
     line_speed: Speed
     station_speed: Speed | None = None
-    """Variant 2: 40 km/h unless given."""
+    """Variant 2: 40 km/h, or a lower line speed, unless given."""
     national_values: dict[Name, Any]
     """The variables of packet 3 but V_NVUNFIT; `defaults: national` fills those left out."""
     packet_44: Packet44Spec | None = None

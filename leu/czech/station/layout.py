@@ -33,7 +33,7 @@ class End(NamedTuple):
 def station_speed(station: StationFile) -> Fraction:
     if station.station_speed is None and station.variant == 3:
         raise InputError("station_speed is missing", station.place)
-    speed = station.station_speed or STATION_SPEED
+    speed = station.station_speed or min(STATION_SPEED, station.line_speed)
     highest = min(station.line_speed, STATION_SPEED if station.variant == 2 else HIGHEST_SPEED)
     for name, value, limit in (
         ("line_speed", station.line_speed, HIGHEST_SPEED),

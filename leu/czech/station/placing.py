@@ -134,9 +134,8 @@ def check_places(station: StationFile, end: End, groups: list[Planned]) -> Itera
         outside = [end.beyond(at, _boundary(end)) for at in balises]
         if group.kind == "line":
             if min(outside) <= 0:
-                yield Finding(
-                    "d3-order", "error", "must lie on the line, outside the station's boundary", path
-                )
+                text = "must lie on the line, outside the station's boundary: place it under `groups`"
+                yield Finding("d3-order", "error", text, path)
             yield from _check_reach(station, end, group, path)
         elif group.kind == "fixed" and (max(outside) >= 0 or end.beyond(group.at, end.spec.points) <= 0):
             yield Finding("d3-order", "error", "must lie between the outermost points and the boundary", path)

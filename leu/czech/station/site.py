@@ -8,12 +8,7 @@ from balise.base.findings import Finding
 from balise.base.quantities import format_quantity
 from leu.czech.station.file import StationFile
 from leu.czech.station.layout import End, ends_of, station_speed
-from leu.czech.station.placing import (
-    Planned,
-    check_places,
-    place_groups,
-    spacing_of,
-)
+from leu.czech.station.placing import Planned, check_places, place_groups, spacing_of
 from leu.czech.station.signals import aspects
 from leu.czech.station.telegrams import Node, fixed_packets, packet_sets, table
 

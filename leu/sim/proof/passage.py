@@ -10,7 +10,7 @@ from leu.sim.proof.draft import Draft
 from leu.sim.train import onboard
 from leu.sim.train.file import UnitSpec
 from leu.sim.train.reader import REPORTED_BY, Detected, Gatherer
-from leu.sim.train.route import WAYS, layout_of, side_by_side
+from leu.sim.train.route import WAYS, layout_of
 from leu.sim.train.script import unit_of
 from leu.sim.train.unit import KMH, Moment, Unit
 from leu.site.model import Group, Site
@@ -72,13 +72,11 @@ class Ground:
 
     def routes(self, tracks: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
         """Each way of taking one track in every station, given some of them."""
-        free = [
-            t for t in self.site.spec.tracks if not any(side_by_side(self.site, t, own) for own in tracks)
-        ]
+        free = [t for t in self.site.spec.tracks if not any(self.site.side_by_side(t, own) for own in tracks)]
         if not free:
             yield tracks
         for track in free:
-            if side_by_side(self.site, track, free[0]):
+            if self.site.side_by_side(track, free[0]):
                 yield from self.routes((*tracks, track))
 
     def start(

@@ -8,6 +8,7 @@ from leu.sim.proof.returning import check_override, check_permissive, overridden
 from leu.sim.proof.stage import situations
 from leu.sim.proof.states import check_states
 from leu.sim.proof.telegrams import check_telegrams, kinds_of, not_stopped
+from leu.site.checks import check_site
 from leu.site.model import Site
 
 
@@ -34,6 +35,7 @@ def prove_site(site: Site, packet_44: Mapping[str, str] | None = None) -> Proof:
         ground.passages,
         tuple(_assumptions(site, ground, packet_44)),
         unstopped,
+        tuple(finding for finding in check_site(site) if finding.severity != "note"),
     )
 
 
@@ -76,6 +78,9 @@ def _assumptions(site: Site, ground: Ground, packet_44: Mapping[str, str] | None
     yield "lamps, sensors and buttons tell the truth, and each balise holds the telegrams of the pack"
     yield f"the LEU runs this core every {times.cycle} ms; its timers count down, and act as they end"
     yield "parts bear on each other only through an aspect, a latch or an offending sensor (docs/proof.md)"
+    rhythms = [lamp.rhythm for signal in site.logic.signals for lamp in signal.lamps if lamp.rhythm]
+    if longest := max((max(*rhythm.on, *rhythm.off) for rhythm in rhythms), default=0):
+        yield f"a flashing aspect is lost when a phase outlasts its limit: up to {longest} ms after it stops"
     if site.logic.latches and times.passage_gap:
         gap = f"{times.passage_gap / 1000:g} s"
         yield f"a movement within {gap} of a lawful one at the same sensor is the same train: no breach"

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from balise.base.findings import Finding, has_error
 from leu.sim.events import Record
+from leu.site.checks import gathered
 
 _NAMED = 4  # parts on one line; the record has them all
 
@@ -36,10 +38,11 @@ class Proof(NamedTuple):
     passages: int  # of a train over a group
     assumptions: tuple[str, ...]
     not_stopped: tuple[str, ...]
+    findings: tuple[Finding, ...]  # the errors and warnings of the site's checks
 
     @property
     def ok(self) -> bool:
-        return not self.failures
+        return not (self.failures or has_error(self.findings))
 
     @property
     def states(self) -> int:
@@ -47,7 +50,8 @@ class Proof(NamedTuple):
 
     def record(self) -> Record:
         listed = {
-            key: [item._asdict() for item in getattr(self, key)] for key in ("claims", "failures", "explored")
+            key: [item._asdict() for item in getattr(self, key)]
+            for key in ("claims", "failures", "explored", "findings")
         }
         return {"ok": self.ok, "states": self.states, **self._asdict(), **listed}
 
@@ -65,6 +69,7 @@ class Proof(NamedTuple):
         for title, items in (
             ("Assumptions:", self.assumptions),
             ("The scheme does not stop:", self.not_stopped),
+            ("The site's checks:", gathered(self.findings)),
         ):
             if items:
                 yield from ("", title, *(f"  - {item}" for item in items))
@@ -74,5 +79,9 @@ class Proof(NamedTuple):
                 failure.scenario or "No scenario was found that shows it on the whole site."
             ).splitlines()
             yield from (f"    {line}" for line in lines)
-        count = len(self.failures)
-        yield from ("", f"NOT PROVED: {count} failure{'s' * (count > 1)}." if count else "Proved.")
+        yield from ("", self._verdict())
+
+    def _verdict(self) -> str:
+        if count := len(self.failures):
+            return f"NOT PROVED: {count} failure{'s' * (count > 1)}."
+        return "Proved." if self.ok else "NOT PROVED: the claims hold, but the site fails its checks."

@@ -137,9 +137,7 @@ def not_stopped(ground: Ground, sent: Sent, kinds: Sequence[Kind]) -> Iterator[s
 def _too_late(ground: Ground) -> Iterator[str]:
     site = ground.site
     for latch in site.logic.latches:
-        groups = [
-            site.groups[site.outputs[o.name].group] for o in site.logic.outputs if latch.name in o.follows
-        ]
+        groups = site.followers(latch.name)
         if not groups:
             yield f"any train when {latch.name} is set: no output follows it"
         for way in WAYS.values():

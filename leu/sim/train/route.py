@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from balise.base.errors import InputError, Place
 from balise.base.nodes import match_keys
-from leu.site.file import TrackSpec
 from leu.site.model import Balise, Group, Site
 
 SPACING = 3  # m, for a group that the site gives no positions
@@ -74,7 +73,7 @@ def route_of(site: Site, layout: Layout, tracks: Collection[str]) -> Route:
 
 
 def _clear_part(site: Site, track: str) -> tuple[float, float]:
-    start, end = extent(site.spec.tracks[track])
+    start, end = map(float, site.spec.tracks[track].extent)
     middle = (start + end) / 2
     for mark in site.spec.marks.values():
         if mark.kind == "fouling point" and mark.track == track and mark.at is not None:
@@ -82,22 +81,13 @@ def _clear_part(site: Site, track: str) -> tuple[float, float]:
     return start, end
 
 
-def extent(track: TrackSpec) -> tuple[float, float]:
-    return float(min(track.start, track.end)), float(max(track.start, track.end))
-
-
-def side_by_side(site: Site, first: str, second: str) -> bool:
-    (start, end), (other_start, other_end) = extent(site.spec.tracks[first]), extent(site.spec.tracks[second])
-    return first == second or (start < other_end and other_start < end)
-
-
 def check_tracks(site: Site, tracks: Collection[str], rear: float, way: int, place: Place) -> None:
     """A train that ran through a station on no track would silently miss its groups."""
     for first, second in combinations(tracks, 2):
-        if side_by_side(site, first, second):
+        if site.side_by_side(first, second):
             raise InputError(f"a train cannot take both track {first} and track {second}", place)
     for name, track in site.spec.tracks.items():
-        ahead = any(way * (end - rear) > 0 for end in extent(track))
-        if ahead and not any(side_by_side(site, name, taken) for taken in tracks):
-            choices = " or ".join(other for other in site.spec.tracks if side_by_side(site, name, other))
+        ahead = any(way * (end - rear) > 0 for end in track.extent)
+        if ahead and not any(site.side_by_side(name, taken) for taken in tracks):
+            choices = " or ".join(other for other in site.spec.tracks if site.side_by_side(name, other))
             raise InputError(f"`track` must say which track the train takes: {choices}", place)
