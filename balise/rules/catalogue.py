@@ -125,7 +125,7 @@ _GROUP = (
     Rule("group-identity", "error", f"{_026} 8.4.2.1", "NID_C and NID_BG agree", "presumed", True),
     Rule("group-size", "error", f"{_026} 8.4.2.1", "N_TOTAL agrees", "presumed", True),
     Rule("group-link", "error", f"{_026} 8.4.2.1", "Q_LINK agrees", "presumed", True),
-    Rule("group-version", "warning", f"{_026} 3.17.3.5",
+    Rule("group-version", "error", f"{_026} 3.17.3.5",
          "The X of M_VERSION agrees, so that a train reads all telegrams or none", derived=True),
     Rule("group-counter", "error", f"{_026} 3.16.2.4.7", "Each M_MCOUNT but 255 is the same", "rejected"),
     Rule("repeated-position", "error", f"{_026} 8.4.2.1", "No N_PIG occurs twice", "presumed", True),
