@@ -17,6 +17,7 @@ from balise.wave.standard import BIT, CENTRE, DEVIATION
 
 _HALF_CELLS = 1.99 / BIT  # samples a second: too few for an instrument, but enough for a generator's table
 _SECOND_THOUGHTS = 4000  # bits after the first telegram, in which other channels may show theirs
+_MOST_TRIED = 128  # channels of samples; each has its own demodulators and receiver
 
 
 class Route(NamedTuple):
@@ -89,6 +90,8 @@ _ONLY: dict[str, Signal] = {"bits": "bits", "edges": "dbpl"}
 def _named_channels(capture: Capture, channel: str | None, place: Place) -> tuple[int, ...]:
     names = capture.channels
     if channel is None:
+        if capture.content == "samples" and len(names) > _MOST_TRIED:
+            raise InputError(f"{len(names)} channels are too many to try; choose one with --channel", place)
         return tuple(range(len(names)))
     wanted = [channel] if channel in names else channel.split(",", 1)
     short = [name.partition(" [")[0].partition("(")[0].strip() for name in names]  # without the unit

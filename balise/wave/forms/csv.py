@@ -171,9 +171,10 @@ def _evenly(timed: Iterator[tuple[Array, Rows]], period: float, place: Place) ->
     last = None
     for times, (numbers, line) in timed:
         steps = np.diff(times, prepend=times[0] if last is None else last)
-        rounding = np.maximum(np.abs(times) * 1.01e-3, np.median(steps[steps > 0]) if steps.any() else 0)
-        coarse = (steps[1:] == 0).any()
-        leaps = np.flatnonzero(steps > 2.5 * period + (rounding if coarse else 0))
+        longest = 2.5 * period
+        if not steps[1:].all():  # too few digits to tell each row from the next
+            longest += np.maximum(np.abs(times) * 1.01e-3, np.median(steps[steps > 0]) if steps.any() else 0)
+        leaps = np.flatnonzero(steps > longest)
         yield _samples(numbers[: leaps[0]] if len(leaps) else numbers)
         if len(leaps):
             cause = f"the time leaps to {format_time(times[leaps[0]])}; samples must be evenly spaced"
