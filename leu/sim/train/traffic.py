@@ -18,6 +18,7 @@ from leu.sim.train.train import Train
 from leu.site.model import Balise, Site
 
 _ALONGSIDE_MS = 10  # how often trains on neighbouring tracks are looked at
+_ALONGSIDE_M = 0.01  # trains that crawl are looked at only when they may have moved this far
 
 
 class Traffic:
@@ -138,6 +139,8 @@ def _closest_ms(first: Train, second: Train) -> int | None:
     lower, upper = sorted((first, second), key=lambda train: train.extent)
     lows, highs = ([train.way * speed for speed in train.motion.speeds] for train in (lower, upper))
     if not (distance := gap(first, second)):
-        return first.t_ms + _ALONGSIDE_MS if first.motion.speed or second.motion.speed else None
+        if not (first.motion.speed or second.motion.speed):
+            return None
+        return first.t_ms + max(_ALONGSIDE_MS, int(1000 * _ALONGSIDE_M / max(map(abs, lows + highs))))
     closing = max(lows) - min(highs)
     return first.t_ms + max(1, int(1000 * distance / closing)) if closing > 0 else None

@@ -1,0 +1,14 @@
+from leu.sim.scenario import script_of
+from leu.sim.train.traffic import Traffic
+from tests.sim.helpers import scenario, shipped
+
+
+def test_trains_that_crawl_side_by_side_are_looked_at_by_distance():
+    def pause_ms(speed):
+        trains = {"A": {"speed": speed}, "B": {"speed": speed, "track": "2"}}
+        traffic = Traffic(shipped(), script_of(shipped(), scenario("at: 0 s", trains=trains)).journeys)
+        list(traffic.advance(0))
+        return traffic.next_ms()
+
+    assert pause_ms("36 km/h") == 10
+    assert 9990 < pause_ms("0.001 m/s") <= 10_000  # a centimetre
