@@ -171,7 +171,7 @@ def _evenly(timed: Iterator[tuple[Array, Rows]], period: float, place: Place) ->
     last = None
     for times, (numbers, line) in timed:
         steps = np.diff(times, prepend=times[0] if last is None else last)
-        longest = 2.5 * period
+        longest: float | Array = 2.5 * period
         if not steps[1:].all():  # too few digits to tell each row from the next
             longest += np.maximum(np.abs(times) * 1.01e-3, np.median(steps[steps > 0]) if steps.any() else 0)
         leaps = np.flatnonzero(steps > longest)
