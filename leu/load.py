@@ -5,6 +5,8 @@ from typing import Annotated
 
 from pydantic import Field
 
+from balise.base.errors import InputError
+from balise.base.nodes import as_map, place_of
 from balise.base.text import StrPath
 from balise.base.yamlfile import read_document
 from leu.czech.included import included, or_file
@@ -18,6 +20,10 @@ from leu.site.protocols import Supplier
 from leu.site.schema import Name
 
 ReleaseSpeedOrFile = Annotated[ReleaseSpeed | str, or_file(ReleaseSpeed)]
+_OTHER_FILES = {  # by a key that gives them away
+    "variant": "a station: `leu plan` makes the site from it",
+    "steps": "a scenario: name the site first",
+}
 
 
 class FullSignalSpec(SignalSpec):
@@ -42,6 +48,9 @@ def load_site(path: StrPath) -> Site:
 
 def parse_site(node: object, folder: StrPath = ".") -> Site:
     """The same for a document that is already parsed. Files that it names are relative to `folder`."""
+    for key in as_map(node):
+        if other := _OTHER_FILES.get(str(key).casefold()):
+            raise InputError(f"this is no site file, but {other}", place_of(key))
     spec = FullSiteFile.parse(node)
     drivers = line_drivers(spec.line, spec, folder) if spec.line else ()
     # A supplier is fitted to the telegrams as they are written, so those are made first.

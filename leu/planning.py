@@ -5,7 +5,7 @@ import zlib
 from pathlib import Path
 from typing import NamedTuple
 
-from balise.base.errors import Place
+from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
 from balise.base.text import StrPath
 from balise.base.writing import write_whole
@@ -31,7 +31,10 @@ def plan_station(path: StrPath) -> Plan:
     """Place a station's groups and check them. A broken rule raises `UnsoundSite`."""
     station = StationFile.read(path)
     document, findings = site_document(station)
-    site = parse_site(document)
+    try:
+        site = parse_site(document)
+    except InputError as error:  # a name that the plan has put together has no line of its own
+        raise InputError(error.cause, error.place if error.place.file else station.place) from None
     findings += check_site(site)
     refuse_unsound(findings, Place(station.place.file))
     text = re.sub(r"(?m)^(?=\w+:$)", "\n", dump_document(document))  # an empty line before each section

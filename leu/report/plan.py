@@ -14,9 +14,11 @@ from leu.site.model import Site
 
 WIDTH, MARGIN = 1000, 70
 LANE = 46  # the height of one symbol with its label
-LETTER, SYMBOL = 6.6, 16  # widths, for keeping labels apart
+LETTER, SYMBOL = 7.4, 16  # widths, for keeping labels apart
 LONGEST_LABEL, LABEL_HEAD = 22, 4  # letters
 TURNOUT = 26
+
+_Span = tuple[float, float]
 
 
 @dataclass
@@ -30,6 +32,7 @@ class _Item:
     x: float = 0
     y: float = 0
     rail: float = 0
+    labelled: bool = True
 
     @property
     def above(self) -> bool:
@@ -76,10 +79,14 @@ def draw_plan(site: Site) -> Markup:
     rows = dict(zip(extents, _lanes(list(extents.values())), strict=True))
     for item in items:
         item.x = scale.x(item.at)
+    _merge_fouling_points(items)
     rails, height = _stack(items, rows)
     line = _open_line(extents, [item.at for item in items if item.track is None], scale)
+    # The turnouts make one ladder, which ends before the first thing on any track.
+    room = (abs(item.x - scale.x(end)) for item in items for end in extents.get(item.track or "", ()))
+    turnout = min(TURNOUT, min(room, default=TURNOUT) / 2)
     tracks = [
-        _track(name, scale.x(a), scale.x(b), rails[rows[name]], rails[0], line)
+        _track(name, (scale.x(a), scale.x(b)), rails, rows[name], line, turnout)
         for name, (a, b) in extents.items()
     ]
     values = {"items": items, "line": line, "tracks": tracks, "main": rails[0], "ticks": scale.ticks()}
@@ -107,6 +114,14 @@ def _items(site: Site) -> Iterator[_Item]:
             yield _Item("mark", name, mark.at, mark.track, mark)
 
 
+def _merge_fouling_points(items: Sequence[_Item]) -> None:
+    """One that lies at a sensor needs no label of its own, which saves a lane on each track."""
+    sensors = {(item.at, item.track) for item in items if item.kind == "sensor"}
+    for item in items:
+        if item.kind == "mark" and item.subject.kind == "fouling point":
+            item.labelled = (item.at, item.track) not in sensors
+
+
 def _lanes(spans: Sequence[tuple[Any, Any]]) -> list[int]:
     """For each span the first lane in which it overlaps no earlier one."""
     lanes: list[int] = []
@@ -121,15 +136,18 @@ def _stack(items: Sequence[_Item], rows: Mapping[str, int]) -> tuple[list[float]
     rails, top = [], 8.0
     for row in range(max(rows.values(), default=0) + 1):
         here = [item for item in items if rows.get(item.track or "", 0) == row]
-        above, below = [item for item in here if item.above], [item for item in here if not item.above]
+        above = [item for item in here if item.above]
+        below = [item for item in here if item.labelled and not item.above]
         ups, downs = (
             _lanes([(i.x - i.half_width, i.x + i.half_width) for i in side]) for side in (above, below)
         )
         rail = top + LANE * (max(ups, default=0) + 1)
+        for item in here:
+            item.rail = rail
         for item, lane in zip(above, ups, strict=True):
-            item.rail, item.y = rail, rail - LANE * (lane + 1)
+            item.y = rail - LANE * (lane + 1)
         for item, lane in zip(below, downs, strict=True):
-            item.rail, item.y = rail, rail + 6 + LANE * lane
+            item.y = rail + 6 + LANE * lane
         rails.append(rail)
         top = rail + LANE * (max(downs, default=-1) + 1) + 12
     return rails, top + 30
@@ -137,7 +155,7 @@ def _stack(items: Sequence[_Item], rows: Mapping[str, int]) -> tuple[list[float]
 
 def _open_line(
     extents: Mapping[str, tuple[Fraction, Fraction]], on_line: Sequence[Fraction], scale: _Scale
-) -> list[tuple[float, float]]:
+) -> list[_Span]:
     """The stretches that no named track covers."""
     stretches, reached = [], None
     for start, end in sorted(extents.values()):
@@ -152,11 +170,15 @@ def _open_line(
 
 
 def _track(
-    name: str, start: float, end: float, rail: float, main: float, line: Sequence[tuple[float, float]]
+    name: str, ends: _Span, rails: Sequence[float], row: int, line: Sequence[_Span], turnout: float
 ) -> dict[str, object]:
-    turnout = min(TURNOUT, (end - start) / 4)
+    (start, end), main, rail = ends, rails[0], rails[row]
+    run = min(turnout, (end - start) / 4) * (rail - main) / (rails[-1] - main) if row else 0
     joins_left, joins_right = any(b <= start for _, b in line), any(a >= end for a, _ in line)
-    left = [(start, main), (start + turnout, rail)] if joins_left else [(start, rail)]
-    right = [(end - turnout, rail), (end, main)] if joins_right else [(end, rail)]
+    left = [(start, main), (start + run, rail)] if joins_left else [(start, rail)]
+    right = [(end - run, rail), (end, main)] if joins_right else [(end, rail)]
+    x, half = (start + end) / 2, LETTER * len(f"track {name}") / 2 + 4
+    if joins_left != joins_right:  # the name goes past the free end, clear of the symbols
+        x = min(end + half, WIDTH - half) if joins_left else max(start - half, half)
     points = " ".join(f"{x:.1f},{y:.1f}" for x, y in left + right)
-    return {"name": name, "points": points, "x": round((start + end) / 2, 1), "y": rail}
+    return {"name": name, "points": points, "x": round(x, 1), "y": rail}

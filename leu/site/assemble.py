@@ -8,14 +8,13 @@ from balise.base.errors import InputError, Place
 from balise.base.nodes import Map, Seq, as_map, located, match_name
 from balise.coding import shape_many
 from balise.language import encode_node
+from balise.rules.sent import FITS_ALL
 from leu.machine.outputs import DEFAULT, Entry, Output
 from leu.site.file import BaliseSpec, GroupSpec, HeaderSpec, SiteFile, TelegramSpec
 from leu.site.logic import logic_of
 from leu.site.model import Balise, Group, Site, Telegram
 from leu.site.names import resolved, settable_inputs
 from leu.site.protocols import Driver, Supplier
-
-MATCHES_EVERY_TELEGRAM = 255  # M_MCOUNT, SUBSET-026 3.16.2.4.7
 
 
 def assemble(
@@ -86,7 +85,7 @@ class _Maker:
 
     def _telegrams(self, balise: BaliseSpec, header: Mapping[str, object]) -> Iterator[Telegram]:
         if balise.output is None:
-            header = {**header, "M_MCOUNT": balise.M_MCOUNT or MATCHES_EVERY_TELEGRAM}
+            header = {**header, "M_MCOUNT": balise.M_MCOUNT or FITS_ALL}
             yield _telegram("fixed", "fixed", balise, header, self._packets(balise.packets or []))
             return
         output, spec = self._outputs[balise.output], self._spec.outputs[balise.output]

@@ -6,14 +6,17 @@ from math import prod
 
 from balise.base.errors import InputError
 from balise.base.findings import Finding
-from balise.rules import Direction, GroupVerdict, check_group, check_telegram
+from balise.language import Packet
+from balise.rules import GroupVerdict, check_group, check_telegram
+from balise.rules.sent import BOTH, NOW
 from leu.machine.outputs import select
 from leu.site.model import Group, Site, Telegram
 from leu.site.rules import site_breach
 from leu.site.situations import situations
 
 MAX_COMBINATIONS = 100_000
-MOVEMENT_AUTHORITY = 12
+MOVEMENT_AUTHORITY, LEVEL_ORDER = 12, 41
+LEVEL_1 = 2  # M_LEVELTR
 
 
 def check_messages(site: Site, group: Group) -> Iterator[Finding]:
@@ -28,7 +31,7 @@ def check_messages(site: Site, group: Group) -> Iterator[Finding]:
     for message in product(*(balise.telegrams.values() for balise in group.balises)):
         roles = tuple(telegram.role for telegram in message if telegram.state != "fixed")
         where = f"{group.name} {' + '.join(roles)}".rstrip()
-        for finding in _check_message(group, message, roles, selected):
+        for finding in _check_message(site, group, message, roles, selected):
             if finding not in told:  # once, at the first combination that shows it
                 told.add(finding)
                 yield _within(where, finding)
@@ -46,7 +49,11 @@ def _selected_together(site: Site, group: Group) -> set[tuple[str, ...]]:
 
 
 def _check_message(
-    group: Group, message: Sequence[Telegram], roles: tuple[str, ...], selected: set[tuple[str, ...]]
+    site: Site,
+    group: Group,
+    message: Sequence[Telegram],
+    roles: tuple[str, ...],
+    selected: set[tuple[str, ...]],
 ) -> Iterator[Finding]:
     verdict = check_group([telegram.decoded for telegram in message])
     # A change of aspect between two balises, or one cut cable, mixes the table's rows. M_MCOUNT is
@@ -63,13 +70,14 @@ def _check_message(
             "mixed-message", "a train accepts this mix of two aspects: M_MCOUNT must differ", ""
         )
     elif verdict.accepted and roles:
-        yield from _check_stop(group, message, verdict)
+        yield from _check_stop(site, group, message, verdict)
 
 
-def _check_stop(group: Group, message: Sequence[Telegram], verdict: GroupVerdict) -> Iterator[Finding]:
+def _check_stop(
+    site: Site, group: Group, message: Sequence[Telegram], verdict: GroupVerdict
+) -> Iterator[Finding]:
     must_stop = any(telegram.state in ("restrictive", "default") for telegram in message)
-    directions: tuple[Direction, ...] = ("nominal", "reverse")
-    for direction in (d for d in directions if group.spec.guards in (d, "both")):
+    for direction in (d for d in BOTH if group.spec.guards in (d, "both")):
         packets = verdict.packets(direction if len(message) > 1 else None)
         trips = any(packet.nid == MOVEMENT_AUTHORITY and packet.raw("V_MAIN") == 0 for packet in packets)
         if must_stop and not trips:
@@ -77,3 +85,10 @@ def _check_stop(group: Group, message: Sequence[Telegram], verdict: GroupVerdict
             yield site_breach("restrictive-without-stop", text, "")
         elif trips and not must_stop:
             yield site_breach("permissive-with-stop", f"V_MAIN is 0 for the {direction} direction", "")
+        elif trips and "level 0" in site.spec.stops and not any(map(_orders_level_1, packets)):
+            text = f"no immediate order to level 1 for the {direction} direction, and `stops` has level 0"
+            yield site_breach("stop-without-level", text, "")
+
+
+def _orders_level_1(packet: Packet) -> bool:
+    return packet.nid == LEVEL_ORDER and (packet.raw("D_LEVELTR"), packet.raw("M_LEVELTR")) == (NOW, LEVEL_1)

@@ -18,7 +18,7 @@ CONTACT_REACH = Fraction("1.3")  # nothing is received further from a balise
 QUEUE_TIME = Fraction("0.1")  # seconds on board for each balise
 DENSE_COUNT, DENSE_TIME = 8, Fraction("0.8")
 LONGEST_CABLE = 500
-KMH = Fraction(5, 18)  # in m/s
+MS_PER_KMH = Fraction(5, 18)
 
 
 def least_spacing(speed: Fraction, size: str) -> Fraction:
@@ -32,8 +32,8 @@ def reading_distance(positions: Sequence[Fraction], speed: Fraction) -> Fraction
     """1.3 m + v x T_n: how far past the last of these balises its data reaches the on-board unit."""
     delay = QUEUE_TIME
     for before, after in pairwise(positions):
-        delay = QUEUE_TIME + max(Fraction(0), delay - abs(after - before) / (speed * KMH))
-    return CONTACT_REACH + speed * KMH * delay
+        delay = QUEUE_TIME + max(Fraction(0), delay - abs(after - before) / (speed * MS_PER_KMH))
+    return CONTACT_REACH + speed * MS_PER_KMH * delay
 
 
 def check_positions(site: Site) -> Iterator[Finding]:
@@ -140,6 +140,6 @@ def _check_route(site: Site, route: Sequence[tuple[Group, Fraction]]) -> Iterato
             if inner != outer and min(extent) < inner_at < max(extent):
                 yield site_breach("groups-interleaved", f"a balise of {inner} lies inside this group", outer)
     for (at, name, speed), (last_at, _, last_speed) in zip(balises, balises[DENSE_COUNT:], strict=False):
-        if last_at - at <= (window := max(speed, last_speed) * KMH * DENSE_TIME):
+        if last_at - at <= (window := max(speed, last_speed) * MS_PER_KMH * DENSE_TIME):
             text = f"more than {DENSE_COUNT} balises within the {_metres(window)} from {_metres(at)}"
             yield site_breach("balise-density", text, name)

@@ -13,6 +13,9 @@ _COUNTER = "SUBSET-026 3.16.2.4.7"
 SITE_RULES: Mapping[str, Rule] = {rule.name: rule for rule in (
     Rule("restrictive-without-stop", "error", "SUBSET-026 3.11.6.4",
          "A restrictive or default telegram gives a trip order in the guarded direction", derived=True),
+    Rule("stop-without-level", "warning", "SUBSET-026 4.8.3",
+         "Where level 0 trains must stop, the trip order comes with an immediate order to level 1",
+         derived=True),
     Rule("permissive-with-stop", "error", "SUBSET-026 3.11.6.4",
          "A permissive message gives no trip order in the guarded direction", derived=True),
     Rule("mixed-message", "error", _COUNTER,

@@ -148,6 +148,7 @@ def test_a_release_speed_moves_the_group_and_goes_into_the_site(planned, tmp_pat
         (V2, {f"{WEST}/covering_signal": "950 m"}, 2, "the covering signal (950 m) must lie further out"),
         (V2, {"line_speed": "120 km/h"}, 2, "line_speed: must be a multiple of 5 km/h, up to 100 km/h"),
         (V2, {"station_speed": "50 km/h"}, 2, "up to 40 km/h"),
+        (V2, {f"{WEST}/tracks/{'x' * 79}": {"fouling_point": "1000 m"}}, 2, "is no name"),
         (V2, {"fixed_group": "no"}, 2, "only variant 3"),
         (V2, {"spacing": "0 m"}, 2, "spacing: must be above 0 m"),
         (V2, {"NID_BG": {"first": 20, "last": 23}}, 2, "holds 4 numbers, and the station needs 5"),

@@ -13,6 +13,7 @@ from leu.site.rules import SITE_RULES
 from tests.site.helpers import REMOVE, example_site
 
 STOP = ["stop order"]
+LEVEL_ORDER = "packet_sets/stop order/0"
 
 
 def rules(changes):
@@ -52,6 +53,9 @@ CASES = [
         {"outputs/BG12/entries/permissive/packets": STOP},
         {"outputs/BG12/entries/permissive/packets": []},
     ),
+    ("stop-without-level", {f"{LEVEL_ORDER}/D_LEVELTR": "0 m"}, {}),
+    ("stop-without-level", {f"{LEVEL_ORDER}/levels/0": REMOVE}, {f"{LEVEL_ORDER}/levels/1": REMOVE}),
+    ("stop-without-level", {LEVEL_ORDER: REMOVE}, {LEVEL_ORDER: REMOVE, "stops": ["level 1"]}),
     ("mixed-message", second_switchable(255, 255, 0), second_switchable(1, 2, 0)),
     ("group-counter", second_switchable(1, 3, 0), second_switchable(1, 2, 0)),
     ("group-counter", second_switchable(1, 2, 7), second_switchable(1, 2, 0)),

@@ -108,3 +108,11 @@ def test_a_name_may_hold_a_no_break_space_but_no_control():
     assert example_site({"name": "Nové Město n.\xa0M."}).name == "Nové Město n.\xa0M."
     with pytest.raises(InputError, match="is no name"):
         example_site({"name": "left\u202eright"})
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"), [("station.yaml", "`leu plan`"), ("scenario.yaml", "site first")]
+)
+def test_another_kind_of_file_is_recognised(name, advice):
+    with pytest.raises(InputError, match=rf"{name}:\d+: .*no site file.*{advice}"):
+        example_site(name=name)

@@ -11,7 +11,7 @@ from leu.czech.release.file import Feature, ReleaseSpeed, Track
 FULL, REDUCED, APPROVED = Fraction(20), Fraction(10), Fraction(5)  # km/h
 SLOW_ROUTE = 60  # km/h, at most
 NEAR, FAR = 50, 75  # m
-MOVE = Fraction(10)
+MOVE = Fraction(10)  # m, of the end of authority
 SPARE_LENGTH, PLATFORM_REACH, CORE_NETWORK_TRAIN = 200, 100, Fraction(740)
 HARMLESS = ("shunting signal", "facing points")
 

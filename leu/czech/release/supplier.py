@@ -12,10 +12,10 @@ from balise.language.values import parse_value
 from balise.language.versions import DEFAULT_VERSION, version_named
 from leu.czech.release.decision import Assessment, Decision
 from leu.machine.outputs import DEFAULT, Entry
+from leu.site.messages import MOVEMENT_AUTHORITY
 from leu.site.model import Site
 from leu.site.names import refuse_twins
 
-MOVEMENT_AUTHORITY = 12
 _SUPPLIED = ("Q_DANGERPOINT", "D_DP", "V_RELEASEDP", "V_RELEASEOL")  # the overlap's speed would override ours
 
 

@@ -8,9 +8,9 @@ from balise.base.errors import InputError
 from balise.base.yamlfile import read_document
 from leu.czech.included import included
 from leu.czech.release import ReleaseSpeed, decide_release_speed
+from leu.czech.release.rules import MOVE
 from leu.czech.station.file import MainSignalSpec
 
-EOA_MOVED = 10  # m before the signal
 FLASHING = {"on": ["400 ms", "700 ms"], "off": ["400 ms", "700 ms"]}  # ours: the concept gives no rhythm
 
 
@@ -23,7 +23,7 @@ class MainSignal(NamedTuple):
 
 
 def main_signal(spec: MainSignalSpec, facing: int) -> MainSignal:
-    allowed, cause = [spec.at, spec.at - facing * EOA_MOVED], f"at the signal or {EOA_MOVED} m before it"
+    allowed, cause = [spec.at, spec.at - facing * MOVE], f"at the signal or {MOVE} m before it"
     written = spec.release_speed
     if isinstance(written, str):
         named = included(written, ReleaseSpeed, Path(spec.place.file or ".").parent)

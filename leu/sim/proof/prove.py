@@ -74,7 +74,7 @@ def _assumptions(site: Site, ground: Ground, packet_44: Mapping[str, str] | None
         "they have no Override, know their position, support the version, use no linking, read every balise"
     )
     if "simplified" in site.spec.stops and not packet_44:
-        yield "no packet 44 is agreed for the simplified unit, so only packets 41 and 12 stop it"
+        yield "no packet 44 is agreed (--packet-44), so only packets 41 and 12 stop the simplified unit"
     yield "lamps, sensors and buttons tell the truth, and each balise holds the telegrams of the pack"
     yield f"the LEU runs this core every {times.cycle} ms; its timers count down, and act as they end"
     yield "parts bear on each other only through an aspect, a latch or an offending sensor (docs/proof.md)"

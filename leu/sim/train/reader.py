@@ -13,10 +13,10 @@ from balise.rules.passage import direction_of, position
 from leu.machine.stream import BIT_RATE, Stream
 from leu.sim.cable import without_repeats
 from leu.sim.train.unit import Message
+from leu.site.positions import CONTACT_REACH, LARGEST_SPACING
 
 CONTACT = 0.25  # m to either side of a balise: its main lobe (SUBSET-036 5.2.2.5)
-REPORTED_BY = 1.3  # m past a balise (SUBSET-036 4.2.9)
-GREATEST_SPACING = 12  # m, within a group (SUBSET-040 4.1.1.2)
+REPORTED_BY = float(CONTACT_REACH)  # m past a balise (SUBSET-036 4.2.9)
 _START_UP_BITS = BIT_RATE * 150 // 10**6  # SUBSET-036 5.2.2.9
 _CORRUPT_EVERY = 199  # bits, so that no window of either format is clean
 
@@ -73,7 +73,7 @@ class Gatherer:
         """Where the antenna will be when the open message takes effect."""
         if not self._open:
             return None
-        wait = REPORTED_BY if self._whole else GREATEST_SPACING + REPORTED_BY
+        wait = REPORTED_BY if self._whole else LARGEST_SPACING + REPORTED_BY
         return self._open[-1].at + (-wait if self._backwards else wait)
 
     def add(self, balise: Detected, backwards: bool) -> list[Message]:
@@ -105,5 +105,5 @@ class Gatherer:
     def _continues(self, balise: Detected, backwards: bool) -> bool:
         read = [*self._read(), balise.telegram]
         identities = {(t.header["NID_C"], t.header["NID_BG"]) for t in read if t}
-        near = round(abs(balise.at - self._open[-1].at), 3) <= GREATEST_SPACING
+        near = round(abs(balise.at - self._open[-1].at), 3) <= LARGEST_SPACING
         return near and len(identities) < 2 and not self._whole and backwards == self._backwards
