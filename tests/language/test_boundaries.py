@@ -70,7 +70,7 @@ def test_an_unknown_version_takes_the_nearest_layouts(version, nearest):
 
 
 def test_the_name_and_the_paths_of_the_header():
-    encoded = encode_node(source(name="S1 stop"))
+    encoded = encode_node(source(name="S1 stop", format=1))
     assert (encoded.name, decode(encoded.user).fields[1].path) == ("S1 stop", "header.M_VERSION")
 
 

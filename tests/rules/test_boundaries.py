@@ -17,6 +17,7 @@ from tests.rules.helpers import (
     TO_LEVEL_1,
     TRIP,
     V1_0,
+    V1_1,
     V2_3,
     names,
     p,
@@ -74,6 +75,11 @@ def test_decoded_source_names_the_errors_alone():
 def test_telegrams_of_two_groups_are_not_judged_as_one(other, cause):
     verdict = check_group([b(0, GO_IN_SR), b(1, GO_IN_SR, **other)])
     assert (verdict.direction, verdict.causes) == (None, (cause,))
+
+
+def test_counter_254_is_one_fault_and_253_is_an_ordinary_counter():
+    assert check_group([b(0, M_MCOUNT=1), b(1, M_MCOUNT=254)]).causes == ("counter-254",)
+    assert check_group([b(0, M_MCOUNT=1), b(1, M_MCOUNT=253)]).causes == ("group-counter",)
 
 
 def test_a_group_with_a_wrong_counter_still_has_a_direction():
@@ -148,6 +154,12 @@ def crossings(*spans):
         (t(INFILL, p(44, NID_XUSER=102)), []),
         (t(INFILL, TRIP, Q_LINK=0), []),
         (t(p(3, countries=[{"NID_C": 1}], D_VALIDNV=NOW), M_VERSION=V1_0), ["validity-not-now"]),
+        (t(p(80, areas=[{"D_MAMODE": 1}]), TRIP | BACKWARDS), []),
+        (t(p(70, Q_TRACKINIT=1), p(207, Q_TRACKINIT=1), M_VERSION=V1_1), ["superseded-packet"]),
+        (t(p(39), p(239), M_VERSION=V1_1), ["superseded-packet"]),
+        (t(p(203, Q_NVKINT=1, kr_steps=[{"L_NVKRINT": 1}]), M_VERSION=V1_1), ["first-step"]),
+        (t(p(73, D_TEXTDISPLAY=32767), M_VERSION=V2_3), ["text-end-location"]),
+        (t(p(76, D_TEXTDISPLAY=32767)), ["text-end-location"]),
         (t(p(99), p(99)), ["unknown-packet"] * 2),
         (t(p(12, V_MAIN=121), p(12, V_MAIN=121, **BACKWARDS)), ["spare-value"] * 2),
         (alone(p(49), p(137, L_PACKET=25)), ["packet-length"]),  # packet 80 may be in the unread rest
