@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Sequence
-from datetime import datetime
 from typing import Any
 
 import click
@@ -14,8 +13,8 @@ from leu.load import load_site
 from leu.rig.drive.cases import drive, drive_wiring
 from leu.rig.drive.generate import generate_scenario, generate_text, not_generated
 from leu.rig.drive.play import plan_of
-from leu.rig.drive.report import all_checks, junit_of, page_of, result_lines, result_records
-from leu.rig.drive.results import Result, status_of, summary_of, unfinished
+from leu.rig.drive.report import all_checks, reporting, result_lines, result_records
+from leu.rig.drive.results import Result, status_of, summary_of
 from leu.rig.drive.wiring import Wiring, read_wiring
 from leu.sim.scenario import Scenario
 
@@ -68,26 +67,23 @@ def command(site_file: str, scenarios: tuple[str, ...], rig: str | None, **given
 def _test(wiring: Wiring, scenarios: Sequence[Scenario], given: dict[str, Any]) -> int:
     plans = [plan_of(wiring.site, scenario) for scenario in scenarios]
     operator = _ask if (sys.stdin.isatty() if given["operator"] is None else given["operator"]) else None
-    results: list[Result] = []
+    with reporting(wiring, given["junit"], given["report"]) as results:
 
-    def tell(result: Result) -> None:
-        results.append(result)
-        _show(result, given["as_json"])
+        def tell(result: Result) -> None:
+            results.append(result)
+            _show(result, given["as_json"])
 
-    # An old pass must not outlive a run that is killed, and a bad path must not show only after an hour.
-    _write(wiring, [unfinished("leu drive", "the run has not ended")], given)
-    for plan in plans:
-        warn(f"{plan.name}: {plan.end_ms / 1000:.0f} s, after the wait for the known state")
-    try:
-        if plans:
-            drive(wiring, plans, operator, tell)
-        else:
-            warn("Switching each input in turn; this takes a few seconds for each, and the passage gaps")
-            drive_wiring(wiring, operator, tell)
-    finally:
-        if results:
-            _write(wiring, results, given)
-            (warn if given["as_json"] else say)(summary_of(all_checks(results)))
+        try:
+            for plan in plans:
+                warn(f"{plan.name}: {plan.end_ms / 1000:.0f} s, after the wait for the known state")
+            if plans:
+                drive(wiring, plans, operator, tell)
+            else:
+                warn("Switching each input in turn; this takes a few seconds for each, and the passage gaps")
+                drive_wiring(wiring, operator, tell)
+        finally:
+            if results:
+                (warn if given["as_json"] else say)(summary_of(all_checks(results)))
     return status_of(all_checks(results), given["allow_untested"])
 
 
@@ -99,13 +95,6 @@ def _show(result: Result, as_json: bool) -> None:
         for line in (result.name, *result_lines(result), ""):
             say(line)
     sys.stdout.flush()
-
-
-def _write(wiring: Wiring, results: Sequence[Result], given: dict[str, Any]) -> None:
-    if given["junit"]:
-        write_whole(given["junit"], junit_of(wiring, results))
-    if given["report"]:
-        write_whole(given["report"], page_of(wiring, results, datetime.now().astimezone()))
 
 
 def _ask(instruction: str) -> bool:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from crcmod.predefined import mkCrcFun
 
@@ -16,9 +15,8 @@ _BARE = re.compile(r'[^\s"*]+')
 _WORD = re.compile(r'\s*(?:"((?:[^"]|"")*+)"|([^\s"*]++))(?=\s|$)')
 
 
-class Line(NamedTuple):
-    words: tuple[str, ...]
-    crc: bool = False  # it carried one, which was right
+def level_word(on: bool) -> str:
+    return "on" if on else "off"
 
 
 def format_line(words: Iterable[object], crc: bool = False) -> bytes:
@@ -27,8 +25,8 @@ def format_line(words: Iterable[object], crc: bool = False) -> bytes:
     return body + (b"*%04X" % _CRC(body) if crc else b"") + b"\r\n"
 
 
-def parse_line(line: bytes, need_crc: bool = False) -> Line:
-    """Read a line without its end."""
+def parse_line(line: bytes, need_crc: bool = False) -> tuple[str, ...]:
+    """The words of a line that comes without its end."""
     if len(line) > MAX_LINE:
         raise InputError(f"the line is longer than {MAX_LINE} bytes")
     if checked := _CHECKED.fullmatch(line.rstrip()):
@@ -47,7 +45,7 @@ def parse_line(line: bytes, need_crc: bool = False) -> Line:
             raise InputError("a quote or a star is out of place")
         words.append(word[2] or word[1].replace('""', '"'))
         position = word.end()
-    return Line(tuple(words), checked is not None)
+    return tuple(words)
 
 
 def has_crc(line: bytes) -> bool:

@@ -13,6 +13,7 @@ from leu.site.model import Site
 
 Doubt = Literal["request", "watchdog", "stall", "damage", "disk"]  # why the inputs count as lost
 SERVER = "server"
+UNWATCHED = "acknowledgement refused: it came while the inputs were not watched; give it again once they are"
 
 
 class Changed(NamedTuple):
@@ -62,15 +63,20 @@ class LiveLeu:
         if self._recorder:
             self._recorder.stop(self.t_ms)
 
-    def write(self, client: Client, changes: Sequence[Change]) -> None:
-        """Make a client's changes, whose names are checked. The next cycle sees them all."""
+    def write(self, client: Client, changes: Sequence[Change], *, in_bulk: bool = False) -> None:
+        """Make a client's changes, whose names are checked. The next cycle sees them all.
+
+        `in_bulk`: they came among other levels, which were written as they already stood.
+        """
         self.watchdog.wrote(client, self.t_ms)
         client.changes += len(changes)
+        if changes and not in_bulk and all(map(self._acknowledged_by, changes)):
+            self._resume()
         for change in changes:
             if change.kind == "watch":
                 self.doubt("request", None if change.on else f"inputs declared lost by {client}")
-            elif self._apply(change, str(client)) and change.kind == "power":
-                self._switched(change.on)
+            elif self._apply(change, str(client)):
+                self._follow(change)
         if not self.watchdog.silent:
             self.doubt("watchdog", None)
 
@@ -97,11 +103,8 @@ class LiveLeu:
 
     def supervise(self, t_ms: int) -> None:
         """Look for silent rigs and a failed journal."""
-        if self.watchdog.expire(t_ms):
-            rigs, limit = ", ".join(sorted(self.watchdog.silent)), self.watchdog.limit_ms
-            self.doubt(
-                "watchdog", f"no request from {rigs} for {limit} ms; inputs lost until it writes again"
-            )
+        if complaint := self.watchdog.expire(t_ms):
+            self.doubt("watchdog", f"{complaint}; inputs lost until it writes again or the power is cycled")
         if self.journal and self.journal.failure and "disk" not in self.doubts:
             advice = "every output stays restrictive; mend the disk and restart the server"
             self.doubt("disk", f"{self.journal.failure}; {advice}")
@@ -126,11 +129,26 @@ class LiveLeu:
             "journal_fault": "damage" in self.doubts or "disk" in self.doubts,
         }
 
-    def _switched(self, on: bool) -> None:
-        self.starts += on
-        if not on:  # as a restart would
-            self.watchdog.silent.clear()
-            self.doubt("damage", None)
+    def _acknowledged_by(self, change: Change) -> list[str]:
+        latches = self.site.logic.latches if change.kind == "set" else ()
+        return [latch.name for latch in latches if latch.acknowledge == change.name]
+
+    def _resume(self) -> None:
+        """End a silence with a cycle of its own, after which an acknowledgement is an edge like any other."""
+        if self.doubts.keys() == {"watchdog"} and not self.watchdog.silent:
+            self.doubt("watchdog", None)
+            self.cycle(self.t_ms + self.cycle_ms)
+
+    def _follow(self, change: Change) -> None:
+        """What a client's change means beyond the core."""
+        if change.kind == "power":
+            self.starts += change.on
+            if not change.on:  # as a restart would
+                self.watchdog.silent.clear()
+                self.doubt("damage", None)
+        elif change.on and (self.doubts or not self.bench.state.running):
+            for latch in self._acknowledged_by(change):
+                self.notice(Noticed(self.t_ms + self.cycle_ms, latch, UNWATCHED))
 
     def _apply(self, change: Change, by: str) -> bool:
         before = self.bench.sampler.levels

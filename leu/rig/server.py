@@ -55,7 +55,6 @@ async def serve(
     _check(site, options)
     async with AsyncExitStack() as stack:
         server = _Server(site, options, stack)
-        server.open_ports()
         clock = await server.start(listener)
         cycles = asyncio.create_task(clock.run())
         stack.callback(cycles.cancel)
@@ -96,8 +95,8 @@ class _Server:
         self._sockets: dict[str, socket.socket] = {}
         self._streams = {match_name(name, site.outputs, "output"): to for name, to in options.streams}
 
-    def open_ports(self) -> None:
-        """First of all: a start that fails here leaves no trace in the journal, nor in a stream's file."""
+    def _open_ports(self) -> None:
+        """A start that fails here leaves no trace in the journal, nor in a stream's file."""
         options = self._options
         wanted = {"modbus": options.modbus, "line": options.line, "panel": options.panel}
         streams = {f"stream {name}": target for name, target in self._streams.items()}
@@ -118,15 +117,16 @@ class _Server:
             self.addresses["serial"] = options.serial
 
     async def start(self, listener: Callable[[News], None]) -> Clock:
-        # The extra's libraries are slow to import, which must be over before the clock starts.
+        # The extra's libraries are slow to import, and a client that finds a port open expects an answer.
         from leu.rig.modbus import serve_modbus
         from leu.rig.serialport import SerialServer
 
         options, stack = self._options, self._stack
-        panel = None
         if options.panel:
             from leu.rig.panel.app import Panel
-
+        self._open_ports()
+        panel = None
+        if options.panel:
             panel = Panel(self._site, self._sockets["panel"], options.stepped)
             self.addresses["panel"] = panel.url
         journal = stack.enter_context(closing(Journal(options.state))) if options.state else None

@@ -7,7 +7,7 @@ from balise.base.errors import InputError, one_line
 from balise.base.nodes import match_name
 from leu.rig.clock import Clock
 from leu.rig.commands import ACTIONS, act
-from leu.rig.lines import LineSplitter, format_line, has_crc, parse_line
+from leu.rig.lines import LineSplitter, format_line, has_crc, level_word, parse_line
 from leu.rig.live import Changed, LiveLeu, News
 from leu.rig.network import Connection, Turns
 from leu.rig.watchdog import Client
@@ -50,7 +50,7 @@ class Session:
         """Carry out a line. The last line sent back for it begins with ok or error."""
         crc = self._need_crc or has_crc(line)
         try:
-            verb, *words = parse_line(line, self._need_crc).words or ("",)
+            verb, *words = parse_line(line, self._need_crc) or ("",)
             verb = match_name(verb, USAGE, "command")
             self._clock.request(self._client)
             if verb in ACTIONS:
@@ -78,8 +78,8 @@ class Session:
             case "get", []:
                 lines = [("item", *describe(leu, name)) for name in _names(leu)]
             case "status", []:
-                flags = (word for name, on in leu.flags().items() for word in (name, _level(on)))
-                power = _level(leu.bench.sampler.levels.powered)
+                flags = (word for name, on in leu.flags().items() for word in (name, level_word(on)))
+                power = level_word(leu.bench.sampler.levels.powered)
                 return "time", leu.t_ms, "starts", leu.starts, "power", power, *flags
             case "subscribe", []:
                 self.unsubscribe()
@@ -130,10 +130,6 @@ def describe(leu: LiveLeu, name: str) -> Words:
 def _names(leu: LiveLeu) -> tuple[str, ...]:
     site = leu.site
     return *site.inputs, *site.driven, *site.spec.signals, *site.spec.latches, *site.outputs
-
-
-def _level(on: bool) -> str:
-    return "on" if on else "off"
 
 
 async def serve_lines(clock: Clock, need_crc: bool, connection: Connection) -> None:

@@ -36,7 +36,7 @@ class Tables:
                 changes.append(coil._replace(on=coil.on == value))
             if coil.kind == "c4":
                 self._c4[coil.name] = value
-        self._leu.write(client, changes)
+        self._leu.write(client, changes, in_bulk=len(values) > 1)
 
     def read_discrete_inputs(self, address: int, count: int) -> list[bool]:
         leu, layout = self._leu, self._map

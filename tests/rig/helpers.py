@@ -16,6 +16,7 @@ import pytest
 EXAMPLES = files("leu") / "examples"
 STATION, MAIN_LINE, LINE = (EXAMPLES / name for name in ("site.yaml", "main-line.yaml", "line/site.yaml"))
 PATIENCE = 60  # seconds; a loaded machine is slow, and no test judges speed
+LENIENT = ("--watchdog", "off", "--stall", "1h")
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals, pipes or terminals")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs all of 127.0.0.0/8, or Linux's limits")
@@ -40,8 +41,7 @@ class Server:
 
     def __init__(self, site, *options, program=("-m", "leu")):
         self._clients, self._out, self._err = [], [], []
-        lenient = ("--watchdog", "off", "--stall", "1h")
-        command = [sys.executable, *program, "serve", str(site), "--json", *lenient, *map(str, options)]
+        command = [sys.executable, *program, "serve", str(site), "--json", *LENIENT, *map(str, options)]
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
         pipes = ((self.process.stdout, self._out), (self.process.stderr, self._err))
         self._readers = [threading.Thread(target=_collect, args=pipe) for pipe in pipes]

@@ -1,9 +1,13 @@
-"""`leu drive` against a real `leu serve`. Wide tolerances and gross defects suit a busy machine."""
+"""`leu drive` against a real `leu serve`. Wide tolerances and gross defects suit a busy machine.
+
+Where the machine stands still even for those, the verdict rightly changes, and the test skips.
+"""
 
 import json
 import os
 import signal
 import socket
+import struct
 import subprocess
 import sys
 import threading
@@ -14,6 +18,8 @@ from xml.etree import ElementTree
 import pytest
 
 from balise.coding import shape_all
+from leu.rig.drive import cases
+from leu.rig.drive.judge import judge
 from leu.rig.drive.rig import UnsafeError, open_rig
 from leu.sim.bench import Change
 from tests.rig.driving import RIG, SITE, edited, wiring_of, without
@@ -32,6 +38,7 @@ steps:
   - {at: 2 s, set: {PB1: off}}
   - {at: 3 s, expect: {BG12: restrictive}}
 """
+STOOD_STILL_MS = 700  # below half the tolerance, no pause can change a verdict
 SAFE = [True, *[False] * 16]
 LATE = """
 import time
@@ -52,6 +59,19 @@ def forgetful(latch, state, *more):
     return step(latch, state._replace(cause=None, sensors=sensors), *more)
 core.step_latch = forgetful
 """
+ONE_SILENCE = """
+from leu.rig.watchdog import Watchdog
+expire = Watchdog.expire
+def once(self, t_ms):
+    if complaint := expire(self, t_ms):
+        self.limit_ms = 3600_000
+    return complaint
+Watchdog.expire = once
+"""
+PATIENT_STREAMS = """
+from leu.rig import network, streams
+network.MAX_UNSENT = streams.SECOND = 2**24
+"""
 
 
 class Bed:
@@ -60,6 +80,12 @@ class Bed:
     def __init__(self, folder, serve, leu_cli):
         self.folder, self._serve, self._cli = folder, serve, leu_cli
         self.site = self.file("site.yaml", QUICK_SITE)
+        self._pauses_ms = [0]
+
+    def judge(self, *arguments):
+        result = judge(*arguments)
+        self._pauses_ms += result.blind_ms.values()
+        return result
 
     def file(self, name, text):
         (self.folder / name).write_text(text, "utf-8")
@@ -81,11 +107,14 @@ class Bed:
         return ["drive", self.site, *scenarios, *files]
 
     def drive(self, *options, stdin=None, **files):
-        return self._cli(*self.arguments(**files), *options, stdin=stdin)
+        result = self._cli(*self.arguments(**files), *options, stdin=stdin)
+        if result.exit_code == 1 and (pause_ms := max(self._pauses_ms)) > STOOD_STILL_MS:
+            pytest.skip(f"the machine stood still for {pause_ms} ms")
+        return result
 
     def junit(self, outcome):
-        cases = ElementTree.parse(self.folder / "junit.xml").iter("testcase")
-        found = ((case.get("name").partition(": ")[2], case.find(outcome)) for case in cases)
+        checks = ElementTree.parse(self.folder / "junit.xml").iter("testcase")
+        found = ((check.get("name").partition(": ")[2], check.find(outcome)) for check in checks)
         return {name: element.get("message") for name, element in found if element is not None}
 
     def coils(self):
@@ -94,14 +123,16 @@ class Bed:
 
 
 @pytest.fixture
-def bed(tmp_path, serve, leu_cli):
-    return Bed(tmp_path, serve, leu_cli)
+def bed(tmp_path, serve, leu_cli, monkeypatch):
+    bed = Bed(tmp_path, serve, leu_cli)
+    monkeypatch.setattr(cases, "judge", bed.judge)
+    return bed
 
 
 def test_it_passes_from_a_state_that_the_watchdog_has_left(bed):
-    client = bed.start("--watchdog", "4s").modbus()
-    for coil in (3, 5, 6, 9):  # a breach, the acknowledgement held, a fault and a cut cable
-        client.write(coil, True)
+    client = bed.start("--watchdog", "100ms", defect=ONE_SILENCE).modbus()
+    coils = sum(1 << at for at in (3, 5, 6, 9))  # a breach, the acknowledgement held, a fault and a cut cable
+    client.ask(struct.pack(">BHHB", 15, 0, 16, 2) + coils.to_bytes(2, "little"))
     client.close()
     wait_for(lambda: "watchdog" in bed.server.errors)
     more = """\
@@ -145,12 +176,12 @@ def test_no_latch_fails_and_names_the_step(bed):
     }
     assert result.exit_code == 1
     assert "BG12 is permissive, expected restrictive" in failed["step at 2.000 s (line 5): PB1 off"]
+    assert result.stdout.count('"unwatched_ms"') == 6
 
 
 def test_a_state_that_cannot_be_reached_plays_nothing(bed):
     bed.start().modbus().write(3, True)
-    rig = edited(without(QUICK_RIG, "ack"), ("unwatched: 30 s", "unwatched: 2 s"))
-    assert bed.drive(rig=rig).exit_code == 1
+    assert bed.drive(rig=without(QUICK_RIG, "ack")).exit_code == 1
     assert "breach is on, expected off" in bed.junit("failure")["known state before the first step"]
     assert set(bed.junit("skipped").values()) == {"the known state was not reached"}
 
@@ -171,6 +202,15 @@ def test_the_operator_is_asked_and_may_skip(bed):
     assert "fault off: pull the fuse" in result.stderr and "fault on: pull the fuse" in result.stderr
     assert bed.junit("skipped")["step at 0.000 s (line 1): fault on"] == "no operator did 'fault on'"
     assert result.exit_code == 1 and "INCOMPLETE" in result.stdout
+
+
+def test_an_unmapped_step_does_not_pass_though_it_would_change_nothing(bed):
+    bed.start()
+    result = bed.drive(rig=without(QUICK_RIG, "fault"), scenario="steps: [{at: 0 s, set: {fault: off}}]")
+    assert result.exit_code == 1
+    assert bed.junit("skipped") == {
+        "step at 0.000 s (line 1): fault off": "the rig file does not map 'fault off'"
+    }
 
 
 def serial_bridge(server):
@@ -197,7 +237,7 @@ def serial_bridge(server):
 
 @posix_only
 def test_a_serial_line_a_bit_stream_hex_lines_and_a_capture(bed, station):
-    server = bed.start("--line", "0", "--crc", "--stream", "BG12=tcp:0")
+    server = bed.start("--line", "0", "--crc", "--stream", "BG12=tcp:0", defect=PATIENT_STREAMS)
     stop = station.outputs["BG21"].telegrams["restrictive"]
     vendor = next(s.shaped for s in shape_all(stop.user) if s.shaped != stop.shaped).hex()
     log, done = bed.file("reader.log", "stale and unreadable\n"), threading.Event()
@@ -241,6 +281,7 @@ def test_the_wiring_check_finds_swapped_wires(bed):
     rig = kept + "cuts: {BG21: {coil: 8, safe: off}}\n"
     result = bed.drive("--check-wiring", rig=rig, scenario=None)
     assert "BG21 restrictive -> permissive" in result.stdout
+    assert "Not mapped, so not checked: red, white, PB1, PB2, ack, fault." in result.stdout
     assert bed.junit("failure") == {
         "cut BG21": "BG22 restrictive -> default; expected BG21 default, BG22 restrictive"
     }

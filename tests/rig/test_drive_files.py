@@ -17,7 +17,7 @@ from leu.rig.drive.sources import capture
 from leu.rig.drive.telegrams import BitReader, from_line, from_registers
 from leu.rig.drive.trace import SILENT, Unreadable
 from leu.rig.modbusmap import map_site
-from tests.rig.driving import RIG, SITE, edited, having, simulate, site_of, wiring_of
+from tests.rig.driving import RIG, SITE, edited, having, simulate, site_of, wiring_of, without
 from tests.rig.helpers import LINE, MAIN_LINE, STATION
 
 
@@ -60,6 +60,13 @@ def test_a_bad_rig_file_is_refused_with_its_line(station, old, new, words):
     with pytest.raises(InputError, match=r"^rig\.yaml:\d+: ") as caught:
         wiring_of(station, edited(RIG, (old, new)))
     assert words in str(caught.value)
+
+
+def test_a_command_that_is_held_is_no_safe_level():
+    rig = without(RIG, "inputs", "cuts", "c4", "outputs", "indications")
+    rig += "inputs: {A_clear: {coil: 0, safe: on}}\noutputs: {A_BG21: {telegram: 4}}\n"
+    with pytest.raises(InputError, match="A_clear: on is no safe level"):
+        wiring_of(load_site(LINE), rig)
 
 
 def test_another_shaping_gives_the_same_user_data(telegrams):

@@ -181,6 +181,12 @@ steps:
     assert (status_of(result.checks), status_of(result.checks, allow_untested=True)) == (1, 0)
 
 
+def test_known_states_alone_are_no_pass_even_where_untested_is_allowed(station):
+    wiring = wiring_of(station, without(RIG, "power"))
+    checks = simulate(wiring, "steps: [{at: 0 s, power: off}]\nend: 1 s").checks
+    assert status_of([*checks, *checks], allow_untested=True) == 1
+
+
 def test_nothing_passes_after_a_start_with_a_foreign_telegram(wiring):
     result = simulate(wiring, BREACH, start={"BG22": bytes(27)})
     assert "BG22 is a wrong telegram" in having(result, "failure")["known state before the first step"]

@@ -9,11 +9,13 @@ import pytest
 from leu.rig.clock import Clock
 from leu.rig.journal.writer import PATIENCE_MS, Journal
 from leu.rig.live import Alarm, LiveLeu
+from leu.rig.tables import Tables
 from leu.rig.watchdog import Client
 from leu.sim.bench import Change
 from tests.rig.helpers import wait_for
 
 OPEN, CLOSED = {"permissive"}, {"restrictive"}
+ACK = 5  # its coil
 
 
 class Rig:
@@ -64,7 +66,7 @@ def test_a_silent_rig_loses_the_inputs_until_it_writes_and_acknowledges(rig):
 
     rig.set("ack", by=Client("panel", "", supervised=False))
     rig.wait(1000, rig.plc)
-    assert rig.states == CLOSED
+    assert rig.states == CLOSED and "acknowledgement refused" in str(rig.news[-1])
     rig.set("ack", False)
     rig.wait(1000)
     assert rig.cause
@@ -90,6 +92,62 @@ def test_only_its_successor_can_speak_for_a_rig(rig, closed, poller, expected):
         rig.leu.watchdog.left(rig.plc)
     rig.wait(6000, Client("modbus", poller))
     assert rig.states == expected
+
+
+@pytest.mark.parametrize(("requests", "expected"), [(1, OPEN), (2, CLOSED)], ids=["one call", "lasting"])
+def test_a_monitor_on_the_same_machine_does_not_hide_the_death_of_a_rig(rig, requests, expected):
+    monitor = Client("modbus", rig.plc.address)
+    rig.wait(10, monitor)
+    for _ in range(requests):
+        rig.set("green")
+    rig.leu.watchdog.left(rig.plc)
+    rig.wait(6000, monitor)
+    assert rig.states == expected
+    assert ("another connection does not count" in rig.alarms) == (expected == CLOSED)
+
+
+def test_a_connection_that_writes_is_no_monitor(rig):
+    other = Client("modbus", rig.plc.address)
+    rig.set("green")
+    rig.wait(100, rig.plc, other)
+    rig.leu.watchdog.left(rig.plc)
+    rig.set("PB1", False, by=other)
+    rig.wait(6000, other)
+    assert rig.states == OPEN
+
+
+@pytest.fixture
+def returned(rig):
+    """The Modbus tables of an LEU whose rig has written green and then been silent for too long."""
+    rig.set("green")
+    rig.wait(100, Client("modbus", rig.plc.address))
+    rig.wait(6000)
+    assert rig.states == CLOSED and "another connection" not in rig.alarms
+    return Tables(rig.leu)
+
+
+def test_a_rig_that_comes_back_can_acknowledge_at_once(rig, returned):
+    returned.write_coils(rig.plc, ACK, [True])
+    assert returned.read_coils(ACK, 1) == [True]
+    rig.wait(200)
+    assert rig.cause is None and rig.states == CLOSED  # as at start-up
+    rig.wait(20)
+    assert rig.states == OPEN
+
+
+def test_an_acknowledgement_that_is_on_as_the_inputs_return_is_refused_aloud(rig, returned):
+    returned.write_coils(rig.plc, 0, [False, True, False, False, False, True])
+    rig.wait(1000)
+    assert rig.leu.flags()["ready"] and rig.cause
+    assert sum("breach: acknowledgement refused" in str(news) for news in rig.news) == 1
+
+
+def test_coming_back_does_not_acknowledge_a_sensor_that_is_still_on(rig):
+    rig.set("PB1")
+    rig.wait(20_000)
+    rig.set("ack")
+    rig.wait(1000)
+    assert rig.states == CLOSED and "PB1" in rig.cause
 
 
 def test_another_rig_does_not_end_a_silence_but_a_power_cycle_does(rig):

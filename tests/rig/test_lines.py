@@ -31,7 +31,7 @@ def test_no_wrong_bit_passes_the_crc():
 
 @given(st.lists(st.text('ab "*1Fž\\', max_size=8), max_size=4), st.booleans())
 def test_any_words_survive(words, crc):
-    assert parse_line(format_line(words, crc)[:-2]) == (tuple(words), crc)
+    assert parse_line(format_line(words, crc)[:-2]) == tuple(words)
 
 
 def test_lines_end_in_any_way_and_an_endless_one_is_refused_whole():

@@ -11,7 +11,7 @@ import pytest
 
 from balise.base.errors import InputError
 from leu.rig.network import MAX_CLIENTS, check_exposure, parse_address, parse_allowed
-from tests.rig.helpers import PATIENCE, STATION, Modbus, hung_up, linux_only, posix_only, wait_for
+from tests.rig.helpers import LENIENT, PATIENCE, STATION, Modbus, hung_up, linux_only, posix_only, wait_for
 
 
 @pytest.mark.parametrize("text", ["0.0.0.0:502", "[::]:502", "192.0.2.7:502"])
@@ -75,6 +75,20 @@ def test_a_port_in_use_is_one_line_and_no_start(leu_cli, tmp_path, option):
     assert result.stderr == f"error: cannot listen on 127.0.0.1:{port} for {option[2:]}: the port is in use\n"
 
 
+NOTHING_SLOW_IS_LEFT = """
+import sys
+from leu.cli import main
+from leu.rig import server
+server.bind = lambda *_: sys.exit(0 if {"aiohttp", "pymodbus"} <= set(sys.modules) else 9)
+main()
+"""
+
+
+def test_a_port_opens_only_after_the_slow_imports(serve):
+    server = serve("--modbus", 0, "--panel", 0, program=("-c", NOTHING_SLOW_IS_LEFT))
+    assert server.process.wait(PATIENCE) == 0
+
+
 @linux_only
 def test_only_allowed_clients_are_served(serve):
     server = serve("--modbus", 0, "--line", 0, "--stream", "BG21=tcp:0", "--allow", "127.0.0.2,127.0.1.0/24")
@@ -135,7 +149,7 @@ def test_bad_clients_hold_nobody_up_not_even_ctrl_c(serve):
 
 @posix_only
 def test_a_console_that_nobody_reads_holds_nothing_up():
-    command = [sys.executable, "-m", "leu", "serve", str(STATION), "--line", "0", "--watchdog", "off"]
+    command = [sys.executable, "-m", "leu", "serve", str(STATION), "--line", "0", *LENIENT]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         try:
             port = int(process.stdout.readline().removeprefix(b"line: 127.0.0.1:"))

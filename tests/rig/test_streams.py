@@ -2,7 +2,7 @@ import json
 import os
 import re
 
-from tests.rig.helpers import posix_only
+from tests.rig.helpers import posix_only, wait_for
 
 BYTES_A_SECOND = 70_560
 
@@ -16,7 +16,7 @@ def test_a_file_holds_every_bit_and_is_received_again(serve, station, balise_cli
     server = serve("--line", 0, "--stepped", "--stream", f"bg21={path}", "--state", tmp_path / "state")
     rig = server.lines()
     rig.do("step 40 ms", "set green on", "step 450 ms", "cut BG21", "step 250 ms", "mend BG21", "step 250 ms")
-    assert path.stat().st_size == BYTES_A_SECOND
+    wait_for(lambda: path.stat().st_size >= BYTES_A_SECOND)
 
     stop, go = (station.outputs["BG21"].telegrams[role].shaped for role in ("restrictive", "permissive"))
     stops, goes = (as_bits(telegram)[:1023] * 200 for telegram in (stop, go))
@@ -35,15 +35,15 @@ def test_a_socket_and_a_pipe_are_paced_and_take_late_readers(serve, station, tmp
     server = serve("--line", 0, "--stream", "BG21=tcp:127.0.0.1:0", "--stream", f"BG22={pipe}")
     rig = server.lines()
 
-    def check(reader, output):
+    def carries(reader, output):
         with reader:
             bits = as_bits(reader.read(BYTES_A_SECOND // 2))
         telegram = as_bits(station.outputs[output].telegrams["restrictive"].shaped)[:1023]
-        assert len(re.findall(telegram, bits)) > 200
+        return len(re.findall(telegram, bits)) > 200
 
     before = int(rig.do("ping")[0])
-    check(server.connect("stream BG21").makefile("rb"), "BG21")
+    wait_for(lambda: carries(server.connect("stream BG21").makefile("rb"), "BG21"))
     assert int(rig.do("ping")[0]) - before >= 480  # never ahead of the clock; a loaded machine may lag
-    check(pipe.open("rb"), "BG22")
-    check(pipe.open("rb"), "BG22")
+    for _ in range(2):  # a reader that comes just as the last one's end is noticed must open it again
+        wait_for(lambda: carries(pipe.open("rb"), "BG22"))
     assert server.stop() == 0

@@ -8,18 +8,13 @@ from leu.report.junit import Case
 from leu.rig.drive.judge import judge
 from leu.rig.drive.play import Plan, play_plan
 from leu.rig.drive.results import Result, unfinished
-from leu.rig.drive.rig import Operator, Rig, UnsafeError, open_rig
-from leu.rig.drive.wirecheck import check_wiring
+from leu.rig.drive.rig import Operator, UnsafeError, open_rig
+from leu.rig.drive.wirecheck import check_wiring, unwired
 from leu.rig.drive.wiring import Wiring
 
 WIRING = "Wiring check"
 
 Tell = Callable[[Result], object]
-
-
-def run_case(rig: Rig, plan: Plan) -> Result:
-    """Bring the LEU to the known state, play, and judge. The inputs stay as the scenario left them."""
-    return judge(rig.wiring, plan, play_plan(rig, plan))
 
 
 def drive(
@@ -46,7 +41,7 @@ def drive_wiring(wiring: Wiring, operator: Operator | None = None, tell: Tell = 
         checks = list(check_wiring(rig))
         with suppress(UnsafeError):
             rig.make_safe(ask=False)
-        results.append(Result(WIRING, checks))
+        results.append(Result(WIRING, checks, notes=list(unwired(wiring))))
         tell(results[0])
     return results[0]
 

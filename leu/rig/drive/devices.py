@@ -13,7 +13,7 @@ from leu.rig.drive.links import Link, RigError, failing_as, open_link
 from leu.rig.drive.telegrams import from_line, from_registers
 from leu.rig.drive.trace import Sample, Unreadable, Value, Write, now_ms
 from leu.rig.drive.wiring import Control, Wiring, register_span
-from leu.rig.lines import LineSplitter, format_line, parse_line
+from leu.rig.lines import LineSplitter, format_line, level_word, parse_line
 from leu.rig.modbusmap import REGISTER_VALUES
 from leu.sim.bench import NO_ASPECT, Change
 
@@ -140,7 +140,7 @@ class ModbusDevice(Device):
 
     def _word(self, name: str, spec: IndicationSpec) -> Value:
         if spec.aspect is None:
-            return "on" if self._client.read_discrete(spec.discrete or 0) != spec.invert else "off"
+            return level_word(self._client.read_discrete(spec.discrete or 0) != spec.invert)
         aspects = (NO_ASPECT, *self._wiring.site.spec.signals[name].aspects)
         (index,) = self._client.read_registers(spec.aspect, 1, False)
         return aspects[index] if index < len(aspects) else Unreadable(f"aspect number {index}")
@@ -150,19 +150,19 @@ class LineDevice(Device):
     def _write(self, control: Control, change: Change) -> None:
         match change.kind:
             case "set":
-                self._ask("set", change.name, "on" if change.on else "off")
+                self._ask("set", change.name, level_word(change.on))
             case "cut":
                 self._ask("cut" if change.on else "mend", change.name)
             case "c4" if change.on:
                 self._ask("c4", change.name)
             case "power":
-                self._ask("power", "on" if change.on else "off")
+                self._ask("power", level_word(change.on))
             case "watch":
                 self._ask("inputs", "watched" if change.on else "lost")
 
     def _holds(self, control: Control, change: Change) -> bool:
         if change.kind == "set":
-            return self._get(change.name)[0] == ("on" if change.on else "off")
+            return self._get(change.name)[0] == level_word(change.on)
         self._ask("ping")  # the protocol reads back only inputs
         return True
 
@@ -187,7 +187,7 @@ class LineDevice(Device):
             while not lines:
                 lines.extend(splitter.feed(self._receive()))
             try:
-                status, *answer = parse_line(lines.popleft(), self._spec.crc).words or ("",)
+                status, *answer = parse_line(lines.popleft(), self._spec.crc) or ("",)
             except InputError as error:
                 raise RigError(f"the answer to {words[0]}: {error.cause}", self._spec.place) from None
             if status == "ok":

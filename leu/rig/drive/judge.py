@@ -9,7 +9,15 @@ from leu.report.junit import Case
 from leu.rig.drive.compare import Comparison, Problem
 from leu.rig.drive.model import Prediction, affected_by, predict, rested, shown_by
 from leu.rig.drive.play import Plan, Played
-from leu.rig.drive.results import Measured, Result, moment_in_words, step_in_words, value_in_words, worst
+from leu.rig.drive.results import (
+    KNOWN_STATE,
+    Measured,
+    Result,
+    moment_in_words,
+    step_in_words,
+    value_in_words,
+    worst,
+)
 from leu.rig.drive.start import Found
 from leu.rig.drive.trace import Trace
 from leu.rig.drive.wiring import Wiring, wire_of
@@ -18,7 +26,6 @@ from leu.sim.run import Checked
 from leu.sim.timeline import seconds
 from leu.site.model import Site
 
-KNOWN_STATE = "known state before the first step"
 RACING_WRITES = 8  # how many writes before a failure are tried as having come late
 
 
@@ -126,7 +133,11 @@ class _Judge:
             return Case(name, "skipped", self._stopped)
         affected = set().union(*(affected_by(self._site, change) for change in step.changes))
         watched = [key for key in self._wiring.channels if key in affected]
-        doubts = [self._left_out(change) for at, change in self._played.left_out if at == index]
+        doubts = [
+            self._left_out(change)
+            for change in step.changes
+            if (index, change) in self._played.left_out or wire_of(change) not in self._wiring.controls
+        ]
         doubts += [doubt for key in watched if (doubt := self._doubt(key, step.at_ms))]
         if not watched and any(key in self._site.outputs for key in affected):
             doubts.append("the rig reads nothing that it acts on")
@@ -217,8 +228,7 @@ class _Judge:
     def _notes(self) -> Iterator[str]:
         site, wiring = self._site, self._wiring
         yield "The case began on a running LEU with all inputs off: its first start-up is not compared."
-        mapped = {wire.name for wire in wiring.controls if wire.kind == "set"}
-        if unmapped := [name for name in site.inputs if name not in mapped]:
+        if unmapped := wiring.unmapped:
             yield f"Not mapped, and taken to be off: {', '.join(unmapped)}."
         bench, _ = rested(site)
         permitting = [

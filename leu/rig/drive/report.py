@@ -1,12 +1,35 @@
 """The verdicts for people and for CI."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import datetime
 
+from balise.base.text import StrPath
+from balise.base.writing import write_whole
 from leu.report.junit import Case, render_junit
 from leu.report.pages import render_page
-from leu.rig.drive.results import WORDS, Result, summary_of
+from leu.rig.drive.results import WORDS, Result, summary_of, unfinished, worst
 from leu.rig.drive.wiring import Wiring
+
+
+@contextmanager
+def reporting(wiring: Wiring, junit: StrPath | None, page: StrPath | None) -> Iterator[list[Result]]:
+    """Gives a list for the results, which are written to these files however the block ends."""
+
+    def write(results: Sequence[Result]) -> None:
+        if junit:
+            write_whole(junit, junit_of(wiring, results))
+        if page:
+            write_whole(page, page_of(wiring, results, datetime.now().astimezone()))
+
+    # An old pass must not outlive a run that is killed, and a bad path must not show only after an hour.
+    write([unfinished("leu drive", "the run has not ended")])
+    results: list[Result] = []
+    try:
+        yield results
+    finally:
+        if results:
+            write(results)
 
 
 def all_checks(results: Sequence[Result]) -> list[Case]:
@@ -35,6 +58,8 @@ def result_records(result: Result) -> Iterator[dict[str, object]]:
     for step, channel, reaction in result.reactions:
         times = {key: value for key, value in reaction._asdict().items() if key != "sent_ms"}
         yield {"case": result.name, "step": step, "reaction": channel, **times}
+    for channel, blind_ms in result.blind_ms.items():
+        yield {"case": result.name, "channel": channel, "unwatched_ms": blind_ms}
     for note in result.notes:
         yield {"case": result.name, "note": note}
 
@@ -52,6 +77,7 @@ def page_of(wiring: Wiring, results: Sequence[Result], when: datetime) -> str:
         rig=wiring.spec,
         results=results,
         summary=summary_of(all_checks(results)),
+        outcome=worst(all_checks(results)).outcome,
         words=WORDS,
         when=when.isoformat(" ", "seconds"),
     )

@@ -13,6 +13,7 @@ from leu.sim.timeline import seconds
 from leu.site.model import Site
 
 WORDS = {"failure": "FAILED", "error": "INCONCLUSIVE", "skipped": "NOT TESTED", "passed": "ok"}  # worst first
+KNOWN_STATE, AT_REST = "known state before the first step", "at rest"  # the first check of a case
 
 
 class Measured(NamedTuple):
@@ -39,21 +40,22 @@ def worst(checks: Iterable[Case]) -> Case:
 
 def summary_of(checks: Sequence[Case]) -> str:
     counts = Counter[str](check.outcome for check in checks)
+    total = f"{len(checks)} check{'s' * (len(checks) != 1)}"
     if counts["passed"] == len(checks):
-        return f"PASSED: all {len(checks)} checks."
+        return f"PASSED: all {total}."
     parts = [
         f"{counts[outcome]} {WORDS[outcome].lower()}"
         for outcome in WORDS
         if outcome != "passed" and counts[outcome]
     ]
     verdict = "FAILED" if counts["failure"] else "INCOMPLETE"
-    return f"{verdict}: of {len(checks)} checks, {', '.join(parts)}, {counts['passed']} passed."
+    return f"{verdict}: of {total}, {', '.join(parts)}, {counts['passed']} passed."
 
 
 def status_of(checks: Sequence[Case], allow_untested: bool = False) -> int:
     """Even with `allow_untested`, more than the known state must have been tested."""
     outcomes = [check.outcome for check in checks]
-    if allow_untested and outcomes.count("passed") > 1:
+    if allow_untested and any(c.outcome == "passed" and c.name not in (KNOWN_STATE, AT_REST) for c in checks):
         outcomes = [outcome for outcome in outcomes if outcome != "skipped"]
     return int(set(outcomes) != {"passed"})
 

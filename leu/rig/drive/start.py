@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from leu.rig.drive.model import reach_ms, rested, shown_by
 from leu.rig.drive.rig import Rig
-from leu.rig.drive.trace import Value, now_ms
+from leu.rig.drive.trace import Sample, Value, now_ms
 from leu.sim.bench import Change
 
 Found = Mapping[str, Value | None]  # None: no fresh reading
@@ -40,9 +40,9 @@ def _verify(rig: Rig) -> Found:
     wanted = {name: shown_by(bench, name).values for name in rig.wiring.channels}
     since_ms, tolerance = now_ms(), rig.wiring.spec.tolerance
 
-    def differing() -> Found:
-        found = {name: sample.value for name, sample in rig.watch.fresh(since_ms).items()}
+    def differing(samples: Mapping[str, Sample]) -> Found:
+        found = {name: sample.value for name, sample in samples.items()}
         return {name: found.get(name) for name in wanted if found.get(name) not in wanted[name]}
 
-    rig.watch.wait(since_ms + tolerance.permissive + tolerance.unwatched, lambda: not differing())
-    return differing()
+    rig.watch.wait(since_ms + tolerance.permissive, lambda: not differing(rig.watch.fresh(since_ms)))
+    return differing(rig.watch.look())

@@ -7,10 +7,9 @@ from typing import Any, NoReturn
 from balise.base.nodes import match_name
 from balise.base.text import StrPath
 from leu.report.junit import Case
-from leu.rig.drive.cases import run_case
 from leu.rig.drive.generate import generate_scenario
-from leu.rig.drive.judge import judge_start
-from leu.rig.drive.play import plan_of
+from leu.rig.drive.judge import judge, judge_start
+from leu.rig.drive.play import plan_of, play_plan
 from leu.rig.drive.results import Result, summary_of, value_in_words, worst
 from leu.rig.drive.rig import Rig
 from leu.rig.drive.start import reach_start
@@ -38,7 +37,8 @@ class Tester:
             parsed = (
                 Scenario.read(scenario) if isinstance(scenario, str | PathLike) else Scenario.parse(scenario)
             )
-        result = run_case(self.rig, plan_of(self.site, parsed))
+        plan = plan_of(self.site, parsed)
+        result = judge(self.rig.wiring, plan, play_plan(self.rig, plan))
         self._require(list(result.checks))
         return result
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from leu.report.junit import Case
 from leu.rig.drive.model import Shown, predict, reach_ms
-from leu.rig.drive.results import value_in_words
+from leu.rig.drive.results import AT_REST, value_in_words
 from leu.rig.drive.rig import Rig
 from leu.rig.drive.start import reach_start
 from leu.rig.drive.trace import Value, Write, now_ms
@@ -15,11 +15,11 @@ from leu.sim.bench import Change
 def check_wiring(rig: Rig) -> Iterator[Case]:
     """A verdict for the resting state, then one for each control. A C4 pulse leaves nothing to see."""
     wiring = rig.wiring
+    reach_start(rig)
+    yield _verdict(wiring, AT_REST, {}, _look(rig), _model(wiring, []))
     for number, control in enumerate(c for c in wiring.controls.values() if c.safe.kind != "c4"):
-        reach_start(rig)
-        if number == 0:
-            found = _look(rig)
-            yield _verdict(wiring, "at rest", {}, found, _model(wiring, []))
+        if number:
+            reach_start(rig)
         change = control.at_rest._replace(on=not control.at_rest.on)
         *before, _ = changes = _revealing(wiring, change) or [change]
         name = str(change) + (f" (after {', '.join(map(str, before))})" if before else "")
@@ -31,6 +31,14 @@ def check_wiring(rig: Rig) -> Iterator[Case]:
             yield Case(name, "skipped", "no operator did it")
             continue
         yield _verdict(wiring, name, found, _look(rig), _model(wiring, changes))
+
+
+def unwired(wiring: Wiring) -> Iterator[str]:
+    """Notes on what the check says nothing about."""
+    if inputs := wiring.unmapped:
+        yield f"Not mapped, so not checked: {', '.join(inputs)}."
+    if outputs := [name for name in wiring.site.outputs if name not in wiring.channels]:
+        yield f"Not read, so not checked: {', '.join(outputs)}."
 
 
 def _revealing(wiring: Wiring, change: Change) -> list[Change] | None:

@@ -16,6 +16,7 @@ from leu.site.schema import Model
 MAX_REGISTERS = 125  # in one Modbus request
 ANSWERING = ("modbus", "line")
 
+_EDGES = ("acknowledgement", "command")  # the inputs that act by going on
 _DEVICE_KEYS = {
     "modbus": ("tcp", "unit"),
     "line": ("tcp", "serial", "baud", "crc"),
@@ -54,6 +55,11 @@ class Wiring(NamedTuple):
     folder: Path  # paths in the file count from here
     controls: Mapping[Change, Control]  # by `wire_of`
     channels: Mapping[str, Channel]
+
+    @property
+    def unmapped(self) -> list[str]:
+        """The site's inputs that the rig cannot switch."""
+        return [name for name in self.site.inputs if Change("set", name) not in self.controls]
 
 
 def wire_of(change: Change) -> Change:
@@ -197,7 +203,7 @@ def _refuse_sharing(rig: RigFile, controls: Collection[Control], channels: Colle
 def _check_safe_levels(site: Site, controls: Mapping[Change, Control]) -> None:
     on = {wire: control for wire, control in controls.items() if control.safe.on}
     for wire, control in on.items():
-        if wire.kind == "c4" or (wire.kind == "set" and site.inputs[wire.name] == "acknowledgement"):
+        if wire.kind == "c4" or (wire.kind == "set" and site.inputs[wire.name] in _EDGES):
             raise InputError("on is no safe level here: its rising edge acts", control.spec.place)
     for name, signal in site.spec.signals.items():
         lit = {lamp for lamp in signal.lamps if Change("set", lamp) in on}
