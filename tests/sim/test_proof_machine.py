@@ -8,7 +8,7 @@ from leu.czech.line import conditions
 from leu.machine import aspects, breach, core, outputs
 from leu.machine.inputs import Inputs, Sampler
 from leu.sim.proof import prove_site, states
-from leu.sim.proof.states import check_states, check_wiring
+from leu.sim.proof.states import check_joints, check_states
 from leu.sim.proof.timers import abstract, endings
 from leu.site.protocols import Driven
 from tests.sim.helpers import ONE_SENSOR, failed_checks, shipped, yaml
@@ -148,8 +148,8 @@ def test_planted_fault(sites, monkeypatch, name):
     site = sites[which[0] if which else "one"]
     monkeypatch.setattr(owner, attribute, plant(getattr(owner, attribute)))
     if name in FAULTS:
-        monkeypatch.setattr(states, "check_wiring", lambda site: None)  # the exploration must find it
-    failure = check_wiring(site) if which == ["two"] else check_states(site)[1]
+        monkeypatch.setattr(states, "check_joints", lambda site: None)  # the exploration must find it
+    failure = check_joints(site) if which == ["two"] else check_states(site)[1]
     assert claim in (None, failure.claim)
     assert failed_checks(site, failure.scenario)
     assert changes_in(failure.scenario) <= most

@@ -27,10 +27,10 @@ def check_states(site: Site) -> tuple[list[Explored], Failure | None]:
         explored.append(Explored(tuple(part.name for part in parts), outcome.states, outcome.cycles))
         if outcome.broken or outcome.stuck:
             return explored, _failure(site, parts[0], outcome)
-    return explored, check_wiring(site)
+    return explored, check_joints(site)
 
 
-def check_wiring(site: Site) -> Failure | None:
+def check_joints(site: Site) -> Failure | None:
     """The parts cannot show that the core joins them rightly, so each is also tried in its place."""
     free = replace(site, drivers=(), inputs={**site.inputs, **dict.fromkeys(site.driven, "lamp")})
     for part in parts_of(free):
