@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from balise.base.errors import InputError
 from balise.coding import check_many
-from balise.coding.recognise import CONTROL_SHIFT, Recognised, synchronise
-from balise.coding.standard import CONTROL, CONTROL_BITS, LONG, SHORT, Format, format_of
+from balise.coding.recognise import Recognised, synchronise
+from balise.coding.standard import LONG, SHORT, Format, format_of
 
 PATIENCE = 7500  # after so many shifts without a telegram, r = n
 _ERASED = 2
@@ -139,7 +139,4 @@ def as_bits(bits: ArrayLike) -> NDArray[np.uint8]:
 @lru_cache(maxsize=4096)
 def _user_data(shaped: bytes) -> bytes:
     """Steps 8 to 10. Empty for an unknown format."""
-    control = int.from_bytes(shaped) >> -format_of(shaped).bits % 8 + CONTROL_SHIFT
-    if control & (1 << CONTROL_BITS) - 1 != CONTROL:
-        return b""
     return check_many([shaped])[0].user or b""

@@ -17,8 +17,7 @@ from balise.coding.standard import (
     format_of,
 )
 
-CONTROL_SHIFT = CHECK_BITS + ESB_BITS + SB_BITS  # the place of b107
-_INVERSION_BIT = CONTROL_SHIFT + CONTROL_BITS - 1
+_INVERSION_BIT = CHECK_BITS + ESB_BITS + SB_BITS + CONTROL_BITS - 1  # b109
 _VALID = frozenset(WORDS)
 
 

@@ -1,16 +1,20 @@
-"""Faults that touch one telegram of a batch, and the edges of the receiver."""
+"""Faults that touch one telegram of a batch or one bit of a ring, and the edges of the receiver."""
+
+import random
 
 import numpy as np
 import pytest
 
 from balise.base.errors import CheckError
-from balise.coding import SHORT, shape, shape_many
+from balise.coding import LONG, SHORT, check_many, shape, shape_all, shape_many
 from balise.coding.batches import slices
-from balise.coding.receiver import Receiver
-from balise.coding.recognise import explain_flips
-from balise.coding.search import order
+from balise.coding.receiver import Receiver, receive_bits
+from balise.coding.recognise import Recognised, explain_flips, recognise
+from balise.coding.search import conditions, order
+from tests.coding.test_conditions import as_words, checker_passes, plant, plant_run, valid_telegrams
 from tests.coding.test_shape import altered, random_users
 from tests.wave.helpers import as_array, as_bytes, flip, repeat
+from tools import literal_coder as literal
 
 USERS = random_users(SHORT, 3)
 
@@ -62,3 +66,33 @@ def test_a_window_with_an_erased_bit_is_not_judged(telegram):
     erased = np.arange(462) == 200 + bits[200:].argmax()
     receiver = Receiver()
     assert receiver.feed(bits, erased) + receiver.finish() == []
+
+
+def test_no_sb_makes_a_telegram_look_inverted():
+    for found in shape_all(USERS[0])[::20]:
+        assert recognise(found.shaped) == Recognised(found.shaped, False, 0, 1)
+
+
+def test_an_unknown_format_is_upright_but_not_received(outside):
+    cases = [case for case in outside("conditions") if case["fails"] == ["control-bits"]]
+    unknown = [bytes.fromhex(case["shaped"]) for case in cases if not case.get("inverted")]
+    assert unknown
+    for shaped in unknown:
+        assert recognise(shaped) == Recognised(shaped, False, 0, 1)
+        assert receive_bits(as_array(repeat(shaped, 1100))) == []
+
+
+def test_a_padding_bit_hides_no_under_sampled_run_that_wraps_around():
+    rng, source, telegrams = random.Random(5), np.argsort(np.arange(1023) * 2 % 1023), []
+    for low in range(800, 900):
+        sampled = np.array(list(f"{plant_run(LONG, rng, rng.getrandbits(1023), low, 31):01023b}"[::-1]), "S1")
+        telegrams.append((int(sampled[source][::-1].tobytes(), 2) << 1 | 1).to_bytes(128))
+    assert all("under-sampling" in verdict.fails for verdict in check_many(telegrams))
+
+
+def test_aperiodicity_with_one_difference_in_each_word():
+    [base] = valid_telegrams(LONG, random.Random(6), 1)
+    near = literal.bits_below(base, 1023, 550, 22)
+    telegrams = [plant(LONG, base, 550 - 341 - 22, near ^ 0x801 << bit, 22) for bit in range(11)]
+    assert not any(checker_passes(LONG, telegrams, "aperiodicity"))
+    assert not conditions.aperiodicity(LONG, as_words(LONG, telegrams)).any()
