@@ -4,6 +4,7 @@ Scalars stay text, because YAML's own typing makes `0101` 65, `2.10` 2.1 and `of
 """
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -48,6 +49,7 @@ def parse_documents(text: str, file: str | None = None) -> Iterator[Any]:
     # Text pasted from a web page or a word processor is indented with no-break spaces.
     text = _LEADING_NBSP.sub(lambda indent: " " * len(indent[0]), text)
     text = text.replace("\n\ufeff", "\n")  # the byte-order marks of files that were joined
+    text = unicodedata.normalize("NFC", text)  # an accent may be typed apart from its letter
     if _is_json(text):  # JSON escapes a rare character in two halves, YAML in one
         text = _JSON_ESCAPE.sub(_as_yaml_escape, text)
     try:

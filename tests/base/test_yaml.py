@@ -157,3 +157,7 @@ def test_checks_on_nodes(check, message):
 
 def test_format_defaults_to_1():
     assert (check_format({}, 2), check_format({"format": "2"}, 2)) == (1, 2)
+
+
+def test_an_accent_typed_apart_from_its_letter_is_the_same_name():
+    assert next(parse_documents("Z\u030cd\u030ca\u0301r: 1")) == {"Žďár": "1"}
