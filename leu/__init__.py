@@ -15,7 +15,7 @@ _HOMES = {
     "leu.pack.against": ("work_since",),
     "leu.pack.contents": ("make_pack",),
     "leu.pack.folder": ("write_pack",),
-    "leu.planning": ("plan_station",),
+    "leu.planning": ("plan_station", "write_plan"),
     "leu.rig.drive.cases": ("drive",),
     "leu.rig.drive.generate": ("generate_scenario",),
     "leu.rig.drive.play": ("plan_of",),
@@ -42,7 +42,7 @@ if TYPE_CHECKING:
     from leu.pack.against import work_since as work_since
     from leu.pack.contents import make_pack as make_pack
     from leu.pack.folder import write_pack as write_pack
-    from leu.planning import plan_station as plan_station
+    from leu.planning import plan_station as plan_station, write_plan as write_plan
     from leu.rig.drive.cases import drive as drive
     from leu.rig.drive.generate import generate_scenario as generate_scenario
     from leu.rig.drive.play import plan_of as plan_of
