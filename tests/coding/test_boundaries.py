@@ -84,7 +84,7 @@ def test_an_unknown_format_is_upright_but_not_received(outside):
 
 def test_a_padding_bit_hides_no_under_sampled_run_that_wraps_around():
     rng, source, telegrams = random.Random(5), np.argsort(np.arange(1023) * 2 % 1023), []
-    for low in range(800, 900):
+    for low in range(250, 450):  # these runs pass the first bit sent, which is v(511)
         sampled = np.array(list(f"{plant_run(LONG, rng, rng.getrandbits(1023), low, 31):01023b}"[::-1]), "S1")
         telegrams.append((int(sampled[source][::-1].tobytes(), 2) << 1 | 1).to_bytes(128))
     assert all("under-sampling" in verdict.fails for verdict in check_many(telegrams))
