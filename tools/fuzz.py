@@ -16,6 +16,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import redirect_stderr, redirect_stdout, suppress
 from copy import deepcopy
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from random import Random
@@ -24,6 +25,8 @@ from typing import Any
 
 import atheris
 import click
+
+SCHEMAS = Path(__file__).resolve().parent.parent / "leu" / "examples" / "schemas"
 
 MAX_CPU_SECONDS = 5  # for one input, with the instrumentation
 MAX_MEMORY = 2 * 2**30
@@ -81,11 +84,45 @@ def _slots(node: Any) -> Iterator[tuple[Any, Any]]:
         yield from _slots(node[key])
 
 
+@cache
+def _models() -> list[tuple[dict[str, Any], dict[str, Any]]]:
+    """The keys of each mapping in the published schemas, with the definitions that they refer to."""
+    schemas = [json.loads(path.read_bytes()) for path in sorted(SCHEMAS.glob("*.json"))]
+    models = (
+        (model, top.get("$defs", {})) for top in schemas for model in (top, *top.get("$defs", {}).values())
+    )
+    return [(model["properties"], known) for model, known in models if "properties" in model]
+
+
+def _invent(schema: dict[str, Any], known: dict[str, Any], random: Random) -> Any:
+    if "$ref" in schema:
+        return _invent(known[schema["$ref"].rpartition("/")[2]], known, random)
+    if "anyOf" in schema:
+        return _invent(schema["anyOf"][0], known, random)
+    if keys := schema.get("properties"):
+        wanted = [*schema.get("required", ()), random.choice(list(keys))]
+        return {key: _invent(keys[key], known, random) for key in wanted}
+    if schema.get("type") == "array":
+        return [_invent(schema.get("items", {}), known, random)]
+    example = random.choice(schema.get("enum") or schema.get("examples") or ["1"])
+    return example if "enum" in schema else _mutate_number(str(example), NUMBERS, random)
+
+
+def _add_key(document: Any, random: Random) -> None:
+    """The seeds lack most of the optional keys."""
+    nodes = [parent[key] for parent, key in _slots(document) if isinstance(parent[key], dict)]
+    node = random.choice([document, *nodes] if random.random() < 0.7 else [document])
+    if fitting := [(keys, known) for keys, known in _models() if node.keys() < keys.keys()]:
+        keys, known = random.choice(fitting)
+        key = random.choice(sorted(keys.keys() - node.keys()))
+        node[key] = _invent(keys[key], known, random)
+
+
 def _mutate_node(document: Any, random: Random) -> bytes:
     slots = list(_slots(document))
     (parent, key), (other, other_key) = random.choices(slots, k=2)
     value = parent[key]
-    match random.randrange(8):
+    match random.randrange(12):
         case 0:
             del parent[key]
         case 1 if isinstance(parent, list):
@@ -98,6 +135,8 @@ def _mutate_node(document: Any, random: Random) -> bytes:
             parent[key] = deepcopy(other[other_key])
         case 4 | 5 | 6 if re.search(NUMBER, text := json.dumps(value)):
             parent[key] = json.loads(_mutate_number(text, NUMBERS, random))
+        case 8 | 9 | 10 | 11:
+            _add_key(document, random)
         case _:
             parent[key] = deepcopy(random.choice([node[name] for node, name in slots if name == key]))
     return json.dumps(document).encode()
