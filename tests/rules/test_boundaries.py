@@ -59,6 +59,7 @@ def test_only_an_error_refuses_a_source(tmp_path):
     path = tmp_path / "two.yaml"
     path.write_text("---\n".join(map(dump_document, (wrong, warned))), encoding="utf-8")
     refusal, checked = read_checked(path)
+    assert isinstance(refusal, InputError)
     assert "position-in-group" in str(refusal)
     assert [found.rule for _, found in checked.findings] == ["level-order-at-zero"]
     with pytest.raises(InputError, match="position-in-group"):
