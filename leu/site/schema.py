@@ -56,6 +56,8 @@ def _first_error(error: ValidationError, data: Any) -> InputError:
     node, place = data, place_of(data)
     steps: tuple[Any, ...] = detail["loc"]
     for step in steps:
+        if isinstance(node, list) and step == len(node):
+            return InputError("the list has too few values", place)
         if (isinstance(node, Mapping) and step in node) or (isinstance(node, list) and isinstance(step, int)):
             node = node[step]
             place = place_of(node, place.inside(step))
@@ -76,7 +78,7 @@ def scalar(read: Callable[[str, Place], object], schema: dict[str, Any]) -> tupl
     return PlainValidator(lambda node: read(as_text(node), place_of(node))), WithJsonSchema(schema)
 
 
-def quantity(unit: str, *, above: int | None = None, least: int | None = None) -> tuple[Any, Any]:
+def quantity(unit: str, *, above: int | None = None, least: Fraction | int | None = None) -> tuple[Any, Any]:
     """Annotations for a `Fraction` in `unit`."""
 
     def read(text: str, place: Place) -> Fraction:

@@ -1,6 +1,9 @@
+import pytest
+
+from balise.base.errors import InputError
 from leu.sim.scenario import script_of
 from leu.sim.train.traffic import Traffic
-from tests.sim.helpers import scenario, shipped
+from tests.sim.helpers import BRAKING, scenario, shipped
 
 
 def test_trains_that_crawl_side_by_side_are_looked_at_by_distance():
@@ -12,3 +15,8 @@ def test_trains_that_crawl_side_by_side_are_looked_at_by_distance():
 
     assert pause_ms("36 km/h") == 10
     assert 9990 < pause_ms("0.001 m/s") <= 10_000  # a centimetre
+
+
+def test_a_brake_that_would_never_stop_the_train_is_refused():
+    with pytest.raises(InputError, match=r"at least 0\.01 m/s2"):
+        scenario("at: 0 s", braking={**BRAKING, "emergency": "0.0000000000000000001 m/s2"})

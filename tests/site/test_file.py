@@ -14,6 +14,10 @@ ENTRIES = "outputs/BG21/entries"
     ("changes", "message"),
     [
         ({"format": 2, "novelty": 1}, "format: format 2 is newer"),
+        (
+            {"signals/S/flashing": {"on": ["400 ms", "700 ms"], "off": ["400 ms"]}},
+            "signals.S.flashing.off: the list has too few values",
+        ),
         ({"signal": {}}, "signal: unknown key 'signal'; did you mean signals?"),
         ({"groups/BG21/NID_BG": REMOVE}, "groups.BG21: NID_BG is missing"),
         ({"groups/BG21/NID_BG": 20000}, "groups.BG21.NID_BG: "),

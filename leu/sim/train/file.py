@@ -48,7 +48,8 @@ def _span(unit: str) -> tuple[object, object]:
 Level = Annotated[str, *choice(*MODES_OF_LEVEL)]
 Mode = Annotated[str, *choice(*MODES)]
 TrainSpeed = Annotated[Fraction, *quantity("km/h", least=0)]
-Acceleration = Annotated[Fraction, *quantity("m/s2", above=0)]
+# With less, a change of speed takes so long that a run with two trains has no end.
+Acceleration = Annotated[Fraction, *quantity("m/s2", least=Fraction(1, 100))]
 Distances = Annotated[tuple[Fraction, Fraction], *_span("m")]
 Speeds = Annotated[tuple[Fraction, Fraction], *_span("km/h")]
 BaliseFault = Annotated[str, *choice("working", "dead", "stuck", "corrupt")]
