@@ -1,8 +1,7 @@
 import os
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from balise.base.errors import InputError
 from balise.base.writing import as_cell, from_cell, open_whole, refuse_overwrite, write_whole

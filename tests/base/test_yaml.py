@@ -1,7 +1,6 @@
 import pytest
 import yaml
-from hypothesis import example, given
-from hypothesis import strategies as st
+from hypothesis import example, given, strategies as st
 
 from balise.base import yamlfile
 from balise.base.errors import InputError, Place

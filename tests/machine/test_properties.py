@@ -1,7 +1,6 @@
 """What holds for any sequence of inputs."""
 
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from leu.machine import core
 from leu.machine.inputs import Inputs
