@@ -121,8 +121,9 @@ def _say_overall(overall: Overall, statuses: Counter[int], coding_only: bool) ->
         say(finding)
     total = statuses.total()
     counts = ", ".join(f"{statuses[status]} {_WORDS[status].lower()}" for status in sorted(statuses))
-    errors = sum(finding.severity == "error" for finding in overall.findings)
-    further = f"; {errors} error{'s' * (errors > 1)} in the whole" if errors else ""
+    found = Counter(finding.severity for finding in overall.findings if finding.severity != "note")
+    whole = ", ".join(f"{n} {severity}{'s' * (n > 1)}" for severity, n in sorted(found.items()))
+    further = f"; {whole} in the whole" if whole else ""
     if max(statuses, default=0) < 2 or total > 1:
         say(f"{total} checked{' for coding only' * coding_only}: {counts or 'none'}{further}")
     if overall.group:

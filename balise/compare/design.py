@@ -73,14 +73,16 @@ class Design:
         self._seen.update(telegram.user for telegram in telegrams)
 
     def never_seen(self, partial: bool = False) -> list[Finding]:
-        """A finding for each designed telegram not seen: an error, unless the read-back is `partial`."""
-        severity: Severity = "note" if partial else "error"
-        findings = (
-            Finding("never-seen", severity, f"designed for {identity}, but not read", telegram.label)
-            for identity, telegrams in self._balises.items()
-            for telegram in telegrams
-            if telegram.user not in self._seen
-        )
+        """A finding for each designed telegram not seen: an error, unless the read-back is `partial`.
+
+        Then it is a note, or a warning if no telegram of its balise was seen: another may lie in its place.
+        """
+        findings = []
+        for identity, telegrams in self._balises.items():
+            unseen = [telegram for telegram in telegrams if telegram.user not in self._seen]
+            lenient: Severity = "note" if len(unseen) < len(telegrams) else "warning"
+            severity, message = lenient if partial else "error", f"designed for {identity}, but not read"
+            findings += [Finding("never-seen", severity, message, telegram.label) for telegram in unseen]
         return list(dict.fromkeys(findings))
 
 

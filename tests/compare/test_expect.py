@@ -43,6 +43,18 @@ def test_read_backs_against_each_form_of_a_pack(balise_cli, pack, manifest, desi
     assert balise_cli(*call, "--partial", stdin="\n".join(lines[1:])).exit_code == 0
 
 
+def test_a_partial_read_back_warns_of_a_balise_that_was_not_read_at_all(balise_cli, pack, manifest):
+    stored = [entry.shaped.hex() for entry in manifest.telegrams if entry.role in ("default", "fixed")]
+    call = ("verify", "-", "--expect", pack, "--partial")
+    assert balise_cli(*call, stdin="\n".join(stored)).stdout.endswith("4 checked: 4 ok\n")
+    misplaced = balise_cli(*call, stdin="\n".join([*stored[:3], stored[1]]))
+    assert misplaced.exit_code == 0
+    assert misplaced.stdout.splitlines()[-2:] == [
+        "warning: 1-2 N_PIG 1 fixed: designed for NID_C 513, NID_BG 22, N_PIG 1, but not read [never-seen]",
+        "4 checked: 4 ok; 1 warning in the whole",
+    ]
+
+
 def test_a_source_as_design(balise_cli, tmp_path):
     (design := tmp_path / "s1.yaml").write_text(json.dumps(source(PROCEED, name="S1 go")))
     good = balise_cli("verify", hexed(user(PROCEED, fill="zeros")), "--expect", design)
