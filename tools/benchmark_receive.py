@@ -87,7 +87,8 @@ def memory(scale: float, folder: Path) -> Iterator[Row]:
     for name, waveform, full, _ in CAPTURES:
         short = 0.1 * full / (4 if name.endswith(".csv") else 1)
         long = short * max(10 * scale, 2)
-        low, high = (_peak(_write(folder / name, waveform, seconds)) for seconds in (short, long))
+        # The first run also builds tables, which would hide a growth.
+        _, low, high = (_peak(_write(folder / name, waveform, seconds)) for seconds in (short, short, long))
         yield (
             f"{name}: at most {low:.1f} MiB allocated for {short:g} s, {high:.1f} MiB for {long:g} s",
             high < low * 1.25 + 1,
