@@ -21,8 +21,8 @@ _HOMES = {
     "balise.rules.encoding": ("read_checked",),
     "balise.wave.compose": ("Order", "write_telegrams"),
     "balise.wave.faults": ("Faults",),
-    "balise.wave.receive": ("receive_capture",),
-    "balise.wave.write": ("Waveform",),
+    "balise.wave.receive": ("Hints", "open_analysis", "receive_capture"),
+    "balise.wave.write": ("Silence", "Waveform", "write_waveform"),
 }
 __all__ = [name for names in _HOMES.values() for name in names]
 
@@ -61,8 +61,12 @@ if TYPE_CHECKING:
     from balise.rules.encoding import read_checked as read_checked
     from balise.wave.compose import Order as Order, write_telegrams as write_telegrams
     from balise.wave.faults import Faults as Faults
-    from balise.wave.receive import receive_capture as receive_capture
-    from balise.wave.write import Waveform as Waveform
+    from balise.wave.receive import (
+        Hints as Hints,
+        open_analysis as open_analysis,
+        receive_capture as receive_capture,
+    )
+    from balise.wave.write import Silence as Silence, Waveform as Waveform, write_waveform as write_waveform
 else:
 
     def __getattr__(name):

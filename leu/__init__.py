@@ -23,6 +23,7 @@ _HOMES = {
     "leu.rig.drive.wiring": ("read_wiring",),
     "leu.rig.journal.replay": ("journal_scenario",),
     "leu.rig.modbusmap": ("map_site",),
+    "leu.rig.network": ("parse_address",),
     "leu.rig.server": ("Options", "serve"),
     "leu.sim.bench": ("Bench", "Change"),
     "leu.sim.events": ("LatchChanged", "OutputChanged"),
@@ -50,6 +51,7 @@ if TYPE_CHECKING:
     from leu.rig.drive.wiring import read_wiring as read_wiring
     from leu.rig.journal.replay import journal_scenario as journal_scenario
     from leu.rig.modbusmap import map_site as map_site
+    from leu.rig.network import parse_address as parse_address
     from leu.rig.server import Options as Options, serve as serve
     from leu.sim.bench import Bench as Bench, Change as Change
     from leu.sim.events import LatchChanged as LatchChanged, OutputChanged as OutputChanged

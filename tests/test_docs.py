@@ -70,6 +70,11 @@ def test_links_and_paths(page):
         assert (ROOT / path).exists(), path
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_import_only_the_public_api(page):
+    assert re.findall(r"(?m)^(?:from|import) (?:balise|leu)\..*", page.read_text(encoding="utf-8")) == []
+
+
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
