@@ -5,6 +5,7 @@ The checks also take ordinary dicts, lists, strings and numbers, as a program pa
 
 from collections.abc import Iterable, Mapping
 from typing import Any
+from unicodedata import normalize
 
 from balise.base.errors import NOWHERE, InputError, Place, quote, suggest
 from balise.base.quantities import parse_integer
@@ -61,12 +62,16 @@ def _kind(node: object) -> str:
 
 
 def match_name(name: object, known: Iterable[str], kind: str, place: Place = NOWHERE) -> str:
-    """The one of `known` that `name` means, in any letter case."""
+    """The one of `known` that `name` means, in any letter case, width of letter or kind of space."""
     typed, choices = as_text(name, place).strip(), list(known)
-    matches = [c for c in choices if c == typed] or [c for c in choices if c.casefold() == typed.casefold()]
+    matches = [c for c in choices if c == typed] or [c for c in choices if folded(c) == folded(typed)]
     if len(matches) != 1:
         raise InputError(f"unknown {kind} {quote(typed)}{suggest(typed, choices)}", place_of(name, place))
     return matches[0]
+
+
+def folded(name: str) -> str:
+    return normalize("NFKC", name).casefold()
 
 
 def match_keys(node: object, known: Iterable[str], place: Place = NOWHERE, kind: str = "key") -> Map:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from balise.base.errors import InputError, quote
-from balise.base.nodes import match_name, place_of
+from balise.base.nodes import folded, match_name, place_of
 from leu.site.file import GroupSpec, OutputSpec, Placed, SignalSpec, SiteFile
 from leu.site.model import InputKind
 from leu.site.protocols import Driver
@@ -17,9 +17,9 @@ def refuse_twins(names: Iterable[str]) -> None:
     """Names are matched in any letter case, so two may not differ by case alone."""
     seen: set[str] = set()
     for name in names:
-        if name.casefold() in seen:
+        if folded(name) in seen:
             raise InputError(f"the name {quote(name)} is already in use", place_of(name))
-        seen.add(name.casefold())
+        seen.add(folded(name))
 
 
 def settable_inputs(spec: SiteFile, drivers: Sequence[Driver]) -> dict[str, InputKind]:

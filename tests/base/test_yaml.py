@@ -129,6 +129,7 @@ def test_names_in_any_letter_case():
     assert match_keys(load("nid_c: 1"), ["NID_C"]) == {"NID_C": "1"}
     assert match_name(" t_l ", ["T_L"], "key") == "T_L"
     assert match_name("t_L", ["t_L", "T_L"], "key") == "t_L"
+    assert match_name("\uff26acing\xa0points", ["facing points"], "value") == "facing points"
 
 
 @pytest.mark.parametrize(
