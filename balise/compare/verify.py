@@ -102,12 +102,14 @@ class _Run:
     def through(
         self, inputs: Sequence[StrPath], layout: str | None, partial: bool
     ) -> Iterator[list[Verified] | Overall]:
+        usable = False
         for part in read_inputs([file for given in inputs for file in self._unpack(given)], layout):
             batch = self._sheet(part.path) if isinstance(part, SheetFile) else self._batch(part)
             if self._passage is not None:
                 self._extend_passage(self._passage, batch)
+            usable = usable or any(not one.telegram.error for one in batch)
             yield batch
-        if self._design:
+        if self._design and usable:  # otherwise the whole design would bury the one line that matters
             self._findings += self._design.never_seen(partial)
         verdict = self._judge_passage(self._passage) if self._passage else None
         yield Overall([*self._findings, *(verdict.findings if verdict else ())], verdict)

@@ -55,6 +55,11 @@ def test_a_partial_read_back_warns_of_a_balise_that_was_not_read_at_all(balise_c
     ]
 
 
+def test_an_unusable_input_is_one_line_however_large_the_design(balise_cli, pack, manifest):
+    result = balise_cli("verify", "absent.hex", "--expect", pack)
+    assert (result.exit_code, result.stdout, len(result.stderr.splitlines())) == (2, "", 1)
+
+
 def test_a_source_as_design(balise_cli, tmp_path):
     (design := tmp_path / "s1.yaml").write_text(json.dumps(source(PROCEED, name="S1 go")))
     good = balise_cli("verify", hexed(user(PROCEED, fill="zeros")), "--expect", design)
