@@ -12,7 +12,7 @@ _QUANTITY = re.compile(r"([-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]{
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 
 
-class Quantity(click.ParamType[float]):
+class Quantity(click.ParamType):  # type: ignore[type-arg]  # the oldest click that we allow takes none
     """`units` gives the factor of each, in lower case; "" allows a bare number."""
 
     def __init__(self, name: str, example: str, units: Mapping[str, float]) -> None:
