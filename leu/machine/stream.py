@@ -6,9 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from balise.coding.standard import format_of
-
-BIT_RATE = 564_480  # SUBSET-036 5.3.2.3.2.4
-SWITCHING_BITS = (75, 128)  # 4.3.3
+from balise.wave.standard import BIT_RATE
 
 
 def bits_before(t_ms: int) -> int:

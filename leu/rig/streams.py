@@ -11,7 +11,8 @@ from typing import BinaryIO, Protocol
 import numpy as np
 
 from balise.base.errors import InputError, Place
-from leu.machine.stream import BIT_RATE, Stream, bits_before
+from balise.wave.standard import BIT_RATE
+from leu.machine.stream import Stream, bits_before
 from leu.rig.network import Connection
 from leu.rig.spool import Spool
 from leu.site.model import Telegram

@@ -4,7 +4,8 @@ from bisect import bisect_right
 from collections.abc import Iterator
 
 from balise.coding.standard import format_of
-from leu.machine.stream import SWITCHING_BITS, Stream, bits_before
+from balise.wave.standard import LONGEST_STRING
+from leu.machine.stream import Stream, bits_before
 from leu.sim.events import OutputChanged
 
 
@@ -29,7 +30,7 @@ class Cable:
     def _at(self, t_ms: int) -> Stream:
         index = bisect_right(self._times, t_ms) - 1
         stream, count = self._streams[index], bits_before(t_ms) - bits_before(self._times[index])
-        return stream.take(without_repeats(stream, count, SWITCHING_BITS[1]))[0]
+        return stream.take(without_repeats(stream, count, LONGEST_STRING))[0]
 
 
 def without_repeats(stream: Stream, count: int, keep: int) -> int:

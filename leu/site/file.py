@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from leu.machine.stream import SWITCHING_BITS
+from balise.wave.standard import LONGEST_STRING, SHORTEST_STRING
 from leu.machine.timing import Times
 from leu.site.schema import (
     Document,
@@ -164,7 +164,7 @@ class SiteFile(HeaderSpec, Document):
     stops: Annotated[tuple[Annotated[str, *choice(*TRAIN_KINDS)], ...], Field(min_length=1)] = TRAIN_KINDS
     """The kinds of train that the restrictive telegrams must stop."""
     times: TimesSpec = Field(default_factory=lambda: TimesSpec())
-    switching_bits: Annotated[int, *integer(*SWITCHING_BITS)] = 96
+    switching_bits: Annotated[int, *integer(SHORTEST_STRING, LONGEST_STRING)] = 96
     """The length of the string between two telegrams."""
     disabled_rules: Names = ()
     tracks: dict[Name, TrackSpec] = Field(default_factory=dict)

@@ -10,7 +10,8 @@ from balise.coding.receiver import receive_bits
 from balise.coding.standard import LONG
 from balise.language import Decoded, decode
 from balise.rules.passage import direction_of, position
-from leu.machine.stream import BIT_RATE, Stream
+from balise.wave.standard import BIT_RATE
+from leu.machine.stream import Stream
 from leu.sim.cable import without_repeats
 from leu.sim.train.unit import Message
 from leu.site.positions import CONTACT_REACH, LARGEST_SPACING
