@@ -201,3 +201,13 @@ def test_infill_for_another_country_is_another_group():
 def test_a_finding_points_at_its_field(telegram, path, words):
     (finding,) = check_telegram(telegram)
     assert (finding.path, words in finding.message) == (path, True)
+
+
+def test_the_driver_hears_of_a_default_telegram_among_other_packets():
+    assert "tells the driver" in check_group([b(0, TRIP, p(254)), b(1)]).reaction
+    assert "tells the driver" not in check_group([b(0), b(1)]).reaction
+
+
+def test_a_spare_value_that_a_list_repeats_is_counted():
+    (finding,) = check_telegram(t(p(41, D_LEVELTR=NOW, levels=[{"M_LEVELTR": 7}] * 3)))
+    assert finding.message == "7 is a spare value, here and in 2 more of the packet's fields"
