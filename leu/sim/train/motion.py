@@ -1,7 +1,7 @@
 """How a train moves: at a constant acceleration from one instant to the next. Metres and seconds."""
 
 from collections.abc import Iterable
-from math import ceil, copysign, inf, sqrt
+from math import ceil, copysign, inf, sqrt, ulp
 
 from leu.sim.train.file import TrainSpec
 from leu.sim.train.unit import KMH, Brake
@@ -63,6 +63,7 @@ class Motion:
                     (2 * service * self._ahead(self.stop_at) - self.speed**2) / (2 * (gain + service))
                 )
             nearest = min((distance for distance in distances if distance >= 0), default=inf)
+            nearest = max(nearest, 2 * ulp(self.front))  # a smaller move would leave it there for ever
             seconds.append(_time_to_run(nearest, abs(self.speed), way * acceleration))
             if not self.speed:
                 seconds.append(0)  # so that it is seen to move off
