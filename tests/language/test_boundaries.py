@@ -5,10 +5,12 @@ from fractions import Fraction
 import pytest
 
 from balise.base.errors import NOWHERE, InputError
+from balise.base.yamlfile import parse_documents
 from balise.language import decode, encode_node, version_named
+from balise.language.source import locate, to_node
 from balise.language.strings import parse_bits, parse_text, spell_bits, spell_text
 from balise.language.values import parse_value, spell
-from tests.language.helpers import AUTHORITY, first_packet, source
+from tests.language.helpers import AUTHORITY, HEADER, first_packet, source
 
 STOP = {"packet": 137, "Q_DIR": 1, "Q_SRSTOP": "stop"}  # 24 bits
 NATIONAL = {"packet": 3, "Q_DIR": 2, "D_VALIDNV": 0, "countries": [1], "defaults": "national"}
@@ -192,3 +194,39 @@ def test_text_ends_at_code_255_and_is_spelt_as_codes_if_invisible():
     assert (spell_text(parse_text("aÿ", NOWHERE)), spell_text([97, 10])) == ("aÿ", ["97", "10"])
     with pytest.raises(InputError, match=r"U\+0100"):
         parse_text("\u0100", NOWHERE)
+
+
+def test_a_telegram_without_layouts_is_not_of_a_newer_version():
+    assert not invalid(STOP, version="4.0").newer
+
+
+def test_source_leaves_out_what_is_derived_and_names_a_plain_fill():
+    node = to_node(invalid(STOP, fill="zeros"))
+    assert node["packets"] == [{"packet": "137", "Q_DIR": "nominal", "Q_SRSTOP": "stop"}]
+    assert node["fill"] == "zeros"
+
+
+def test_a_field_inside_a_list_is_found_on_its_own_line():
+    (document,) = parse_documents("packets:\n  - packet: 137\n  - packet: 12\n    V_MAIN: 0\n")
+    paths = ("packets[0].packet", "packets[1].V_MAIN", "packets[1].L_PACKET", "packets[2]")
+    assert [locate(document, path).line for path in paths] == [2, 4, 3, 2]
+
+
+def test_only_metres_with_three_decimals_are_ambiguous():
+    assert parse_value(variable("L_ENDSECTION"), "1.200 km", NOWHERE) == 1200
+    with pytest.raises(InputError, match="ambiguous"):
+        parse_value(variable("L_ENDSECTION"), "1.200 m", NOWHERE)
+    with pytest.raises(InputError, match="such as km/h"):
+        parse_value(variable("V_MAIN"), "1.200 m", NOWHERE)
+
+
+@pytest.mark.parametrize(
+    ("node", "cause"),
+    [
+        (source({**STOP, "V_MAIN": 0}), "packet 137 has none in version 2.1"),
+        ({"header": {**HEADER, "V_MAIN": 0}, "packets": []}, "header has none in version 2.1"),
+    ],
+)
+def test_a_variable_in_the_wrong_place_names_its_owner(node, cause):
+    with pytest.raises(InputError, match=cause):
+        encode_node(node)
