@@ -102,14 +102,15 @@ class _Run:
     def through(
         self, inputs: Sequence[StrPath], layout: str | None, partial: bool
     ) -> Iterator[list[Verified] | Overall]:
-        usable = False
+        unusable: set[bool] = set()
         for part in read_inputs([file for given in inputs for file in self._unpack(given)], layout):
             batch = self._sheet(part.path) if isinstance(part, SheetFile) else self._batch(part)
             if self._passage is not None:
                 self._extend_passage(self._passage, batch)
-            usable = usable or any(not one.telegram.error for one in batch)
+            if self._design:
+                unusable.update(bool(one.telegram.error) for one in batch)
             yield batch
-        if self._design and usable:  # otherwise the whole design would bury the one line that matters
+        if self._design and unusable != {True}:  # the whole design would bury the one line that matters
             self._findings += self._design.never_seen(partial)
         verdict = self._judge_passage(self._passage) if self._passage else None
         yield Overall([*self._findings, *(verdict.findings if verdict else ())], verdict)
@@ -122,6 +123,8 @@ class _Run:
         from balise.files.manifest import read_manifest
 
         manifest = read_manifest(path)
+        if not manifest.telegrams:
+            return [path]  # its reader refuses it
         self._findings += check_files(manifest, path.parent)
         self._findings += () if self._coding_only else check_groups(manifest, self._disabled)
         return pack_inputs(manifest, path.parent)

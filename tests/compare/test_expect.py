@@ -60,6 +60,15 @@ def test_an_unusable_input_is_one_line_however_large_the_design(balise_cli, pack
     assert (result.exit_code, result.stdout, len(result.stderr.splitlines())) == (2, "", 1)
 
 
+def test_a_pack_without_telegrams_is_no_success(balise_cli, pack, manifest, tmp_path):
+    (empty := tmp_path / "empty").mkdir()
+    listed = json.loads((pack / "manifest.json").read_bytes()) | {"telegrams": [], "files": []}
+    (empty / "manifest.json").write_text(json.dumps(listed))
+    for options in ([], ["--expect", pack]):
+        result = balise_cli("verify", empty, *options)
+        assert (result.exit_code, "no telegram found" in result.stderr) == (2, True)
+
+
 def test_a_source_as_design(balise_cli, tmp_path):
     (design := tmp_path / "s1.yaml").write_text(json.dumps(source(PROCEED, name="S1 go")))
     good = balise_cli("verify", hexed(user(PROCEED, fill="zeros")), "--expect", design)
