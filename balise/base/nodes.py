@@ -64,14 +64,16 @@ def _kind(node: object) -> str:
 def match_name(name: object, known: Iterable[str], kind: str, place: Place = NOWHERE) -> str:
     """The one of `known` that `name` means, in any letter case, width of letter or kind of space."""
     typed, choices = as_text(name, place).strip(), list(known)
-    matches = [c for c in choices if c == typed] or [c for c in choices if folded(c) == folded(typed)]
+    wanted = folded(typed)
+    matches = [c for c in choices if c == typed] or [c for c in choices if folded(c) == wanted]
     if len(matches) != 1:
         raise InputError(f"unknown {kind} {quote(typed)}{suggest(typed, choices)}", place_of(name, place))
     return matches[0]
 
 
 def folded(name: str) -> str:
-    return normalize("NFKC", name).casefold()
+    """What `match_name` compares. A check that comes before it must compare the same."""
+    return normalize("NFKC", name).casefold().strip()
 
 
 def match_keys(node: object, known: Iterable[str], place: Place = NOWHERE, kind: str = "key") -> Map:
@@ -90,7 +92,7 @@ def match_keys(node: object, known: Iterable[str], place: Place = NOWHERE, kind:
 def check_format(node: object, newest: int, place: Place = NOWHERE) -> int:
     """The `format` of a file, 1 if absent. Call it first: a newer file may hold keys that we lack."""
     for key, value in as_map(node, place).items():
-        if str(key).casefold() == "format":
+        if folded(str(key)) == "format":
             where = place_of(value, place.inside("format"))
             version = parse_integer(as_text(value, where), where)
             if version > newest:

@@ -1,14 +1,13 @@
 """One value of source to its code, and back. Nothing is rounded and nothing is guessed."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 
 from balise.base.errors import InputError, Place, quote, suggest
-from balise.base.nodes import as_text, place_of
+from balise.base.nodes import as_text, folded, place_of
 from balise.base.quantities import format_quantity, parse_integer, parse_quantity, split_quantity
 from balise.language.variable import Variable
 
@@ -67,7 +66,7 @@ def _spelt(variable: Variable, text: str, place: Place) -> int | Fraction:
 
 @lru_cache(maxsize=1024)
 def _plain(text: str) -> str:
-    return _JOINERS.sub("", unicodedata.normalize("NFKC", text).casefold())
+    return _JOINERS.sub("", folded(text))
 
 
 def _named(variable: Variable, text: str) -> int | None:

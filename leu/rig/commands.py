@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from balise.base.errors import InputError, quote
-from balise.base.nodes import match_name
+from balise.base.nodes import folded, match_name
 from balise.base.quantities import parse_quantity, parse_switch
 from leu.rig.clock import Clock
 from leu.rig.watchdog import Client
@@ -55,6 +55,6 @@ def _changes(site: Site, verb: str, words: Sequence[str]) -> list[Change]:
 
 def _input(site: Site, name: str) -> str:
     for driver in site.drivers:
-        if name.casefold() in map(str.casefold, driver.drives):
+        if folded(name) in map(folded, driver.drives):
             raise InputError(f"{quote(name)} is set by {driver.name}, not by a rig")
     return match_name(name, site.inputs, "input")

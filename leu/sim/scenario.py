@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 from pydantic import Field, WrapValidator
 
 from balise.base.errors import InputError, Place
-from balise.base.nodes import as_text, match_keys, match_name, place_of
+from balise.base.nodes import as_text, folded, match_keys, match_name, place_of
 from balise.base.quantities import parse_switch
 from leu.machine.aspects import Rhythm
 from leu.sim.bench import NO_ASPECT, SOUND, Change
@@ -180,7 +180,7 @@ def _flashes(
 def _settings(site: Site, spec: StepSpec) -> dict[str, str]:
     for key in spec.set:
         for driver in site.drivers:
-            if key.casefold() in (name.casefold() for name in driver.drives):
+            if folded(key) in map(folded, driver.drives):
                 raise InputError(f"{key} is set by {driver.name}, not by a scenario", place_of(key))
     return match_keys(spec.set, site.inputs, spec.place, "input")
 

@@ -5,6 +5,7 @@ from itertools import combinations
 from typing import cast
 
 from balise.base.errors import InputError
+from balise.base.nodes import folded
 from leu.machine.aspects import Aspect, Lamp, Rhythm, Showing, Signal
 from leu.machine.breach import Latch, Sensor
 from leu.machine.core import Logic
@@ -104,7 +105,7 @@ def _output(name: str, spec: OutputSpec, fault: str | None, permitting: Mapping[
 
 
 def _entry(name: str, spec: EntrySpec) -> Entry:
-    word = name.casefold()
+    word = folded(name)
     if word in RESERVED_ROLES:
         raise InputError(
             f"an entry cannot be named {word}: that is the role of a balise's own telegram", spec.place

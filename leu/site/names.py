@@ -14,7 +14,7 @@ LEVELS = ("off", "on")
 
 
 def refuse_twins(names: Iterable[str]) -> None:
-    """Names are matched in any letter case, so two may not differ by case alone."""
+    """Two names may not differ only in what `match_name` overlooks, such as letter case."""
     seen: set[str] = set()
     for name in names:
         if folded(name) in seen:

@@ -146,6 +146,8 @@ def test_names_in_any_letter_case():
         (lambda: as_text([1]), "expected a single value, found a list"),
         (lambda: as_text(None), "found nothing"),
         (lambda: check_format(load("Format: 2"), 1), "f:1: Format: format 2 is newer"),
+        (lambda: check_format({"\uff46ormat": 2}, 1), "format 2 is newer"),
+        (lambda: check_format({"format ": 2}, 1), "format 2 is newer"),
         (lambda: check_format({"format": 0}, 1), "no format 0"),
         (lambda: check_format({"format": "1.5"}, 1), "not a whole number"),
     ],

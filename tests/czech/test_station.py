@@ -156,6 +156,7 @@ def test_a_release_speed_moves_the_group_and_goes_into_the_site(planned, tmp_pat
         (V2, {f"{WEST}/groups/BG13": {"at": "5 m"}}, 2, "unknown group 'BG13'"),
         (V2, {"national_values": {}}, 2, "national_values"),
         (V2, {"national_values/V_NVUNFIT": "60 km/h"}, 2, "V_NVUNFIT is set by the plan"),
+        (V2, {"national_values/\uff36_NVUNFIT": "60 km/h"}, 2, "_NVUNFIT is set by the plan"),
         (V2, {"packet_44": {"NID_XUSER": 300}}, 2, "data is missing"),
         (V2, {f"{WEST}/groups/BG21/at": "1001 m"}, 1, "[before-stopping-point"),
         (V2, {f"{WEST}/groups/BG21/at": "999 m"}, 1, "beyond the fouling point"),

@@ -3,7 +3,7 @@
 from typing import Any
 
 from balise.base.errors import InputError
-from balise.base.nodes import located, place_of
+from balise.base.nodes import folded, located, place_of
 from balise.base.quantities import format_quantity
 from balise.language import version_named
 from leu.czech.station.file import StationFile
@@ -50,12 +50,12 @@ def _stop_order(station: StationFile) -> list[Node]:
 def _national_values(station: StationFile, direction: str, speed: str) -> Node:
     given = station.national_values
     for key in given:
-        if key.casefold() in _PLANNED:
+        if folded(key) in _PLANNED:
             raise InputError(f"{key} is set by the plan", place_of(key))
     version = version_named(station.M_VERSION, place_of(station.M_VERSION))
     # Version 1 has no "now": there 32767 is a distance.
     packet: Node = {"packet": 3, "Q_DIR": direction, "D_VALIDNV": "0 m" if version.m_version < 32 else "now"}
-    if "countries" not in (key.casefold() for key in given):
+    if "countries" not in map(folded, given):
         packet["countries"] = [station.NID_C]
     return located({**packet, "V_NVUNFIT": speed, **given}, station.place.inside("national_values"))
 
