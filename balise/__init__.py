@@ -20,7 +20,7 @@ _HOMES = {
     "balise.rules": ("RULES", "check_group", "check_telegram"),
     "balise.rules.encoding": ("read_checked",),
     "balise.wave.compose": ("Order", "write_telegrams"),
-    "balise.wave.faults": ("Faults",),
+    "balise.wave.signals.faults": ("Faults",),
     "balise.wave.receive": ("Hints", "open_analysis", "receive_capture"),
     "balise.wave.write": ("Silence", "Waveform", "write_waveform"),
 }
@@ -60,12 +60,12 @@ if TYPE_CHECKING:
     from balise.rules import RULES as RULES, check_group as check_group, check_telegram as check_telegram
     from balise.rules.encoding import read_checked as read_checked
     from balise.wave.compose import Order as Order, write_telegrams as write_telegrams
-    from balise.wave.faults import Faults as Faults
     from balise.wave.receive import (
         Hints as Hints,
         open_analysis as open_analysis,
         receive_capture as receive_capture,
     )
+    from balise.wave.signals.faults import Faults as Faults
     from balise.wave.write import Silence as Silence, Waveform as Waveform, write_waveform as write_waveform
 else:
 

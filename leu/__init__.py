@@ -21,13 +21,13 @@ _HOMES = {
     "leu.rig.drive.play": ("plan_of",),
     "leu.rig.drive.tester": ("Tester",),
     "leu.rig.drive.wiring": ("read_wiring",),
-    "leu.rig.journal.replay": ("journal_scenario",),
+    "leu.rig.serve.journal.replay": ("journal_scenario",),
     "leu.rig.modbusmap": ("map_site",),
     "leu.rig.network": ("parse_address",),
-    "leu.rig.server": ("Options", "serve"),
+    "leu.rig.serve.server": ("Options", "serve"),
     "leu.sim.bench": ("Bench", "Change"),
-    "leu.sim.events": ("LatchChanged", "OutputChanged"),
-    "leu.sim.proof": ("prove_site",),
+    "leu.events": ("LatchChanged", "OutputChanged"),
+    "leu.proof": ("prove_site",),
     "leu.sim.run": ("Checked", "run_scenario"),
     "leu.sim.scenario": ("Scenario",),
     "leu.site.checks": ("UnsoundSite", "check_site"),
@@ -38,24 +38,24 @@ __all__ = [name for names in _HOMES.values() for name in names]
 if TYPE_CHECKING:
     from leu.czech.crossing import Crossing as Crossing, calculate_crossing as calculate_crossing
     from leu.czech.release import ReleaseSpeed as ReleaseSpeed, decide_release_speed as decide_release_speed
+    from leu.events import LatchChanged as LatchChanged, OutputChanged as OutputChanged
     from leu.examples import write_examples as write_examples
     from leu.load import load_site as load_site, parse_site as parse_site
     from leu.pack.against import work_since as work_since
     from leu.pack.contents import make_pack as make_pack
     from leu.pack.folder import write_pack as write_pack
     from leu.planning import plan_station as plan_station, write_plan as write_plan
+    from leu.proof import prove_site as prove_site
     from leu.rig.drive.cases import drive as drive
     from leu.rig.drive.generate import generate_scenario as generate_scenario
     from leu.rig.drive.play import plan_of as plan_of
     from leu.rig.drive.tester import Tester as Tester
     from leu.rig.drive.wiring import read_wiring as read_wiring
-    from leu.rig.journal.replay import journal_scenario as journal_scenario
     from leu.rig.modbusmap import map_site as map_site
     from leu.rig.network import parse_address as parse_address
-    from leu.rig.server import Options as Options, serve as serve
+    from leu.rig.serve.journal.replay import journal_scenario as journal_scenario
+    from leu.rig.serve.server import Options as Options, serve as serve
     from leu.sim.bench import Bench as Bench, Change as Change
-    from leu.sim.events import LatchChanged as LatchChanged, OutputChanged as OutputChanged
-    from leu.sim.proof import prove_site as prove_site
     from leu.sim.run import Checked as Checked, run_scenario as run_scenario
     from leu.sim.scenario import Scenario as Scenario
     from leu.site.checks import UnsoundSite as UnsoundSite, check_site as check_site

@@ -9,14 +9,29 @@ ROOT = Path(__file__).parents[1]
 PARTS = [
     *(
         f"balise.{name}"
-        for name in ["base", "coding", "language", "rules", "files", "compare", "wave", "api", "cli"]
+        for name in [
+            "base",
+            "coding",
+            "language",
+            "telegram",
+            "rules",
+            "files",
+            "compare",
+            "onboard",
+            "wave",
+            "api",
+            "cli",
+        ]
     ),
     *(
         f"leu.{name}"
         for name in [
             "machine",
+            "track",
             "site",
+            "events",
             "sim",
+            "proof",
             "report",
             "pack",
             "rig",

@@ -21,8 +21,8 @@ from typing import NamedTuple
 import click
 
 from leu.load import load_site
-from leu.rig.journal.replay import journal_scenario
 from leu.rig.modbusmap import BLOCK_REGISTERS, STATES, map_site
+from leu.rig.serve.journal.replay import journal_scenario
 from leu.sim.run import Checked, run_scenario
 
 CLIENTS = 8

@@ -25,16 +25,16 @@ from balise.files import FORMATS, LAYOUTS, Entry, read_telegrams, render
 from balise.language import decode, encode_node, to_source
 from balise.rules import check_group, check_telegram
 from leu.examples import FOLDER as EXAMPLES
-from leu.rig.clock import Clock
 from leu.rig.drive.wiring import read_wiring
-from leu.rig.journal.folder import recall
-from leu.rig.journal.records import file_name, seal
-from leu.rig.journal.writer import Journal
 from leu.rig.lines import format_line
-from leu.rig.live import LiveLeu
 from leu.rig.modbus import ModbusClient, serve_modbus
-from leu.rig.session import serve_lines
-from leu.rig.tables import Tables
+from leu.rig.serve.clock import Clock
+from leu.rig.serve.journal.folder import recall
+from leu.rig.serve.journal.records import file_name, seal
+from leu.rig.serve.journal.writer import Journal
+from leu.rig.serve.live import LiveLeu
+from leu.rig.serve.session import serve_lines
+from leu.rig.serve.tables import Tables
 from leu.sim.timeline import json_record, timeline_line
 
 Target = tuple[list[bytes], Callable[[bytes], object]]

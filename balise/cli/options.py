@@ -15,7 +15,7 @@ from balise.base.findings import Finding, has_error
 from balise.base.writing import refuse_overwrite
 from balise.cli.shell import report, say_json, warn
 from balise.files import FORMATS, LAYOUTS, Entry, format_for, render, write_entries
-from balise.files.formats import is_folder
+from balise.files.saving import is_folder
 from balise.files.steps import Result
 
 PROGRESS_AFTER = 1.0  # seconds

@@ -14,8 +14,8 @@ from balise.cli.shell import json_option, say, say_json, warn
 from balise.files import read_telegrams
 from balise.files.steps import convert, shape
 from balise.wave.compose import Order, write_telegrams
-from balise.wave.faults import Faults
-from balise.wave.forms.choose import WRITERS
+from balise.wave.files.choose import WRITERS
+from balise.wave.signals.faults import Faults
 from balise.wave.write import Waveform
 
 _COUNT = click.IntRange(min=0)

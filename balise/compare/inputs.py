@@ -18,7 +18,7 @@ from balise.files.records import in_batches, unusable
 from balise.files.source import Source
 
 if TYPE_CHECKING:
-    from balise.files.readback import Readback
+    from balise.files.formats.readback import Readback
 
 
 def read_inputs(
@@ -32,7 +32,7 @@ def read_inputs(
 
     def read(source: Source, layout: str | None) -> Iterator[Any]:
         if source.kind == "sheet":  # whatever `layout` says
-            from balise.files.readback import read_readback
+            from balise.files.formats.readback import read_readback
 
             yield read_readback(source)
         elif source.kind == "source" and layout is None:

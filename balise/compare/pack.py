@@ -6,9 +6,16 @@ from pathlib import Path
 from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
 from balise.base.text import open_bytes
-from balise.files.logic import LOGIC_NAME, read_logic, states_of
-from balise.files.manifest import MANIFEST_NAME, Manifest, ManifestEntry, PackFile, checksums, read_manifest
-from balise.files.readback import READBACK_NAME, Readback, ReadbackRow, read_readback
+from balise.files.formats.logic import LOGIC_NAME, read_logic, states_of
+from balise.files.formats.manifest import (
+    MANIFEST_NAME,
+    Manifest,
+    ManifestEntry,
+    PackFile,
+    checksums,
+    read_manifest,
+)
+from balise.files.formats.readback import READBACK_NAME, Readback, ReadbackRow, read_readback
 from balise.files.reading import LITTER
 from balise.files.source import Source
 from balise.language import decode

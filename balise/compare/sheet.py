@@ -13,7 +13,7 @@ from balise.compare.diff import Specimen
 from balise.compare.pack import due_rows
 from balise.compare.specimens import sheet_specimens
 from balise.files import Telegram, parse_telegram
-from balise.files.readback import Readback, ReadbackRow
+from balise.files.formats.readback import Readback, ReadbackRow
 
 _LISTED = 20
 

@@ -11,8 +11,8 @@ from balise.coding import check_many
 from balise.compare.diff import Identity, Specimen
 from balise.compare.inputs import manifest_at, read_inputs
 from balise.files import Telegram
-from balise.files.manifest import read_manifest
-from balise.files.readback import Readback
+from balise.files.formats.manifest import read_manifest
+from balise.files.formats.readback import Readback
 
 MAX_SPECIMENS = 200_000
 

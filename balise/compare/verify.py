@@ -16,7 +16,7 @@ from balise.files.records import from_columns
 
 if TYPE_CHECKING:
     from balise.compare.design import Design, Match
-    from balise.files.readback import Readback
+    from balise.files.formats.readback import Readback
     from balise.rules import GroupVerdict
 
     Part = list[Telegram] | Readback | Finding
@@ -145,8 +145,8 @@ class _Run:
         if not os.path.isdir(given) or (path := manifest_at(given)) is None:  # noqa: PTH112 - it may be typed
             return [given]
         from balise.compare.pack import check_files, check_groups, own_sheet, telegram_files
-        from balise.files.manifest import read_manifest
-        from balise.files.readback import READBACK_NAME
+        from balise.files.formats.manifest import read_manifest
+        from balise.files.formats.readback import READBACK_NAME
 
         manifest, sheet = read_manifest(path), path.with_name(READBACK_NAME)
         if not manifest.telegrams:

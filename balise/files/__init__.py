@@ -1,8 +1,9 @@
 """The files of programming tools, balise readers and spreadsheets, in and out."""
 
-from balise.files.formats import FORMATS, OutputFormat, format_for, render, write_entries
 from balise.files.reading import LAYOUTS, parse_telegram, read_records, read_telegrams
-from balise.files.records import INVERTED, Entry, Record, Telegram
+from balise.files.records import Entry, Record
+from balise.files.saving import FORMATS, OutputFormat, format_for, render, write_entries
+from balise.telegram import INVERTED, Telegram
 
 __all__ = [
     "FORMATS",

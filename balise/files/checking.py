@@ -7,8 +7,9 @@ from balise.base.errors import NOWHERE
 from balise.base.findings import Finding
 from balise.coding import Verdict, check_many
 from balise.files.cut import CUT, bits_of, filled_up
-from balise.files.records import INVERTED, Record, Telegram, from_columns
+from balise.files.records import Record, from_columns
 from balise.files.values import Value, to_record, without_padding
+from balise.telegram import INVERTED, Telegram
 
 CODING_FINDINGS = {
     rule: Finding(rule, "error", message, clause=f"SUBSET-036 {clause}")

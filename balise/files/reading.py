@@ -11,12 +11,13 @@ from typing import BinaryIO, TypeVar
 
 from balise.base.errors import NOWHERE, InputError, Place, quote, suggest
 from balise.base.text import StrPath, name_of, open_bytes
-from balise.files import lines
 from balise.files.checking import check_records
+from balise.files.formats import lines
 from balise.files.recognition import recognise
-from balise.files.records import Record, Telegram, in_batches, refused, unusable
+from balise.files.records import Record, in_batches, refused, unusable
 from balise.files.source import Source
 from balise.files.values import SIZES, parse_record, resembles_value
+from balise.telegram import Telegram
 
 # The module that reads each layout, imported only when it is used.
 LAYOUTS = {
@@ -150,7 +151,7 @@ def read_list(source: Source, layout: str | None) -> Iterator[Record]:
     records: Iterator[Record] = (
         lines.read(source, kind)
         if kind in SIZES
-        else import_module(f"balise.files.{LAYOUTS[kind]}").read(source)
+        else import_module(f"balise.files.formats.{LAYOUTS[kind]}").read(source)
     )
     if first := next(records, None):
         yield first

@@ -9,13 +9,6 @@ from balise.base.findings import Finding
 
 BATCH = 4096
 
-INVERTED = Finding(
-    "control-bits",
-    "error",
-    "every bit is inverted; it was read upright, and must not be programmed as it stands",
-    clause="SUBSET-036 4.3",
-)
-
 _T = TypeVar("_T")
 _Row = TypeVar("_Row", bound=tuple[Any, ...])
 
@@ -30,33 +23,6 @@ class Record(NamedTuple):
     name: str = ""
     findings: tuple[Finding, ...] = ()
     error: InputError | None = None
-
-
-class Telegram(NamedTuple):
-    """A record after its coding was checked.
-
-    `shaped` is upright and from its first bit; it and `coding` (the broken rules) are None for bare user
-    data. Where there is a telegram, `user` is what it holds. Do not trust `user` if `damaged`.
-    """
-
-    file: str | None
-    line: int | None
-    name: str = ""
-    user: bytes | None = None
-    shaped: bytes | None = None
-    inverted: bool = False
-    coding: tuple[str, ...] | None = None
-    findings: tuple[Finding, ...] = ()
-    error: InputError | None = None
-
-    @property
-    def place(self) -> Place:
-        return Place(self.file, self.line)
-
-    @property
-    def damaged(self) -> bool:
-        """Whether a check failed. Inversion alone is no damage: it loses nothing."""
-        return any(finding.severity == "error" and finding != INVERTED for finding in self.findings)
 
 
 class Entry(NamedTuple):

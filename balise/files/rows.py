@@ -7,7 +7,7 @@ from itertools import zip_longest
 from balise.base.errors import InputError, Place, quote
 from balise.base.findings import Finding
 from balise.base.writing import from_cell
-from balise.files.codec_csv import error_code_finding
+from balise.files.formats.codec_csv import error_code_finding
 from balise.files.recognition import is_sheet_line
 from balise.files.records import Record, refused, unusable
 from balise.files.source import Source

@@ -51,7 +51,7 @@ class Source:
     @cached_property
     def tabs(self) -> list[tuple[str, Rows]]:
         """Of a workbook, the title and the rows of each tab that is not empty."""
-        from balise.files.workbook import read_tabs
+        from balise.files.formats.workbook import read_tabs
 
         return read_tabs(self)
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from balise.base.errors import BaliseError, CheckError, InputError
 from balise.base.findings import Finding
 from balise.coding import Shaping, shape_all, shape_many
-from balise.files.records import INVERTED, Entry, Telegram, from_columns
+from balise.files.records import Entry, from_columns
+from balise.telegram import INVERTED, Telegram
 
 _READ_UPRIGHT = Finding("inverted", "warning", "every bit is inverted in the input; it was read upright")
 _RESHAPED = Finding(

@@ -10,8 +10,8 @@ from balise.base.errors import CheckError, InputError
 from balise.base.text import StrPath
 from balise.coding import check_many, format_of
 from balise.wave.capture import Array, format_rate, format_time
-from balise.wave.faults import Fault, Faults, place_faults, with_faults
-from balise.wave.forms.choose import WRITERS
+from balise.wave.files.choose import WRITERS
+from balise.wave.signals.faults import Fault, Faults, place_faults, with_faults
 from balise.wave.standard import BIT_RATE, C6_TOLERANCE, LONGEST_STRING, SHORTEST_STRING
 from balise.wave.write import CHUNK, Setup, Waveform, set_up, write_symbols
 

@@ -8,13 +8,13 @@ from balise.base.errors import InputError, Place, quote, suggest
 from balise.base.findings import Finding, has_error
 from balise.base.text import StrPath, name_of
 from balise.wave.capture import Bits, Block, Capture, format_rate, format_time
-from balise.wave.dbpl import DbplDemodulator
-from balise.wave.diagnose import Seen, too_slow, why_nothing
-from balise.wave.forms.choose import BIT_FORMS, READABLE, form_to_read, open_capture
-from balise.wave.judge import BitRate, EventJudge, RateMeter, judge_other_rate, judge_rate
-from balise.wave.routes import Route, choose_route, demodulator_for, possible_routes
-from balise.wave.source import Source, open_source
-from balise.wave.timeline import Event, Timeline
+from balise.wave.files.choose import BIT_FORMS, READABLE, form_to_read, open_capture
+from balise.wave.files.source import Source, open_source
+from balise.wave.signals.channels import Route, choose_route, demodulator_for, possible_routes
+from balise.wave.signals.dbpl import DbplDemodulator
+from balise.wave.signals.diagnose import Seen, too_slow, why_nothing
+from balise.wave.timeline.events import Event, Timeline
+from balise.wave.timeline.judge import BitRate, EventJudge, RateMeter, judge_other_rate, judge_rate
 
 if TYPE_CHECKING:
     from balise.compare.design import Design, Match

@@ -15,10 +15,10 @@ from balise.base.text import StrPath
 from balise.base.writing import open_whole
 from balise.coding.receiver import as_bits
 from balise.wave.capture import SILENT, Array, Rendering, Signal, format_rate
-from balise.wave.dbpl import LOWEST_RATE
-from balise.wave.forms.choose import WRITERS, form_to_write
-from balise.wave.fsk import LOWEST_IQ_RATE, LOWEST_REAL_RATE
-from balise.wave.modulate import Clock, dbpl_edges, dbpl_samples, fsk_samples, with_noise
+from balise.wave.files.choose import WRITERS, form_to_write
+from balise.wave.signals.dbpl import LOWEST_RATE
+from balise.wave.signals.fsk import LOWEST_IQ_RATE, LOWEST_REAL_RATE
+from balise.wave.signals.modulate import Clock, dbpl_edges, dbpl_samples, fsk_samples, with_noise
 from balise.wave.standard import BIT_RATE, C1_PEAK, C6_FREQUENCY, C6_PEAK, CENTRE, DEVIATION
 
 CHUNK = 1 << 15  # bits

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from balise.cli.shell import json_option, say, say_json, warn
-from balise.files.manifest import MANIFEST_NAME
+from balise.files.formats.manifest import MANIFEST_NAME
 from leu.cli.findings import tell, telling_why
 from leu.load import load_site
 from leu.pack.against import Work, work_since

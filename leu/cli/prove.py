@@ -9,7 +9,7 @@ from balise.base.nodes import Text
 from balise.base.writing import refuse_overwrite, write_whole
 from balise.cli.shell import json_option, say, say_json, warn
 from leu.load import load_site
-from leu.sim.proof import Proof, prove_site
+from leu.proof import Proof, prove_site
 
 
 @click.command("prove")

@@ -6,10 +6,10 @@ from balise.base.writing import refuse_overwrite, write_whole
 from balise.cli.shell import json_option, say, say_json, warn
 from leu.cli.findings import tell_errors
 from leu.cli.outdating import Outdating
+from leu.events import OutputChanged
 from leu.load import load_site
 from leu.report.junit import Case, render_junit
-from leu.rig.journal.replay import is_journal, journal_scenario
-from leu.sim.events import OutputChanged
+from leu.rig.serve.journal.replay import is_journal, journal_scenario
 from leu.sim.run import Checked, run_scenario
 from leu.sim.scenario import Scenario
 from leu.sim.timeline import is_mishap, json_record, mishap_sentences, seconds, summary_line, timeline_line

@@ -10,9 +10,9 @@ from balise.base.quantities import parse_quantity
 from balise.base.writing import refuse_overwrite
 from balise.cli.shell import json_option
 from leu.load import load_site
-from leu.rig.console import serve_in_console
 from leu.rig.network import Address, parse_address, parse_allowed
-from leu.rig.server import Options
+from leu.rig.serve.console import serve_in_console
+from leu.rig.serve.server import Options
 
 
 def _address(_: click.Context, __: click.Parameter, text: str | None) -> Address | None:

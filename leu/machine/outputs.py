@@ -16,20 +16,20 @@ class Reading(NamedTuple):
     permits: bool
 
 
-class Entry(NamedTuple):
+class TableEntry(NamedTuple):
     name: str
     state: Sending
     when: tuple[tuple[str, tuple[str, ...]], ...] = ()  # each source, with the values that it may have
 
 
-DEFAULT = Entry("default", "default")  # the output is silent, so the balise sends its own telegram
+DEFAULT = TableEntry("default", "default")  # the output is silent, so the balise sends its own telegram
 
 
 class Output(NamedTuple):
     name: str
     follows: tuple[str, ...]  # all must permit for any permissive entry
-    entries: tuple[Entry, ...]  # no two of one state can match at once
-    fallback: Entry  # restrictive; sent whenever no entry matches
+    entries: tuple[TableEntry, ...]  # no two of one state can match at once
+    fallback: TableEntry  # restrictive; sent whenever no entry matches
     fault: str | None = None  # the input that silences this output's LEU
 
     @property
@@ -39,11 +39,11 @@ class Output(NamedTuple):
 
 
 class OutputState(NamedTuple):
-    entry: Entry
+    entry: TableEntry
     hold_ms: int = 0
 
 
-def select(output: Output, readings: Mapping[str, Reading]) -> Entry:
+def select(output: Output, readings: Mapping[str, Reading]) -> TableEntry:
     state = "permissive" if all(readings[source].permits for source in output.follows) else "restrictive"
     for entry in output.entries:
         if entry.state == state and all(readings[source].value in values for source, values in entry.when):
@@ -57,7 +57,7 @@ def is_silent(output: Output, inputs: Inputs) -> bool:
 
 
 def step_output(
-    output: Output, state: OutputState, wanted: Entry, inputs: Inputs, elapsed_ms: int, times: Times
+    output: Output, state: OutputState, wanted: TableEntry, inputs: Inputs, elapsed_ms: int, times: Times
 ) -> OutputState:
     if is_silent(output, inputs):
         return OutputState(DEFAULT)

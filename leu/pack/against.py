@@ -6,8 +6,8 @@ from typing import Any, Literal, NamedTuple
 
 from balise.base.text import StrPath
 from balise.compare.diff import Specimen, compare
-from balise.files.logic import read_logic
-from balise.files.manifest import Manifest, ManifestEntry, read_manifest
+from balise.files.formats.logic import read_logic
+from balise.files.formats.manifest import Manifest, ManifestEntry, read_manifest
 from leu.pack.logic import describe_leus
 from leu.site.model import Site
 

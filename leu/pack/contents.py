@@ -9,9 +9,16 @@ from balise.base.errors import Place
 from balise.base.findings import Finding
 from balise.base.nodes import match_name
 from balise.files import FORMATS, Entry, render
-from balise.files.logic import LOGIC_NAME
-from balise.files.manifest import MANIFEST_NAME, Manifest, ManifestEntry, PackFile, checksums, render_manifest
-from balise.files.readback import READBACK_NAME, ReadbackRow, render_readback
+from balise.files.formats.logic import LOGIC_NAME
+from balise.files.formats.manifest import (
+    MANIFEST_NAME,
+    Manifest,
+    ManifestEntry,
+    PackFile,
+    checksums,
+    render_manifest,
+)
+from balise.files.formats.readback import READBACK_NAME, ReadbackRow, render_readback
 from leu.pack.logic import render_logic
 from leu.report.pack import render_report
 from leu.site.checks import check_site, refuse_unsound

@@ -14,7 +14,7 @@ from pathlib import Path
 from balise.base.errors import InputError, Place
 from balise.base.text import StrPath
 from balise.base.writing import try_lock, write_whole
-from balise.files.manifest import MANIFEST_NAME, checksums, read_manifest
+from balise.files.formats.manifest import MANIFEST_NAME, checksums, read_manifest
 from leu.pack.contents import Pack
 
 _STAGING, _LOCK = ".leu-build-", ".leu-build.lock"

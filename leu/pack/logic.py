@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from balise.files.logic import FORMAT
+from balise.files.formats.logic import FORMAT
 from leu.machine.aspects import Signal
 from leu.machine.outputs import Output
 from leu.site.model import Site

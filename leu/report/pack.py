@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from balise.base.findings import Finding
-from balise.files.manifest import ManifestEntry
-from balise.files.readback import ReadbackRow
+from balise.files.formats.manifest import ManifestEntry
+from balise.files.formats.readback import ReadbackRow
 from leu.report.pages import render_page
 from leu.report.plan import draw_plan
 from leu.site.checks import gathered

@@ -16,12 +16,12 @@ from pymodbus.pdu import DecodePDU, ExceptionResponse, ModbusPDU
 from pymodbus.pdu.bit_message import ReadCoilsRequest, ReadDiscreteInputsRequest, WriteSingleCoilRequest
 from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInputRegistersRequest
 
-from leu.rig.watchdog import Client
+from leu.rig.serve.watchdog import Client
 
 if TYPE_CHECKING:
-    from leu.rig.clock import Clock
     from leu.rig.network import Connection
-    from leu.rig.tables import Tables
+    from leu.rig.serve.clock import Clock
+    from leu.rig.serve.tables import Tables
 
 COIL_FUNCTIONS, DISCRETE_FUNCTIONS, REGISTER_FUNCTIONS = (1, 5, 15), (2,), (3, 4)
 MAX_LENGTH = 254  # the unit identifier and the largest PDU

@@ -7,9 +7,9 @@ from collections.abc import Hashable, Iterator, Mapping
 from copy import copy
 from typing import Literal, NamedTuple
 
+from leu.events import AspectChanged, DrivenChanged, Event, LatchChanged, Noticed, OutputChanged
 from leu.machine import core
 from leu.machine.inputs import Inputs, Sampler
-from leu.sim.events import AspectChanged, DrivenChanged, Event, LatchChanged, Noticed, OutputChanged
 from leu.site.model import Site, Telegram
 
 NO_ASPECT = "none"

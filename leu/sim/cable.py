@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from balise.coding.standard import format_of
 from balise.wave.standard import LONGEST_STRING
+from leu.events import OutputChanged
 from leu.machine.stream import Stream, bits_before
-from leu.sim.events import OutputChanged
 
 
 class Cable:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from balise.base.errors import Place
+from leu.events import Event, Record
 from leu.sim.bench import Bench
-from leu.sim.events import Event, Record
 from leu.sim.scenario import Scenario, Script, Step, script_of
 from leu.sim.train.events import TrainEvent
 from leu.sim.train.expect import judge

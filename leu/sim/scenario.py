@@ -13,7 +13,7 @@ from leu.sim.bench import NO_ASPECT, SOUND, Change
 from leu.sim.train.expect import TrainExpectation, expectations_of
 from leu.sim.train.file import BaliseFault, DriveSpec, TrainExpectSpec, TrainSpec
 from leu.sim.train.route import layout_of
-from leu.sim.train.script import Damage, Drive, Journey, damages_of, drive_of, journey_of, present
+from leu.sim.train.script import BaliseFailure, Drive, Journey, damages_of, drive_of, journey_of, present
 from leu.site.model import Site
 from leu.site.names import refuse_twins
 from leu.site.schema import Document, Millis, Model, Name, Names, Position, Prose, Switch, choice
@@ -75,7 +75,7 @@ class Step(NamedTuple):
     expectations: tuple[Expectation, ...] = ()
     note: str = ""
     place: Place | None = None  # None: an edge of a flashing lamp, which nobody wrote
-    acts: tuple[Drive | Damage, ...] = ()
+    acts: tuple[Drive | BaliseFailure, ...] = ()
     of_trains: tuple[TrainExpectation, ...] = ()
     of_drivers: tuple[Expectation, ...] = ()
 
@@ -138,7 +138,7 @@ def _observable(site: Site) -> tuple[str, ...]:
 
 
 def _step(site: Site, journeys: Mapping[str, Journey], spec: StepSpec, changes: tuple[Change, ...]) -> Step:
-    acts: list[Drive | Damage] = list(damages_of(site, spec.balises, spec.place))
+    acts: list[Drive | BaliseFailure] = list(damages_of(site, spec.balises, spec.place))
     if acts and not journeys:
         raise InputError("`balises` changes what trains read, and the scenario has none", spec.place)
     for name, drive in match_keys(spec.drive, journeys, spec.place, "train").items():

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import TypeGuard
 
-from leu.sim.events import AspectChanged, DrivenChanged, Record
+from leu.events import AspectChanged, DrivenChanged, Record
 from leu.sim.run import Applied, Checked, Happening
 from leu.sim.train.events import TrainEvent
 

@@ -10,8 +10,8 @@ from balise.base.errors import InputError, Place, quote
 from balise.base.nodes import match_name
 from balise.base.quantities import parse_quantity
 from balise.wave.write import CHUNK, Silence, Waveform, set_up, write_waveform
+from leu.events import OutputChanged
 from leu.sim.cable import Cable
-from leu.sim.events import OutputChanged
 from leu.sim.scenario import Scenario, script_of
 from leu.site.model import Site
 

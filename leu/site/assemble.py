@@ -10,7 +10,7 @@ from balise.coding import shape_many
 from balise.language import encode_node
 from balise.language.encoder import source_warnings
 from balise.rules.sent import FITS_ALL
-from leu.machine.outputs import DEFAULT, Entry, Output
+from leu.machine.outputs import DEFAULT, Output, TableEntry
 from leu.site.file import BaliseSpec, GroupSpec, HeaderSpec, SiteFile, TelegramSpec
 from leu.site.logic import logic_of
 from leu.site.model import Balise, Group, Site, Telegram
@@ -91,7 +91,9 @@ class _Maker:
             return
         output, spec = self._outputs[balise.output], self._spec.outputs[balise.output]
         entries = {entry.name: entry for entry in (output.fallback, *output.entries)}
-        table: list[tuple[Entry, TelegramSpec]] = [(entries[name], row) for name, row in spec.entries.items()]
+        table: list[tuple[TableEntry, TelegramSpec]] = [
+            (entries[name], row) for name, row in spec.entries.items()
+        ]
         for entry, row in [*table, (DEFAULT, spec.default)]:
             packets = self._packets(row.packets)
             for source in output.follows:

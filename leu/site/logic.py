@@ -9,7 +9,7 @@ from balise.base.nodes import folded
 from leu.machine.aspects import Aspect, Lamp, Rhythm, Showing, Signal
 from leu.machine.breach import Latch, Sensor
 from leu.machine.core import Logic
-from leu.machine.outputs import Entry, Output, Sending
+from leu.machine.outputs import Output, Sending, TableEntry
 from leu.machine.timing import Times
 from leu.site.file import AspectSpec, EntrySpec, OutputSpec, SignalSpec, SiteFile, TimesSpec
 
@@ -104,7 +104,7 @@ def _output(name: str, spec: OutputSpec, fault: str | None, permitting: Mapping[
     return Output(name, spec.follows, tuple(entries), fallbacks[0], fault)
 
 
-def _entry(name: str, spec: EntrySpec) -> Entry:
+def _entry(name: str, spec: EntrySpec) -> TableEntry:
     word = folded(name)
     if word in RESERVED_ROLES:
         raise InputError(
@@ -116,15 +116,15 @@ def _entry(name: str, spec: EntrySpec) -> Entry:
         raise InputError("state is missing: restrictive or permissive", spec.place)
     if named not in (None, state):
         raise InputError(f"an entry named {name} cannot be {state}", spec.place)
-    return Entry(name, state, tuple(spec.when.items()))
+    return TableEntry(name, state, tuple(spec.when.items()))
 
 
-def _exclude_each_other(first: Entry, second: Entry) -> bool:
+def _exclude_each_other(first: TableEntry, second: TableEntry) -> bool:
     others = dict(second.when)
     return any(source in others and not set(values) & set(others[source]) for source, values in first.when)
 
 
-def _can_be_sent(entry: Entry, follows: tuple[str, ...], permitting: Mapping[str, set[str]]) -> bool:
+def _can_be_sent(entry: TableEntry, follows: tuple[str, ...], permitting: Mapping[str, set[str]]) -> bool:
     when = {source: set(values) for source, values in entry.when}
     if not all(when.values()):
         return False

@@ -8,13 +8,12 @@ from math import ceil
 from balise.base.findings import Finding
 from balise.base.quantities import format_quantity
 from balise.coding.standard import LONG, format_of
+from balise.onboard.passage import CONTACT_REACH, LARGEST_SPACING
 from leu.site.model import Group, Site
 from leu.site.rules import site_breach
 
-LARGEST_SPACING = 12
 BEFORE_STOPPING_POINT = Fraction("0.7")
 BEFORE_DETECTION_POINT = Fraction("13.8")
-CONTACT_REACH = Fraction("1.3")  # nothing is received further from a balise
 QUEUE_TIME = Fraction("0.1")  # seconds on board for each balise
 DENSE_COUNT, DENSE_TIME = 8, Fraction("0.8")
 LONGEST_CABLE = 500

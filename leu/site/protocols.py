@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Protocol
 
 from leu.machine.core import Notice
 from leu.machine.inputs import Inputs
-from leu.machine.outputs import Entry
+from leu.machine.outputs import TableEntry
 
 
 class Driven(NamedTuple):
@@ -56,5 +56,5 @@ class Driver(Protocol):
 class Supplier(Protocol):
     """Gives values to the packets of the outputs that follow one signal."""
 
-    def supply(self, packet: Mapping[str, Any], entry: Entry) -> Mapping[str, Any]:
+    def supply(self, packet: Mapping[str, Any], entry: TableEntry) -> Mapping[str, Any]:
         """`packet` as telegram source, with any supplied values put in."""

@@ -5,8 +5,8 @@ from itertools import product
 from math import prod
 
 from balise.base.errors import InputError
-from balise.files.logic import MAX_SITUATIONS
-from leu.machine.outputs import Entry, Output, Reading, select
+from balise.files.formats.logic import MAX_SITUATIONS
+from leu.machine.outputs import Output, Reading, TableEntry, select
 from leu.site.model import Site
 
 Situation = Mapping[str, Reading]
@@ -25,14 +25,14 @@ def situations(site: Site, outputs: Iterable[Output]) -> Iterator[Situation]:
         yield dict(zip(sources, readings, strict=True))
 
 
-def selection_table(site: Site, output: Output) -> list[tuple[str, Entry]]:
+def selection_table(site: Site, output: Output) -> list[tuple[str, TableEntry]]:
     """What a tester can apply, in words, and the entry that it selects.
 
     Where two sources restrict at once, either would hide the failure of the other. Such a state is
     listed only if no other selects its entry.
     """
-    plain: list[tuple[str, Entry]] = []
-    masked: dict[Entry, str] = {}
+    plain: list[tuple[str, TableEntry]] = []
+    masked: dict[TableEntry, str] = {}
     for situation in situations(site, [output]):
         entry = select(output, situation)
         words = ", ".join(_in_words(site, source, reading) for source, reading in situation.items())

@@ -4,8 +4,8 @@ import csv
 import json
 
 from balise.coding import shape_many
-from balise.files.manifest import Manifest, ManifestEntry, PackFile, checksums, render_manifest
-from balise.files.readback import ReadbackRow, render_readback
+from balise.files.formats.manifest import Manifest, ManifestEntry, PackFile, checksums, render_manifest
+from balise.files.formats.readback import ReadbackRow, render_readback
 from tests.rules.helpers import PROCEED, TRIP, p, user
 
 ROLES = {

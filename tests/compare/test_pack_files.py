@@ -10,8 +10,8 @@ import pytest
 
 from balise.base.errors import InputError
 from balise.compare.design import read_design
-from balise.files.manifest import checksums, read_manifest, render_manifest
-from balise.files.readback import ReadbackRow, read_readback, render_readback
+from balise.files.formats.manifest import checksums, read_manifest, render_manifest
+from balise.files.formats.readback import ReadbackRow, read_readback, render_readback
 from balise.files.source import Source
 from tests.compare.helpers import load_rows, save_rows
 

@@ -3,9 +3,9 @@
 import pytest
 
 from balise.base.errors import InputError
+from leu.events import Noticed
 from leu.load import load_site, parse_site
 from leu.sim.bench import Bench, Change
-from leu.sim.events import Noticed
 from leu.sim.run import Checked, run_scenario
 from leu.sim.scenario import Scenario
 from tests.czech.helpers import EXAMPLES, LINE_SITE, document, edited

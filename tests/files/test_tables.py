@@ -146,7 +146,7 @@ def test_unreadable_workbooks(reading, monkeypatch):
     assert "save an old" in reading(b"\xd0\xcf\x11\xe0" + bytes(600))[0]
     with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", bytes(2**21))
-    monkeypatch.setattr("balise.files.workbook.MAX_UNPACKED", 2**20)
+    monkeypatch.setattr("balise.files.formats.workbook.MAX_UNPACKED", 2**20)
     assert "limit of 1 MiB" in reading(packed.getvalue())[0]
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     assert '"workbook" extra' in reading(good)[0]

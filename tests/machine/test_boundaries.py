@@ -6,11 +6,11 @@ from leu.machine import core
 from leu.machine.aspects import Aspect, Lamp, Rhythm, Signal, step_signal, unseen
 from leu.machine.breach import Latch, Sensor
 from leu.machine.inputs import Inputs, Sampler
-from leu.machine.outputs import DEFAULT, Entry, Output, Reading, select
+from leu.machine.outputs import DEFAULT, Output, Reading, TableEntry, select
 from leu.machine.stream import Stream
 from leu.machine.timing import Times
 
-STOP, GO = Entry("stop", "restrictive"), Entry("go", "permissive")
+STOP, GO = TableEntry("stop", "restrictive"), TableEntry("go", "permissive")
 SIGNAL = Signal("S", (Lamp("green"),), (Aspect("proceed", ("steady",), True),))
 LATCH = Latch("breach", (Sensor("A", "S"), Sensor("B", "S")), "ack")
 OUTPUT = Output("out", ("S",), (GO,), STOP)
@@ -128,7 +128,7 @@ def test_c4_does_not_prolong_silence():
     [(True, True, "go"), (True, False, "stop"), (False, True, "own stop"), (False, False, "own stop")],
 )
 def test_all_that_an_output_follows_must_permit(first, second, name):
-    own_stop = Entry("own stop", "restrictive", (("S", ("False",)),))
+    own_stop = TableEntry("own stop", "restrictive", (("S", ("False",)),))
     output = Output("out", ("S", "T"), (GO, own_stop), STOP)
     assert select(output, {"S": Reading(str(first), first), "T": Reading(str(second), second)}).name == name
 

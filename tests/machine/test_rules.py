@@ -2,7 +2,7 @@
 
 import pytest
 
-from leu.sim.events import LatchChanged, Noticed, OutputChanged
+from leu.events import LatchChanged, Noticed, OutputChanged
 from tests.site.helpers import example_site, play
 
 LAWFUL = ("at: 0 s, set: {green: on}", "at: 1 s, set: {PB1: on}", "at: 2 s, set: {green: off, red: on}")

@@ -60,7 +60,7 @@ def forgetful(latch, state, *more):
 core.step_latch = forgetful
 """
 ONE_SILENCE = """
-from leu.rig.watchdog import Watchdog
+from leu.rig.serve.watchdog import Watchdog
 expire = Watchdog.expire
 def once(self, t_ms):
     if complaint := expire(self, t_ms):
@@ -69,7 +69,8 @@ def once(self, t_ms):
 Watchdog.expire = once
 """
 PATIENT_STREAMS = """
-from leu.rig import network, streams
+from leu.rig import network
+from leu.rig.serve import streams
 network.MAX_UNSENT = streams.SECOND = 2**24
 """
 

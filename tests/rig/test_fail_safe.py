@@ -6,11 +6,11 @@ import threading
 
 import pytest
 
-from leu.rig.clock import Clock
-from leu.rig.journal.writer import PATIENCE_MS, Journal
-from leu.rig.live import Alarm, LiveLeu
-from leu.rig.tables import Tables
-from leu.rig.watchdog import Client
+from leu.rig.serve.clock import Clock
+from leu.rig.serve.journal.writer import PATIENCE_MS, Journal
+from leu.rig.serve.live import Alarm, LiveLeu
+from leu.rig.serve.tables import Tables
+from leu.rig.serve.watchdog import Client
 from leu.sim.bench import Change
 from tests.rig.helpers import wait_for
 

@@ -10,14 +10,14 @@ from operator import itemgetter
 import pytest
 
 from balise.base.errors import InputError
+from leu.events import OutputChanged
 from leu.load import load_site
-from leu.rig.clock import Clock
-from leu.rig.commands import act
-from leu.rig.journal.replay import journal_scenario
-from leu.rig.journal.writer import Journal
-from leu.rig.live import LiveLeu
-from leu.rig.watchdog import Client
-from leu.sim.events import OutputChanged
+from leu.rig.serve.clock import Clock
+from leu.rig.serve.commands import act
+from leu.rig.serve.journal.replay import journal_scenario
+from leu.rig.serve.journal.writer import Journal
+from leu.rig.serve.live import LiveLeu
+from leu.rig.serve.watchdog import Client
 from leu.sim.run import Checked, run_scenario
 from tests.rig.helpers import LINE, MAIN_LINE, STATION, linux_only, wait_for
 

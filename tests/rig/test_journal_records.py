@@ -4,9 +4,9 @@ import pytest
 
 from balise.base.errors import InputError
 from leu.load import load_site
-from leu.rig.journal.folder import recall
-from leu.rig.journal.records import file_name, seal
-from leu.rig.journal.replay import journal_scenario
+from leu.rig.serve.journal.folder import recall
+from leu.rig.serve.journal.records import file_name, seal
+from leu.rig.serve.journal.replay import journal_scenario
 from tests.rig.helpers import STATION
 
 HEAD = {

@@ -22,7 +22,7 @@ def test_other_addresses_than_loopback_need_a_list_of_clients(text):
 
 
 def test_the_panel_is_for_loopback_even_with_a_list_of_clients(leu_cli, monkeypatch):
-    monkeypatch.setattr("leu.rig.server.bind", lambda *_: pytest.fail("it would listen"))
+    monkeypatch.setattr("leu.rig.serve.server.bind", lambda *_: pytest.fail("it would listen"))
     result = leu_cli("serve", STATION, "--panel", "0.0.0.0:0", "--allow", "127.0.0.1")
     assert result.exit_code == 2 and "loopback only" in result.stderr
 
@@ -78,7 +78,7 @@ def test_a_port_in_use_is_one_line_and_no_start(leu_cli, tmp_path, option):
 NOTHING_SLOW_IS_LEFT = """
 import sys
 from leu.cli import main
-from leu.rig import server
+from leu.rig.serve import server
 server.bind = lambda *_: sys.exit(0 if {"aiohttp", "pymodbus"} <= set(sys.modules) else 9)
 main()
 """

@@ -1,7 +1,7 @@
 import pytest
 
-from leu.sim.proof import states
-from leu.sim.proof.explore import explore
+from leu.proof import states
+from leu.proof.explore import explore
 
 _OUTCOMES = {}
 

@@ -7,9 +7,9 @@ import pytest
 from leu.czech.line import conditions
 from leu.machine import aspects, breach, core, outputs
 from leu.machine.inputs import Inputs, Sampler
-from leu.sim.proof import prove_site, states
-from leu.sim.proof.states import check_joints, check_states
-from leu.sim.proof.timers import abstract, endings
+from leu.proof import prove_site, states
+from leu.proof.states import check_joints, check_states
+from leu.proof.timers import abstract, endings
 from leu.site.protocols import Driven
 from tests.sim.helpers import ONE_SENSOR, failed_checks, shipped, yaml
 from tests.site.helpers import example_site

@@ -7,7 +7,7 @@ import pytest
 from balise.base.yamlfile import dump_document, read_document
 from leu.examples import FOLDER
 from leu.load import parse_site
-from leu.sim.proof import prove, prove_site
+from leu.proof import prove, prove_site
 from tests.sim.helpers import ONE_SENSOR, failed_checks, shipped, yaml
 from tests.site.helpers import REMOVE, example_site, example_text
 

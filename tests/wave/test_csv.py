@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from balise.wave.forms.csv_fixed import parse_fixed
+from balise.wave.files.csv_fixed import parse_fixed
 from tests.wave.synthesis import SWITCH, check_switch, dbpl, edges, rules
 
 EDGES = edges(SWITCH)

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from balise.wave.capture import ERASED, Capture, Piece
-from balise.wave.dbpl import DbplDemodulator, decode_edges
-from balise.wave.modulate import half_cells
 from balise.wave.receive import receive_capture
+from balise.wave.signals.dbpl import DbplDemodulator, decode_edges
+from balise.wave.signals.modulate import half_cells
 from tests.wave.helpers import as_array, repeat
 from tests.wave.synthesis import (
     BIT_RATE,

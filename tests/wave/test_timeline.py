@@ -3,7 +3,7 @@ import pytest
 
 from balise.wave.capture import Bits
 from balise.wave.receive import receive_capture
-from balise.wave.timeline import Timeline
+from balise.wave.timeline.events import Timeline
 from tests.wave.helpers import as_array, as_text, flip, invert, noise, repeat
 from tests.wave.synthesis import (
     BIT_RATE,

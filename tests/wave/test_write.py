@@ -5,9 +5,9 @@ import pytest
 
 from balise.base.errors import CheckError, InputError
 from balise.wave.compose import Order, write_telegrams
-from balise.wave.faults import Faults
-from balise.wave.forms.choose import WRITERS
+from balise.wave.files.choose import WRITERS
 from balise.wave.receive import receive_capture
+from balise.wave.signals.faults import Faults
 from balise.wave.write import Silence, Waveform, write_waveform
 from tests.wave.helpers import as_array, as_bytes, as_text, flip, repeat
 from tests.wave.synthesis import (

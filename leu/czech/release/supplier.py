@@ -11,7 +11,7 @@ from balise.base.quantities import format_quantity, parse_quantity
 from balise.language.values import parse_value
 from balise.language.versions import DEFAULT_VERSION, version_named
 from leu.czech.release.decision import Assessment, Decision
-from leu.machine.outputs import DEFAULT, Entry
+from leu.machine.outputs import DEFAULT, TableEntry
 from leu.site.messages import MOVEMENT_AUTHORITY
 from leu.site.model import Site
 from leu.site.names import refuse_twins
@@ -29,7 +29,7 @@ class ReleaseSupplier:
     stop_orders: bool  # the signal sends no packet 12 but these, so they take the values
     place: Place
 
-    def supply(self, packet: Mapping[str, Any], entry: Entry) -> Mapping[str, Any]:
+    def supply(self, packet: Mapping[str, Any], entry: TableEntry) -> Mapping[str, Any]:
         keys = {str(key).strip().upper(): key for key in packet}
         if "V_MAIN" not in keys or (_trips(packet[keys["V_MAIN"]]) and not self.stop_orders):
             return packet  # only packet 12 has a V_MAIN
@@ -50,12 +50,12 @@ class ReleaseSupplier:
             supplied[keys["L_ENDSECTION"]] = _shortened(packet[keys["L_ENDSECTION"]], decision.moved)
         return supplied
 
-    def aspects(self, entry: Entry) -> tuple[str | None, ...]:
+    def aspects(self, entry: TableEntry) -> tuple[str | None, ...]:
         """Those under which `entry` is sent."""
         otherwise = self.permitting if entry.state == "permissive" else (None,)
         return dict(entry.when).get(self.signal, otherwise)
 
-    def _decision(self, entry: Entry, place: Place) -> Decision | None:
+    def _decision(self, entry: TableEntry, place: Place) -> Decision | None:
         found = [self.decisions.get(aspect, self.decisions.get(None)) for aspect in self.aspects(entry)]
         if len({one and (one.speed, one.danger_point, one.moved) for one in found}) > 1:
             aspects = ", ".join(map(str, self.aspects(entry)))
@@ -104,7 +104,7 @@ def _by_aspect(assessment: Assessment, aspects: Mapping[str, object]) -> dict[st
     return {match_name(name, aspects, "aspect"): decision for name, decision in assessment.by_aspect.items()}
 
 
-def _authorities(site: Site, signal: str) -> Iterator[tuple[Entry, int | None]]:
+def _authorities(site: Site, signal: str) -> Iterator[tuple[TableEntry, int | None]]:
     """The entry and the V_MAIN of each packet 12 that depends on `signal`."""
     for output in site.logic.outputs:
         for entry in (output.fallback, *output.entries, DEFAULT) if signal in output.follows else ():

@@ -5,12 +5,12 @@ from typing import Any
 
 from balise.base.errors import InputError
 from balise.base.yamlfile import dump_document, parse_documents
+from leu.events import LatchChanged, OutputChanged
 from leu.machine.aspects import PHASES_TO_FLASH, Aspect, Signal
 from leu.machine.breach import Latch, Sensor
 from leu.machine.outputs import select
 from leu.rig.drive.model import reach_ms
 from leu.rig.drive.wiring import Wiring
-from leu.sim.events import LatchChanged, OutputChanged
 from leu.sim.run import run_scenario
 from leu.sim.scenario import Scenario
 from leu.site.model import Site

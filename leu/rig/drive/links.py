@@ -63,7 +63,7 @@ def _socket(address: str, timeout: float) -> Link:
 
 def _serial(device: str, spec: DeviceSpec) -> Link:
     try:
-        from leu.rig.serialport import open_port
+        from leu.rig.serve.serialport import open_port
 
         port = open_port(device, spec.baud)
     except ImportError:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from leu.events import Record
 from leu.sim.bench import Change
-from leu.sim.events import Record
 
 
 class TrainEvent(NamedTuple):

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from balise.base.errors import InputError, Place
 from balise.base.nodes import match_keys, match_name
 from balise.base.quantities import format_quantity
+from balise.onboard.unit import Unit
 from leu.sim.train.file import NEAR, TrainExpectSpec
 from leu.sim.train.script import Journey, present
 from leu.sim.train.traffic import gap
 from leu.sim.train.train import Train
-from leu.sim.train.unit import Unit
 from leu.site.model import Site
 
 Span = tuple[Fraction, Fraction]

@@ -8,7 +8,7 @@ from pydantic import Field, PlainValidator, WithJsonSchema
 from balise.base.errors import InputError
 from balise.base.nodes import as_list, as_text, place_of
 from balise.base.quantities import parse_quantity
-from leu.sim.train.onboard import ETCS_ACTIONS, SIMPLIFIED_ACTIONS
+from balise.onboard import ETCS_ACTIONS, SIMPLIFIED_ACTIONS
 from leu.site.file import Direction
 from leu.site.schema import (
     Length,

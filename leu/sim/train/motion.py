@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from math import ceil, copysign, inf, sqrt, ulp
 
+from balise.onboard.unit import KMH, Brake
 from leu.sim.train.file import TrainSpec
-from leu.sim.train.unit import KMH, Brake
 
 _HAIR = 1e-6
 

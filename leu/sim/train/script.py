@@ -8,10 +8,10 @@ from typing import NamedTuple
 from balise.base.errors import InputError, Place, quote
 from balise.base.nodes import match_keys, match_name, place_of
 from balise.base.quantities import parse_quantity
+from balise.onboard import ETCS_ACTIONS, SIMPLIFIED_ACTIONS
+from balise.onboard.unit import NATIONAL_VALUES, Authority, National, Unit, default_national
 from leu.sim.train.file import MODES_OF_LEVEL, DriveSpec, TrainSpec, UnitSpec
-from leu.sim.train.onboard import ETCS_ACTIONS, SIMPLIFIED_ACTIONS
 from leu.sim.train.route import WAYS, Layout, Route, check_tracks, route_of
-from leu.sim.train.unit import NATIONAL_VALUES, Authority, National, Unit, default_national
 from leu.site.model import Site
 
 TOP_SPEED = 500  # km/h (SUBSET-036 5.2.2.3)
@@ -40,7 +40,7 @@ class Drive(NamedTuple):
         return f"{self.train}: {', '.join(words)}"
 
 
-class Damage(NamedTuple):
+class BaliseFailure(NamedTuple):
     group: str
     n_pig: int
     fault: str
@@ -131,9 +131,9 @@ def drive_of(journey: Journey, spec: DriveSpec) -> Drive:
     return Drive(journey.name, tuple(match_name(action, known, "action") for action in spec.do), spec)
 
 
-def damages_of(site: Site, faults: Mapping[str, str], place: Place) -> Iterator[Damage]:
+def damages_of(site: Site, faults: Mapping[str, str], place: Place) -> Iterator[BaliseFailure]:
     """A balise is named as GROUP/N_PIG, or by the output that feeds it."""
     balises = {f"{b.group}/{b.n_pig}": b for group in site.groups.values() for b in group.balises}
     balises.update(site.outputs)
     for name, fault in match_keys(faults, balises, place, "balise").items():
-        yield Damage(balises[name].group, balises[name].n_pig, fault)
+        yield BaliseFailure(balises[name].group, balises[name].n_pig, fault)

@@ -6,15 +6,15 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from leu.events import Event, LatchChanged, OutputChanged
 from leu.machine.stream import Stream, bits_before
 from leu.sim.bench import Change
 from leu.sim.cable import Cable
-from leu.sim.events import Event, LatchChanged, OutputChanged
 from leu.sim.train.events import TrainEvent
 from leu.sim.train.neighbours import Agenda, Neighbours, alongside_ms
 from leu.sim.train.reader import CONTACT, air_gap
 from leu.sim.train.route import guarded_ways
-from leu.sim.train.script import Damage, Drive, Journey
+from leu.sim.train.script import BaliseFailure, Drive, Journey
 from leu.sim.train.train import Train
 from leu.site.model import Balise, Site
 
@@ -48,7 +48,7 @@ class Traffic:
         named = self.trains if len(self.trains) <= FEW else named
         yield from self._move(due | {self.trains[name] for name in named})
 
-    def apply(self, act: Drive | Damage) -> Iterator[TrainEvent]:
+    def apply(self, act: Drive | BaliseFailure) -> Iterator[TrainEvent]:
         if isinstance(act, Drive):
             yield from self.trains[act.train].drive(act)
             self._plan(self.trains[act.train])

@@ -7,15 +7,16 @@ from math import copysign
 import numpy as np
 from numpy.typing import NDArray
 
+from balise import onboard
+from balise.onboard.passage import Detected, Gatherer
+from balise.onboard.supervision import watched
+from balise.onboard.unit import KMH, Brake, Message, Moment, Unit
 from leu.sim.bench import Change
-from leu.sim.train import onboard
 from leu.sim.train.events import TrainEvent
 from leu.sim.train.motion import Motion
-from leu.sim.train.reader import CONTACT, Detected, Gatherer, receive
+from leu.sim.train.reader import CONTACT, receive
 from leu.sim.train.route import WAYS, Spot
 from leu.sim.train.script import Drive, Journey
-from leu.sim.train.supervision import watched
-from leu.sim.train.unit import KMH, Brake, Message, Moment, Unit
 from leu.site.model import Balise
 
 # The bits that a balise sent from one time to another; None if it is dead.

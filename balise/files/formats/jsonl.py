@@ -1,0 +1,111 @@
+"""JSON: an object a line, as `--json` prints them, or one document, such as a pack's manifest."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from balise.base.errors import InputError, Place
+from balise.base.findings import Finding
+from balise.base.nodes import check_format
+from balise.files.records import Entry, Record, refused, unusable
+from balise.files.source import Source
+from balise.files.values import BITS, SIZES, Value, from_bytes, parse_record, parse_value, to_record
+
+
+def read(source: Source) -> Iterator[Record]:
+    if not re.search(r"(?m)^\{.*\}\s*$", source.opening) or source.opening.lstrip().startswith("["):
+        yield from _read_json(source.whole_text(), source.place())
+        return
+    for number, line in source.lines():
+        if line.strip() and not line.lstrip().startswith(("#", "//")):
+            yield from _read_json(line, source.place(number))
+
+
+def _read_json(text: str, place: Place) -> Iterator[Record]:
+    try:
+        node = _load(text, place)
+        if isinstance(node, dict) and isinstance(node.get("telegrams"), list):
+            from balise.files.formats.manifest import FORMAT
+
+            check_format(node, FORMAT, place)
+            node, place = node["telegrams"], place.inside("telegrams")
+    except InputError as error:
+        yield unusable(error)
+        return
+    if isinstance(node, list):
+        yield from (_read_object(item, place.inside(index)) for index, item in enumerate(node))
+    elif not (isinstance(node, dict) and node.get("overall") is True):  # the summary of `verify --json`
+        yield _read_object(node, place)
+
+
+def _load(text: str, place: Place) -> Any:
+    def refuse_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        node = {key.lower(): value for key, value in pairs}
+        if len(node) < len(pairs) and ("shaped" in node or "user" in node):
+            raise InputError("a key is given twice in one object", place)
+        return node
+
+    try:
+        return json.loads(text, object_pairs_hook=refuse_repeats)
+    except json.JSONDecodeError as error:
+        where = place._replace(line=place.line or error.lineno)
+        raise InputError(f"not valid JSON at column {error.colno}: {error.msg}", where) from None
+    except (RecursionError, ValueError):
+        raise InputError("the JSON is nested too deeply, or holds a number that is too long", place) from None
+
+
+def _read_object(node: object, place: Place) -> Record:
+    if isinstance(node, str):
+        return parse_record(node, place)
+    if not isinstance(node, dict):
+        return refused("expected an object with `shaped` or `user`", place)
+    if node.get("error"):
+        return refused(f"the record stands for an error: {str(node['error'])[:200]}", place)
+    try:
+        values = [
+            _value(node, key, place.inside(key)) for key in ("user", "shaped") if node.get(key) is not None
+        ]
+    except InputError as error:
+        return unusable(error)
+    if not values:
+        hint = "; telegram source is for `balise encode`" if "header" in node else ""
+        return refused(f"the object has neither `shaped` nor `user`{hint}", place)
+    record = to_record(values, place, _name(node))
+    return record._replace(findings=record.findings + _inherited(node, record))
+
+
+def _value(node: dict[str, Any], key: str, place: Place) -> Value:
+    if not isinstance(node[key], str):
+        raise InputError("expected digits in quotes", place)
+    is_hex = len(node[key]) in SIZES["hex"]  # as we write it, even if it holds only 0 and 1
+    value = parse_value(node[key], place, "hex" if is_hex else None)
+    if value.is_shaped != (key == "shaped"):
+        raise InputError(f"has the length of {'a telegram' if value.is_shaped else 'user data'}", place)
+    if value.is_shaped and node.get("inverted") is True:  # printed upright; the inversion must not get lost
+        spare = 8 * len(value.data) - BITS[len(value.data)]
+        flipped = int.from_bytes(value.written) ^ ((1 << BITS[len(value.data)]) - 1) << spare
+        return from_bytes(flipped.to_bytes(len(value.data)))
+    return value
+
+
+def _name(node: dict[str, Any]) -> str:
+    if "group" in node and "role" in node:
+        return f"{node['group']} N_PIG {node.get('n_pig')} {node['role']}"
+    return node["name"] if isinstance(node.get("name"), str) else ""
+
+
+def _inherited(node: dict[str, Any], record: Record) -> tuple[Finding, ...]:
+    """Damage that was found when the record was printed, and that its values alone no longer show."""
+    listed = node["findings"] if isinstance(node.get("findings"), list) else []
+    rules = [found.get("rule") for found in listed if isinstance(found, dict)]
+    lost = [rule for rule in ("crc", "user-data", "error-code") if rule in rules]
+    if record.shaped is None and isinstance(node.get("coding"), list):
+        lost += [str(rule) for rule in node["coding"]]
+    return tuple(Finding(rule, "error", "the record is marked as failing this check") for rule in lost)
+
+
+def write(entries: Iterable[Entry]) -> Iterator[bytes]:
+    for user, shaped, name in entries:
+        values = {"user": user and user.hex().upper(), "shaped": shaped and shaped.hex().upper()}
+        yield json.dumps({"name": name, **values}).encode() + b"\n"

@@ -1,0 +1,108 @@
+"""The formats that can be written, and writing a file or a folder whole."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+from balise.base.errors import InputError, Place, quote, suggest
+from balise.base.text import StrPath
+from balise.base.writing import open_whole
+from balise.files.records import Entry
+
+
+class OutputFormat(NamedTuple):
+    """`writer` is "module.function" in this package, imported only when it is used."""
+
+    suffix: str
+    writer: str
+    needs_shaped: bool = False
+    is_list: bool = False  # a part of a list is of use; the others go whole or not at all
+    is_binary: bool = False
+
+
+FORMATS: Mapping[str, OutputFormat] = {
+    "hex": OutputFormat(".hex", "lines.write_hex", is_list=True),
+    "base64": OutputFormat(".b64", "lines.write_base64", is_list=True),
+    "bits": OutputFormat(".bits", "lines.write_bits", is_list=True),
+    "tlg": OutputFormat(".tlg", "tlg.write", needs_shaped=True, is_binary=True),
+    "tgm": OutputFormat(".tgm", "tgm.write", needs_shaped=True),
+    "crc": OutputFormat(".crc", "crc_text.write"),
+    "csv": OutputFormat(".csv", "codec_csv.write", is_list=True),
+    "jsonl": OutputFormat(".jsonl", "jsonl.write", is_list=True),
+    "xlsx": OutputFormat(".xlsx", "workbook.write", is_binary=True),
+}
+_OTHER_SUFFIXES = {"": "hex", ".txt": "hex", ".out": "hex", ".base64": "base64", ".json": "jsonl"}
+
+
+def format_for(path: StrPath) -> str:
+    """The format that the suffix of `path` stands for."""
+    suffix = Path(path).suffix.lower()
+    known = {format.suffix: name for name, format in FORMATS.items()} | _OTHER_SUFFIXES
+    if suffix not in known:
+        cause = "can be read but not written" if suffix in (".sdo", ".enc") else "names no format"
+        raise InputError(f"{quote(suffix)} {cause}; use --format {'|'.join(FORMATS)}", Place(str(path)))
+    return known[suffix]
+
+
+def _lookup(format: str) -> OutputFormat:
+    if format not in FORMATS:
+        raise InputError(f"unknown format {quote(format)}{suggest(format, FORMATS)}")
+    return FORMATS[format]
+
+
+def render(entries: Iterable[Entry], format: str) -> Iterator[bytes]:
+    """The content of a file in `format`, in pieces. The entries are written as given, unchecked."""
+    chosen = _lookup(format)
+    module, function = chosen.writer.split(".")
+    writer = getattr(import_module(f"balise.files.formats.{module}"), function)
+    pieces: Iterator[bytes] = writer(_only_shaped(entries, format) if chosen.needs_shaped else entries)
+    return pieces
+
+
+def _only_shaped(entries: Iterable[Entry], format: str) -> Iterator[Entry]:
+    for entry in entries:
+        if entry.shaped is None:
+            raise InputError(f"{format} holds shaped telegrams, and this is user data; use `balise shape`")
+        yield entry
+
+
+def is_folder(path: StrPath) -> bool:
+    return str(path).endswith(("/", os.sep)) or Path(path).is_dir()
+
+
+def write_entries(entries: Iterable[Entry], path: StrPath, format: str | None = None) -> None:
+    """Write a file whole or not at all. A new or empty folder gets a numbered file for each entry."""
+    if is_folder(path):
+        if format is None:
+            raise InputError("a folder has no suffix to tell the format; use --format", Place(str(path)))
+        _write_folder(entries, Path(path).resolve(), format)
+        return
+    pieces = render(entries, format or format_for(path))
+    with open_whole(path) as stream:
+        stream.writelines(pieces)
+
+
+def _write_folder(entries: Iterable[Entry], folder: Path, format: str) -> None:
+    from tempfile import TemporaryDirectory
+
+    suffix = _lookup(format).suffix
+    try:
+        _refuse_filled(folder, "")
+        with TemporaryDirectory(".partial", ".", folder if folder.exists() else folder.parent) as scratch:
+            names = []
+            for number, entry in enumerate(entries, 1):
+                names.append(f"{number:06}{suffix}")
+                Path(scratch, names[-1]).write_bytes(b"".join(render([entry], format)))
+            _refuse_filled(folder, Path(scratch).name)  # another command may have written it since
+            folder.mkdir(exist_ok=True)
+            for name in names:
+                Path(scratch, name).replace(folder / name)
+    except OSError as error:
+        raise InputError(f"cannot write: {error.strerror or error}", Place(str(folder))) from None
+
+
+def _refuse_filled(folder: Path, scratch: str) -> None:
+    if folder.exists() and any(path.name != scratch for path in folder.iterdir()):
+        raise InputError("the folder is not empty, and old files could pass for new", Place(str(folder)))

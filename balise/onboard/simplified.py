@@ -1,0 +1,43 @@
+"""The simplified on-board unit of the D3 concept: a balise reader that can apply the emergency brake."""
+
+from balise.language import Packet
+from balise.onboard.message import accepted, level_order, rejected
+from balise.onboard.modes import trip
+from balise.onboard.unit import Message, Moment, Unit
+from balise.rules import check_group
+
+
+def read(unit: Unit, message: Message, now: Moment) -> Unit:
+    """The concept does not say what a faulty message does. Here it does nothing, which is the worse case."""
+    verdict = check_group(message.passage)
+    if not verdict.accepted:
+        return rejected(unit, message, verdict)
+    unit, packets = accepted(unit, message, verdict, verdict.direction)
+    orders = [level_order(packet, message) for packet in packets if packet.nid == 41]
+    order = next((order for order in orders if order.levels[:1] == ("1",)), None)
+    conditions = []
+    if any(_agreed(unit, packet) for packet in packets):
+        conditions.append("packet 44")
+    if order and any(packet.nid == 12 and packet.raw("V_MAIN") == 0 for packet in packets):
+        conditions.append("packets 41 and 12")
+    if not conditions or unit.mode != "ready":
+        return unit
+    if order:
+        unit = unit._replace(level_order="immediate" if order.at is None else "announced")
+    return trip(unit, tuple(conditions), message.group, now)
+
+
+def _agreed(unit: Unit, packet: Packet) -> bool:
+    data = next((field.raw for field in packet.fields if isinstance(field.raw, str)), "0b")
+    return packet.nid == 44 and (packet.raw("NID_XUSER"), data) == unit.packet_44
+
+
+def act(unit: Unit, action: str, now: Moment) -> Unit:
+    if action != "acknowledge":
+        if unit.mode == "TR":
+            return unit.say("refused", f"refuses {action}: acknowledge the trip first")
+        mode = "suppressed" if action == "suppress" else "ready"
+        return unit._replace(mode=mode).say("mode", f"is {mode}")
+    if unit.mode != "TR" or now.speed:
+        return unit.say("refused", "refuses acknowledge: it is not at a standstill after a trip")
+    return unit._replace(mode="ready").say("mode", "is ready")

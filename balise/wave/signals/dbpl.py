@@ -1,0 +1,109 @@
+"""From edges to bits: the DBPL code of interface C (SUBSET-036 5.3.2.3.2.3).
+
+From one cell's centre to the next there is one long pulse (0) or two short ones (1). So every edge sets the
+clock anew, and the polarity does not matter.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from balise.wave.capture import ERASED, Array, Bits, Block, Capture
+from balise.wave.signals.edges import Changes, Slicer
+from balise.wave.standard import BIT
+
+LOWEST_RATE = 2e6  # samples a second; below it a short and a long pulse can come out equal
+
+_GLITCH = 0.2e-6
+_SHORTEST, _DIVIDE, _LONGEST, _SILENCE = 0.22 * BIT, 0.75 * BIT, 1.3 * BIT, 8 * BIT
+_HELD = 4096  # edges that may wait for what follows them
+
+
+class DbplDemodulator:
+    def __init__(self, capture: Capture, channel: int, level: float = 0.0) -> None:
+        self._channel = channel
+        self._finder = Changes() if capture.content == "edges" else Slicer(capture.rate, capture.start, level)
+        self._bouncing: Array = np.empty(0)
+        self._open: Array = np.empty(0)  # the edges since the last pulse that was not short
+        self._centred = False  # whether the first of them is known to be a cell's centre
+        self.edges = self.glitches = 0
+        self.half_cell: float | None = None  # of pulses that look like DBPL at any rate
+
+    @property
+    def level(self) -> float:
+        return self._finder.level
+
+    def feed(self, block: Block) -> Iterator[Bits]:
+        for edges in self._finder.feed(block(self._channel)):
+            if len(edges):
+                yield self._decode(self._debounce(edges, False), False)
+
+    def finish(self) -> Iterator[Bits]:
+        edges = np.concatenate([np.empty(0), *self._finder.finish()])
+        yield self._decode(self._debounce(edges, True), True)
+
+    def _debounce(self, new: Array, last: bool) -> Array:
+        """A slow edge makes a logic input bounce: an odd cluster of edges is one edge, an even one none."""
+        self.edges += len(new)
+        self.half_cell = self.half_cell or _half_cell(np.diff(new[:1000]))
+        edges: Array = np.concatenate((self._bouncing, new))
+        starts = np.flatnonzero(np.diff(edges, prepend=-np.inf) > _GLITCH)
+        cut = starts[-1] if not last and len(edges) - starts[-1] < _HELD else len(edges)
+        edges, self._bouncing, starts = edges[:cut], edges[cut:], starts[starts < cut]
+        if len(starts) == len(edges):
+            return edges
+        counts = np.diff(starts, append=len(edges))
+        first, final = edges[starts], edges[starts + counts - 1]
+        brief = final - first <= 2 * _GLITCH  # a longer cluster is another signal, and stays
+        self.glitches += int((brief & (counts > 1)).sum())
+        edges[starts[brief]] = (first + final)[brief] / 2
+        keep = np.repeat(~brief, counts)
+        keep[starts[brief]] = counts[brief] % 2 == 1
+        return edges[keep]
+
+    def _decode(self, new: Array, last: bool) -> Bits:
+        edges = np.concatenate((self._open, new))
+        widths = np.diff(edges)
+        marks = np.flatnonzero((widths < _SHORTEST) | (widths >= _DIVIDE))
+        cut = int(marks[-1]) + 1 if len(marks) else 0
+        if last:
+            cut = len(widths)
+        elif len(widths) - cut > _HELD:
+            cut += (len(widths) - cut) // 2 * 2
+        bits = decode_edges(edges[: cut + 1], self._centred)
+        if len(marks):
+            self._centred = bool(_DIVIDE <= widths[marks[-1]] <= _LONGEST)
+        self._open = edges[cut:]
+        return bits
+
+
+def _half_cell(widths: Array) -> float | None:
+    """The shorter width, if there are two and one is twice the other."""
+    if len(widths) < 200 or not (short := np.sort(widths)[len(widths) // 4]):
+        return None
+    halves = np.where(widths > 1.5 * short, 2, 1)
+    half = float(widths.sum() / halves.sum())
+    fit = np.abs(widths / half - halves) < 0.25
+    return half if fit.mean() > 0.97 and 1.15 < halves.mean() < 1.6 else None
+
+
+def decode_edges(edges: Array, centred: bool = False) -> Bits:
+    """The bits between the edges. `centred` says that the first edge is known to be a cell's centre."""
+    widths = np.diff(edges)
+    short = (widths >= _SHORTEST) & (widths < _DIVIDE)
+    long = (widths >= _DIVIDE) & (widths <= _LONGEST)
+    # A run of short pulses lies between two marks. Only a long pulse tells where its pairs begin.
+    marks = np.concatenate(([-1], np.flatnonzero(~short), [len(widths)]))
+    is_long = np.concatenate(([centred], long[~short], [False]))
+    odd = np.diff(marks) % 2 == 0
+    origins = marks[:-1] + (odd & ~is_long[:-1] & is_long[1:])
+    since = np.arange(len(widths)) - origins[np.cumsum(~short)]
+    ones = short & (since > 0) & (since % 2 == 0)
+    counts = (long | ones).astype(int)
+    counts[marks[1:][odd & is_long[:-1] & is_long[1:]] - 1] = 1  # half a cell too many
+    wrong = ~short & ~long & (widths < _SILENCE)
+    counts[wrong] = np.ceil(widths[wrong] / BIT)
+    pulse = np.repeat(np.arange(len(widths)), counts)
+    remaining = np.cumsum(counts)[pulse] - np.arange(len(pulse)) - 1
+    centres = edges[pulse + 1] - remaining * widths[pulse] / counts[pulse]
+    return Bits(np.where(long | ones, ones, ERASED).astype(np.uint8)[pulse], centres - BIT / 2)

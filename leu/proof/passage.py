@@ -1,0 +1,121 @@
+"""One kind of train over one group: as a pure calculation, and as a scenario that does the same."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from balise import onboard
+from balise.base.errors import NOWHERE
+from balise.language import Decoded
+from balise.onboard.passage import REPORTED_BY, Detected, Gatherer
+from balise.onboard.unit import KMH, Moment, Unit
+from leu.proof.draft import Draft
+from leu.sim.train.file import UnitSpec
+from leu.sim.train.route import WAYS, layout_of
+from leu.sim.train.script import unit_of
+from leu.site.model import Group, Site
+
+SPEED = 20  # km/h, below every default ceiling
+ANTENNA = 12.5
+BEFORE, AFTER = 1.0, REPORTED_BY + 0.4  # m, of the antenna from the group; the next balise is further off
+_UNPLACED_APART = 1000
+_TRAIN = {"length": "20 m", "braking": {"emergency": "1 m/s2", "service": "0.7 m/s2", "build_up": "2 s"}}
+
+
+class Kind(NamedTuple):
+    words: str
+    settings: Mapping[str, object]  # of a train in a scenario
+    claimed_as: str = ""  # in the site's `stops`
+    action: str = ""  # of its driver, before the group
+
+    def unit(self) -> Unit:
+        return unit_of(UnitSpec.model_validate(self.settings))
+
+
+class Ground:
+    """A site's groups as trains meet them. Those without positions are set out beyond the others."""
+
+    def __init__(self, site: Site) -> None:
+        self.site = site
+        self.passages = 0
+        known = [b.at for group in site.groups.values() for b in group.balises if b.at is not None]
+        unplaced = [name for name, group in site.groups.items() if group.balises[0].at is None]
+        self.placed = {
+            name: Fraction(int(max(known, default=0)) + _UNPLACED_APART * number)
+            for number, name in enumerate(unplaced, 1)
+        }
+        self.layout = layout_of(site, self.placed, NOWHERE)
+
+    def span(self, group: Group, way: int) -> tuple[float, float]:
+        """Where the front is just before the group and just after it, counted along `way`."""
+        places = [way * at for at in self.layout[group.name]]
+        return min(places) - BEFORE + ANTENNA, max(places) + AFTER + ANTENNA
+
+    def run(
+        self, unit: Unit, group: Group, way: int, read: Sequence[Decoded | None], action: str = ""
+    ) -> Unit:
+        """The unit after a passage in which the balises gave `read`, by N_PIG."""
+        self.passages += 1
+        before, after = self.span(group, way)
+        if action:
+            unit = onboard.act(unit, action, moment(before, 0))
+        gatherer = Gatherer()
+        balises = (
+            Detected(group.name, way * at, t) for at, t in zip(self.layout[group.name], read, strict=True)
+        )
+        messages = [m for b in sorted(balises, key=lambda b: b.at) for m in gatherer.add(b, False)]
+        # With no header to go by, a train waits for a further balise before it reacts.
+        messages += gatherer.moved(after - ANTENNA, False) if any(read) else gatherer.close()
+        for message in messages:
+            unit = onboard.read(unit, message, moment(after, SPEED))
+        return unit
+
+    def routes(self, tracks: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+        """Each way of taking one track in every station, given some of them."""
+        free = [t for t in self.site.spec.tracks if not any(self.site.side_by_side(t, own) for own in tracks)]
+        if not free:
+            yield tracks
+        for track in free:
+            if self.site.side_by_side(track, free[0]):
+                yield from self.routes((*tracks, track))
+
+    def start(
+        self, draft: Draft, kind: Kind, group: Group, way: int, route: Sequence[str], speed: int
+    ) -> str:
+        """Put a train just before the group, and give its name. No sensor sees it: no output changes."""
+        site = self.site
+        taken = {
+            n.casefold()
+            for n in (*site.outputs, *site.inputs, *site.driven, *site.spec.latches, *site.spec.signals)
+        }
+        name = next(
+            name for name in (f"train{'_' * count}" for count in range(len(taken) + 1)) if name not in taken
+        )
+        train = {
+            "start": f"{draft.t_ms} ms",
+            "at": metres(way * self.span(group, way)[0]),
+            **({"track": list(route)} if route else {}),
+            "direction": next(word for word, sign in WAYS.items() if sign == way),
+            "speed": f"{speed} km/h",
+            "sensors": "off",
+        }
+        if self.placed:
+            draft.head["positions"] = {name: f"{at} m" for name, at in self.placed.items()}
+        draft.head["trains"] = {name: {**kind.settings, **train, **_TRAIN}}
+        return name
+
+
+def own_track(group: Group) -> tuple[str, ...]:
+    return (group.track,) if group.track else ()
+
+
+def moment(front: float, speed: float) -> Moment:
+    return Moment(0, front, front - ANTENNA, speed)
+
+
+def metres(position: float) -> str:
+    return f"{position + 0.0:.2f} m"
+
+
+def running_ms(distance: float) -> int:
+    return round(1000 * distance * KMH / SPEED)

@@ -1,0 +1,95 @@
+"""The whole proof of a site: what it claims, and what it takes for granted."""
+
+from collections.abc import Iterator, Mapping
+
+from leu.proof.passage import Ground
+from leu.proof.result import Claim, Proof
+from leu.proof.returning import check_override, check_permissive, overridden
+from leu.proof.stage import situations
+from leu.proof.states import check_states
+from leu.proof.telegrams import check_telegrams, kinds_of, not_stopped
+from leu.site.checks import check_site, left_out
+from leu.site.model import Site
+
+
+def prove_site(site: Site, packet_44: Mapping[str, str] | None = None) -> Proof:
+    """`packet_44` holds the NID_XUSER and the data that stop a simplified unit, if any are agreed."""
+    ground = Ground(site)
+    kinds = kinds_of(ground, packet_44)
+    sent = {name: situations(site, group) for name, group in site.groups.items()}
+    failures = list(check_telegrams(ground, sent, kinds))
+    passages = list(overridden(ground, sent)) if "level 0" in site.spec.stops else []
+    failures += check_override(ground, sent, passages)
+    unstopped = tuple(not_stopped(ground, sent, kinds))
+
+    explored, broken = check_states(site)
+    failures = [broken, *failures] if broken else [*check_permissive(site, sent), *failures]
+    claims = [claim._replace(verdict="open") if broken else claim for claim in _state_claims(site)]
+    claims += _telegram_claims(site, bool(passages))
+    failed = {failure.claim for failure in failures}
+    findings = check_site(site)
+    unproved = () if site.outputs else ("no group is switched, so no train was stopped",)
+    return Proof(
+        site.name,
+        tuple(claim._replace(verdict="FAILED") if claim.name in failed else claim for claim in claims),
+        tuple(failures),
+        tuple(explored),
+        ground.passages,
+        tuple(_assumptions(site, ground, packet_44)),
+        unstopped,
+        tuple(finding for finding in findings if finding.severity != "note"),
+        (*unproved, *left_out(findings)),
+    )
+
+
+def _state_claims(site: Site) -> Iterator[Claim]:
+    if site.outputs:
+        within = f"within {site.logic.times.reaction} ms"
+        yield Claim(
+            "reaction", f"{within} of a lost aspect, a breach or a fault, no output that it bears on permits"
+        )
+    if site.logic.latches:
+        yield Claim("latch", "every breach sets its latch, and only an acknowledgement clears it")
+    yield Claim(
+        "table", "in every cycle, aspects, latches and outputs are exactly as the rules and tables say"
+    )
+    yield Claim("recovery", "from every state, each output's permissive telegram can be reached again")
+    for driver in site.drivers:
+        yield from (Claim(claim, f"{driver.name}: {claim}") for claim in driver.claims)
+
+
+def _telegram_claims(site: Site, orders_level_1: bool) -> Iterator[Claim]:
+    if not site.outputs:
+        return
+    stops = site.spec.stops
+    order = ", by an immediate level order" if {"level 0", "simplified"} & set(stops) else ""
+    yield Claim("stop", f"every restrictive and default telegram trips in the guarded direction{order}")
+    yield Claim("pass", "none of them trips in the other direction, and no permissive telegram in either")
+    if orders_level_1:
+        yield Claim("override", "a level 0 train that passes under Override gets back to level 0")
+
+
+def _assumptions(site: Site, ground: Ground, packet_44: Mapping[str, str] | None) -> Iterator[str]:
+    times = site.logic.times
+    words = {"level 0": "level 0 UN", "level 1": "level 1 SR or FS", "simplified": "a simplified unit"}
+    yield f"the trains are: {'; '.join(words[kind] for kind in site.spec.stops)}"
+    yield (
+        "they have no Override, know their position, support the version, use no linking, read every balise"
+    )
+    if "simplified" in site.spec.stops and not packet_44:
+        yield "no packet 44 is agreed (--packet-44), so only packets 41 and 12 stop the simplified unit"
+    yield "lamps, sensors and buttons tell the truth, and each balise holds the telegrams of the pack"
+    yield f"the LEU runs this core every {times.cycle} ms; its timers count down, and act as they end"
+    yield "parts bear on each other only through an aspect, a latch or an offending sensor (docs/proof.md)"
+    rhythms = [lamp.rhythm for signal in site.logic.signals for lamp in signal.lamps if lamp.rhythm]
+    if longest := max((max(*rhythm.on, *rhythm.off) for rhythm in rhythms), default=0):
+        yield f"a flashing aspect is lost when a phase outlasts its limit: up to {longest} ms after it stops"
+    if site.logic.latches and times.passage_gap:
+        gap = f"{times.passage_gap / 1000:g} s"
+        yield f"a movement within {gap} of a lawful one at the same sensor is the same train: no breach"
+    if any(len(driver.commands) > 1 for driver in site.drivers):
+        yield "at most two commands come in one cycle, and at most one is held down"
+    if any(len(driver.levels) > 2 for driver in site.drivers):
+        yield "a driver's other inputs fail one at a time, or all together"
+    if ground.placed:
+        yield f"{', '.join(ground.placed)}, without positions, lie beyond the other groups, nominal up"

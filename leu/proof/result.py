@@ -1,0 +1,90 @@
+"""What a proof finds, for people and for programs."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from balise.base.findings import Finding, has_error
+from leu.events import Record
+from leu.site.checks import gathered
+
+_NAMED = 4  # parts on one line; the record has them all
+
+
+class Claim(NamedTuple):
+    name: str
+    text: str
+    verdict: Literal["proved", "FAILED", "open"] = "proved"  # open: a failure stopped its exploration
+
+
+class Failure(NamedTuple):
+    claim: str
+    message: str
+    scenario: str | None  # YAML that `leu run` fails on; None if none was found
+
+
+class Explored(NamedTuple):
+    """Parts of the site that differ only in their names are explored once."""
+
+    parts: tuple[str, ...]
+    states: int
+    cycles: int
+
+
+class Proof(NamedTuple):
+    site: str
+    claims: tuple[Claim, ...]
+    failures: tuple[Failure, ...]
+    explored: tuple[Explored, ...]
+    passages: int  # of a train over a group
+    assumptions: tuple[str, ...]
+    not_stopped: tuple[str, ...]
+    findings: tuple[Finding, ...]  # the errors and warnings of the site's checks
+    left_out: tuple[str, ...] = ()  # what neither the claims nor the checks looked at
+
+    @property
+    def ok(self) -> bool:
+        return not (self.failures or has_error(self.findings))
+
+    @property
+    def states(self) -> int:
+        return sum(part.states for part in self.explored)
+
+    def record(self) -> Record:
+        listed = {
+            key: [item._asdict() for item in getattr(self, key)]
+            for key in ("claims", "failures", "explored", "findings")
+        }
+        return {"ok": self.ok, "states": self.states, **self._asdict(), **listed}
+
+    def lines(self) -> Iterator[str]:
+        yield f"Claims for {self.site}:"
+        yield from (f"  {claim.verdict:6}  {claim.text}" for claim in self.claims)
+        cycles = sum(part.cycles for part in self.explored)
+        yield from (
+            "",
+            f"Explored {self.states} states in {cycles} cycles, and {self.passages} passages of a train:",
+        )
+        for part in self.explored:
+            more = f" and {len(part.parts) - _NAMED} more of that shape" * (len(part.parts) > _NAMED)
+            yield f"  {part.states:6}  {', '.join(part.parts[:_NAMED])}{more}"
+        for title, items in (
+            ("Assumptions:", self.assumptions),
+            ("The scheme does not stop:", self.not_stopped),
+            ("The site's checks:", gathered(self.findings)),
+        ):
+            if items:
+                yield from ("", title, *(f"  - {item}" for item in items))
+        for number, failure in enumerate(self.failures, 1):
+            yield from ("", f"Failure {number}: {failure.message}")
+            lines = (
+                failure.scenario or "No scenario was found that shows it on the whole site."
+            ).splitlines()
+            yield from (f"    {line}" for line in lines)
+        yield from ("", self._verdict())
+
+    def _verdict(self) -> str:
+        if count := len(self.failures):
+            return f"NOT PROVED: {count} failure{'s' * (count > 1)}."
+        if not self.ok:
+            return "NOT PROVED: the claims hold, but the site fails its checks."
+        return f"{'; '.join(['Proved', *self.left_out])}."

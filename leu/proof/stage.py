@@ -1,0 +1,136 @@
+"""What a group can send, and the steps of a scenario that make it do so."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from leu.machine.aspects import Signal
+from leu.machine.breach import Latch
+from leu.proof.draft import Draft
+from leu.proof.monitor import Values, choose
+from leu.proof.moves import Moves
+from leu.proof.search import unhurried
+from leu.proof.states import drafted
+from leu.sim.bench import Change
+from leu.site.model import Group, Site, Telegram
+
+_DRIVER_MOVES = 4
+
+
+class Situation(NamedTuple):
+    telegrams: tuple[Telegram, ...]  # by N_PIG
+    values: Values  # of its outputs' sources
+    cables: Mapping[str, bool]  # True: cut
+
+    @property
+    def states(self) -> set[str]:
+        return {telegram.state for telegram in self.telegrams if telegram.state != "fixed"}
+
+    def __str__(self) -> str:
+        return " and ".join(telegram.role for telegram in self.telegrams if telegram.state != "fixed")
+
+
+def situations(site: Site, group: Group) -> list[Situation]:
+    """Each set of telegrams that the group can send, with the first way of getting it, the plainest first."""
+    names = {balise.output for balise in group.balises}
+    outputs = [output for output in site.logic.outputs if output.name in names]
+    sources = list(dict.fromkeys(source for output in outputs for source in output.sources))
+    found: dict[tuple[str, ...], Situation] = {}
+    for cuts in product((False, True), repeat=len(outputs)):
+        cables = {output.name: cut for output, cut in zip(outputs, cuts, strict=True)}
+        for chosen in product(*(_values(site, source) for source in sources)):
+            values = dict(zip(sources, chosen, strict=True))
+            sent = {o.name: "default" if cables[o.name] else choose(site.logic, o, values) for o in outputs}
+            roles = tuple(sent[balise.output] if balise.output else "fixed" for balise in group.balises)
+            telegrams = tuple(b.telegrams[role] for b, role in zip(group.balises, roles, strict=True))
+            found.setdefault(roles, Situation(telegrams, values, cables))
+    return list(found.values())
+
+
+def _values(site: Site, source: str) -> list[str | None]:
+    """The first is the one at rest."""
+    if source not in site.spec.signals:
+        return ["off", "on"]
+    aspects = list(site.spec.signals[source].aspects)
+    return [*aspects, None] if _driven(site, source) else [None, *aspects]
+
+
+def _driven(site: Site, source: str) -> bool:
+    lamps = site.spec.signals[source].lamps if source in site.spec.signals else (source,)
+    return any(lamp in site.driven for lamp in lamps)
+
+
+class Stage:
+    """Drivers are commanded once, at the start, for whatever `coming` first asks of them."""
+
+    def __init__(self, site: Site, coming: Sequence[Situation]) -> None:
+        self._site = site
+        self._values: dict[str, str | None] = {}
+        self._cut: set[str] = set()
+        wanted = {n: v for s in reversed(coming) for n, v in s.values.items() if _driven(site, n)}
+        self.draft = _commanded(site, {n: v for n, v in wanted.items() if v != _values(site, n)[0]})
+
+    def bring(self, situation: Situation) -> None:
+        """Afterwards the draft's time is one at which the group sends these telegrams."""
+        logic = self._site.logic
+        for name, cut in situation.cables.items():
+            if cut != (name in self._cut):
+                self._cut ^= {name}
+                self.draft.change([Change("cut", name, cut)])
+        for latch in logic.latches:
+            if (value := situation.values.get(latch.name)) and value != self._value(latch.name):
+                self._latch(latch, value)
+        for signal in logic.signals:
+            if signal.name in situation.values:
+                self._show(signal, situation.values[signal.name])
+        self.settle()
+
+    def settle(self) -> None:
+        lamps = (lamp for signal in self._site.logic.signals for lamp in signal.lamps)
+        flashing = max(
+            (2 * (lamp.rhythm.on[1] + lamp.rhythm.off[1]) for lamp in lamps if lamp.rhythm), default=0
+        )
+        self._wait(flashing + self._site.logic.times.settling)
+
+    def _wait(self, ms: int) -> None:
+        self.draft.t_ms = -(-(self.draft.t_ms + ms + 2 * self._site.logic.times.cycle) // 1000) * 1000
+
+    def _value(self, source: str) -> str | None:
+        return self._values.get(source, _values(self._site, source)[0])
+
+    def _latch(self, latch: Latch, value: str) -> None:
+        sensor = latch.sensors[0]
+        if value == "on" and self._values.get(sensor.signal):
+            self._show(next(s for s in self._site.logic.signals if s.name == sensor.signal), None)
+        elif value == "off":
+            self._wait(self._site.logic.times.passage_gap)
+        name = sensor.input if value == "on" else latch.acknowledge
+        self.draft.change([Change("set", name, True), Change("set", name, False)])
+        self._values[latch.name] = value
+
+    def _show(self, signal: Signal, value: str | None) -> None:
+        before = self._value(signal.name)
+        if value != before and not _driven(self._site, signal.name):
+            was = dict(_lamps(signal, before))
+            self.draft.add(set={lamp: word for lamp, word in _lamps(signal, value) if word != was[lamp]})
+            self._values[signal.name] = value
+
+
+def _lamps(signal: Signal, value: str | None) -> Iterator[tuple[str, str]]:
+    pattern = next((a.pattern for a in signal.aspects if a.name == value), ("off",) * len(signal.lamps))
+    for lamp, shows in zip(signal.lamps, pattern, strict=True):
+        yield lamp.input, "on" if shows == "steady" else shows
+
+
+def _commanded(site: Site, wanted: Values) -> Draft:
+    """The fewest commands that make the drivers give these values; none if there is no way."""
+    if not wanted:
+        return Draft(site)
+    moves = [move for driver in site.drivers for move in Moves(site).commanding(driver)]
+    node = unhurried(
+        site,
+        moves,
+        lambda node: all(value in node.bench.observe(name) for name, value in wanted.items()),
+        _DRIVER_MOVES,
+    )
+    return drafted(site, node) if node else Draft(site)

@@ -1,0 +1,110 @@
+"""What makes the cycles run: real time, or a rig's `step`."""
+
+import asyncio
+import sys
+import time
+from collections.abc import Callable, Sequence
+
+from balise.base.errors import InputError
+from leu.rig.serve.live import LiveLeu
+from leu.rig.serve.streams import Cable
+from leu.rig.serve.watchdog import Client
+
+STREAMED_STEP_MS = 200  # of bits made at once in stepped mode
+POLL_SECONDS = 0.001
+
+
+def uptime() -> float:
+    """Seconds on a clock that, where the system has one, also counts while the machine sleeps."""
+    if sys.platform == "linux":
+        return time.clock_gettime(time.CLOCK_BOOTTIME)
+    return time.perf_counter()
+
+
+class Clock:
+    """Cycle n is due at n cycle times after the start, so lateness does not pile up."""
+
+    def __init__(
+        self,
+        leu: LiveLeu,
+        cables: Sequence[Cable] = (),
+        *,
+        stepped: bool = False,
+        stall_ms: int = 1000,
+        now: Callable[[], float] = uptime,
+    ) -> None:
+        self.leu = leu
+        self.stepped = stepped
+        self._cables = cables
+        self._stall_ms = stall_ms
+        self._now = now
+        self._failure: Exception | None = None
+        self._stepping = asyncio.Lock()
+        leu.start()
+        self._started = now()
+
+    async def run(self) -> None:
+        """Run until cancelled. It ends with any error that a cycle has raised."""
+        cycle = self.leu.cycle_ms
+        while True:
+            self.catch_up()
+            if self.leu.journal:
+                self.leu.journal.supervise(cycle)
+            due = self._started + (self.leu.t_ms + cycle) / 1000
+            await asyncio.sleep(cycle / 1000 if self.stepped else due - self._now())
+
+    def request(self, client: Client) -> None:
+        """Call before serving a request: none is then answered from a state that is out of date."""
+        self.catch_up()
+        self.leu.watchdog.heard(client, self.leu.t_ms)
+
+    def catch_up(self) -> None:
+        leu = self.leu
+        if self._failure:
+            raise self._failure
+        if not self.stepped:
+            due = int((self._now() - self._started) * 1000) // leu.cycle_ms * leu.cycle_ms
+            if (late := due - leu.t_ms - leu.cycle_ms) > self._stall_ms:
+                leu.doubt("stall", f"the process stood still for {late} ms; the sensors were not watched")
+                for cable in self._cables:
+                    cable.skip_to(due)
+            while leu.t_ms < due:
+                self._advance(due)
+            if "stall" in leu.doubts:
+                leu.doubt("stall", None)
+        leu.release()
+        if not (self.stepped and leu.display.withheld):  # a step waits for the disk, and so do its bits
+            self._send(leu.t_ms + leu.cycle_ms)
+
+    async def step(self, duration_ms: int) -> None:
+        """Run the cycles of this much time. On return, all that they changed is visible and on disk."""
+        leu = self.leu
+        if not self.stepped:
+            raise InputError("the server keeps real time; start it with --stepped")
+        if duration_ms <= 0 or duration_ms % leu.cycle_ms:
+            raise InputError(f"a step is one or more whole cycles of {leu.cycle_ms} ms")
+        async with self._stepping:
+            end = leu.t_ms + duration_ms
+            reach = max(1, STREAMED_STEP_MS // leu.cycle_ms) * leu.cycle_ms if self._cables else duration_ms
+            while leu.t_ms < end:
+                self._advance(min(end, leu.t_ms + reach))
+                await asyncio.sleep(0)
+                while leu.journal and not leu.journal.settled and (leu.display.withheld or leu.t_ms == end):
+                    await asyncio.sleep(POLL_SECONDS)
+                self.catch_up()
+                for cable in self._cables:
+                    await cable.drain()
+
+    def _advance(self, until_ms: int) -> None:
+        try:
+            self.leu.supervise(until_ms)
+            t_ms = self.leu.next_cycle(until_ms)
+            self._send(t_ms)
+            self.leu.cycle(t_ms)
+        except Exception as error:  # whichever request ran this cycle, the whole server must stop
+            self._failure = error
+            raise
+
+    def _send(self, until_ms: int) -> None:
+        for cable in self._cables:
+            cable.send(self.leu.display.outputs[cable.output].telegram, until_ms)

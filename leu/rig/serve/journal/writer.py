@@ -1,0 +1,162 @@
+"""Writing the journal, so that the cycle never stands still for the disk.
+
+One thread writes and another syncs: a record then survives a kill even while an earlier sync drags on.
+"""
+
+import os
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import BinaryIO
+
+from balise.base.errors import InputError
+from balise.base.writing import write_whole
+from leu.rig.serve.journal.folder import Past, claim, prune, recall, set_aside, sync_folder
+from leu.rig.serve.journal.records import FORMAT, file_name, journal_files, seal
+
+PATIENCE_MS = 10_000
+MAX_BACKLOG = 200_000  # records
+CLOSING_SECONDS = 3
+
+
+class Journal:
+    """Records are counted from 1. After a `failure` nothing more is written."""
+
+    def __init__(self, folder: Path) -> None:
+        self.appended = self.written = self.durable = 0
+        self.failure: str | None = None
+        self.past = Past({})
+        self._folder = folder
+        self._lock: BinaryIO | None = None
+        self._file: BinaryIO | None = None
+        self._damaged: list[Path] = []
+        self._crc = self._waited_ms = 0
+        self._closed = False
+        self._queue: deque[Mapping[str, object]] = deque()
+        self._progress = threading.Condition()
+        self._swapping = threading.Lock()
+        self._guarded(self._open)
+
+    def begin(self, head: Mapping[str, object]) -> None:
+        """Write the run's first record, and wait for it: a start that left no trace would be no restart."""
+        if self.failure is None:
+            self._guarded(lambda: self._begin_file(_dated(head)))
+        for work in (self._write, self._sync):
+            threading.Thread(target=self._guarded, args=(work,), name="journal", daemon=True).start()
+
+    def append(self, record: Mapping[str, object]) -> None:
+        """Hand a record over. One of the kind "continue" begins a new file."""
+        with self._progress:
+            self.appended += 1
+            if self.failure is None:
+                self._queue.append(_dated(record))
+                self._progress.notify_all()
+
+    def wait_written(self, seconds: float) -> None:
+        """Wait, for no longer than this, until a kill would lose nothing."""
+        with self._progress:
+            self._progress.wait_for(lambda: self.written == self.appended or self.failure, seconds)
+
+    @property
+    def settled(self) -> bool:
+        return self.durable == self.appended or self.failure is not None
+
+    def supervise(self, elapsed_ms: int) -> None:
+        """Give up on a disk that has stopped answering."""
+        self._waited_ms = 0 if self.settled else self._waited_ms + elapsed_ms
+        if self._waited_ms > PATIENCE_MS or self.appended - self.durable > MAX_BACKLOG:
+            self._fail("the disk does not keep up")
+
+    def close(self) -> None:
+        with self._progress:
+            self._progress.wait_for(lambda: self.settled, CLOSING_SECONDS)
+            self._closed = True
+            self._progress.notify_all()
+        if self._file and self.durable == self.appended:  # otherwise a thread may still be stuck in it
+            self._file.close()
+        if self._lock:
+            self._lock.close()
+
+    def _open(self) -> None:
+        self._lock, used = claim(self._folder)
+        try:
+            self.past, self._damaged = recall(self._folder, used)
+        except InputError:
+            self._lock.close()
+            raise
+
+    def _guarded(self, work: Callable[[], None]) -> None:
+        try:
+            work()
+        except OSError as error:
+            self._fail(error.strerror or str(error))
+
+    def _fail(self, cause: str) -> None:
+        with self._progress:
+            self.failure = self.failure or f"{self._folder}: cannot write the journal: {cause}"
+            self._queue.clear()
+            self._progress.notify_all()
+
+    def _await(self, condition: Callable[[], object]) -> bool:
+        """Wait for work; False when there will be no more."""
+        self._progress.wait_for(lambda: condition() or self._closed or self.failure)
+        return not (self._closed or self.failure)
+
+    def _write(self) -> None:
+        while True:
+            with self._progress:
+                if not self._await(lambda: self._queue):
+                    return
+                record = self._queue.popleft()
+            if record["kind"] == "continue":
+                self._begin_file(record)
+            else:
+                line, self._crc = seal(record, self._crc)
+                while line and self._file:
+                    line = line[self._file.write(line) :]
+            with self._progress:
+                self.written += 1
+                self._progress.notify_all()
+
+    def _sync(self) -> None:
+        while True:
+            with self._progress:
+                if not self._await(lambda: self.written > self.durable):
+                    return
+                written = self.written
+            with self._swapping:
+                self._sync_file()
+            with self._progress:
+                self.durable, self._waited_ms = written, 0
+                self._progress.notify_all()
+
+    def _sync_file(self) -> None:
+        if self._file:
+            os.fsync(self._file.fileno())
+            if os.fstat(self._file.fileno()).st_nlink == 0:
+                raise OSError("its file was deleted")
+
+    def _begin_file(self, head: Mapping[str, object]) -> None:
+        last = max((number for number, _ in journal_files(self._folder)), default=0)
+        path = self._folder / file_name(last + 1)
+        line, self._crc = seal({"format": FORMAT, **head})
+        with self._swapping:
+            self._sync_file()
+            try:
+                write_whole(path, line)
+            except InputError as error:
+                raise OSError(error.cause.removeprefix("cannot write: ")) from None
+            if self._file:
+                self._file.close()
+            self._file = path.open("ab", buffering=0)
+        while self._damaged:
+            set_aside(self._damaged.pop())
+        sync_folder(self._folder)
+        prune(self._folder, time.time())
+
+
+def _dated(record: Mapping[str, object]) -> dict[str, object]:
+    return {"time": datetime.now(UTC).isoformat(timespec="milliseconds"), **record}

@@ -1,0 +1,167 @@
+"""The LEU as its clients meet it: a `Bench`, with a watchdog and a journal. Time is an argument."""
+
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple
+
+from leu.events import Event, Noticed, Record
+from leu.rig.serve.display import Display
+from leu.rig.serve.journal.recorder import Recorder
+from leu.rig.serve.journal.writer import Journal
+from leu.rig.serve.watchdog import Client, Watchdog
+from leu.sim.bench import Bench, Change
+from leu.site.model import Site
+
+Doubt = Literal["request", "watchdog", "stall", "damage", "disk"]  # why the inputs count as lost
+SERVER = "server"
+UNWATCHED = "acknowledgement refused: it came while the inputs were not watched; give it again once they are"
+
+
+class Changed(NamedTuple):
+    t_ms: int  # of the cycle that sees it
+    change: Change
+    by: str
+
+    def __str__(self) -> str:
+        return f"> {self.change} ({self.by})"
+
+    def record(self) -> Record:
+        return {"t_ms": self.t_ms, "applied": [str(self.change)], "by": self.by}
+
+
+class Alarm(Noticed):
+    """Why the server itself has gone restrictive."""
+
+
+News = Event | Changed
+
+
+class LiveLeu:
+    def __init__(self, site: Site, watchdog_ms: int = 0, journal: Journal | None = None) -> None:
+        self.site = site
+        self.cycle_ms = site.logic.times.cycle
+        self.t_ms = -self.cycle_ms  # of the last cycle
+        self.starts = 1
+        self.bench = Bench(site, journal.past.remembered if journal else None)
+        self.display = Display(site)
+        self.watchdog = Watchdog(watchdog_ms)
+        self.journal = journal
+        self.doubts: dict[Doubt, str] = {}
+        self.listeners: list[Callable[[News], None]] = []
+        self._recorder = Recorder(journal, self.bench) if journal else None
+        self._notices: list[Event] = []
+        self._disturbed = True
+
+    def start(self) -> None:
+        """Run the first cycle, at time 0."""
+        if self.journal and self.journal.past.damage:
+            advice = "every output stays restrictive until the power is cycled or the server restarted"
+            self.doubt("damage", f"damaged journal: {'; '.join(self.journal.past.damage)}; {advice}")
+        self.supervise(0)
+        self.cycle(0)
+
+    def stop(self) -> None:
+        if self._recorder:
+            self._recorder.stop(self.t_ms)
+
+    def write(self, client: Client, changes: Sequence[Change], *, in_bulk: bool = False) -> None:
+        """Make a client's changes, whose names are checked. The next cycle sees them all.
+
+        `in_bulk`: they came among other levels, which were written as they already stood.
+        """
+        self.watchdog.wrote(client, self.t_ms)
+        client.changes += len(changes)
+        if changes and not in_bulk and all(map(self._acknowledged_by, changes)):
+            self._resume()
+        for change in changes:
+            if change.kind == "watch":
+                self.doubt("request", None if change.on else f"inputs declared lost by {client}")
+            elif self._apply(change, str(client)):
+                self._follow(change)
+        if not self.watchdog.silent:
+            self.doubt("watchdog", None)
+
+    def doubt(self, kind: Doubt, why: str | None) -> None:
+        """Give a reason not to trust the inputs, or take it back with None."""
+        if why is None:
+            self.doubts.pop(kind, None)
+        elif self.doubts.get(kind) != why:
+            self.doubts[kind] = why
+            source = "journal" if kind in ("damage", "disk") else kind
+            self.notice((Noticed if kind == "request" else Alarm)(self.t_ms + self.cycle_ms, source, why))
+        self._apply(Change("watch", on=not self.doubts), SERVER)
+
+    def notice(self, notice: Noticed) -> None:
+        """Report and record something with the next cycle."""
+        self._notices.append(notice)
+
+    def next_cycle(self, until_ms: int) -> int:
+        """The first cycle that can change anything, or that at `until_ms`."""
+        quiet = 0 if self._disturbed else self.bench.quiet_ms()
+        if quiet is None:
+            return until_ms
+        return min(until_ms, self.t_ms + max(1, -(-quiet // self.cycle_ms)) * self.cycle_ms)
+
+    def supervise(self, t_ms: int) -> None:
+        """Look for silent rigs and a failed journal."""
+        if complaint := self.watchdog.expire(t_ms):
+            self.doubt("watchdog", f"{complaint}; inputs lost until it writes again or the power is cycled")
+        if self.journal and self.journal.failure and "disk" not in self.doubts:
+            advice = "every output stays restrictive; mend the disk and restart the server"
+            self.doubt("disk", f"{self.journal.failure}; {advice}")
+
+    def cycle(self, t_ms: int) -> None:
+        events = [*self._notices, *self.bench.cycle(t_ms)]
+        self.t_ms, self._notices, self._disturbed = t_ms, [], False
+        if self._recorder:
+            self._recorder.cycle(t_ms, events)
+        record, durable = (self.journal.appended, self.journal.durable) if self.journal else (0, 0)
+        self._tell(self.display.show(events, record, durable))
+
+    def release(self) -> None:
+        """Show the permissions that have reached the disk."""
+        if self.journal and self.display.withheld:
+            self._tell(self.display.release(self.journal.durable))
+
+    def flags(self) -> dict[str, bool]:
+        return {
+            "ready": self.bench.state.running and not self.bench.state.starting_ms,
+            "inputs_lost": bool(self.doubts),
+            "journal_fault": "damage" in self.doubts or "disk" in self.doubts,
+        }
+
+    def _acknowledged_by(self, change: Change) -> list[str]:
+        latches = self.site.logic.latches if change.kind == "set" else ()
+        return [latch.name for latch in latches if latch.acknowledge == change.name]
+
+    def _resume(self) -> None:
+        """End a silence with a cycle of its own, after which an acknowledgement is an edge like any other."""
+        if self.doubts.keys() == {"watchdog"} and not self.watchdog.silent:
+            self.doubt("watchdog", None)
+            self.cycle(self.t_ms + self.cycle_ms)
+
+    def _follow(self, change: Change) -> None:
+        """What a client's change means beyond the core."""
+        if change.kind == "power":
+            self.starts += change.on
+            if not change.on:  # as a restart would
+                self.watchdog.silent.clear()
+                self.doubt("damage", None)
+        elif change.on and (self.doubts or not self.bench.state.running):
+            for latch in self._acknowledged_by(change):
+                self.notice(Noticed(self.t_ms + self.cycle_ms, latch, UNWATCHED))
+
+    def _apply(self, change: Change, by: str) -> bool:
+        before = self.bench.sampler.levels
+        self.bench.apply(change)
+        if change.kind != "c4" and self.bench.sampler.levels == before:
+            return False
+        self._disturbed = True
+        if self._recorder:
+            self._recorder.change(self.t_ms + self.cycle_ms, change, by)
+        self._tell([Changed(self.t_ms + self.cycle_ms, change, by)])
+        return True
+
+    def _tell(self, news: Sequence[News]) -> None:
+        for item in news:
+            for listener in tuple(self.listeners):
+                listener(item)

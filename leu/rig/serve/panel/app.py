@@ -1,0 +1,161 @@
+"""The panel's web server. Only its own page, in the browser that loaded it, can reach the LEU.
+
+- Host must name this loopback port, which defeats DNS rebinding.
+- Commands go over one WebSocket, which needs our Origin and the token that only our page can read.
+- No page may frame the panel, and the panel may load nothing from elsewhere.
+"""
+
+import asyncio
+import json
+import logging
+import secrets
+import socket
+from collections import deque
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from importlib.resources import files
+from typing import cast
+
+from aiohttp import WSMsgType, web
+from aiohttp.typedefs import Handler
+
+from balise.base.errors import InputError
+from balise.base.nodes import match_name
+from leu.report.pages import render_page
+from leu.report.plan import draw_plan
+from leu.rig.lines import MAX_LINE
+from leu.rig.network import MAX_CLIENTS, Turns, bound_address
+from leu.rig.serve.clock import Clock
+from leu.rig.serve.commands import ACTIONS, act
+from leu.rig.serve.live import News
+from leu.rig.serve.panel.view import log_entry, snapshot, telegram_tables
+from leu.rig.serve.watchdog import Client
+from leu.site.model import Site
+
+LOG_LENGTH = 300
+REFRESH_SECONDS = 0.05
+HEARTBEAT_SECONDS = 0.5
+HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; "
+        "frame-ancestors 'none'; form-action 'none'; base-uri 'none'"
+    ),
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "X-Frame-Options": "DENY",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-store",
+}
+_UNHEARD = logging.Logger("panel", logging.CRITICAL)  # a bad request is answered; it needs no traceback
+
+
+class Panel:
+    def __init__(self, site: Site, listening: socket.socket, stepped: bool) -> None:
+        """Makes every page now, so that no request has slow work to do while the cycle runs."""
+        address = bound_address(listening)
+        self.url = f"http://{address}/"
+        self._socket = listening
+        self._hosts = {str(address), f"localhost:{address.port}"}
+        self._hosts |= {host.removesuffix(":80") for host in self._hosts}
+        self._token = secrets.token_urlsafe(32)
+        self._log: deque[News] = deque(maxlen=LOG_LENGTH)
+        self._told = 0
+        values = {"site": site, "plan": draw_plan(site), "token": self._token, "stepped": stepped}
+        page = render_page("panel.html", __package__, telegrams=telegram_tables(site), **values)
+        self._files = {
+            "/": (page.encode(), "text/html"),
+            "/panel.js": ((files(__package__) / "panel.js").read_bytes(), "text/javascript"),
+            "/panel.css": ((files(__package__) / "panel.css").read_bytes(), "text/css"),
+        }
+
+    def tell(self, news: News) -> None:
+        self._log.append(news)
+        self._told += 1
+
+    @asynccontextmanager
+    async def serving(self, clock: Clock) -> AsyncIterator[None]:
+        self._clock = clock
+        app = web.Application(middlewares=[self._guard])
+        app.add_routes([web.get("/socket", self._talk), *(web.get(path, self._file) for path in self._files)])
+        runner = web.AppRunner(app, access_log=None, logger=_UNHEARD, shutdown_timeout=0.2)
+        await runner.setup()
+        pages = cast(web.Server, runner.server)
+
+        def accept() -> web.RequestHandler:
+            for handler in pages.connections[:-MAX_CLIENTS]:  # dead clients must not use up our files
+                _hang_up(handler)
+            return pages()
+
+        listening = await asyncio.get_running_loop().create_server(accept, sock=self._socket)
+        try:
+            yield
+        finally:
+            listening.close()
+            for handler in pages.connections:
+                _hang_up(handler)
+            await runner.cleanup()
+
+    @web.middleware
+    async def _guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        await asyncio.sleep(0)  # pipelined requests would otherwise keep the cycle out
+        host = request.headers.get("Host", "").lower()
+        if host not in self._hosts or request.headers.get("Origin") not in (None, f"http://{host}"):
+            raise web.HTTPForbidden(text=f"Open the panel at {self.url}\n", headers=HEADERS)
+        return await handler(request)
+
+    async def _file(self, request: web.Request) -> web.Response:
+        body, kind = self._files[request.path]
+        return web.Response(body=body, content_type=kind, charset="utf-8", headers=HEADERS)
+
+    async def _talk(self, request: web.Request) -> web.WebSocketResponse:
+        token = request.query.get("token", "")
+        if "Origin" not in request.headers or not (
+            token.isascii() and secrets.compare_digest(token, self._token)
+        ):
+            raise web.HTTPForbidden(text="This is not the panel's own page.\n", headers=HEADERS)
+        channel = web.WebSocketResponse(max_msg_size=MAX_LINE, compress=False)
+        await channel.prepare(request)
+        pushing, turns = asyncio.create_task(self._push(channel)), Turns()
+        client = Client("panel", "", supervised=False)
+        try:
+            async for message in channel:
+                if message.type == WSMsgType.TEXT and (error := await self._command(client, message.data)):
+                    await channel.send_json({"error": error})
+                await turns.next(client.changes)
+        finally:
+            pushing.cancel()
+        return channel
+
+    async def _command(self, client: Client, text: str) -> str | None:
+        """Carry out a command of the line protocol, given as a list of words."""
+        try:
+            words = json.loads(text)
+        except (ValueError, RecursionError):
+            words = None
+        if not (isinstance(words, list) and words and all(isinstance(word, str) for word in words)):
+            return "a command is a list of words"
+        try:
+            self._clock.catch_up()
+            await act(self._clock, client, match_name(words[0], ACTIONS, "command"), words[1:])
+        except InputError as error:
+            return error.cause
+        return None
+
+    async def _push(self, channel: web.WebSocketResponse) -> None:
+        """Send the whole state, so that a slow page needs no queue and only skips what is out of date."""
+        told, idle = 0, HEARTBEAT_SECONDS
+        with suppress(ConnectionError):
+            while True:
+                if told < self._told or idle >= HEARTBEAT_SECONDS or self._clock.stepped:
+                    self._clock.catch_up()
+                    fresh = list(self._log)[told - self._told :] if told < self._told else []
+                    told, idle = self._told, 0
+                    await channel.send_json({**snapshot(self._clock), "log": list(map(log_entry, fresh))})
+                await asyncio.sleep(REFRESH_SECONDS)
+                idle += REFRESH_SECONDS
+
+
+def _hang_up(handler: web.RequestHandler) -> None:
+    if handler.transport:
+        handler.transport.abort()

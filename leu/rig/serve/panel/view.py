@@ -1,0 +1,63 @@
+"""What the panel's script is told, as plain data."""
+
+from typing import Any
+
+from leu.events import LatchChanged, Noticed, OutputChanged
+from leu.rig.serve.clock import Clock
+from leu.rig.serve.live import Alarm, Changed, News
+from leu.site.model import Site, Telegram
+
+
+def telegram_tables(site: Site) -> list[list[dict[str, object]]]:
+    """For each output, every telegram that its balise can send, decoded."""
+    return [
+        [_decoded(telegram) for telegram in balise.telegrams.values()] for balise in site.outputs.values()
+    ]
+
+
+def _decoded(telegram: Telegram) -> dict[str, object]:
+    decoded = telegram.decoded
+    header = [field for field in decoded.fields if field.bit < decoded.packets[0].bit]
+    parts = [("Header", header), *((f"{p.nid} {p.name}", p.fields) for p in decoded.packets[:-1])]
+    return {
+        "entry": telegram.role,
+        "hex": telegram.shaped.hex().upper(),
+        "parts": [
+            {"title": title, "fields": [(field.name, str(field.raw), field.meaning) for field in fields]}
+            for title, fields in parts
+        ],
+    }
+
+
+def snapshot(clock: Clock) -> dict[str, Any]:
+    """Names are never keys: in a script's object, some keys are special."""
+    leu = clock.leu
+    levels = leu.bench.sampler.levels
+    return {
+        "t_ms": leu.t_ms,
+        "on": sorted(levels.on | leu.bench.driven),
+        "cut": sorted(levels.cut),
+        "powered": levels.powered,
+        "lost": "request" in leu.doubts,
+        "ready": leu.flags()["ready"],
+        "doubts": list(leu.doubts.values()),
+        "aspects": [(name, leu.bench.observe(name)[-1]) for name in leu.site.spec.signals],
+        "latches": list(leu.display.latches.items()),
+        "outputs": [
+            (name, sent.telegram.state, sent.telegram.role) for name, sent in leu.display.outputs.items()
+        ],
+    }
+
+
+def log_entry(news: News) -> tuple[int, str, str]:
+    """The time, the colour and the text."""
+    match news:
+        case OutputChanged():
+            tone: str = news.state
+        case LatchChanged():
+            tone = "restrictive" if news.set else "permissive"
+        case Noticed():
+            tone = "restrictive" if isinstance(news, Alarm) else "default"
+        case _:
+            tone = "quiet" if isinstance(news, Changed) else "plain"
+    return news.t_ms, tone, str(news)

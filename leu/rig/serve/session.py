@@ -1,0 +1,151 @@
+"""One client of the line protocol, over TCP or a serial port."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from balise.base.errors import InputError, one_line
+from balise.base.nodes import match_name
+from leu.events import AspectChanged, DrivenChanged, LatchChanged, Noticed, OutputChanged
+from leu.rig.lines import LineSplitter, format_line, has_crc, level_word, parse_line
+from leu.rig.network import Connection, Turns
+from leu.rig.serve.clock import Clock
+from leu.rig.serve.commands import ACTIONS, act
+from leu.rig.serve.live import Changed, LiveLeu, News
+from leu.rig.serve.watchdog import Client
+
+USAGE = {
+    **ACTIONS,
+    "get": "get [NAME]",
+    "status": "status",
+    "subscribe": "subscribe",
+    "unsubscribe": "unsubscribe",
+    "ping": "ping",
+    "help": "help",
+}
+CHUNK = 1024
+
+Words = tuple[object, ...]
+
+# How HTTP, TLS and the like begin. Any web page can make a browser send them here, with commands inside.
+_FOREIGN = re.compile(rb"(?:GET|HEAD|POST|OPTIONS) /|.* HTTP/[0-9]|.*[\x00-\x07\x0e-\x1a]")
+
+
+class Session:
+    def __init__(self, clock: Clock, client: Client, send: Callable[[bytes], None], need_crc: bool) -> None:
+        self._clock = clock
+        self._leu = clock.leu
+        self._client = client
+        self._send = send
+        self._need_crc = need_crc
+        self._events_crc = False
+
+    async def answer(self, lines: Sequence[bytes], turns: Turns) -> None:
+        for line in lines:
+            await self._answer(line)
+            await turns.next(self._client.changes)
+        if not lines:  # an endless line is a flood too
+            await turns.next(self._client.changes)
+
+    async def _answer(self, line: bytes) -> None:
+        """Carry out a line. The last line sent back for it begins with ok or error."""
+        crc = self._need_crc or has_crc(line)
+        try:
+            verb, *words = parse_line(line, self._need_crc) or ("",)
+            verb = match_name(verb, USAGE, "command")
+            self._clock.request(self._client)
+            if verb in ACTIONS:
+                result = await act(self._clock, self._client, verb, words)
+            else:
+                result = self._ask(verb, words, crc)
+            self._send(format_line(("ok", *result), crc))
+        except InputError as error:
+            self._send(format_line(("error", one_line(error.cause)), crc))
+
+    def unsubscribe(self) -> None:
+        if self._tell in self._leu.listeners:
+            self._leu.listeners.remove(self._tell)
+
+    def close(self) -> None:
+        self.unsubscribe()
+        self._leu.watchdog.left(self._client)
+
+    def _ask(self, verb: str, words: Sequence[str], crc: bool) -> Words:
+        leu = self._leu
+        lines: list[Words] = []
+        match verb, words:
+            case "get", [name]:
+                return describe(leu, match_name(name, _names(leu), "name"))
+            case "get", []:
+                lines = [("item", *describe(leu, name)) for name in _names(leu)]
+            case "status", []:
+                flags = (word for name, on in leu.flags().items() for word in (name, level_word(on)))
+                power = level_word(leu.bench.sampler.levels.powered)
+                return "time", leu.t_ms, "starts", leu.starts, "power", power, *flags
+            case "subscribe", []:
+                self.unsubscribe()
+                self._events_crc = crc
+                leu.listeners.append(self._tell)
+                lines = [("event", leu.t_ms, *describe(leu, name)) for name in _names(leu)]
+            case "unsubscribe", []:
+                self.unsubscribe()
+            case "help", _:
+                lines = [("item", usage) for usage in USAGE.values()]
+            case "ping", []:
+                return (leu.t_ms,)
+            case _:
+                raise InputError(f"write: {USAGE[verb]}")
+        self._send(b"".join(format_line(line, crc) for line in lines))
+        return ()
+
+    def _tell(self, news: News) -> None:
+        words: Words
+        match news:
+            case Noticed():
+                words = "notice", news.source, one_line(news.message)
+            case Changed(change=change) if change.kind != "set":
+                words = "notice", news.by, change
+            case (
+                Changed(change=(_, name, _))
+                | OutputChanged(output=name)
+                | LatchChanged(latch=name)
+                | AspectChanged(signal=name)
+                | DrivenChanged(driven=name)
+            ):
+                words = describe(self._leu, name)
+        self._send(format_line(("event", news.t_ms, *words), self._events_crc))
+
+
+def describe(leu: LiveLeu, name: str) -> Words:
+    """The kind, the name and the present value of anything that has a name."""
+    if name in leu.display.outputs:
+        telegram, counter = leu.display.outputs[name]
+        return "output", name, telegram.state, telegram.role, counter, telegram.shaped.hex().upper()
+    if name in leu.display.latches:
+        cause = leu.display.latches[name]
+        return ("latch", name, "off") if cause is None else ("latch", name, "on", cause)
+    kind = "signal" if name in leu.site.spec.signals else "input" if name in leu.site.inputs else "driven"
+    return kind, name, leu.bench.observe(name)[-1]
+
+
+def _names(leu: LiveLeu) -> tuple[str, ...]:
+    site = leu.site
+    return *site.inputs, *site.driven, *site.spec.signals, *site.spec.latches, *site.outputs
+
+
+async def serve_lines(clock: Clock, need_crc: bool, connection: Connection) -> None:
+    """Answer one TCP client until it leaves."""
+    session = Session(clock, Client("line", connection.peer), connection.send, need_crc)
+    splitter, first = LineSplitter(), True
+    try:
+        while data := await connection.reader.read(CHUNK):
+            lines = splitter.feed(data)
+            if first and lines and _FOREIGN.match(lines[0]):
+                return
+            first = first and not lines
+            await session.answer(lines, connection.turns)
+        if splitter.feed(b"\n"):
+            connection.send(
+                format_line(("error", "the last line has no end, and was not carried out"), need_crc)
+            )
+    finally:
+        session.close()

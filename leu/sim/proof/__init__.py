@@ -1,6 +1,0 @@
-"""The exhaustive check of a site: its LEU against a monitor, and its telegrams against the train model."""
-
-from leu.sim.proof.prove import prove_site
-from leu.sim.proof.result import Claim, Explored, Failure, Proof
-
-__all__ = ["Claim", "Explored", "Failure", "Proof", "prove_site"]
