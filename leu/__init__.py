@@ -25,10 +25,10 @@ _HOMES = {
     "leu.rig.modbusmap": ("map_site",),
     "leu.rig.network": ("parse_address",),
     "leu.rig.serve.server": ("Options", "serve"),
-    "leu.sim.bench": ("Bench", "Change"),
-    "leu.events": ("LatchChanged", "OutputChanged"),
+    "leu.sim.bench": ("Bench",),
+    "leu.events": ("Change", "Checked", "LatchChanged", "OutputChanged"),
     "leu.proof": ("prove_site",),
-    "leu.sim.run": ("Checked", "run_scenario"),
+    "leu.sim.run": ("run_scenario",),
     "leu.sim.scenario": ("Scenario",),
     "leu.site.checks": ("UnsoundSite", "check_site"),
     "leu.site.model": ("Site",),
@@ -38,7 +38,12 @@ __all__ = [name for names in _HOMES.values() for name in names]
 if TYPE_CHECKING:
     from leu.czech.crossing import Crossing as Crossing, calculate_crossing as calculate_crossing
     from leu.czech.release import ReleaseSpeed as ReleaseSpeed, decide_release_speed as decide_release_speed
-    from leu.events import LatchChanged as LatchChanged, OutputChanged as OutputChanged
+    from leu.events import (
+        Change as Change,
+        Checked as Checked,
+        LatchChanged as LatchChanged,
+        OutputChanged as OutputChanged,
+    )
     from leu.examples import write_examples as write_examples
     from leu.load import load_site as load_site, parse_site as parse_site
     from leu.pack.against import work_since as work_since
@@ -55,8 +60,8 @@ if TYPE_CHECKING:
     from leu.rig.network import parse_address as parse_address
     from leu.rig.serve.journal.replay import journal_scenario as journal_scenario
     from leu.rig.serve.server import Options as Options, serve as serve
-    from leu.sim.bench import Bench as Bench, Change as Change
-    from leu.sim.run import Checked as Checked, run_scenario as run_scenario
+    from leu.sim.bench import Bench as Bench
+    from leu.sim.run import run_scenario as run_scenario
     from leu.sim.scenario import Scenario as Scenario
     from leu.site.checks import UnsoundSite as UnsoundSite, check_site as check_site
     from leu.site.model import Site as Site

@@ -20,10 +20,11 @@ from typing import NamedTuple
 
 import click
 
+from leu.events import Checked
 from leu.load import load_site
 from leu.rig.modbusmap import BLOCK_REGISTERS, STATES, map_site
 from leu.rig.serve.journal.replay import journal_scenario
-from leu.sim.run import Checked, run_scenario
+from leu.sim.run import run_scenario
 
 CLIENTS = 8
 FLAT_KIB = 1024  # growth after the warm-up that still counts as flat

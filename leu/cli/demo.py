@@ -5,11 +5,12 @@ from pathlib import Path
 import click
 
 from balise.cli.shell import say, warn
+from leu.events import Checked
 from leu.examples import FOLDER
 from leu.load import load_site
 from leu.pack.contents import REPORT_NAME, make_pack
 from leu.pack.folder import write_pack
-from leu.sim.run import Checked, run_scenario
+from leu.sim.run import run_scenario
 from leu.sim.scenario import Scenario
 from leu.sim.timeline import summary_line, timeline_line
 

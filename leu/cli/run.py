@@ -6,11 +6,11 @@ from balise.base.writing import refuse_overwrite, write_whole
 from balise.cli.shell import json_option, say, say_json, warn
 from leu.cli.findings import tell_errors
 from leu.cli.outdating import Outdating
-from leu.events import OutputChanged
+from leu.events import Checked, OutputChanged
 from leu.load import load_site
 from leu.report.junit import Case, render_junit
 from leu.rig.serve.journal.replay import is_journal, journal_scenario
-from leu.sim.run import Checked, run_scenario
+from leu.sim.run import run_scenario
 from leu.sim.scenario import Scenario
 from leu.sim.timeline import is_mishap, json_record, mishap_sentences, seconds, summary_line, timeline_line
 from leu.sim.waveform import window_of, write_window
@@ -56,16 +56,16 @@ def command(
     windows = [window_of(site, scenario, *wave) for wave in waves]
     refused = tell_errors(site)
     checks, changes, mishaps = [], [], []
-    for happening in run_scenario(site, scenario):
-        if isinstance(happening, Checked):
-            checks.append(happening)
-        elif is_mishap(happening):
-            mishaps.append(happening)
-        elif windows and isinstance(happening, OutputChanged):
-            changes.append(happening)
+    for event in run_scenario(site, scenario):
+        if isinstance(event, Checked):
+            checks.append(event)
+        elif is_mishap(event):
+            mishaps.append(event)
+        elif windows and isinstance(event, OutputChanged):
+            changes.append(event)
         if not as_json:
-            say(timeline_line(happening))
-        elif record := json_record(happening):
+            say(timeline_line(event))
+        elif record := json_record(event):
             say_json(record)
     summary = " ".join([summary_line(checks), *mishap_sentences(mishaps), *filter(None, [refused])])
     if not as_json:

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from balise.base.yamlfile import dump_document, parse_documents
-from leu.sim.bench import Change
-from leu.sim.run import Checked, run_scenario
+from leu.events import Change, Checked
+from leu.sim.run import run_scenario
 from leu.sim.scenario import Scenario
 from leu.site.model import Site
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable
 from typing import Literal
 
+from leu.events import Change
 from leu.machine.aspects import Aspect, Signal
 from leu.machine.breach import Latch, Sensor
 from leu.machine.inputs import Inputs
 from leu.machine.outputs import Output
-from leu.sim.bench import Change
 from leu.site.model import Site
 from leu.site.protocols import Driver
 

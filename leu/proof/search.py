@@ -8,11 +8,12 @@ from itertools import combinations
 from math import inf
 from typing import NamedTuple
 
+from leu.events import Change
 from leu.machine.inputs import Inputs
 from leu.proof import monitor
 from leu.proof.moves import Move
 from leu.proof.timers import retimed, running
-from leu.sim.bench import Bench, Change
+from leu.sim.bench import Bench
 from leu.site.model import Site
 
 MAX_STATES = 20_000

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
+from leu.events import Change
 from leu.machine.aspects import Signal
 from leu.machine.breach import Latch
 from leu.proof.draft import Draft
@@ -11,7 +12,6 @@ from leu.proof.monitor import Values, choose
 from leu.proof.moves import Moves
 from leu.proof.search import unhurried
 from leu.proof.states import drafted
-from leu.sim.bench import Change
 from leu.site.model import Group, Site, Telegram
 
 _DRIVER_MOVES = 4

@@ -5,33 +5,14 @@ It has no clock. A scenario and the live rig both call `cycle` with their own ti
 
 from collections.abc import Hashable, Iterator, Mapping
 from copy import copy
-from typing import Literal, NamedTuple
 
-from leu.events import AspectChanged, DrivenChanged, Event, LatchChanged, Noticed, OutputChanged
+from leu.events import AspectChanged, Change, DrivenChanged, Event, LatchChanged, Noticed, OutputChanged
 from leu.machine import core
 from leu.machine.inputs import Inputs, Sampler
 from leu.site.model import Site, Telegram
 
 NO_ASPECT = "none"
 SOUND = "sound"  # of a driver that has broken none of its claims
-
-
-class Change(NamedTuple):
-    """One thing done to a site. `name` is an input for `set`, an output for `cut` and `c4`, else empty."""
-
-    kind: Literal["set", "cut", "c4", "power", "watch"]
-    name: str = ""
-    on: bool = True
-
-    def __str__(self) -> str:
-        words = {
-            "set": (f"{self.name} off", f"{self.name} on"),
-            "cut": (f"mend {self.name}", f"cut {self.name}"),
-            "c4": (f"C4 pulse at {self.name}",) * 2,
-            "power": ("power off", "power on"),
-            "watch": ("inputs lost", "inputs watched"),
-        }
-        return words[self.kind][self.on]
 
 
 class Bench:

@@ -2,66 +2,22 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
-from balise.base.errors import Place
-from leu.events import Event, Record
+from leu.events import Applied, Checked, Event, TrainEvent
 from leu.sim.bench import Bench
 from leu.sim.scenario import Scenario, Script, Step, script_of
-from leu.sim.train.events import TrainEvent
 from leu.sim.train.expect import judge
 from leu.sim.train.script import Drive
 from leu.sim.train.traffic import Traffic
 from leu.site.model import Site
 
 
-class Applied(NamedTuple):
-    """A step that somebody wrote has made its changes."""
-
-    t_ms: int
-    step: Step
-
-    def __str__(self) -> str:
-        changes, note = ", ".join(map(str, (*self.step.changes, *self.step.acts))), self.step.note
-        return f"> {changes} ({note})" if changes and note else f"> {changes or note}"
-
-    def record(self) -> Record:
-        return {
-            "t_ms": self.t_ms,
-            "applied": [str(change) for change in (*self.step.changes, *self.step.acts)],
-            "note": self.step.note,
-        }
-
-
-class Checked(NamedTuple):
-    t_ms: int
-    name: str
-    expected: str
-    found: str
-    ok: bool
-    place: Place
-
-    def __str__(self) -> str:
-        if self.ok:
-            return f"ok: {self.name} is {self.expected}"
-        return (
-            f"FAILED: {self.name} is {self.found}, expected {self.expected} ({self.place._replace(path='')})"
-        )
-
-    def record(self) -> Record:
-        fields = {"expect": self.name, "expected": self.expected, "found": self.found, "ok": self.ok}
-        return {"t_ms": self.t_ms, **fields, "file": self.place.file, "line": self.place.line}
-
-
-Happening = Event | TrainEvent | Applied | Checked
-
-
-def run_scenario(site: Site, scenario: Scenario) -> Iterator[Happening]:
+def run_scenario(site: Site, scenario: Scenario) -> Iterator[Event]:
     """Everything that happens, in the order of time. A bad scenario is refused before anything runs."""
     return play(site, script_of(site, scenario))
 
 
-def play(site: Site, script: Script) -> Iterator[Happening]:
+def play(site: Site, script: Script) -> Iterator[Event]:
     """Trains move by the millisecond. Cycles of the LEU in which nothing can change are left out."""
     run, waiting = _Run(site, script), deque(script.steps)
     while True:
@@ -87,11 +43,9 @@ def without_trains(site: Site, script: Script) -> Script:
     if not script.journeys:
         return script
     steps = []
-    for happening in play(site, script):
-        if isinstance(happening, TrainEvent) and happening.change:
-            steps.append(
-                Step(happening.t_ms, (happening.change,), note=f"{happening.train} {happening.text}")
-            )
+    for event in play(site, script):
+        if isinstance(event, TrainEvent) and event.change:
+            steps.append(Step(event.t_ms, (event.change,), note=f"{event.train} {event.text}"))
     steps += [step._replace(acts=(), of_trains=()) for step in script.steps]
     return Script(tuple(sorted(steps, key=lambda step: step.at_ms)), script.end_ms)
 
@@ -108,7 +62,7 @@ class _Run:
     def on_cycle(self, t_ms: int) -> int:
         return -(-t_ms // self._cycle) * self._cycle
 
-    def instant(self, due: list[Step]) -> Iterator[Happening]:
+    def instant(self, due: list[Step]) -> Iterator[Event]:
         """A step between two cycles finds what the earlier one left."""
         named = [act.train for step in due for act in step.acts if isinstance(act, Drive)]
         named += [name for step in due for e in step.of_trains for name in (e.train, e.other) if name]

@@ -8,8 +8,9 @@ from pydantic import Field, WrapValidator
 from balise.base.errors import InputError, Place
 from balise.base.nodes import as_text, folded, match_keys, match_name, place_of
 from balise.base.quantities import parse_switch
+from leu.events import Change
 from leu.machine.aspects import Rhythm
-from leu.sim.bench import NO_ASPECT, SOUND, Change
+from leu.sim.bench import NO_ASPECT, SOUND
 from leu.sim.train.expect import TrainExpectation, expectations_of
 from leu.sim.train.file import BaliseFault, DriveSpec, TrainExpectSpec, TrainSpec
 from leu.sim.train.route import layout_of

@@ -3,24 +3,22 @@
 from collections.abc import Iterator, Sequence
 from typing import TypeGuard
 
-from leu.events import AspectChanged, DrivenChanged, Record
-from leu.sim.run import Applied, Checked, Happening
-from leu.sim.train.events import TrainEvent
+from leu.events import Applied, AspectChanged, Checked, DrivenChanged, Event, Record, TrainEvent
 
 
-def timeline_line(happening: Happening) -> str:
-    return f"{seconds(happening.t_ms):>11}  {happening}"
+def timeline_line(event: Event) -> str:
+    return f"{seconds(event.t_ms):>11}  {event}"
 
 
 def seconds(t_ms: int) -> str:
     return f"{t_ms // 1000}.{t_ms % 1000:03} s"
 
 
-def json_record(happening: Happening) -> Record | None:
+def json_record(event: Event) -> Record | None:
     """The object for `--json`; None for what only people are shown."""
-    if isinstance(happening, Applied | AspectChanged | DrivenChanged):
+    if isinstance(event, Applied | AspectChanged | DrivenChanged):
         return None
-    return None if isinstance(happening, Checked) and happening.ok else happening.record()
+    return None if isinstance(event, Checked) and event.ok else event.record()
 
 
 def summary_line(checks: Sequence[Checked]) -> str:
@@ -31,9 +29,9 @@ def summary_line(checks: Sequence[Checked]) -> str:
     return "The one expectation holds." if len(checks) == 1 else f"All {len(checks)} expectations hold."
 
 
-def is_mishap(happening: Happening) -> TypeGuard[TrainEvent]:
+def is_mishap(event: Event) -> TypeGuard[TrainEvent]:
     """What a reader of the summary must learn, whatever the scenario expects."""
-    return isinstance(happening, TrainEvent) and happening.event in ("collision", "unmodelled")
+    return isinstance(event, TrainEvent) and event.event in ("collision", "unmodelled")
 
 
 def mishap_sentences(mishaps: Sequence[TrainEvent]) -> Iterator[str]:

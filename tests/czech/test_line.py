@@ -3,10 +3,10 @@
 import pytest
 
 from balise.base.errors import InputError
-from leu.events import Noticed
+from leu.events import Change, Checked, Noticed
 from leu.load import load_site, parse_site
-from leu.sim.bench import Bench, Change
-from leu.sim.run import Checked, run_scenario
+from leu.sim.bench import Bench
+from leu.sim.run import run_scenario
 from leu.sim.scenario import Scenario
 from tests.czech.helpers import EXAMPLES, LINE_SITE, document, edited
 

@@ -2,10 +2,10 @@
 
 from hypothesis import given, settings, strategies as st
 
-from leu.events import LatchChanged, OutputChanged
+from leu.events import Change, LatchChanged, OutputChanged
 from leu.machine import core
 from leu.machine.inputs import Inputs
-from leu.sim.bench import Bench, Change
+from leu.sim.bench import Bench
 from leu.sim.run import play
 from leu.sim.scenario import Script, Step
 from tests.site.helpers import example_site

@@ -17,10 +17,10 @@ from xml.etree import ElementTree
 import pytest
 
 from balise.coding import shape_all
+from leu.events import Change
 from leu.rig.drive import cases
 from leu.rig.drive.judge import judge
 from leu.rig.drive.rig import UnsafeError, open_rig
-from leu.sim.bench import Change
 from tests.rig.driving import RIG, SITE, edited, wiring_of, without
 from tests.rig.helpers import PATIENCE, posix_only, wait_for
 from tests.site.helpers import example_text

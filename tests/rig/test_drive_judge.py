@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from leu.events import Change
 from leu.rig.drive.compare import Comparison
 from leu.rig.drive.file import Tolerance
 from leu.rig.drive.judge import compare_trace
@@ -12,7 +13,6 @@ from leu.rig.drive.model import Segment, Shown, affected_by
 from leu.rig.drive.report import junit_of, page_of
 from leu.rig.drive.results import status_of, summary_of
 from leu.rig.drive.trace import Sample, Trace, Unreadable, Write
-from leu.sim.bench import Change
 from tests.rig.driving import RIG, SITE, edited, having, simulate, site_of, wiring_of, without
 from tests.rig.helpers import EXAMPLES
 

@@ -6,12 +6,12 @@ import threading
 
 import pytest
 
+from leu.events import Change
 from leu.rig.serve.clock import Clock
 from leu.rig.serve.journal.writer import PATIENCE_MS, Journal
 from leu.rig.serve.live import Alarm, LiveLeu
 from leu.rig.serve.tables import Tables
 from leu.rig.serve.watchdog import Client
-from leu.sim.bench import Change
 from tests.rig.helpers import wait_for
 
 OPEN, CLOSED = {"permissive"}, {"restrictive"}

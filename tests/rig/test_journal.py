@@ -10,7 +10,7 @@ from operator import itemgetter
 import pytest
 
 from balise.base.errors import InputError
-from leu.events import OutputChanged
+from leu.events import Checked, OutputChanged
 from leu.load import load_site
 from leu.rig.serve.clock import Clock
 from leu.rig.serve.commands import act
@@ -18,7 +18,7 @@ from leu.rig.serve.journal.replay import journal_scenario
 from leu.rig.serve.journal.writer import Journal
 from leu.rig.serve.live import LiveLeu
 from leu.rig.serve.watchdog import Client
-from leu.sim.run import Checked, run_scenario
+from leu.sim.run import run_scenario
 from tests.rig.helpers import LINE, MAIN_LINE, STATION, linux_only, wait_for
 
 BREACH = ("step 1 s", "set PB1 on", "step", "set PB1 off", "step")

@@ -3,9 +3,9 @@
 from functools import cache
 
 from balise.base.yamlfile import parse_documents
-from leu.sim.run import Checked, run_scenario
+from leu.events import Checked, TrainEvent
+from leu.sim.run import run_scenario
 from leu.sim.scenario import Scenario
-from leu.sim.train.events import TrainEvent
 from tests.site.helpers import REMOVE, example_site
 
 BRAKING = {"emergency": "1 m/s2", "service": "0.5 m/s2", "build_up": "2 s"}

@@ -2,8 +2,9 @@
 
 import pytest
 
+from leu.events import Checked
 from leu.examples import FOLDER
-from leu.sim.run import Checked, run_scenario
+from leu.sim.run import run_scenario
 from leu.sim.scenario import Scenario
 from tests.sim.helpers import run, shipped, texts, yaml
 from tests.site.helpers import example_site

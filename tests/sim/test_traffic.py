@@ -5,9 +5,9 @@ from itertools import combinations
 
 import pytest
 
+from leu.events import TrainEvent
 from leu.sim.run import run_scenario
 from leu.sim.train import traffic
-from leu.sim.train.events import TrainEvent
 from leu.sim.train.train import Train
 from tests.sim.helpers import scenario, shipped
 

@@ -4,9 +4,8 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from balise.base.errors import InputError
-from leu.events import LatchChanged, OutputChanged
-from leu.sim.bench import Change
-from leu.sim.run import Checked, play, run_scenario, without_trains
+from leu.events import Change, Checked, LatchChanged, OutputChanged
+from leu.sim.run import play, run_scenario, without_trains
 from leu.sim.scenario import script_of
 from tests.sim.helpers import BRAKING, run, scenario, shipped, texts
 from tests.site.helpers import REMOVE, example_site

@@ -3,9 +3,10 @@
 from copy import deepcopy
 
 from balise.base.yamlfile import dump_document, parse_documents, read_document
+from leu.events import Checked
 from leu.examples import FOLDER
 from leu.load import parse_site
-from leu.sim.run import Checked, run_scenario
+from leu.sim.run import run_scenario
 from leu.sim.scenario import Scenario
 
 REMOVE = object()

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from balise.base.errors import InputError, missing_extra, quote
+from leu.events import Change
 from leu.rig.drive.file import IndicationSpec, SourceSpec
 from leu.rig.drive.links import Link, RigError, failing_as, open_link
 from leu.rig.drive.telegrams import from_line, from_registers
@@ -15,7 +16,7 @@ from leu.rig.drive.trace import Sample, Unreadable, Value, Write, now_ms
 from leu.rig.drive.wiring import Control, Wiring, register_span
 from leu.rig.lines import LineSplitter, format_line, level_word, parse_line
 from leu.rig.modbusmap import REGISTER_VALUES
-from leu.sim.bench import NO_ASPECT, Change
+from leu.sim.bench import NO_ASPECT
 
 
 class Refused(RigError):

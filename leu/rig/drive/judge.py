@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from functools import partial
 from math import inf
 
+from leu.events import Change, Checked
 from leu.report.junit import Case
 from leu.rig.drive.compare import Comparison, Problem
 from leu.rig.drive.model import Prediction, affected_by, predict, rested, shown_by
@@ -21,8 +22,6 @@ from leu.rig.drive.results import (
 from leu.rig.drive.start import Found
 from leu.rig.drive.trace import Trace
 from leu.rig.drive.wiring import Wiring, wire_of
-from leu.sim.bench import Change
-from leu.sim.run import Checked
 from leu.sim.timeline import seconds
 from leu.site.model import Site
 

@@ -7,8 +7,9 @@ covers the whole of a real LEU's delay, its cycle included.
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
+from leu.events import Change
 from leu.rig.drive.trace import SILENT, Value, Write
-from leu.sim.bench import Bench, Change
+from leu.sim.bench import Bench
 from leu.site.model import Site
 
 MAX_CYCLES_TO_REST = 1000

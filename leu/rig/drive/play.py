@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
+from leu.events import Change, Checked
 from leu.rig.drive.links import RigError
 from leu.rig.drive.rig import Rig
 from leu.rig.drive.start import Found, reach_start
 from leu.rig.drive.trace import SILENT, Sample, Trace, Write, now_ms
 from leu.rig.drive.wiring import wire_of
-from leu.sim.bench import Change
-from leu.sim.run import Checked, play, without_trains
+from leu.sim.run import play, without_trains
 from leu.sim.scenario import Scenario, Step, script_of
 from leu.site.model import Site
 

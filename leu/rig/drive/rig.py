@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from balise.base.errors import BaliseError
+from leu.events import Change
 from leu.rig.drive.devices import Device, LineDevice, ModbusDevice, Refused
 from leu.rig.drive.links import RigError
 from leu.rig.drive.signals import Interrupts
 from leu.rig.drive.trace import Write, now_ms
 from leu.rig.drive.watch import Watch
 from leu.rig.drive.wiring import Control, Wiring, wire_of
-from leu.sim.bench import Change
 
 ATTEMPTS = 3
 RETRY_SECONDS = 0.3

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
+from leu.events import Change
 from leu.rig.drive.model import reach_ms, rested, shown_by
 from leu.rig.drive.rig import Rig
 from leu.rig.drive.trace import Sample, Value, now_ms
-from leu.sim.bench import Change
 
 Found = Mapping[str, Value | None]  # None: no fresh reading
 

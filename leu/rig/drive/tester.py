@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 
 from balise.base.nodes import match_name
 from balise.base.text import StrPath
+from leu.events import Change
 from leu.report.junit import Case
 from leu.rig.drive.generate import generate_scenario
 from leu.rig.drive.judge import judge, judge_start
@@ -14,7 +15,6 @@ from leu.rig.drive.results import Result, summary_of, value_in_words, worst
 from leu.rig.drive.rig import Rig
 from leu.rig.drive.start import reach_start
 from leu.rig.drive.trace import now_ms
-from leu.sim.bench import Change
 from leu.sim.scenario import Scenario
 
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from leu.sim.bench import Change
+from leu.events import Change
 
 SILENT = b""
 

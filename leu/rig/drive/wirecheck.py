@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from leu.events import Change
 from leu.report.junit import Case
 from leu.rig.drive.model import Shown, predict, reach_ms
 from leu.rig.drive.results import AT_REST, value_in_words
@@ -9,7 +10,6 @@ from leu.rig.drive.rig import Rig
 from leu.rig.drive.start import reach_start
 from leu.rig.drive.trace import Value, Write, now_ms
 from leu.rig.drive.wiring import Wiring
-from leu.sim.bench import Change
 
 
 def check_wiring(rig: Rig) -> Iterator[Case]:

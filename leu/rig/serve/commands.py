@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from balise.base.errors import InputError, quote
 from balise.base.nodes import folded, match_name
 from balise.base.quantities import parse_quantity, parse_switch
+from leu.events import Change
 from leu.rig.serve.clock import Clock
 from leu.rig.serve.watchdog import Client
-from leu.sim.bench import Change
 from leu.site.model import Site
 
 ACTIONS = {

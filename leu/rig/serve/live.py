@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
-from leu.events import Event, Noticed, Record
+from leu.events import Change, Event, Noticed, Record
 from leu.rig.serve.display import Display
 from leu.rig.serve.journal.recorder import Recorder
 from leu.rig.serve.journal.writer import Journal
 from leu.rig.serve.watchdog import Client, Watchdog
-from leu.sim.bench import Bench, Change
+from leu.sim.bench import Bench
 from leu.site.model import Site
 
 Doubt = Literal["request", "watchdog", "stall", "damage", "disk"]  # why the inputs count as lost

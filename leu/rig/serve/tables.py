@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from leu.events import Change
 from leu.rig.modbusmap import BLOCK_STRIDE, REGISTER_VALUES, map_site
 from leu.rig.serve.live import LiveLeu
 from leu.rig.serve.watchdog import Client
-from leu.sim.bench import Change
 
 
 class Tables:

@@ -6,11 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from leu.events import Event, LatchChanged, OutputChanged
+from leu.events import Change, Event, LatchChanged, OutputChanged, TrainEvent
 from leu.machine.stream import Stream, bits_before
-from leu.sim.bench import Change
 from leu.sim.cable import Cable
-from leu.sim.train.events import TrainEvent
 from leu.sim.train.neighbours import Agenda, Neighbours, alongside_ms
 from leu.sim.train.reader import CONTACT, air_gap
 from leu.sim.train.route import guarded_ways

@@ -11,8 +11,7 @@ from balise import onboard
 from balise.onboard.passage import Detected, Gatherer
 from balise.onboard.supervision import watched
 from balise.onboard.unit import KMH, Brake, Message, Moment, Unit
-from leu.sim.bench import Change
-from leu.sim.train.events import TrainEvent
+from leu.events import Change, TrainEvent
 from leu.sim.train.motion import Motion
 from leu.sim.train.reader import CONTACT, receive
 from leu.sim.train.route import WAYS, Spot

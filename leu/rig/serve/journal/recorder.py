@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from leu.events import Event
+from leu.events import Change, Event
 from leu.machine.core import memories
 from leu.rig.serve.journal.records import write_memories
 from leu.rig.serve.journal.writer import Journal
-from leu.sim.bench import Bench, Change
+from leu.sim.bench import Bench
 
 FILE_SPAN_MS = 24 * 3600_000
 REST_AWAITED_MS = 3600_000  # a file that begins at rest replays without the files before it

@@ -9,6 +9,7 @@ from typing import Any
 from balise.base.errors import InputError, Place
 from balise.base.nodes import Map, Text
 from balise.base.text import StrPath
+from leu.events import Change
 from leu.rig.serve.journal.records import (
     MALFORMED,
     Damage,
@@ -17,7 +18,7 @@ from leu.rig.serve.journal.records import (
     read_lines,
     read_memories,
 )
-from leu.sim.bench import NO_ASPECT, Change
+from leu.sim.bench import NO_ASPECT
 from leu.sim.scenario import Scenario
 from leu.site.model import Site
 
