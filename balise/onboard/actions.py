@@ -3,13 +3,13 @@
 from collections.abc import Callable, Mapping
 from math import inf
 
-from balise.onboard.modes import Heard, enter, follow_level
-from balise.onboard.unit import Moment, Override, Unit
+from balise.onboard.modes import AcceptedInformation, enter, follow_level
+from balise.onboard.unit import Odometry, Override, Unit
 
 Outcome = Unit | str  # the new state, or why not
 
 
-def _override(unit: Unit, now: Moment) -> Outcome:
+def _override(unit: Unit, now: Odometry) -> Outcome:
     """5.8.2.1 and 5.8.3."""
     values = unit.national.values
     if unit.mode not in ("FS", "SR", "SH", "UN", "PT", "SN"):
@@ -25,7 +25,7 @@ def _override(unit: Unit, now: Moment) -> Outcome:
     return unit._replace(override=override).say("override", "has Override")
 
 
-def _acknowledge(unit: Unit, now: Moment) -> Outcome:
+def _acknowledge(unit: Unit, now: Odometry) -> Outcome:
     """Whatever waits for it: a change of level, a trip, or the mode that Start offered."""
     before = unit
     if unit.acknowledge_by_ms is not None:
@@ -41,7 +41,7 @@ def _acknowledge(unit: Unit, now: Moment) -> Outcome:
     return unit
 
 
-def _start(unit: Unit, now: Moment) -> Outcome:
+def _start(unit: Unit, now: Odometry) -> Outcome:
     """With the train data, which the driver confirms on the way."""
     if now.speed or unit.mode not in ("SB", "PT") or unit.level == "NTC":
         return "only at a standstill in SB or PT, in level 0 or 1"
@@ -49,17 +49,17 @@ def _start(unit: Unit, now: Moment) -> Outcome:
     return unit._replace(offered=mode, train_data=True).say("offer", f"offers {mode}")
 
 
-def _shunt(unit: Unit, now: Moment) -> Outcome:
+def _shunt(unit: Unit, now: Odometry) -> Outcome:
     if now.speed or unit.mode not in ("PT", "SR", "FS", "UN", "SB"):
         return "only at a standstill in PT, SR, FS, UN or SB"
     return enter(unit, "SH", "5", now)._replace(order=None)
 
 
-def _end_shunting(unit: Unit, now: Moment) -> Outcome:
+def _end_shunting(unit: Unit, now: Odometry) -> Outcome:
     return "only at a standstill in SH" if now.speed or unit.mode != "SH" else enter(unit, "SB", "19", now)
 
 
-def _restart(unit: Unit, now: Moment) -> Outcome:
+def _restart(unit: Unit, now: Odometry) -> Outcome:
     """Power off and on. The level and the national values in force survive it (4.10)."""
     if now.speed:
         return "only at a standstill"
@@ -67,19 +67,21 @@ def _restart(unit: Unit, now: Moment) -> Outcome:
     return enter(unit, "SB", "", now)
 
 
-def _select(level: str) -> Callable[[Unit, Moment], Outcome]:
-    def select(unit: Unit, now: Moment) -> Outcome:
+def _select(level: str) -> Callable[[Unit, Odometry], Outcome]:
+    def select(unit: Unit, now: Odometry) -> Outcome:
         if now.speed or unit.mode in ("SH", "TR", "PT"):
             return "only at a standstill, and not in SH, TR or PT"
         if level not in unit.selectable:  # 3.18.4.2.5
             return "the last level order does not list it"
         unit = unit._replace(level=level, offered=None, former_end=inf)
-        return follow_level(unit.say("level", f"changes to level {level} by hand"), Heard(), now)
+        return follow_level(
+            unit.say("level", f"changes to level {level} by hand"), AcceptedInformation(), now
+        )
 
     return select
 
 
-ACTIONS: Mapping[str, Callable[[Unit, Moment], Outcome]] = {
+ACTIONS: Mapping[str, Callable[[Unit, Odometry], Outcome]] = {
     "override": _override,
     "acknowledge": _acknowledge,
     "start": _start,
@@ -91,6 +93,6 @@ ACTIONS: Mapping[str, Callable[[Unit, Moment], Outcome]] = {
 }
 
 
-def act(unit: Unit, action: str, now: Moment) -> Unit:
+def act(unit: Unit, action: str, now: Odometry) -> Unit:
     outcome = ACTIONS[action](unit, now)
     return unit.say("refused", f"refuses {action}: {outcome}") if isinstance(outcome, str) else outcome

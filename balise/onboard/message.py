@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from math import inf
 
 from balise.language import Decoded, Packet
-from balise.onboard.modes import Heard, accept, react, trip
+from balise.onboard.modes import AcceptedInformation, accept, react, trip
 from balise.onboard.unit import (
     NATIONAL_VALUES,
+    GroupMessage,
+    Level1Information,
     LevelOrder,
-    Message,
-    Moment,
-    National,
-    Signalling,
+    NationalValues,
+    Odometry,
     Unit,
     default_national,
 )
@@ -20,20 +20,20 @@ from balise.rules.sent import sent_by, valid_for
 
 LEVELS = {0: "0", 2: "1"}  # M_LEVELTR of the levels that every train has (5.10.2)
 _NOT_IN_PT = ("SB", "SH", "FS", "SR", "UN", "SN", "TR")
-_SIGNALLING = (12, 21, 27, 80)
+_LEVEL_1_PACKETS = (12, 21, 27, 80)
 _ACCEPTED_IN = {  # 4.8.4
     3: _NOT_IN_PT,
     41: _NOT_IN_PT,
     132: ("SH",),
     137: ("SR",),
     254: (*_NOT_IN_PT, "PT"),
-    **dict.fromkeys(_SIGNALLING, ("FS", "SR", "UN", "SN")),  # in SB they would be stored to no effect
+    **dict.fromkeys(_LEVEL_1_PACKETS, ("FS", "SR", "UN", "SN")),  # in SB they would be stored to no effect
 }
 _COVER_MARKERS = (0, 200)
 _OTHER_WAY: Mapping[Direction | None, Direction] = {"nominal": "reverse", "reverse": "nominal"}
 
 
-def read(unit: Unit, message: Message, now: Moment) -> Unit:
+def read(unit: Unit, message: GroupMessage, now: Odometry) -> Unit:
     if not unit.permits(message.backwards):  # 3.14.3.6
         return _ignored(unit, message, "the train moves against its permitted direction")
     passage = [telegram for telegram in message.passage if not _covered(unit, telegram)]
@@ -42,7 +42,7 @@ def read(unit: Unit, message: Message, now: Moment) -> Unit:
         return trip(unit._replace(message="ignored"), ("65",), message.group, now)
     if verdict.causes:
         unit = unit._replace(halting=unit.halting or (verdict.service_brake and unit.mode != "PT"))
-        return rejected(unit, message, verdict)
+        return reject_message(unit, message, verdict)
     if not verdict.accepted:
         return _ignored(unit, message, "for its version" if verdict.ignored else "a virtual cover")
 
@@ -50,7 +50,7 @@ def read(unit: Unit, message: Message, now: Moment) -> Unit:
     if message.backwards and unit.mode != "SH":  # 3.6.3.1.3: the train's orientation counts
         direction = _OTHER_WAY.get(direction)
     unit = unit._replace(position_known=unit.position_known or header["Q_LINK"] == 1)  # 3.6.1.4
-    unit, packets = accepted(unit, message, verdict, direction if unit.position_known else None)
+    unit, packets = accept_message(unit, message, verdict, direction if unit.position_known else None)
     if unit.national.areas and header["NID_C"] not in unit.national.areas:  # 3.18.2.5
         unit = unit._replace(national=default_national())
         unit = unit.say("national", f"returns to the default national values in NID_C {header['NID_C']}")
@@ -58,8 +58,8 @@ def read(unit: Unit, message: Message, now: Moment) -> Unit:
     return _use(_note_covers(unit, packets), usable, message, now)
 
 
-def accepted(
-    unit: Unit, message: Message, verdict: GroupVerdict, direction: Direction | None
+def accept_message(
+    unit: Unit, message: GroupMessage, verdict: GroupVerdict, direction: Direction | None
 ) -> tuple[Unit, list[Packet]]:
     """The packets for a direction, without infill."""
     sent = valid_for((sent for telegram in verdict.used for sent in sent_by(telegram)), direction)
@@ -70,12 +70,12 @@ def accepted(
     return unit._replace(message="accepted").say("read", text), packets
 
 
-def rejected(unit: Unit, message: Message, verdict: GroupVerdict) -> Unit:
+def reject_message(unit: Unit, message: GroupMessage, verdict: GroupVerdict) -> Unit:
     causes = ", ".join(verdict.causes) or "unknown version"
     return unit._replace(message="rejected").say("rejected", f"rejects {message.group}: {causes}")
 
 
-def _ignored(unit: Unit, message: Message, reason: str) -> Unit:
+def _ignored(unit: Unit, message: GroupMessage, reason: str) -> Unit:
     return unit._replace(message="ignored").say("ignored", f"ignores {message.group}: {reason}")
 
 
@@ -93,7 +93,7 @@ def _note_covers(unit: Unit, packets: Sequence[Packet]) -> Unit:
     return unit
 
 
-def _use(unit: Unit, packets: Mapping[int, Packet], message: Message, now: Moment) -> Unit:
+def _use(unit: Unit, packets: Mapping[int, Packet], message: GroupMessage, now: Odometry) -> Unit:
     if 254 in packets:
         unit = unit._replace(default_information=True)
         unit = unit.say("default", f"tells the driver that {message.group} sends a default telegram")
@@ -109,27 +109,27 @@ def _use(unit: Unit, packets: Mapping[int, Packet], message: Message, now: Momen
             unit = unit.say("order", f"stores an order to level {order.levels[0]}")
 
     # Packets are filtered at the old level; only those that level 0 buffers get a second look (4.8.1.3).
-    signalling = Signalling({nid: packets[nid] for nid in _SIGNALLING if nid in packets}, message)
-    heard = Heard(message.group)
+    level_1 = Level1Information({nid: packets[nid] for nid in _LEVEL_1_PACKETS if nid in packets}, message)
+    accepted = AcceptedInformation(message.group)
     if unit.level == "1":
-        unit, heard = accept(unit, signalling, now)
-        heard = heard._replace(stop_if_in_sr=137 in packets and packets[137].raw("Q_SRSTOP") == 0)
-    elif signalling.packets and unit.order and unit.order.levels[0] == "1":
-        unit = unit._replace(buffered=signalling)
+        unit, accepted = accept(unit, level_1, now)
+        accepted = accepted._replace(stop_if_in_sr=137 in packets and packets[137].raw("Q_SRSTOP") == 0)
+    elif level_1.packets and unit.order and unit.order.levels[0] == "1":
+        unit = unit._replace(buffered=level_1)
     if unit.level == "1" or (order and order.at is None and order.levels[0] == "1"):
-        heard = heard._replace(stop_if_in_sh=132 in packets and packets[132].raw("Q_ASPECT") == 0)
-    return react(unit, heard, now)
+        accepted = accepted._replace(stop_if_in_sh=132 in packets and packets[132].raw("Q_ASPECT") == 0)
+    return react(unit, accepted, now)
 
 
-def level_order(packet: Packet, message: Message) -> LevelOrder:
+def level_order(packet: Packet, message: GroupMessage) -> LevelOrder:
     distance = packet.quantity("D_LEVELTR")
     levels = tuple(LEVELS[code] for code in packet.raws("M_LEVELTR") if code in LEVELS)
     return LevelOrder(levels, None if distance is None else message.reference + float(distance))
 
 
-def _national(packet: Packet) -> National:
+def _national(packet: Packet) -> NationalValues:
     values = {name: packet.quantity(name) for name in NATIONAL_VALUES}
-    return National(
+    return NationalValues(
         {name: inf if value is None else float(value) for name, value in values.items()},
         tuple(packet.raws("NID_C")),
     )

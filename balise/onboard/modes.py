@@ -4,15 +4,15 @@ from math import inf
 from typing import NamedTuple
 
 from balise.language import Packet
-from balise.onboard.unit import Authority, Moment, Signalling, Trip, Unit
+from balise.onboard.unit import Level1Information, Odometry, StoredAuthority, Trip, Unit
 
 ACKNOWLEDGE_WITHIN_MS = 5000  # A.3.1
 _ACKNOWLEDGED_CHANGES = (("1", "0"), ("NTC", "1"))  # 5.10.4
 _PROFILES = {21: ("D_GRADIENT", "G_A"), 27: ("D_STATIC", "V_STATIC")}
 
 
-class Heard(NamedTuple):
-    """What got through the filters."""
+class AcceptedInformation(NamedTuple):
+    """What got through the filters of 4.8, as far as it changes a mode."""
 
     group: str | None = None
     trip_order: bool = False
@@ -21,30 +21,30 @@ class Heard(NamedTuple):
     stop_if_in_sh: bool = False
 
 
-def accept(unit: Unit, signalling: Signalling, now: Moment) -> tuple[Unit, Heard]:
+def accept(unit: Unit, level_1: Level1Information, now: Odometry) -> tuple[Unit, AcceptedInformation]:
     """Take level 1 packets. An authority counts only if both profiles cover it (4.8.3)."""
-    packets, reference, heard = (
-        signalling.packets,
-        signalling.message.reference,
-        Heard(signalling.message.group),
+    packets, reference, accepted = (
+        level_1.packets,
+        level_1.message.reference,
+        AcceptedInformation(level_1.message.group),
     )
     for nid in _PROFILES.keys() & packets.keys():
         span = _span(packets[nid], reference, unit.profiles.get(nid))
         unit = unit._replace(profiles={**unit.profiles, nid: span})
     if (packet := packets.get(12)) is None:
-        return unit, heard
+        return unit, accepted
     if packet.raw("V_MAIN") == 0:
-        return unit, heard._replace(trip_order=True)
+        return unit, accepted._replace(trip_order=True)
     lengths = (f.quantity or 0 for f in packet.fields if f.name in ("L_SECTION", "L_ENDSECTION"))
     end = reference + float(sum(lengths))
     spans = (unit.profiles.get(nid, (inf, inf)) for nid in _PROFILES)
     if not all(start <= now.front and end <= until for start, until in spans):
-        return unit.say("authority", "refuses the authority: the profiles do not cover it"), heard
-    unit = unit._replace(authority=Authority(end, float(packet.quantity("V_MAIN") or 0)))
+        return unit.say("authority", "refuses the authority: the profiles do not cover it"), accepted
+    unit = unit._replace(authority=StoredAuthority(end, float(packet.quantity("V_MAIN") or 0)))
     unit = unit.say("authority", f"has an authority for {end - reference:g} m")
     if 80 in packets:
         unit = unit.say("unmodelled", "has a mode profile, which the model leaves out: it runs in FS")
-    return unit, heard._replace(authority=True)
+    return unit, accepted._replace(authority=True)
 
 
 def _span(packet: Packet, reference: float, known: tuple[float, float] | None) -> tuple[float, float]:
@@ -56,7 +56,7 @@ def _span(packet: Packet, reference: float, known: tuple[float, float] | None) -
     return (min(known[0], start) if known and known[1] >= start else start), end
 
 
-def react(unit: Unit, heard: Heard, now: Moment) -> Unit:
+def react(unit: Unit, accepted: AcceptedInformation, now: Odometry) -> Unit:
     """The level first, then the mode, then Override: so the group that ends Override does not trip."""
     old, order = unit.level, unit.order
     if order and unit.mode not in ("SH", "PT") and (order.at is None or now.front >= order.at):
@@ -65,52 +65,52 @@ def react(unit: Unit, heard: Heard, now: Moment) -> Unit:
         if unit.level != old:
             unit = _obeyed(unit, old, order.at is None, now)
         if unit.level != old and unit.level == "1" and buffered:
-            unit, heard = accept(unit, buffered, now)
-    unit = follow_level(unit, heard, now)
-    ends_override = heard.stop_if_in_sr or heard.stop_if_in_sh or heard.authority
-    return end_override(unit, f"{heard.group} was read") if ends_override else unit
+            unit, accepted = accept(unit, buffered, now)
+    unit = follow_level(unit, accepted, now)
+    ends_override = accepted.stop_if_in_sr or accepted.stop_if_in_sh or accepted.authority
+    return end_override(unit, f"{accepted.group} was read") if ends_override else unit
 
 
-def _obeyed(unit: Unit, old: str, immediate: bool, now: Moment) -> Unit:
+def _obeyed(unit: Unit, old: str, immediate: bool, now: Odometry) -> Unit:
     unit = unit._replace(level_order="immediate" if immediate else "announced")
     if (old, unit.level) in _ACKNOWLEDGED_CHANGES:
         unit = unit._replace(acknowledge_by_ms=now.t_ms + ACKNOWLEDGE_WITHIN_MS)
     return unit.say("level", f"changes to level {unit.level} by an {unit.level_order} order")
 
 
-def follow_level(unit: Unit, heard: Heard, now: Moment) -> Unit:
-    """The transition of the highest priority, given the level and what was heard (4.6.2)."""
+def follow_level(unit: Unit, accepted: AcceptedInformation, now: Odometry) -> Unit:
+    """The transition of the highest priority, given the level and what was accepted (4.6.2)."""
     if unit.mode in ("UN", "SN") and unit.level == "1":
         if not unit.override:
-            conditions = _holding({"67": heard.trip_order, "39": not heard.authority})
-            return trip(unit, conditions, heard.group, now) if conditions else enter(unit, "FS", "25", now)
+            conditions = _holding({"67": accepted.trip_order, "39": not accepted.authority})
+            return trip(unit, conditions, accepted.group, now) if conditions else enter(unit, "FS", "25", now)
         unit = enter(unit, "SR", "44", now)._replace(authority=unit.authority)
     conditions = _holding(
         {
-            "18": unit.mode in ("SR", "FS") and heard.trip_order,
-            "54": unit.mode == "SR" and heard.stop_if_in_sr,
-            "49": unit.mode == "SH" and heard.stop_if_in_sh,
+            "18": unit.mode in ("SR", "FS") and accepted.trip_order,
+            "54": unit.mode == "SR" and accepted.stop_if_in_sr,
+            "49": unit.mode == "SH" and accepted.stop_if_in_sh,
         }
     )
     if conditions and not unit.override:
-        return trip(unit, conditions, heard.group, now)
+        return trip(unit, conditions, accepted.group, now)
     if unit.mode in ("SR", "FS", "SN") and unit.level == "0":
         return enter(unit, "UN", "21", now)
-    return enter(unit, "FS", "32", now) if unit.mode == "SR" and heard.authority else unit
+    return enter(unit, "FS", "32", now) if unit.mode == "SR" and accepted.authority else unit
 
 
 def _holding(conditions: dict[str, bool]) -> tuple[str, ...]:
     return tuple(name for name, holds in conditions.items() if holds)
 
 
-def trip(unit: Unit, conditions: tuple[str, ...], group: str | None, now: Moment) -> Unit:
+def trip(unit: Unit, conditions: tuple[str, ...], group: str | None, now: Odometry) -> Unit:
     by = " and ".join(f"[{name}]" if name.isdigit() else name for name in conditions)
     text = f"trips{f' at {group}' if group else ''}{'' if unit.simplified else f' in {unit.mode}'} by {by}"
     unit = unit._replace(trip=Trip(conditions, unit.mode, group, now.front)).say("trip", text)
     return unit._replace(mode="TR", override=None, authority=None, profiles={}, former_end=inf, sr_end=inf)
 
 
-def enter(unit: Unit, mode: str, condition: str, now: Moment) -> Unit:
+def enter(unit: Unit, mode: str, condition: str, now: Odometry) -> Unit:
     unit = unit._replace(mode=mode, offered=None, former_end=inf, sr_end=inf, post_trip=now.front)
     unit = unit.say("mode", f"enters {mode}" + (f" by [{condition}]" if condition else ""))
     if mode == "SR":

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from balise.language import Decoded
-from balise.onboard.unit import Message
+from balise.onboard.unit import GroupMessage
 from balise.rules.passage import direction_of, position
 
 LARGEST_SPACING = 12  # m within a group (SUBSET-040 4.1.1.2)
@@ -12,17 +12,17 @@ CONTACT_REACH = Fraction("1.3")  # nothing is received further from a balise (SU
 REPORTED_BY = float(CONTACT_REACH)
 
 
-class Detected(NamedTuple):
+class DetectedBalise(NamedTuple):
     group: str
     at: float
     telegram: Decoded | None
 
 
-class Gatherer:
+class GroupReader:
     """Tells from the headers and the distances, as a train must, which balises make one message."""
 
     def __init__(self) -> None:
-        self._open: list[Detected] = []
+        self._open: list[DetectedBalise] = []
         self._whole = False
         self._backwards = False
 
@@ -34,7 +34,7 @@ class Gatherer:
         wait = REPORTED_BY if self._whole else LARGEST_SPACING + REPORTED_BY
         return self._open[-1].at + (-wait if self._backwards else wait)
 
-    def add(self, balise: Detected, backwards: bool) -> list[Message]:
+    def add(self, balise: DetectedBalise, backwards: bool) -> list[GroupMessage]:
         """Take a balise; the result is the earlier message, if this balise cannot belong to it."""
         ended = self.close() if self._open and not self._continues(balise, backwards) else []
         self._open.append(balise)
@@ -45,22 +45,22 @@ class Gatherer:
             self._whole = len(self._open) >= size or position(read[-1]) == last
         return ended
 
-    def moved(self, antenna: float, standing: bool) -> list[Message]:
+    def moved(self, antenna: float, standing: bool) -> list[GroupMessage]:
         if (due := self.due) is None:
             return []
         passed = antenna <= due if self._backwards else antenna >= due
         return self.close() if passed or (standing and self._whole) else []
 
-    def close(self) -> list[Message]:
+    def close(self) -> list[GroupMessage]:
         balises, self._open, self._whole = self._open, [], False
         first = [b for b in balises if b.telegram and position(b.telegram) == 0] or balises
         passage = tuple(balise.telegram for balise in balises)
-        return [Message(first[0].group, passage, first[0].at, self._backwards)] if balises else []
+        return [GroupMessage(first[0].group, passage, first[0].at, self._backwards)] if balises else []
 
     def _read(self) -> list[Decoded]:
         return [balise.telegram for balise in self._open if balise.telegram]
 
-    def _continues(self, balise: Detected, backwards: bool) -> bool:
+    def _continues(self, balise: DetectedBalise, backwards: bool) -> bool:
         read = [*self._read(), balise.telegram]
         identities = {(t.header["NID_C"], t.header["NID_BG"]) for t in read if t}
         near = round(abs(balise.at - self._open[-1].at), 3) <= LARGEST_SPACING

@@ -1,18 +1,18 @@
 """The simplified on-board unit of the D3 concept: a balise reader that can apply the emergency brake."""
 
 from balise.language import Packet
-from balise.onboard.message import accepted, level_order, rejected
+from balise.onboard.message import accept_message, level_order, reject_message
 from balise.onboard.modes import trip
-from balise.onboard.unit import Message, Moment, Unit
+from balise.onboard.unit import GroupMessage, Odometry, Unit
 from balise.rules import check_group
 
 
-def read(unit: Unit, message: Message, now: Moment) -> Unit:
+def read(unit: Unit, message: GroupMessage, now: Odometry) -> Unit:
     """The concept does not say what a faulty message does. Here it does nothing, which is the worse case."""
     verdict = check_group(message.passage)
     if not verdict.accepted:
-        return rejected(unit, message, verdict)
-    unit, packets = accepted(unit, message, verdict, verdict.direction)
+        return reject_message(unit, message, verdict)
+    unit, packets = accept_message(unit, message, verdict, verdict.direction)
     orders = [level_order(packet, message) for packet in packets if packet.nid == 41]
     order = next((order for order in orders if order.levels[:1] == ("1",)), None)
     conditions = []
@@ -32,7 +32,7 @@ def _agreed(unit: Unit, packet: Packet) -> bool:
     return packet.nid == 44 and (packet.raw("NID_XUSER"), data) == unit.packet_44
 
 
-def act(unit: Unit, action: str, now: Moment) -> Unit:
+def act(unit: Unit, action: str, now: Odometry) -> Unit:
     if action != "acknowledge":
         if unit.mode == "TR":
             return unit.say("refused", f"refuses {action}: acknowledge the trip first")

@@ -3,13 +3,13 @@
 from math import inf
 from typing import NamedTuple
 
-from balise.onboard.modes import Heard, end_override, react, trip
-from balise.onboard.unit import Moment, Unit
+from balise.onboard.modes import AcceptedInformation, end_override, react, trip
+from balise.onboard.unit import Odometry, Unit
 
 WARNING, SERVICE, EMERGENCY = 4, 5.5, 7.5  # km/h above the ceiling (A.3.1, for limits up to 110 km/h)
 
 
-class Watched(NamedTuple):
+class Deadlines(NamedTuple):
     """Where, when and at which speeds `supervise` may next do something."""
 
     fronts: list[float]
@@ -17,7 +17,7 @@ class Watched(NamedTuple):
     speeds: list[float]
 
 
-def supervise(unit: Unit, now: Moment) -> Unit:
+def supervise(unit: Unit, now: Odometry) -> Unit:
     if unit.waiting and now.front >= unit.waiting[0]:
         changed, national = unit.waiting[1].values != unit.national.values, unit.waiting[1]
         unit = unit._replace(national=national, waiting=None)
@@ -29,10 +29,10 @@ def supervise(unit: Unit, now: Moment) -> Unit:
         unit = end_override(unit, "T_NVOVTRP has elapsed", in_any_mode=True)
     if unit.override and abs(now.front - unit.override.start) >= unit.national.values["D_NVOVTRP"]:
         unit = end_override(unit, "D_NVOVTRP has been run", in_any_mode=True)
-    return _speed(_direction(_overrun(react(unit, Heard(), now), now), now), now)
+    return _speed(_direction(_overrun(react(unit, AcceptedInformation(), now), now), now), now)
 
 
-def _overrun(unit: Unit, now: Moment) -> Unit:
+def _overrun(unit: Unit, now: Odometry) -> Unit:
     """An end of authority counts as passed by the antenna, which is the later case."""
     if unit.mode == "FS" and unit.authority and now.antenna > unit.authority.end:
         return trip(unit, ("12",), None, now)
@@ -48,7 +48,7 @@ def _overrun(unit: Unit, now: Moment) -> Unit:
     return unit
 
 
-def _direction(unit: Unit, now: Moment) -> Unit:
+def _direction(unit: Unit, now: Odometry) -> Unit:
     if not now.speed:
         return unit._replace(halting=False, rest=now.front)
     if unit.halting:
@@ -63,7 +63,7 @@ def _direction(unit: Unit, now: Moment) -> Unit:
     return unit
 
 
-def _speed(unit: Unit, now: Moment) -> Unit:
+def _speed(unit: Unit, now: Odometry) -> Unit:
     excess = abs(now.speed) - unit.limit
     if unit.overspeed == "emergency":
         return unit if now.speed else unit._replace(overspeed="none")
@@ -80,7 +80,7 @@ def _speed(unit: Unit, now: Moment) -> Unit:
     return unit.say("overspeed", f"is too fast for the limit of {unit.limit:g} km/h")
 
 
-def watched(unit: Unit, now: Moment) -> Watched:
+def deadlines(unit: Unit, now: Odometry) -> Deadlines:
     values, behind = unit.national.values, now.front - now.antenna
     fronts = [unit.sr_end, unit.former_end + behind]
     times = [] if unit.acknowledge_by_ms is None else [unit.acknowledge_by_ms]
@@ -97,4 +97,4 @@ def watched(unit: Unit, now: Moment) -> Watched:
         fronts.append(unit.post_trip - values["D_NVPOTRP"])
     if unit.mode == "SB" or not unit.permits(now.speed < 0):
         fronts += [unit.rest + way * values["D_NVROLL"] for way in (1, -1)]
-    return Watched(fronts, times, [unit.limit + margin for margin in (0, WARNING, SERVICE)])
+    return Deadlines(fronts, times, [unit.limit + margin for margin in (0, WARNING, SERVICE)])

@@ -20,14 +20,16 @@ NATIONAL_VALUES = (
 Brake = Literal["none", "service", "emergency"]
 
 
-class Moment(NamedTuple):
+class Odometry(NamedTuple):
+    """Where the train is at one time, and how fast."""
+
     t_ms: int
     front: float
     antenna: float
     speed: float  # km/h; negative while the train moves backwards
 
 
-class Message(NamedTuple):
+class GroupMessage(NamedTuple):
     """One passage over a group."""
 
     group: str  # its name in the site, for reports only
@@ -36,7 +38,7 @@ class Message(NamedTuple):
     backwards: bool = False
 
 
-class National(NamedTuple):
+class NationalValues(NamedTuple):
     values: Mapping[str, float]  # in km/h, m and s
     areas: tuple[int, ...] = ()  # NID_C; empty: valid everywhere
 
@@ -46,14 +48,14 @@ class LevelOrder(NamedTuple):
     at: float | None  # None: immediate
 
 
-class Signalling(NamedTuple):
+class Level1Information(NamedTuple):
     """The level 1 packets of a message, by number."""
 
     packets: Mapping[int, Packet]
-    message: Message
+    message: GroupMessage
 
 
-class Authority(NamedTuple):
+class StoredAuthority(NamedTuple):
     end: float
     speed: float
 
@@ -78,17 +80,17 @@ class Remark(NamedTuple):
 class Unit(NamedTuple):
     level: str
     mode: str
-    national: National
+    national: NationalValues
     highest_x: int
     position_known: bool = True
     train_data: bool = True
     packet_44: tuple[int, str] | None = None  # what stops a simplified unit: NID_XUSER and data
-    waiting: tuple[float, National] | None = None  # national values, and where they start
+    waiting: tuple[float, NationalValues] | None = None  # national values, and where they start
     covers: frozenset[tuple[int | None, int | None]] = frozenset()  # NID_C and NID_VBCMK
     selectable: tuple[str, ...] = ("0", "1")
     order: LevelOrder | None = None
-    buffered: Signalling | None = None
-    authority: Authority | None = None
+    buffered: Level1Information | None = None
+    authority: StoredAuthority | None = None
     profiles: Mapping[int, tuple[float, float]] = {}  # packets 21 and 27: from, to
     former_end: float = inf
     sr_end: float = inf
@@ -133,8 +135,8 @@ class Unit(NamedTuple):
 
 
 @cache
-def default_national() -> National:
+def default_national() -> NationalValues:
     """The values of A.3.2, as the language's data has them."""
     variables = version_named("2.1").variables
     quantities = {name: split_quantity(variables[name].national) for name in NATIONAL_VALUES}
-    return National({name: float(value[0]) if value else inf for name, value in quantities.items()})
+    return NationalValues({name: float(value[0]) if value else inf for name, value in quantities.items()})

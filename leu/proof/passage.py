@@ -7,8 +7,8 @@ from typing import NamedTuple
 from balise import onboard
 from balise.base.errors import NOWHERE
 from balise.language import Decoded
-from balise.onboard.passage import REPORTED_BY, Detected, Gatherer
-from balise.onboard.unit import KMH, Moment, Unit
+from balise.onboard.passage import REPORTED_BY, DetectedBalise, GroupReader
+from balise.onboard.unit import KMH, Odometry, Unit
 from leu.proof.draft import Draft
 from leu.sim.train.file import UnitSpec
 from leu.sim.train.route import WAYS, layout_of
@@ -59,13 +59,14 @@ class Ground:
         before, after = self.span(group, way)
         if action:
             unit = onboard.act(unit, action, moment(before, 0))
-        gatherer = Gatherer()
+        group_reader = GroupReader()
         balises = (
-            Detected(group.name, way * at, t) for at, t in zip(self.layout[group.name], read, strict=True)
+            DetectedBalise(group.name, way * at, t)
+            for at, t in zip(self.layout[group.name], read, strict=True)
         )
-        messages = [m for b in sorted(balises, key=lambda b: b.at) for m in gatherer.add(b, False)]
+        messages = [m for b in sorted(balises, key=lambda b: b.at) for m in group_reader.add(b, False)]
         # With no header to go by, a train waits for a further balise before it reacts.
-        messages += gatherer.moved(after - ANTENNA, False) if any(read) else gatherer.close()
+        messages += group_reader.moved(after - ANTENNA, False) if any(read) else group_reader.close()
         for message in messages:
             unit = onboard.read(unit, message, moment(after, SPEED))
         return unit
@@ -109,8 +110,8 @@ def own_track(group: Group) -> tuple[str, ...]:
     return (group.track,) if group.track else ()
 
 
-def moment(front: float, speed: float) -> Moment:
-    return Moment(0, front, front - ANTENNA, speed)
+def moment(front: float, speed: float) -> Odometry:
+    return Odometry(0, front, front - ANTENNA, speed)
 
 
 def metres(position: float) -> str:

@@ -9,7 +9,7 @@ from balise.base.errors import InputError, Place, quote
 from balise.base.nodes import match_keys, match_name, place_of
 from balise.base.quantities import parse_quantity
 from balise.onboard import ETCS_ACTIONS, SIMPLIFIED_ACTIONS
-from balise.onboard.unit import NATIONAL_VALUES, Authority, National, Unit, default_national
+from balise.onboard.unit import NATIONAL_VALUES, NationalValues, StoredAuthority, Unit, default_national
 from leu.sim.train.file import MODES_OF_LEVEL, DriveSpec, TrainSpec, UnitSpec
 from leu.sim.train.route import WAYS, Layout, Route, check_tracks, route_of
 from leu.site.model import Site
@@ -88,7 +88,7 @@ def unit_of(spec: UnitSpec, front: float = 0, way: int = 1) -> Unit:
         spec.version,
         position_known=spec.position == "known",
         train_data=spec.train_data and mode not in ("SH", "SB"),
-        authority=Authority(end, inf) if mode == "FS" else None,
+        authority=StoredAuthority(end, inf) if mode == "FS" else None,
         profiles=dict.fromkeys((21, 27), (-inf, end)) if mode == "FS" else {},
         sr_end=front + national.values["D_NVSTFF"] if mode == "SR" else inf,
         rest=front,
@@ -106,13 +106,13 @@ def _packet_44(spec: UnitSpec) -> tuple[int, str] | None:
     return spec.packet_44.NID_XUSER, data
 
 
-def _national(spec: UnitSpec) -> National:
+def _national(spec: UnitSpec) -> NationalValues:
     values = dict(default_national().values)
     for name, text in match_keys(spec.national, NATIONAL_VALUES, spec.place, "national value").items():
         values[name] = float(parse_quantity(text, _UNITS[name[0]], place_of(text)))
         if values[name] < 0:
             raise InputError(f"{name} cannot be negative", place_of(text))
-    return National(values)
+    return NationalValues(values)
 
 
 def present(journey: Journey, at_ms: int, place: Place) -> Journey:

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from balise import onboard
-from balise.onboard.passage import Detected, Gatherer
-from balise.onboard.supervision import watched
-from balise.onboard.unit import KMH, Brake, Message, Moment, Unit
+from balise.onboard.passage import DetectedBalise, GroupReader
+from balise.onboard.supervision import deadlines
+from balise.onboard.unit import KMH, Brake, GroupMessage, Odometry, Unit
 from leu.events import Change, TrainEvent
 from leu.sim.train.motion import Motion
 from leu.sim.train.reader import CONTACT, receive
@@ -33,14 +33,14 @@ class Train:
         self.past_last_group = False
         self._air_gap = air_gap
         self._length = float(self.spec.length)
-        self._gatherer = Gatherer()
+        self._group_reader = GroupReader()
         self._contacts: dict[int, int] = {}  # the index of each spot under the antenna, and since when
         self._heading = 1 if self.motion.speed else 0  # of its latest movement; -1: backwards
 
     @property
-    def now(self) -> Moment:
+    def now(self) -> Odometry:
         front = self.motion.front
-        return Moment(self.t_ms, front, front - float(self.spec.antenna), self.motion.speed * KMH)
+        return Odometry(self.t_ms, front, front - float(self.spec.antenna), self.motion.speed * KMH)
 
     @property
     def position(self) -> float:
@@ -84,7 +84,7 @@ class Train:
         self.t_ms = t_ms
         if self.motion.speed:
             self._heading = int(copysign(1, self.motion.speed))
-        messages: list[Message] = []
+        messages: list[GroupMessage] = []
         for index, spot in enumerate(self.route.spots):
             over = abs(self.way * spot.at - self.now.antenna) <= CONTACT
             if over and index not in self._contacts:
@@ -93,7 +93,7 @@ class Train:
                     yield self.event("c4", f"powers the balise of {output}", Change("c4", output))
             elif not over and index in self._contacts:
                 messages += self._leave(spot, self._contacts.pop(index))
-        for message in messages + self._gatherer.moved(self.now.antenna, not self.motion.speed):
+        for message in messages + self._group_reader.moved(self.now.antenna, not self.motion.speed):
             yield from self._take(onboard.read(self.unit, message, self.now))
         if moved and not self.motion.speed:
             yield self.event("standstill", "stands still")
@@ -124,19 +124,19 @@ class Train:
     def next_ms(self) -> int | None:
         """When something may next happen to it."""
         behind, length = float(self.spec.antenna), self._length
-        fronts, times, speeds = watched(self.unit, self.now)
+        fronts, times, speeds = deadlines(self.unit, self.now)
         fronts += [self.way * s.at + behind + side for s in self.route.spots for side in (-CONTACT, CONTACT)]
         fronts += [self.way * sensor.at + end for sensor in self.route.sensors for end in (0, length)]
-        if (due := self._gatherer.due) is not None:
+        if (due := self._group_reader.due) is not None:
             fronts.append(due + behind)
         moving = self.motion.next_ms(fronts, (speed / KMH for speed in speeds))
         return min((t_ms for t_ms in (*times, moving) if t_ms is not None and t_ms > self.t_ms), default=None)
 
-    def _leave(self, spot: Spot, since_ms: int) -> list[Message]:
+    def _leave(self, spot: Spot, since_ms: int) -> list[GroupMessage]:
         if (bits := self._air_gap(spot.balise, since_ms, self.t_ms)) is None:
             return []
-        detected = Detected(spot.balise.group, self.way * spot.at, receive(bits, self.spec.reports))
-        return self._gatherer.add(detected, self._heading < 0)
+        detected = DetectedBalise(spot.balise.group, self.way * spot.at, receive(bits, self.spec.reports))
+        return self._group_reader.add(detected, self._heading < 0)
 
     def _take(self, unit: Unit) -> Iterator[TrainEvent]:
         self.unit = unit._replace(remarks=())
