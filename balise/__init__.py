@@ -11,18 +11,28 @@ _HOMES = {
     "balise.api": ("decode", "diff", "encode", "shape", "unshape", "verify"),
     "balise.base.errors": ("BaliseError", "CheckError", "InputError", "Place"),
     "balise.base.findings": ("Finding", "has_error"),
-    "balise.coding": ("check_many", "shape_all", "shape_many"),
-    "balise.coding.receiver": ("Receiver", "receive_bits"),
+    "balise.coding": ("CodingVerdict", "Shaping", "check_many", "shape_all", "shape_many"),
+    "balise.coding.receiver": ("Receiver", "Reception", "receive_bits"),
     "balise.compare.design": ("Capture", "compare_with_design", "read_design"),
     "balise.compare.verify": ("verify_inputs",),
     "balise.files": ("Entry", "read_telegrams", "write_entries"),
     "balise.language": ("Decoded", "read_source", "to_source", "version_named"),
     "balise.rules": ("RULES", "check_group", "check_telegram"),
     "balise.rules.encoding": ("read_checked",),
-    "balise.wave.compose": ("Order", "write_telegrams"),
-    "balise.wave.signals.faults": ("Faults",),
-    "balise.wave.receive": ("Hints", "open_analysis", "receive_capture"),
-    "balise.wave.write": ("Silence", "Waveform", "write_waveform"),
+    "balise.wave.compose": ("Order", "WrittenWaveform", "write_telegrams"),
+    "balise.wave.signals.faults": ("Faults", "InjectedFault"),
+    "balise.wave.signals.modulate": ("BitClock",),
+    "balise.wave.timeline.events": ("CaptureEvent",),
+    "balise.wave.timeline.judge": ("BitRate",),
+    "balise.wave.receive": (
+        "CaptureAnalysis",
+        "CaptureReport",
+        "Hints",
+        "JudgedEvent",
+        "open_analysis",
+        "receive_capture",
+    ),
+    "balise.wave.write": ("GeneratorSettings", "Silence", "Waveform", "write_waveform"),
 }
 __all__ = [name for names in _HOMES.values() for name in names]
 
@@ -42,8 +52,18 @@ if TYPE_CHECKING:
         Place as Place,
     )
     from balise.base.findings import Finding as Finding, has_error as has_error
-    from balise.coding import check_many as check_many, shape_all as shape_all, shape_many as shape_many
-    from balise.coding.receiver import Receiver as Receiver, receive_bits as receive_bits
+    from balise.coding import (
+        CodingVerdict as CodingVerdict,
+        Shaping as Shaping,
+        check_many as check_many,
+        shape_all as shape_all,
+        shape_many as shape_many,
+    )
+    from balise.coding.receiver import (
+        Receiver as Receiver,
+        Reception as Reception,
+        receive_bits as receive_bits,
+    )
     from balise.compare.design import (
         Capture as Capture,
         compare_with_design as compare_with_design,
@@ -59,14 +79,29 @@ if TYPE_CHECKING:
     )
     from balise.rules import RULES as RULES, check_group as check_group, check_telegram as check_telegram
     from balise.rules.encoding import read_checked as read_checked
-    from balise.wave.compose import Order as Order, write_telegrams as write_telegrams
+    from balise.wave.compose import (
+        Order as Order,
+        WrittenWaveform as WrittenWaveform,
+        write_telegrams as write_telegrams,
+    )
     from balise.wave.receive import (
+        CaptureAnalysis as CaptureAnalysis,
+        CaptureReport as CaptureReport,
         Hints as Hints,
+        JudgedEvent as JudgedEvent,
         open_analysis as open_analysis,
         receive_capture as receive_capture,
     )
-    from balise.wave.signals.faults import Faults as Faults
-    from balise.wave.write import Silence as Silence, Waveform as Waveform, write_waveform as write_waveform
+    from balise.wave.signals.faults import Faults as Faults, InjectedFault as InjectedFault
+    from balise.wave.signals.modulate import BitClock as BitClock
+    from balise.wave.timeline.events import CaptureEvent as CaptureEvent
+    from balise.wave.timeline.judge import BitRate as BitRate
+    from balise.wave.write import (
+        GeneratorSettings as GeneratorSettings,
+        Silence as Silence,
+        Waveform as Waveform,
+        write_waveform as write_waveform,
+    )
 else:
 
     def __getattr__(name):

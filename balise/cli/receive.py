@@ -7,9 +7,9 @@ from balise.base.writing import refuse_overwrite
 from balise.cli.quantity import FREQUENCY, TIME
 from balise.cli.shell import json_option, report, say, say_json, warn
 from balise.wave.files.choose import READABLE
+from balise.wave.plot import check_plot, draw
 from balise.wave.receive import SIGNALS, Hints, open_analysis
-from balise.wave.timeline.plot import check_plot, draw
-from balise.wave.timeline.summary import json_records, text_lines
+from balise.wave.summary import json_records, text_lines
 
 
 @click.command("receive")

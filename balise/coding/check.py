@@ -22,7 +22,7 @@ _FAILS = [tuple(rule for i, rule in enumerate(RULES) if code >> i & 1) for code 
 _FORMATS = {form.shaped_bytes: form for form in (SHORT, LONG)}
 
 
-class Verdict(NamedTuple):
+class CodingVerdict(NamedTuple):
     """What the checker makes of one telegram."""
 
     shaped: bytes  # upright, with zero padding
@@ -42,7 +42,7 @@ class Inspection(NamedTuple):
     esb: Rows
 
 
-def check_many(telegrams: Sequence[bytes]) -> list[Verdict]:
+def check_many(telegrams: Sequence[bytes]) -> list[CodingVerdict]:
     """Test and unshape telegrams of 43 or 128 bytes. An inverted one is read, and fails `control-bits`."""
     return map_batches(_verdicts, telegrams, _FORMATS, "a shaped telegram", BATCH)
 
@@ -72,7 +72,7 @@ def inspect(form: Format, telegrams: Bytes) -> Inspection:
     return Inspection(codes, inverted, intact & (control == CONTROL), unshape(form, words, sb), sb, esb)
 
 
-def _verdicts(form: Format, telegrams: Bytes) -> list[Verdict]:
+def _verdicts(form: Format, telegrams: Bytes) -> list[CodingVerdict]:
     found = inspect(form, telegrams)
     upright = telegrams.copy()
     upright[found.inverted] ^= 0xFF
@@ -81,4 +81,4 @@ def _verdicts(form: Format, telegrams: Bytes) -> list[Verdict]:
     for index in np.flatnonzero(~found.readable).tolist():
         users[index] = None
     fails = map(_FAILS.__getitem__, found.broken.tolist())
-    return records(Verdict, rows_as_bytes(upright), users, found.inverted.tolist(), fails)
+    return records(CodingVerdict, rows_as_bytes(upright), users, found.inverted.tolist(), fails)

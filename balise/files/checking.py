@@ -5,7 +5,7 @@ from itertools import repeat
 
 from balise.base.errors import NOWHERE
 from balise.base.findings import Finding
-from balise.coding import Verdict, check_many
+from balise.coding import CodingVerdict, check_many
 from balise.files.cut import CUT, bits_of, filled_up
 from balise.files.records import Record, from_columns
 from balise.files.values import Value, to_record, without_padding
@@ -61,7 +61,7 @@ def _or_cut(telegram: Telegram, record: Record) -> Telegram:
     return telegram
 
 
-def _join(record: Record, verdict: Verdict | None) -> Telegram:
+def _join(record: Record, verdict: CodingVerdict | None) -> Telegram:
     file, line, user, _, name, findings, error = record
     if verdict is None:
         return Telegram(file, line, name, user, findings=findings, error=error)
@@ -73,7 +73,7 @@ def _join(record: Record, verdict: Verdict | None) -> Telegram:
     return Telegram(file, line, name, verdict.user, verdict.shaped, verdict.inverted, verdict.fails, findings)
 
 
-def _look_closer(verdict: Verdict) -> tuple[Verdict, list[Finding]]:
+def _look_closer(verdict: CodingVerdict) -> tuple[CodingVerdict, list[Finding]]:
     """Readers give a telegram from any bit, and a short one three times over. Neither is damage."""
     if "check-bits" not in verdict.fails:
         return verdict, []
@@ -96,7 +96,7 @@ def _look_closer(verdict: Verdict) -> tuple[Verdict, list[Finding]]:
     return verdict, remarks
 
 
-def _coding_findings(verdict: Verdict) -> Iterator[Finding]:
+def _coding_findings(verdict: CodingVerdict) -> Iterator[Finding]:
     if verdict.inverted:
         yield INVERTED
     for rule in verdict.fails:

@@ -12,7 +12,7 @@ from balise.base.findings import Finding
 from balise.wave.standard import BIT
 
 Array = NDArray[Any]
-Signal = Literal["bits", "dbpl", "fsk", "iq"]
+Modulation = Literal["bits", "dbpl", "fsk", "iq"]
 
 # Beside 0 and 1, a bit time may hold:
 ERASED = 2  # a signal that is no bit
@@ -21,23 +21,25 @@ SILENT = 3  # no signal
 BLOCK_BYTES = 1 << 19
 
 
-class Piece(NamedTuple):
+class ChannelBlock(NamedTuple):
     """A stretch of one channel. With `times`, each value holds until the next, and NaN changes nothing."""
 
     values: Array
     times: Array | None = None
 
 
-Block = Callable[[int], Piece]  # a stretch of the capture, which unpacks only the channel asked for
+CaptureBlock = Callable[
+    [int], ChannelBlock
+]  # a stretch of the capture, which unpacks only the channel asked for
 
 
 @dataclass
-class Capture:
+class CaptureStream:
     """An opened file. `blocks` raises InputError where the file is damaged, after all that came before."""
 
     content: Literal["bits", "samples", "edges"]
     channels: tuple[str, ...]
-    blocks: Iterator[Block]
+    blocks: Iterator[CaptureBlock]
     rate: float = 0.0  # samples a second, if known
     start: float = 0.0  # the time of the first sample
     is_iq: bool = False
@@ -49,14 +51,14 @@ class Capture:
         return 1 / self.rate if self.content == "samples" else BIT
 
 
-class Bits(NamedTuple):
+class TimedBits(NamedTuple):
     """Demodulated bits or ERASED, and the time at which each begins. A leap in time is silence."""
 
     values: Array
     times: Array
 
 
-NO_BITS = Bits(np.empty(0, np.uint8), np.empty(0))
+NO_BITS = TimedBits(np.empty(0, np.uint8), np.empty(0))
 
 
 @dataclass
@@ -72,8 +74,8 @@ class Rendering:
     edges: Iterator[tuple[Array, Array]]  # times and logic levels; the last row marks the end
 
 
-def columns(table: Array) -> Block:
-    return lambda channel: Piece(table[:, channel])
+def columns(table: Array) -> CaptureBlock:
+    return lambda channel: ChannelBlock(table[:, channel])
 
 
 def need_rate(rate: float | None, place: Place) -> float:

@@ -11,9 +11,9 @@ from balise.base.text import StrPath
 from balise.coding import check_many, format_of
 from balise.wave.capture import Array, format_rate, format_time
 from balise.wave.files.choose import WRITERS
-from balise.wave.signals.faults import Fault, Faults, place_faults, with_faults
+from balise.wave.signals.faults import Faults, InjectedFault, place_faults, with_faults
 from balise.wave.standard import BIT_RATE, C6_TOLERANCE, LONGEST_STRING, SHORTEST_STRING
-from balise.wave.write import CHUNK, Setup, Waveform, set_up, write_symbols
+from balise.wave.write import CHUNK, GeneratorSettings, Waveform, set_up, write_symbols
 
 MAX_BITS = 3600 * BIT_RATE
 _LISTED = 20  # faults in the text; the JSON has them all
@@ -32,13 +32,13 @@ class Order(NamedTuple):
     loop: bool = False
 
 
-class Written(NamedTuple):
+class WrittenWaveform(NamedTuple):
     """`copies` says how often a loop had to be laid end to end to become seamless."""
 
-    setup: Setup
+    setup: GeneratorSettings
     bits: int
     copies: int
-    faults: list[Fault]
+    faults: list[InjectedFault]
     order: Order
 
     def lines(self, name: str) -> Iterator[str]:
@@ -85,7 +85,7 @@ def write_telegrams(
     *,
     form: str | None = None,
     allow_invalid: bool = False,
-) -> Written:
+) -> WrittenWaveform:
     """Write shaped telegrams, one after the other. One that breaks the coding needs `allow_invalid`."""
     order, setup = order or Order(), set_up(path, waveform or Waveform(), form)
     _check_telegrams(telegrams, allow_invalid)
@@ -108,7 +108,7 @@ def write_telegrams(
     if order.loop:
         copies, setup = _seamless(setup, total, sum(int((part == 0).sum()) for part in symbols()))
     write_symbols(path, (part for _ in range(copies) for part in symbols()), setup, order.loop)
-    return Written(setup, total * copies, copies, placed, order)
+    return WrittenWaveform(setup, total * copies, copies, placed, order)
 
 
 def _check_telegrams(telegrams: Sequence[bytes], allow_invalid: bool) -> None:
@@ -145,7 +145,7 @@ def _unroll(sequence: list[_Run]) -> Iterator[Array]:
         yield from (block[: bits - done] for done in range(0, bits, len(block)))
 
 
-def _seamless(setup: Setup, bits: int, zeros: int) -> tuple[int, Setup]:
+def _seamless(setup: GeneratorSettings, bits: int, zeros: int) -> tuple[int, GeneratorSettings]:
     """The copies needed, and frequencies moved so that each fits the file a whole number of times."""
     if setup.signal == "bits":
         return (8 // math.gcd(bits, 8) if setup.form == "bin" else 1), setup

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, NamedTuple
 from balise.base.errors import InputError, Place, quote, suggest
 from balise.base.findings import Finding, has_error
 from balise.base.text import StrPath, name_of
-from balise.wave.capture import Bits, Block, Capture, format_rate, format_time
+from balise.wave.capture import CaptureBlock, CaptureStream, TimedBits, format_rate, format_time
 from balise.wave.files.choose import BIT_FORMS, READABLE, form_to_read, open_capture
-from balise.wave.files.source import Source, open_source
-from balise.wave.signals.channels import Route, choose_route, demodulator_for, possible_routes
+from balise.wave.files.reading import CaptureFile, open_capture_file
+from balise.wave.signals.channels import Tuning, choose_tuning, demodulator_for, possible_tunings
 from balise.wave.signals.dbpl import DbplDemodulator
-from balise.wave.signals.diagnose import Seen, too_slow, why_nothing
-from balise.wave.timeline.events import Event, Timeline
+from balise.wave.timeline.diagnose import SignalStatistics, too_slow, why_nothing
+from balise.wave.timeline.events import CaptureEvent, Timeline
 from balise.wave.timeline.judge import BitRate, EventJudge, RateMeter, judge_other_rate, judge_rate
 
 if TYPE_CHECKING:
@@ -42,18 +42,18 @@ class Hints(NamedTuple):
     timescale: float | None = None  # the seconds in one unit of a VCD's or CSV's times; overrides the file's
 
 
-class Judged(NamedTuple):
+class JudgedEvent(NamedTuple):
     """An event, what there is to say about it, and for a telegram how it compares with the design."""
 
-    event: Event
+    event: CaptureEvent
     findings: tuple[Finding, ...]
     match: "Match | None" = None
 
 
-class Analysis:
+class CaptureAnalysis:
     """An opened capture. `events` reads it; the other attributes are complete once that has ended."""
 
-    def __init__(self, source: Source, place: Place, hints: Hints, keep: bool) -> None:
+    def __init__(self, source: CaptureFile, place: Place, hints: Hints, keep: bool) -> None:
         self._source, self.place, self._hints, self._keep = source, place, hints, keep
         self.findings: list[Finding] = []  # on the capture as a whole
         self.damage: InputError | None = None  # why the file could not be read to its end
@@ -62,22 +62,22 @@ class Analysis:
         self._failed = False
         self.form, notes = (hints.form, []) if hints.form else form_to_read(source, place, hints.rate)
         self.findings += notes
-        self.route: Route | None = None
+        self.tuning: Tuning | None = None
         if self.form in BIT_FORMS and hints.rate is None:  # there is no choice, so one pass will do
             self.capture = self.reopen(last=not keep)
-            (self.route,) = self._routes(self.capture)
+            (self.tuning,) = self._tunings(self.capture)
             return
-        if routes := self._routes(capture := self.reopen()):
-            self.route = routes[0]
+        if tunings := self._tunings(capture := self.reopen()):
+            self.tuning = tunings[0]
             is_named = capture.is_iq or hints.signal is not None or hints.tuned is not None
-            if len(routes) > 1 or (
-                capture.content == "samples" and (self.route.signal == "dbpl" or not is_named)
+            if len(tunings) > 1 or (
+                capture.content == "samples" and (self.tuning.signal == "dbpl" or not is_named)
             ):
-                self.route, notes = choose_route(routes, capture, place, is_named)
+                self.tuning, notes = choose_tuning(tunings, capture, place, is_named)
                 self.findings += notes
         self.capture = self.reopen(last=not keep)
 
-    def reopen(self, last: bool = False) -> Capture:
+    def reopen(self, last: bool = False) -> CaptureStream:
         capture = open_capture(
             self._source, self.form, self.place, self._hints.rate, self._hints.timescale, last
         )
@@ -87,22 +87,27 @@ class Analysis:
             )
         return capture
 
-    def _routes(self, capture: Capture) -> list[Route]:
-        return possible_routes(
+    def _tunings(self, capture: CaptureStream) -> list[Tuning]:
+        return possible_tunings(
             capture, self.place, self._hints.signal, self._hints.channel, self._hints.tuned
         )
 
     @property
+    def route(self) -> Tuning | None:
+        """The name under which `tuning` was released."""
+        return self.tuning
+
+    @property
     def channel(self) -> str | None:
-        if self.route is None or self.route.signal == "bits":
+        if self.tuning is None or self.tuning.signal == "bits":
             return None
-        return ",".join(self.capture.channels[index] for index in self.route.channels)
+        return ",".join(self.capture.channels[index] for index in self.tuning.channels)
 
     @property
     def description(self) -> str:
         parts = [self.form, format_rate(self.capture.rate) if self.capture.rate else ""]
-        if self.route:
-            parts.insert(0, _NAMES[self.route.signal])
+        if self.tuning:
+            parts.insert(0, _NAMES[self.tuning.signal])
             parts.append(f"channel {self.channel}" if len(self.capture.channels) > 1 else "")
         return ", ".join(filter(None, parts))
 
@@ -110,53 +115,53 @@ class Analysis:
     def status(self) -> int:
         return 2 if self.damage else int(self._failed or has_error(self.findings))
 
-    def events(self, design: "Design | None" = None, partial: bool = False) -> Iterator[Judged]:
+    def events(self, design: "Design | None" = None, partial: bool = False) -> Iterator[JudgedEvent]:
         """Each event in order of time. Memory stays flat. If `partial`, some of the design may go unseen."""
-        if self.route is None:
+        if self.tuning is None:
             self.findings += [*self.capture.findings, _nothing(too_slow(self.capture))]
         else:
-            yield from self._judged(self.route, design)
+            yield from self._judged(self.tuning, design)
         if design:
             from balise.compare.design import PLACE_AND_STATE  # slow to import, and loaded with a design
 
             self.findings += [*design.notes, *design.never_seen(partial), PLACE_AND_STATE]
 
-    def _judged(self, route: Route, design: "Design | None") -> Iterator[Judged]:
-        seen, judge = Seen(), EventJudge(route.signal)
+    def _judged(self, tuning: Tuning, design: "Design | None") -> Iterator[JudgedEvent]:
+        seen, judge = SignalStatistics(), EventJudge(tuning.signal)
         telegrams = faults = lost = 0
-        for event in self._timeline(route, seen):
+        for event in self._timeline(tuning, seen):
             match = _match(design, event, self.place)
             findings = judge.judge(event) + (match.findings if match else ())
             self._failed |= has_error(findings)
             telegrams += event.reception is not None
             if event.kind == "unreadable":
                 faults, lost = faults + 1, lost + event.bits
-            yield Judged(event, findings, match)
+            yield JudgedEvent(event, findings, match)
         self.findings += self.capture.findings
         if not telegrams:
-            self.findings.append(_nothing(why_nothing(seen, self.capture, self.form, route.signal)))
+            self.findings.append(_nothing(why_nothing(seen, self.capture, self.form, tuning.signal)))
         elif faults:
             self.findings.append(_unreadable(faults, lost))
-        if route.signal == "dbpl" and (telegrams or (self.bit_rate and self.bit_rate.verdict != "brief")):
+        if tuning.signal == "dbpl" and (telegrams or (self.bit_rate and self.bit_rate.verdict != "brief")):
             self.findings.append(judge_rate(self.bit_rate))
         elif telegrams:
-            self.findings.append(judge_other_rate(self.bit_rate, route.signal))
+            self.findings.append(judge_other_rate(self.bit_rate, tuning.signal))
 
-    def _timeline(self, route: Route, seen: Seen) -> Iterator[Event]:
+    def _timeline(self, tuning: Tuning, seen: SignalStatistics) -> Iterator[CaptureEvent]:
         meter, timeline = RateMeter(1 / self.capture.rate if self.capture.rate else 0.0), None
-        slack = 0 if route.signal == "bits" and self.form in ("bits", "unpacked") else _PADDING
-        for bits in self._demodulate(route, seen):
+        slack = 0 if tuning.signal == "bits" and self.form in ("bits", "unpacked") else _PADDING
+        for bits in self._demodulate(tuning, seen):
             timeline = timeline or Timeline(self.start, slack)
             seen.count(bits)
-            if route.signal != "bits":
+            if tuning.signal != "bits":
                 meter.feed(bits)
             yield from timeline.feed(bits)
         yield from (timeline or Timeline(self.start, slack)).finish(self.end)
         self.bit_rate, seen.duration = meter.result(), self.end - self.start
 
-    def _demodulate(self, route: Route, seen: Seen) -> Iterator[Bits]:
-        demodulator = demodulator_for(route, self.capture)
-        for block in self._blocks(route.channels[0]):
+    def _demodulate(self, tuning: Tuning, seen: SignalStatistics) -> Iterator[TimedBits]:
+        demodulator = demodulator_for(tuning, self.capture)
+        for block in self._blocks(tuning.channels[0]):
             yield from demodulator.feed(block)
         yield from demodulator.finish()
         if isinstance(demodulator, DbplDemodulator):
@@ -165,7 +170,7 @@ class Analysis:
                 cause = f"glitches or bouncing edges under 0.2 us were smoothed over: {demodulator.glitches}"
                 self.findings.append(Finding("glitches", "note", cause))
 
-    def _blocks(self, channel: int) -> Iterator[Block]:
+    def _blocks(self, channel: int) -> Iterator[CaptureBlock]:
         """Keeps `start` and `end` up to date, and stops at damage."""
         count = 0
         self.start = self.end = self.capture.start
@@ -182,10 +187,12 @@ class Analysis:
             self.damage = InputError(f"{error.cause}; read up to {format_time(self.end)}", error.place)
 
 
-def _match(design: "Design | None", event: Event, place: Place) -> "Match | None":
+def _match(design: "Design | None", event: CaptureEvent, place: Place) -> "Match | None":
     if design is None or event.reception is None:
         return None
-    from balise.compare.design import Capture as Read  # slow to import, and loaded already with a design
+    from balise.compare.design import (
+        Capture as Read,  # slow to import, and loaded already with a design
+    )
 
     return design.match(Read(place, event.reception.user or None, event.reception.shaped))
 
@@ -202,7 +209,7 @@ def _nothing(cause: str) -> Finding:
 
 
 @contextmanager
-def open_analysis(path: StrPath, hints: Hints = Hints(), keep: bool = False) -> Iterator[Analysis]:  # noqa: B008
+def open_analysis(path: StrPath, hints: Hints = Hints(), keep: bool = False) -> Iterator[CaptureAnalysis]:  # noqa: B008
     """Open a capture, or standard input for "-". With `keep`, a pipe can be read again for a plot."""
     for value, known, name in ((hints.form, READABLE, "form"), (hints.signal, SIGNALS, "signal")):
         if value is not None and value not in known:
@@ -211,21 +218,21 @@ def open_analysis(path: StrPath, hints: Hints = Hints(), keep: bool = False) -> 
         raise InputError(f"--rate {hints.rate:g} is no plausible number of samples a second")
     if hints.timescale is not None and not 1e-15 <= hints.timescale <= 1:
         raise InputError(f"--timescale {hints.timescale:g} s is no plausible unit of time")
-    with open_source(path) as source:
-        yield Analysis(source, Place(name_of(path)), hints, keep)
+    with open_capture_file(path) as source:
+        yield CaptureAnalysis(source, Place(name_of(path)), hints, keep)
 
 
-class Received(NamedTuple):
+class CaptureReport(NamedTuple):
     """All that a capture holds. `status` is the exit status of `balise receive`."""
 
-    events: list[Event]
+    events: list[CaptureEvent]
     findings: list[Finding]
     bit_rate: BitRate | None
     damage: InputError | None
     status: int
 
     @property
-    def telegrams(self) -> list[Event]:
+    def telegrams(self) -> list[CaptureEvent]:
         return [event for event in self.events if event.kind == "telegram"]
 
 
@@ -238,10 +245,10 @@ def receive_capture(
     signal: str | None = None,
     tuned: float | None = None,
     timescale: float | None = None,
-) -> Received:
+) -> CaptureReport:
     """Read a whole capture. The arguments are those of `Hints`."""
     with open_analysis(path, Hints(form, rate, channel, signal, tuned, timescale)) as analysis:
         judged = list(analysis.events())
         findings = [finding for item in judged for finding in item.findings] + analysis.findings
         events = [item.event for item in judged]
-        return Received(events, findings, analysis.bit_rate, analysis.damage, analysis.status)
+        return CaptureReport(events, findings, analysis.bit_rate, analysis.damage, analysis.status)

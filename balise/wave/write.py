@@ -14,11 +14,11 @@ from balise.base.errors import InputError, Place, quote, suggest
 from balise.base.text import StrPath
 from balise.base.writing import open_whole
 from balise.coding.receiver import as_bits
-from balise.wave.capture import SILENT, Array, Rendering, Signal, format_rate
+from balise.wave.capture import SILENT, Array, Modulation, Rendering, format_rate
 from balise.wave.files.choose import WRITERS, form_to_write
 from balise.wave.signals.dbpl import LOWEST_RATE
 from balise.wave.signals.fsk import LOWEST_IQ_RATE, LOWEST_REAL_RATE
-from balise.wave.signals.modulate import Clock, dbpl_edges, dbpl_samples, fsk_samples, with_noise
+from balise.wave.signals.modulate import BitClock, dbpl_edges, dbpl_samples, fsk_samples, with_noise
 from balise.wave.standard import BIT_RATE, C1_PEAK, C6_FREQUENCY, C6_PEAK, CENTRE, DEVIATION
 
 CHUNK = 1 << 15  # bits
@@ -39,7 +39,7 @@ class Silence(NamedTuple):
 class Waveform:
     """How bits are to be sent. The defaults give a perfect signal."""
 
-    signal: Signal | None = None  # by default the usual one of the file's form
+    signal: Modulation | None = None  # by default the usual one of the file's form
     rate: float | None = None  # samples a second
     c6: bool = False
     rate_offset: float = 0.0  # of the bit rate, in ppm
@@ -49,13 +49,13 @@ class Waveform:
     seed: int = 0
 
 
-class Setup(NamedTuple):
+class GeneratorSettings(NamedTuple):
     """A `Waveform` that fits its file's form, with nothing left open."""
 
     form: str
-    signal: Signal
+    signal: Modulation
     rate: float
-    clock: Clock
+    clock: BitClock
     c6: float | None  # Hz
     carrier: float  # Hz, in the samples
     snr: float | None
@@ -75,7 +75,7 @@ def write_waveform(
     write_symbols(path, _symbols(stream), set_up(path, waveform or Waveform(), form))
 
 
-def set_up(path: StrPath, wanted: Waveform, form: str | None = None) -> Setup:
+def set_up(path: StrPath, wanted: Waveform, form: str | None = None) -> GeneratorSettings:
     """Check that the file's form can hold what is wanted."""
     form, place = form or form_to_write(str(path)), Place(str(path))
     if form not in WRITERS:
@@ -91,11 +91,13 @@ def set_up(path: StrPath, wanted: Waveform, form: str | None = None) -> Setup:
     if not lowest <= rate <= _HIGHEST_RATE:
         limits = f"{format_rate(math.ceil(lowest / 1e4) * 1e4)} to {format_rate(_HIGHEST_RATE)}"
         raise InputError(f"--rate {format_rate(rate)} does not suit this signal, which takes {limits}")
-    clock = Clock(BIT_RATE * (1 + wanted.rate_offset * 1e-6), wanted.jitter, wanted.seed)
-    return Setup(form, signal, rate, clock, C6_FREQUENCY if wanted.c6 else None, carrier, wanted.snr)
+    clock = BitClock(BIT_RATE * (1 + wanted.rate_offset * 1e-6), wanted.jitter, wanted.seed)
+    return GeneratorSettings(
+        form, signal, rate, clock, C6_FREQUENCY if wanted.c6 else None, carrier, wanted.snr
+    )
 
 
-def _check_options(wanted: Waveform, form: str, signal: Signal, place: Place) -> None:
+def _check_options(wanted: Waveform, form: str, signal: Modulation, place: Place) -> None:
     analogue, timed = WRITERS[form].is_analogue, signal != "bits"
     for name, is_used, fits in (
         ("--rate", wanted.rate is not None, analogue),
@@ -119,7 +121,9 @@ def _check_options(wanted: Waveform, form: str, signal: Signal, place: Place) ->
             raise InputError(f"{name} must be {limits}")
 
 
-def write_symbols(path: StrPath, symbols: Iterator[Array], setup: Setup, loop: bool = False) -> None:
+def write_symbols(
+    path: StrPath, symbols: Iterator[Array], setup: GeneratorSettings, loop: bool = False
+) -> None:
     """Write 0, 1 and SILENT. In a `loop` the last cell is the reference for the first."""
     if (first := next(filter(len, symbols), None)) is None:
         raise InputError("there is nothing to write", Place(str(path)))
@@ -135,7 +139,7 @@ def write_symbols(path: StrPath, symbols: Iterator[Array], setup: Setup, loop: b
         write(sys.stdout.buffer, rendering)
 
 
-def _render(symbols: Iterator[Array], setup: Setup) -> Rendering:
+def _render(symbols: Iterator[Array], setup: GeneratorSettings) -> Rendering:
     if setup.signal == "dbpl":
         samples = dbpl_samples(symbols, setup.clock, setup.rate, setup.c6)
         peak, rms = C1_PEAK + (C6_PEAK if setup.c6 else 0), C1_PEAK

@@ -9,7 +9,7 @@ from leu.events import OutputChanged
 from leu.machine.stream import Stream, bits_before
 
 
-class Cable:
+class CableHistory:
     def __init__(self, string_bits: int) -> None:
         self._times = [0]
         self._streams = [Stream(string_bits)]  # as each stood at its time

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from balise.wave.capture import ERASED, Capture, Piece
+from balise.wave.capture import ERASED, CaptureStream, ChannelBlock
 from balise.wave.receive import receive_capture
 from balise.wave.signals.dbpl import DbplDemodulator, decode_edges
 from balise.wave.signals.modulate import half_cells
@@ -44,9 +44,11 @@ def test_the_figure_of_the_standard_is_written():
 def test_the_bits_do_not_depend_on_how_the_edges_are_cut(size):
     sent = "1101" + "1" * 2500 + repeat(SHORT, 200)
     times, levels = edges(sent)
-    demodulator, parts = DbplDemodulator(Capture("edges", ("a",), iter(())), 0), []
+    demodulator, parts = DbplDemodulator(CaptureStream("edges", ("a",), iter(())), 0), []
     for at in range(0, len(times), size):
-        parts += demodulator.feed(lambda _, at=at: Piece(levels[at : at + size] * 1.0, times[at : at + size]))
+        parts += demodulator.feed(
+            lambda _, at=at: ChannelBlock(levels[at : at + size] * 1.0, times[at : at + size])
+        )
     read = np.concatenate([part.values for part in (*parts, *demodulator.finish())])
     assert read.tolist() == as_array(sent).tolist()
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from balise.wave.capture import Bits
+from balise.wave.capture import TimedBits
 from balise.wave.receive import receive_capture
 from balise.wave.timeline.events import Timeline
 from tests.wave.helpers import as_array, as_text, flip, invert, noise, repeat
@@ -73,7 +73,10 @@ def test_a_string_without_a_telegram_before_it_is_not_judged(read, text):
 def test_no_single_wrong_bit_is_taken_for_a_string(read):
     for place in range(700, 1041):
         timeline, bits = Timeline(0, 0), as_array(flip(repeat(SHORT, 1700), place))
-        events = [*timeline.feed(Bits(bits, np.arange(1700) / BIT_RATE)), *timeline.finish(1700 / BIT_RATE)]
+        events = [
+            *timeline.feed(TimedBits(bits, np.arange(1700) / BIT_RATE)),
+            *timeline.finish(1700 / BIT_RATE),
+        ]
         assert [(event.kind, event.bits) for event in events] == [
             ("telegram", place),
             ("unreadable", 1),
@@ -111,7 +114,7 @@ def test_the_events_do_not_depend_on_how_the_stream_is_cut():
     def events(size):
         timeline, found = Timeline(0, 0), []
         for at in range(0, len(text), size):
-            found += timeline.feed(Bits(as_array(text)[at : at + size], times[at : at + size]))
+            found += timeline.feed(TimedBits(as_array(text)[at : at + size], times[at : at + size]))
         return [*found, *timeline.finish(1)]
 
     whole = events(len(text))

@@ -8,8 +8,8 @@ import numpy as np
 
 from balise.base.errors import InputError, Place, quote
 from balise.base.text import read_some
-from balise.wave.capture import SILENT, Array, Block, Capture, Rendering, columns
-from balise.wave.files.source import text_chunks
+from balise.wave.capture import SILENT, Array, CaptureBlock, CaptureStream, Rendering, columns
+from balise.wave.files.reading import text_chunks
 
 _BLOCK_BITS = 1 << 18
 _LINE = 110
@@ -32,13 +32,13 @@ def is_hex_text(head: str) -> bool:
     return not _NO_HEX.search(text) and bool(re.search("[A-DFa-df]", text)) and "," not in text
 
 
-def read_text(stream: IO[bytes], place: Place) -> Capture:
+def read_text(stream: IO[bytes], place: Place) -> CaptureStream:
     """0 and 1, with `-` for a silent bit time and `#` before a comment."""
     codes = (np.frombuffer(text.encode(), np.uint8) for text in _digits(stream, _NO_BIT, "0 or 1", place))
     return _capture(np.where(code == ord("-"), SILENT, code & 1) for code in codes)
 
 
-def read_hex(stream: IO[bytes], place: Place) -> Capture:
+def read_hex(stream: IO[bytes], place: Place) -> CaptureStream:
     def symbols() -> Iterator[Array]:
         for text in _digits(stream, _NO_HEX, "a hex digit", place):
             packed = bytes.fromhex(text + "0" * (len(text) % 2))
@@ -47,7 +47,7 @@ def read_hex(stream: IO[bytes], place: Place) -> Capture:
     return _capture(symbols())
 
 
-def read_packed(stream: IO[bytes], lowest_first: bool = False) -> Capture:
+def read_packed(stream: IO[bytes], lowest_first: bool = False) -> CaptureStream:
     chunks = iter(lambda: read_some(stream, _BLOCK_BITS // 8), b"")
     return _capture(
         np.unpackbits(np.frombuffer(chunk, np.uint8), bitorder="little" if lowest_first else "big")
@@ -55,7 +55,7 @@ def read_packed(stream: IO[bytes], lowest_first: bool = False) -> Capture:
     )
 
 
-def read_unpacked(stream: IO[bytes], place: Place) -> Capture:
+def read_unpacked(stream: IO[bytes], place: Place) -> CaptureStream:
     def symbols() -> Iterator[Array]:
         done = 0
         while chunk := read_some(stream, _BLOCK_BITS):
@@ -68,9 +68,9 @@ def read_unpacked(stream: IO[bytes], place: Place) -> Capture:
     return _capture(symbols())
 
 
-def _capture(symbols: Iterator[Array]) -> Capture:
-    blocks: Iterator[Block] = (columns(part[:, None]) for part in symbols)
-    return Capture("bits", ("bits",), blocks)
+def _capture(symbols: Iterator[Array]) -> CaptureStream:
+    blocks: Iterator[CaptureBlock] = (columns(part[:, None]) for part in symbols)
+    return CaptureStream("bits", ("bits",), blocks)
 
 
 def _digits(stream: IO[bytes], stranger: re.Pattern[str], expected: str, place: Place) -> Iterator[str]:

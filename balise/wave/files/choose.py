@@ -9,9 +9,9 @@ from typing import BinaryIO, NamedTuple
 from balise.base.errors import InputError, Place, quote
 from balise.base.findings import Finding
 from balise.base.text import encoding_of_head
-from balise.wave.capture import Capture, Rendering, Signal
+from balise.wave.capture import CaptureStream, Modulation, Rendering
 from balise.wave.files import bits, csv, raw, sigmf, sigrok, vcd, wav
-from balise.wave.files.source import HEAD_BYTES, Source
+from balise.wave.files.reading import HEAD_BYTES, CaptureFile
 from balise.wave.standard import BIT_RATE
 
 _RAW = [*raw.TYPES, *(f"c{kind}" for kind in raw.TYPES)]
@@ -35,24 +35,24 @@ _FOREIGN = {  # how files begin that would otherwise pass for packed bits
 }
 
 
-class Writer(NamedTuple):
+class FormWriter(NamedTuple):
     """`signals` are those that the form can hold, the usual one first."""
 
     write: Callable[[BinaryIO, Rendering], object]
-    signals: tuple[Signal, ...]
+    signals: tuple[Modulation, ...]
     is_analogue: bool = True
 
 
 WRITERS = {
-    "bits": Writer(bits.write_text, ("bits",), False),
-    "bin": Writer(bits.write_packed, ("bits",), False),
-    "vcd": Writer(vcd.write, ("dbpl",), False),
-    "edges": Writer(csv.write_edges, ("dbpl",), False),
-    "sr": Writer(sigrok.write, ("dbpl", "fsk", "iq")),
-    "csv": Writer(csv.write_samples, ("dbpl", "fsk", "iq")),
-    "wav": Writer(wav.write, ("dbpl", "fsk", "iq")),
-    **{kind: Writer(partial(raw.write, kind=kind), ("dbpl", "fsk")) for kind in raw.TYPES},
-    **{f"c{kind}": Writer(partial(raw.write, kind=kind), ("iq",)) for kind in raw.TYPES},
+    "bits": FormWriter(bits.write_text, ("bits",), False),
+    "bin": FormWriter(bits.write_packed, ("bits",), False),
+    "vcd": FormWriter(vcd.write, ("dbpl",), False),
+    "edges": FormWriter(csv.write_edges, ("dbpl",), False),
+    "sr": FormWriter(sigrok.write, ("dbpl", "fsk", "iq")),
+    "csv": FormWriter(csv.write_samples, ("dbpl", "fsk", "iq")),
+    "wav": FormWriter(wav.write, ("dbpl", "fsk", "iq")),
+    **{kind: FormWriter(partial(raw.write, kind=kind), ("dbpl", "fsk")) for kind in raw.TYPES},
+    **{f"c{kind}": FormWriter(partial(raw.write, kind=kind), ("iq",)) for kind in raw.TYPES},
 }
 
 
@@ -66,7 +66,7 @@ def form_to_write(path: str) -> str:
     return form
 
 
-def form_to_read(source: Source, place: Place, rate: float | None) -> tuple[str, list[Finding]]:
+def form_to_read(source: CaptureFile, place: Place, rate: float | None) -> tuple[str, list[Finding]]:
     """The content decides where it can, then the suffix."""
     head, suffix = source.rewind().read(HEAD_BYTES), _suffix(place.file or "")
     if not head:
@@ -88,13 +88,13 @@ def form_to_read(source: Source, place: Place, rate: float | None) -> tuple[str,
 
 
 def open_capture(
-    source: Source,
+    source: CaptureFile,
     form: str,
     place: Place,
     rate: float | None,
     timescale: float | None = None,
     last: bool = False,
-) -> Capture:
+) -> CaptureStream:
     """Start a pass over the file."""
     if timescale and form not in ("vcd", "csv"):
         raise InputError(

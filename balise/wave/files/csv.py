@@ -8,9 +8,18 @@ import numpy as np
 
 from balise.base.errors import InputError, Place, quote
 from balise.base.findings import Finding
-from balise.wave.capture import Array, Block, Capture, Piece, Rendering, format_rate, format_time, need_rate
+from balise.wave.capture import (
+    Array,
+    CaptureBlock,
+    CaptureStream,
+    ChannelBlock,
+    Rendering,
+    format_rate,
+    format_time,
+    need_rate,
+)
 from balise.wave.files import preamble
-from balise.wave.files.csv_table import Rows, Table
+from balise.wave.files.csv_table import SampleRows, SampleTable
 
 _COUNTERS = ("sample", "samples", "sequence", "index", "#", "nr", "no", "point", "points")
 _FASTEST_EDGES = 1.5e6  # rows a second; a square wave's edge list is as regular as a list of samples
@@ -21,8 +30,8 @@ _SAME_RATE = 0.02
 _SMALL_UNITS = {"ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
 
 
-def read(stream: IO[bytes], place: Place, rate: float | None, timescale: float | None) -> Capture:
-    table = Table(stream, place)
+def read(stream: IO[bytes], place: Place, rate: float | None, timescale: float | None) -> CaptureStream:
+    table = SampleTable(stream, place)
     rows = table.rows()
     first = next(rows)
     names, units = _labels(table)
@@ -34,7 +43,7 @@ def read(stream: IO[bytes], place: Place, rate: float | None, timescale: float |
     channels = [column for column in range(len(names)) if column not in (clock, counter)]
     if not channels:
         raise InputError("the table has times, but no column with a signal", place)
-    capture = Capture(
+    capture = CaptureStream(
         "samples", _distinct([names[i] for i in channels], table), iter(()), findings=table.findings
     )
     if clock is None and counter is None:
@@ -60,15 +69,15 @@ def read(stream: IO[bytes], place: Place, rate: float | None, timescale: float |
     return capture
 
 
-def _with_levels(rows: Iterator[Rows]) -> Iterator[Rows]:
+def _with_levels(rows: Iterator[SampleRows]) -> Iterator[SampleRows]:
     """Times alone are those of edges."""
     done = 0
     for numbers, line in rows:
-        yield Rows(np.column_stack((numbers, (done + np.arange(len(numbers))) % 2)), line)
+        yield SampleRows(np.column_stack((numbers, (done + np.arange(len(numbers))) % 2)), line)
         done += len(numbers)
 
 
-def _labels(table: Table) -> tuple[list[str], list[str]]:
+def _labels(table: SampleTable) -> tuple[list[str], list[str]]:
     """The name and the unit of each column, from the last full lines above the numbers."""
     padded = [
         row + [""] * (table.columns[-1] + 1 - len(row))
@@ -83,7 +92,7 @@ def _labels(table: Table) -> tuple[list[str], list[str]]:
     return (rows[-1] if rows else [""] * len(table.columns)), units
 
 
-def _stated_timing(table: Table) -> tuple[float | None, float]:
+def _stated_timing(table: SampleTable) -> tuple[float | None, float]:
     text = table.preamble
     for names, values in zip(table.above, table.above[1:], strict=False):
         if names[-2:] == ["Start", "Increment"] or names[-3:] == ["Start", "Increment", ""]:  # Rigol
@@ -109,7 +118,7 @@ def _find_clock(numbers: Array, names: list[str], units: list[str]) -> tuple[int
     return clock, counter
 
 
-def _refuse_unread_times(table: Table, place: Place, rate: float | None) -> None:
+def _refuse_unread_times(table: SampleTable, place: Place, rate: float | None) -> None:
     """A first column that is headed as the time, and holds no numbers."""
     if (
         0 in table.columns
@@ -124,7 +133,7 @@ def _refuse_unread_times(table: Table, place: Place, rate: float | None) -> None
     table.findings.append(Finding("time-unit", "note", f"{cause}, so each row was taken for a sample"))
 
 
-def _stated_unit(label: str, times: Array, table: Table, stated: float | None) -> float | None:
+def _stated_unit(label: str, times: Array, table: SampleTable, stated: float | None) -> float | None:
     unit = 1.0 if table.has_units else preamble.time_unit(label) or preamble.stated_unit(table.preamble)
     if stated and stated >= 1 and "libsigrok" in table.preamble and (times == np.round(times)).all():
         # sigrok adds up a period that it has cut to a whole number of units, and may not name the unit.
@@ -141,7 +150,9 @@ def _stated_unit(label: str, times: Array, table: Table, stated: float | None) -
     return unit
 
 
-def _likely_unit(times: Array, is_counter: bool, rate: float | None, capture: Capture, place: Place) -> float:
+def _likely_unit(
+    times: Array, is_counter: bool, rate: float | None, capture: CaptureStream, place: Place
+) -> float:
     """Units are a thousand times apart, so at most one gives a signal that can be read."""
     steps = np.diff(times[np.abs(times) < 1e30])
     step = float(np.median(steps[steps > 0])) if len(steps) > 100 and (steps > 0).any() else 0.0
@@ -156,7 +167,7 @@ def _likely_unit(times: Array, is_counter: bool, rate: float | None, capture: Ca
     return 1.0
 
 
-def _distinct(names: list[str], table: Table) -> tuple[str, ...]:
+def _distinct(names: list[str], table: SampleTable) -> tuple[str, ...]:
     if len(listed := preamble.listed_channels(table.preamble)) == len(names):
         names = listed
     usable = all(names) and len(set(names)) == len(names)
@@ -164,22 +175,22 @@ def _distinct(names: list[str], table: Table) -> tuple[str, ...]:
 
 
 def _in_order(
-    rows: Iterator[Rows], clock: int, unit: float, channels: list[int], place: Place
-) -> Iterator[tuple[Array, Rows]]:
+    rows: Iterator[SampleRows], clock: int, unit: float, channels: list[int], place: Place
+) -> Iterator[tuple[Array, SampleRows]]:
     last = -np.inf
     for numbers, line in rows:
         times = numbers[:, clock] * unit
         sound = (np.abs(times) < 1e10) & (times >= np.append(last, times[:-1]))
         good = len(times) if sound.all() else int(sound.argmin())
         if good:
-            yield times[:good], Rows(numbers[:good, channels], line)
+            yield times[:good], SampleRows(numbers[:good, channels], line)
         if good < len(times):
             raise InputError("the time is missing or goes backwards", place._replace(line=line + good))
         last = times[-1]
 
 
 def _set_timing(
-    capture: Capture, timed: Iterator[tuple[Array, Rows]], place: Place, rate: float | None
+    capture: CaptureStream, timed: Iterator[tuple[Array, SampleRows]], place: Place, rate: float | None
 ) -> None:
     """Tell a list of samples from a list of edges."""
     times, rows = first = next(timed)
@@ -201,7 +212,7 @@ def _set_timing(
         capture.blocks = _evenly(timed, period, place)
 
 
-def _evenly(timed: Iterator[tuple[Array, Rows]], period: float, place: Place) -> Iterator[Block]:
+def _evenly(timed: Iterator[tuple[Array, SampleRows]], period: float, place: Place) -> Iterator[CaptureBlock]:
     """Samples are placed by their count, so the times must bear that out, as far as their digits go."""
     last = None
     for times, (numbers, line) in timed:
@@ -217,19 +228,19 @@ def _evenly(timed: Iterator[tuple[Array, Rows]], period: float, place: Place) ->
         last = times[-1]
 
 
-def _edges(times: Array, numbers: Array) -> Block:
-    return lambda channel: Piece(
+def _edges(times: Array, numbers: Array) -> CaptureBlock:
+    return lambda channel: ChannelBlock(
         np.where(np.abs(numbers[:, channel]) < 1e12, numbers[:, channel], np.nan), times
     )
 
 
-def _samples(numbers: Array) -> Block:
-    def piece(channel: int) -> Piece:
+def _samples(numbers: Array) -> CaptureBlock:
+    def piece(channel: int) -> ChannelBlock:
         values = numbers[:, channel]
         if not (known := np.abs(values) < 1e12).all():  # over the instrument's range, or left empty
             low, high = (values[known].min(), values[known].max()) if known.any() else (0, 0)
             values = np.nan_to_num(np.clip(values, low, high), nan=(low + high) / 2)
-        return Piece(values)
+        return ChannelBlock(values)
 
     return piece
 

@@ -15,7 +15,7 @@ from balise.base.findings import Finding
 from balise.wave.capture import BLOCK_BYTES, Array, no_line_end
 from balise.wave.files.csv_fixed import parse_fixed
 from balise.wave.files.preamble import stated_length
-from balise.wave.files.source import text_chunks, whole_parts
+from balise.wave.files.reading import text_chunks, whole_parts
 
 _HEAD_LINES, _BESIDE = 600, 20
 _NUMBER = re.compile(r"[-+]?(?:(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[-+]?[0-9]+)?|∞|inf(?:inity)?|nan)", re.I)
@@ -26,14 +26,14 @@ _GAPS, _GAP = ("X", "x", "Z", "z"), "+nAn"  # marks for a level that is not know
 _COMMENTS = ("#", ";", "%")
 
 
-class Rows(NamedTuple):
+class SampleRows(NamedTuple):
     """`line` is that of the first row."""
 
     numbers: Array
     line: int
 
 
-class Table:
+class SampleTable:
     """`above` holds the cells of each line before the numbers, and `columns` says which cells are numbers."""
 
     def __init__(self, stream: IO[bytes], place: Place) -> None:
@@ -63,14 +63,14 @@ class Table:
         """Whether a line above the numbers holds a measured value, and so is no heading."""
         return any("." in cells[i] and _NUMBER.fullmatch(cells[i]) for i in self.columns if i < len(cells))
 
-    def rows(self) -> Iterator[Rows]:
+    def rows(self) -> Iterator[SampleRows]:
         """The first block is large enough to tell how the file is sampled."""
         line, count = self._skipped + 1, 0
         for part in chain([self._head], self._parts):
             numbers, error = self._parse(part, line)
             count += len(numbers)
             if len(numbers):
-                yield Rows(numbers, line)
+                yield SampleRows(numbers, line)
             if error:
                 raise error
             line += part.count("\n")

@@ -6,26 +6,35 @@ from typing import IO, BinaryIO
 import numpy as np
 
 from balise.base.errors import InputError, Place
-from balise.wave.capture import BLOCK_BYTES, Array, Block, Capture, Piece, Rendering, columns, need_rate
+from balise.wave.capture import (
+    BLOCK_BYTES,
+    Array,
+    CaptureBlock,
+    CaptureStream,
+    ChannelBlock,
+    Rendering,
+    columns,
+    need_rate,
+)
 
 TYPES = {"u8": "u1", "s8": "i1", "s16": "<i2", "f32": "<f4"}
 
 
-def read(stream: IO[bytes], place: Place, rate: float | None, kind: str, is_iq: bool) -> Capture:
+def read(stream: IO[bytes], place: Place, rate: float | None, kind: str, is_iq: bool) -> CaptureStream:
     channels, dtype = ("I", "Q") if is_iq else ("1",), np.dtype(TYPES[kind])
     chunks = frames(stream, dtype.itemsize * len(channels), place)
     blocks = sample_blocks((np.frombuffer(chunk, dtype) for chunk in chunks), len(channels), place)
-    return Capture("samples", channels, blocks, need_rate(rate, place), is_iq=is_iq)
+    return CaptureStream("samples", channels, blocks, need_rate(rate, place), is_iq=is_iq)
 
 
-def read_logic(stream: IO[bytes], place: Place, rate: float | None) -> Capture:
+def read_logic(stream: IO[bytes], place: Place, rate: float | None) -> CaptureStream:
     """A byte for each sample, a channel in each bit."""
     blocks = map(_logic_block, frames(stream, 1, place))
-    return Capture("samples", tuple(f"D{bit}" for bit in range(8)), blocks, need_rate(rate, place))
+    return CaptureStream("samples", tuple(f"D{bit}" for bit in range(8)), blocks, need_rate(rate, place))
 
 
-def _logic_block(chunk: bytes) -> Block:
-    return lambda channel: Piece(np.frombuffer(chunk, np.uint8) >> channel & 1)
+def _logic_block(chunk: bytes) -> CaptureBlock:
+    return lambda channel: ChannelBlock(np.frombuffer(chunk, np.uint8) >> channel & 1)
 
 
 def frames(stream: IO[bytes], size: int, place: Place, total: int | None = None) -> Iterator[bytes]:
@@ -40,7 +49,7 @@ def frames(stream: IO[bytes], size: int, place: Place, total: int | None = None)
         raise InputError(f"cut off inside sample {done // size}, or not samples of {size} bytes", place)
 
 
-def sample_blocks(chunks: Iterator[Array], channels: int, place: Place) -> Iterator[Block]:
+def sample_blocks(chunks: Iterator[Array], channels: int, place: Place) -> Iterator[CaptureBlock]:
     done = 0
     for chunk in chunks:
         table = chunk.reshape(-1, channels)

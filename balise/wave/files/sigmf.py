@@ -14,9 +14,9 @@ import numpy as np
 from balise.base.errors import InputError, Place, quote
 from balise.base.findings import Finding
 from balise.base.text import open_bytes
-from balise.wave.capture import Array, Capture, need_rate
+from balise.wave.capture import Array, CaptureStream, need_rate
 from balise.wave.files import raw
-from balise.wave.files.source import Source
+from balise.wave.files.reading import CaptureFile
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 
@@ -29,7 +29,7 @@ def is_archive(head: bytes) -> bool:
     return head[257:262] == b"ustar"
 
 
-def read(source: Source, place: Place, rate: float | None) -> Capture:
+def read(source: CaptureFile, place: Place, rate: float | None) -> CaptureStream:
     with _part(source, place, META) as stream:
         facts, segments = _description(stream.read(_MAX_META), place)
     kind, count = _TYPE.fullmatch(str(facts.get("core:datatype"))), facts.get("core:num_channels", 1)
@@ -63,7 +63,7 @@ def read(source: Source, place: Place, rate: float | None) -> Capture:
     joined = Finding(
         "segments", "note", f"its {len(segments)} segments are read as one, with no time between"
     )
-    return Capture(
+    return CaptureStream(
         "samples",
         channels,
         raw.sample_blocks(samples(), len(channels), place),
@@ -82,7 +82,7 @@ def _description(content: bytes, place: Place) -> tuple[dict[str, Any], list[dic
 
 
 @contextmanager
-def _part(source: Source, place: Place, suffix: str) -> Iterator[IO[bytes]]:
+def _part(source: CaptureFile, place: Place, suffix: str) -> Iterator[IO[bytes]]:
     with ExitStack() as stack:
         if not is_archive(source.rewind().read(512)):
             if (path := Path(place.file or "")).suffix.lower() not in (META, DATA):

@@ -11,7 +11,7 @@ from typing import IO, BinaryIO, NamedTuple
 import numpy as np
 
 from balise.base.errors import InputError, Place
-from balise.wave.capture import BLOCK_BYTES, Block, Capture, Piece, Rendering, need_rate
+from balise.wave.capture import BLOCK_BYTES, CaptureBlock, CaptureStream, ChannelBlock, Rendering, need_rate
 from balise.wave.files.preamble import stated_rate
 
 MAGIC = b"PK\x03\x04"
@@ -27,7 +27,7 @@ class _Member(NamedTuple):
     checksum: int
 
 
-def read(stream: IO[bytes], place: Place, rate: float | None) -> Capture:
+def read(stream: IO[bytes], place: Place, rate: float | None) -> CaptureStream:
     archive = _Archive(stream, place)
     device = _describe(archive, place)
     unit = int(device["unitsize"]) if re.fullmatch("[1-9][0-9]?", device.get("unitsize", "")) else 1
@@ -45,7 +45,7 @@ def read(stream: IO[bytes], place: Place, rate: float | None) -> Capture:
     }
     rate = need_rate(rate or stated_rate(f"samplerate={device.get('samplerate', '')}"), place)
     names = tuple(device[f"{kind}{number}"] for kind, number in keys)
-    return Capture("samples", names, _blocks(archive, series, keys), rate)
+    return CaptureStream("samples", names, _blocks(archive, series, keys), rate)
 
 
 def _describe(archive: "_Archive", place: Place) -> dict[str, str]:
@@ -61,17 +61,17 @@ def _describe(archive: "_Archive", place: Place) -> dict[str, str]:
 
 def _blocks(
     archive: "_Archive", series: dict[int, tuple[str, int]], keys: list[tuple[str, int]]
-) -> Iterator[Block]:
+) -> Iterator[CaptureBlock]:
     readers = {number: archive.series(name, unit * _BLOCK_SAMPLES) for number, (name, unit) in series.items()}
 
-    def block(data: dict[int, bytes]) -> Block:
-        def piece(channel: int) -> Piece:
+    def block(data: dict[int, bytes]) -> CaptureBlock:
+        def piece(channel: int) -> ChannelBlock:
             kind, number = keys[channel]
             if kind == "analog":
                 samples = np.frombuffer(data[number], "<f4", len(data[number]) // 4)
-                return Piece(np.clip(np.nan_to_num(samples), -1e12, 1e12))
+                return ChannelBlock(np.clip(np.nan_to_num(samples), -1e12, 1e12))
             byte, bit = divmod(number - 1, 8)
-            return Piece(np.frombuffer(data[0], np.uint8)[byte :: series[0][1]] >> bit & 1)
+            return ChannelBlock(np.frombuffer(data[0], np.uint8)[byte :: series[0][1]] >> bit & 1)
 
         return piece
 

@@ -13,9 +13,17 @@ import numpy as np
 
 from balise.base.errors import InputError, Place, first_few, quote
 from balise.base.findings import Finding
-from balise.wave.capture import BLOCK_BYTES, Array, Block, Capture, Piece, Rendering, no_line_end
+from balise.wave.capture import (
+    BLOCK_BYTES,
+    Array,
+    CaptureBlock,
+    CaptureStream,
+    ChannelBlock,
+    Rendering,
+    no_line_end,
+)
 from balise.wave.files.preamble import stated_rate
-from balise.wave.files.source import text_chunks, whole_parts
+from balise.wave.files.reading import text_chunks, whole_parts
 
 _HEADER_LIMIT = 1 << 25
 _COARSE = 1e-6  # such a timescale is the sample period, whatever the instrument's was
@@ -34,7 +42,7 @@ def is_vcd(head: str) -> bool:
     return bool(re.match(r"(META .*\n)*\s*\$(date|version|comment|timescale|scope|var)\b", head))
 
 
-def read(stream: IO[bytes], place: Place, rate: float | None, timescale: float | None) -> Capture:
+def read(stream: IO[bytes], place: Place, rate: float | None, timescale: float | None) -> CaptureStream:
     parts, header = whole_parts(text_chunks(stream, BLOCK_BYTES, place), "\n "), ""
     while not (end := _HEADER_END.search(header)):
         header += (part := next(parts, ""))
@@ -54,7 +62,7 @@ def read(stream: IO[bytes], place: Place, rate: float | None, timescale: float |
     comments = "\n".join(text for name, text in sections if name == "comment")
     rate = rate or stated_rate(comments) or (1 / unit if unit >= _COARSE else 0.0)
     blocks = body.blocks(chain([header[end.end() :]], parts))
-    return Capture("edges", tuple(wires.values()), blocks, rate, findings=body.findings)
+    return CaptureStream("edges", tuple(wires.values()), blocks, rate, findings=body.findings)
 
 
 def _timescale(sections: list[tuple[str, str]], place: Place, rate: float | None) -> float:
@@ -100,7 +108,7 @@ class _Body:
         self._now = -1
         self._open = ""  # a comment, or a vector's value, that the next word belongs to
 
-    def blocks(self, parts: Iterator[str]) -> Iterator[Block]:
+    def blocks(self, parts: Iterator[str]) -> Iterator[CaptureBlock]:
         for part in parts:
             words = part.split()
             block, done = self._parse(words)
@@ -118,7 +126,7 @@ class _Body:
         if not part[-1:].isspace():
             self.findings.append(no_line_end(self._line))
 
-    def _parse(self, words: list[str]) -> tuple[Block, int]:
+    def _parse(self, words: list[str]) -> tuple[CaptureBlock, int]:
         """The changes up to the first bad word, and how many words were good."""
         codes = np.fromiter(map(self._changes.get, words, repeat(_TIME)), int, len(words))
         stamps = _stamps(words, codes)
@@ -154,15 +162,15 @@ class _Body:
             return None
         return _NOTHING
 
-    def _block(self, codes: Array, ticks: Array) -> Block:
+    def _block(self, codes: Array, ticks: Array) -> CaptureBlock:
         known = ticks[ticks >= 0]
         bounds = known[[0, -1]] if len(known) else known  # rows that change nothing, but tell the time
         times = np.maximum(ticks, bounds[0] if len(known) else 0)[np.cumsum(codes == _TIME)]
 
-        def piece(channel: int) -> Piece:
+        def piece(channel: int) -> ChannelBlock:
             rows, blank = np.flatnonzero(codes >> 2 == channel), np.full(len(bounds[:1]), np.nan)
             values = np.concatenate((blank, _VALUES[codes[rows] & 3], blank))
-            return Piece(values, np.concatenate((bounds[:1], times[rows], bounds[1:])) * self._unit)
+            return ChannelBlock(values, np.concatenate((bounds[:1], times[rows], bounds[1:])) * self._unit)
 
         return piece
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
-from balise.wave.capture import BLOCK_BYTES, Array, Capture, Rendering, need_rate
+from balise.wave.capture import BLOCK_BYTES, Array, CaptureStream, Rendering, need_rate
 from balise.wave.files import raw
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
@@ -32,7 +32,7 @@ def is_wav(head: bytes) -> bool:
     return head[:4] in (b"RIFF", b"RF64") and head[8:12] == b"WAVE"
 
 
-def read(stream: IO[bytes], place: Place, rate: float | None) -> Capture:
+def read(stream: IO[bytes], place: Place, rate: float | None) -> CaptureStream:
     if not is_wav(stream.read(12)):
         raise InputError("not a WAV file: it lacks the RIFF header; name its true form with --from", place)
     layout, size = _find_data(stream, place)
@@ -51,7 +51,7 @@ def read(stream: IO[bytes], place: Place, rate: float | None) -> Capture:
     samples = (_widen(chunk) if width == 3 else np.frombuffer(chunk, _TYPES[code, width]) for chunk in chunks)
     names = tuple(str(number + 1) for number in range(channels))
     blocks = raw.sample_blocks(samples, channels, place)
-    return Capture("samples", names, blocks, need_rate(rate or own_rate, place), findings=findings)
+    return CaptureStream("samples", names, blocks, need_rate(rate or own_rate, place), findings=findings)
 
 
 def _frames(

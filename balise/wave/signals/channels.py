@@ -10,7 +10,16 @@ from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
 from balise.base.nodes import match_name
 from balise.coding.receiver import Receiver, Reception
-from balise.wave.capture import ERASED, SILENT, Array, Bits, Block, Capture, Signal, format_rate
+from balise.wave.capture import (
+    ERASED,
+    SILENT,
+    Array,
+    CaptureBlock,
+    CaptureStream,
+    Modulation,
+    TimedBits,
+    format_rate,
+)
 from balise.wave.signals.dbpl import LOWEST_RATE, DbplDemodulator
 from balise.wave.signals.fsk import LOWEST_IQ_RATE, FskDemodulator, holds_real_fsk
 from balise.wave.standard import BIT, CENTRE, DEVIATION
@@ -20,10 +29,10 @@ _SECOND_THOUGHTS = 4000  # bits after the first telegram, in which other channel
 _MOST_TRIED = 128  # channels of samples; each has its own demodulators and receiver
 
 
-class Route(NamedTuple):
-    """`level` is the signal's, from the first pass; `tuned` is the radio's frequency, if the user gave it."""
+class Tuning(NamedTuple):
+    """A way to read a capture. `level` is found in the first pass; `tuned` is the radio's frequency."""
 
-    signal: Signal
+    signal: Modulation
     channels: tuple[int, ...]
     level: float = 0.0
     tuned: float | None = None
@@ -35,36 +44,36 @@ class BitStream:
     def __init__(self) -> None:
         self._count = 0
 
-    def feed(self, block: Block) -> Iterator[Bits]:
+    def feed(self, block: CaptureBlock) -> Iterator[TimedBits]:
         symbols = block(0).values
         sent = np.flatnonzero(symbols != SILENT)
-        yield Bits(symbols[sent], (self._count + sent) * BIT)
+        yield TimedBits(symbols[sent], (self._count + sent) * BIT)
         self._count += len(symbols)
 
-    def finish(self) -> Iterator[Bits]:
+    def finish(self) -> Iterator[TimedBits]:
         return iter(())
 
 
 Demodulator = BitStream | DbplDemodulator | FskDemodulator
 
 
-def demodulator_for(route: Route, capture: Capture) -> Demodulator:
-    if route.signal == "bits":
+def demodulator_for(tuning: Tuning, capture: CaptureStream) -> Demodulator:
+    if tuning.signal == "bits":
         return BitStream()
-    if route.signal == "dbpl":
-        return DbplDemodulator(capture, route.channels[0], route.level)
-    return FskDemodulator(capture, route.channels, route.tuned)
+    if tuning.signal == "dbpl":
+        return DbplDemodulator(capture, tuning.channels[0], tuning.level)
+    return FskDemodulator(capture, tuning.channels, tuning.tuned)
 
 
-def possible_routes(
-    capture: Capture, place: Place, signal: str | None, channel: str | None, tuned: float | None
-) -> list[Route]:
+def possible_tunings(
+    capture: CaptureStream, place: Place, signal: str | None, channel: str | None, tuned: float | None
+) -> list[Tuning]:
     """In order of preference. Empty if the sample rate is too low for all."""
     if capture.content != "samples" and (tuned is not None or signal not in (None, _ONLY[capture.content])):
         raise InputError(f"the file holds {capture.content}: --signal and --tuned do not fit it", place)
     chosen = _named_channels(capture, channel, place)
     if capture.content != "samples":
-        return [Route(_ONLY[capture.content], (index,)) for index in chosen]
+        return [Tuning(_ONLY[capture.content], (index,)) for index in chosen]
     if capture.is_iq and len(chosen) > 2:
         pairs = " or ".join(map(",".join, zip(capture.channels[::2], capture.channels[1::2], strict=True)))
         raise InputError(f"the file has several pairs of I and Q; choose with --channel {pairs}", place)
@@ -77,20 +86,20 @@ def possible_routes(
     if tuned is not None and abs(CENTRE - tuned) + DEVIATION > capture.rate / 2:
         cause = f"at {format_rate(capture.rate)} around --tuned, the signal at 4.234 MHz is out of the band"
         raise InputError(cause, place)
-    routes = []
+    tunings = []
     if not is_iq and signal != "fsk" and capture.rate >= _HALF_CELLS:
-        routes += [Route("dbpl", (index,)) for index in chosen]
+        tunings += [Tuning("dbpl", (index,)) for index in chosen]
     if not is_iq and signal != "dbpl" and capture.rate >= LOWEST_RATE and holds_real_fsk(capture.rate):
-        routes += [Route("fsk", (index,)) for index in chosen]
+        tunings += [Tuning("fsk", (index,)) for index in chosen]
     if len(chosen) == 2 and signal != "dbpl" and capture.rate >= LOWEST_IQ_RATE:
-        routes.append(Route("iq", chosen, tuned=tuned))
-    return routes
+        tunings.append(Tuning("iq", chosen, tuned=tuned))
+    return tunings
 
 
-_ONLY: dict[str, Signal] = {"bits": "bits", "edges": "dbpl"}
+_ONLY: dict[str, Modulation] = {"bits": "bits", "edges": "dbpl"}
 
 
-def _named_channels(capture: Capture, channel: str | None, place: Place) -> tuple[int, ...]:
+def _named_channels(capture: CaptureStream, channel: str | None, place: Place) -> tuple[int, ...]:
     names = capture.channels
     if channel is None:
         if capture.content == "samples" and len(names) > _MOST_TRIED:
@@ -104,8 +113,8 @@ def _named_channels(capture: Capture, channel: str | None, place: Place) -> tupl
 
 
 class _Trial:
-    def __init__(self, route: Route, capture: Capture) -> None:
-        self.route, self.demodulator = route, demodulator_for(route, capture)
+    def __init__(self, tuning: Tuning, capture: CaptureStream) -> None:
+        self.tuning, self.demodulator = tuning, demodulator_for(tuning, capture)
         self._found: list[Reception] = []
         self._receiver = Receiver(self._note)
         self.since_telegram = self._changes = self._clean = 0
@@ -113,7 +122,7 @@ class _Trial:
     def _note(self, *receptions: Reception) -> None:
         self._found = self._found or list(receptions[:1])  # only the first is compared
 
-    def take(self, parts: Iterator[Bits]) -> None:
+    def take(self, parts: Iterator[TimedBits]) -> None:
         for values, _ in parts:
             erased = values == ERASED
             self._note(*self._receiver.feed(values & 1, erased))
@@ -135,17 +144,17 @@ class _Trial:
         return is_clean or bool(self.demodulator.half_cell), self._changes * is_clean, self.demodulator.edges
 
     @property
-    def result(self) -> Route:
+    def result(self) -> Tuning:
         level = self.demodulator.level if isinstance(self.demodulator, DbplDemodulator) else 0.0
-        return self.route._replace(level=level)
+        return self.tuning._replace(level=level)
 
 
-def choose_route(
-    routes: list[Route], capture: Capture, place: Place, is_named: bool
-) -> tuple[Route | None, list[Finding]]:
+def choose_tuning(
+    tunings: list[Tuning], capture: CaptureStream, place: Place, is_named: bool
+) -> tuple[Tuning | None, list[Finding]]:
     """Read as far as is needed to tell. `is_named`: the user or the file has said which signal it is."""
-    trials = [_Trial(route, capture) for route in routes]
-    channels, is_logic = {index for route in routes for index in route.channels}, not is_named
+    trials = [_Trial(tuning, capture) for tuning in tunings]
+    channels, is_logic = ({index for tuning in tunings for index in tuning.channels}, not is_named)
     with suppress(InputError):  # the second pass reports the damage, after what came before it
         for block in capture.blocks:
             is_logic = is_logic and all(_has_two_levels(block(index).values) for index in channels)
@@ -157,12 +166,12 @@ def choose_route(
     found = {trial: receptions for trial in trials if (receptions := trial.conclude())}
     if not found:
         # Any two logic channels give bits when they are read as I/Q, and only a telegram shows that they are.
-        likely = [trial for trial in trials if not is_logic or trial.route.signal == "dbpl"]
+        likely = [trial for trial in trials if not is_logic or trial.tuning.signal == "dbpl"]
         return max(likely, key=lambda trial: trial.promise).result if likely else None, []
     # One of I and Q alone may give the telegram too, but mirrored.
-    best = min(found, key=lambda trial: found[trial][0].inverted and trial.route.signal != "dbpl")
-    rivals = [trial for trial in found if not set(trial.route.channels) & set(best.route.channels)]
-    names = ", ".join(dict.fromkeys(capture.channels[trial.route.channels[0]] for trial in (best, *rivals)))
+    best = min(found, key=lambda trial: found[trial][0].inverted and trial.tuning.signal != "dbpl")
+    rivals = [trial for trial in found if not set(trial.tuning.channels) & set(best.tuning.channels)]
+    names = ", ".join(dict.fromkeys(capture.channels[trial.tuning.channels[0]] for trial in (best, *rivals)))
     if any(found[rival][0].shaped != found[best][0].shaped for rival in rivals):
         raise InputError(f"the channels {names} carry different telegrams; choose one with --channel", place)
     same = Finding(

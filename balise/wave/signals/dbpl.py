@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from balise.wave.capture import ERASED, Array, Bits, Block, Capture
-from balise.wave.signals.edges import Changes, Slicer
+from balise.wave.capture import ERASED, Array, CaptureBlock, CaptureStream, TimedBits
+from balise.wave.signals.edges import EdgeList, Slicer
 from balise.wave.standard import BIT
 
 LOWEST_RATE = 2e6  # samples a second; below it a short and a long pulse can come out equal
@@ -20,9 +20,11 @@ _HELD = 4096  # edges that may wait for what follows them
 
 
 class DbplDemodulator:
-    def __init__(self, capture: Capture, channel: int, level: float = 0.0) -> None:
+    def __init__(self, capture: CaptureStream, channel: int, level: float = 0.0) -> None:
         self._channel = channel
-        self._finder = Changes() if capture.content == "edges" else Slicer(capture.rate, capture.start, level)
+        self._finder = (
+            EdgeList() if capture.content == "edges" else Slicer(capture.rate, capture.start, level)
+        )
         self._bouncing: Array = np.empty(0)
         self._open: Array = np.empty(0)  # the edges since the last pulse that was not short
         self._centred = False  # whether the first of them is known to be a cell's centre
@@ -33,12 +35,12 @@ class DbplDemodulator:
     def level(self) -> float:
         return self._finder.level
 
-    def feed(self, block: Block) -> Iterator[Bits]:
+    def feed(self, block: CaptureBlock) -> Iterator[TimedBits]:
         for edges in self._finder.feed(block(self._channel)):
             if len(edges):
                 yield self._decode(self._debounce(edges, False), False)
 
-    def finish(self) -> Iterator[Bits]:
+    def finish(self) -> Iterator[TimedBits]:
         edges = np.concatenate([np.empty(0), *self._finder.finish()])
         yield self._decode(self._debounce(edges, True), True)
 
@@ -61,7 +63,7 @@ class DbplDemodulator:
         keep[starts[brief]] = counts[brief] % 2 == 1
         return edges[keep]
 
-    def _decode(self, new: Array, last: bool) -> Bits:
+    def _decode(self, new: Array, last: bool) -> TimedBits:
         edges = np.concatenate((self._open, new))
         widths = np.diff(edges)
         marks = np.flatnonzero((widths < _SHORTEST) | (widths >= _DIVIDE))
@@ -87,7 +89,7 @@ def _half_cell(widths: Array) -> float | None:
     return half if fit.mean() > 0.97 and 1.15 < halves.mean() < 1.6 else None
 
 
-def decode_edges(edges: Array, centred: bool = False) -> Bits:
+def decode_edges(edges: Array, centred: bool = False) -> TimedBits:
     """The bits between the edges. `centred` says that the first edge is known to be a cell's centre."""
     widths = np.diff(edges)
     short = (widths >= _SHORTEST) & (widths < _DIVIDE)
@@ -106,4 +108,4 @@ def decode_edges(edges: Array, centred: bool = False) -> Bits:
     pulse = np.repeat(np.arange(len(widths)), counts)
     remaining = np.cumsum(counts)[pulse] - np.arange(len(pulse)) - 1
     centres = edges[pulse + 1] - remaining * widths[pulse] / counts[pulse]
-    return Bits(np.where(long | ones, ones, ERASED).astype(np.uint8)[pulse], centres - BIT / 2)
+    return TimedBits(np.where(long | ones, ones, ERASED).astype(np.uint8)[pulse], centres - BIT / 2)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from balise.wave.capture import Array, Piece
-from balise.wave.signals.filters import Thinner, Window, Windows, in_long_run, moving_mean
+from balise.wave.capture import Array, ChannelBlock
+from balise.wave.signals.filters import Decimator, SampleWindow, Windowing, in_long_run, moving_mean
 from balise.wave.standard import BIT
 
 _ENOUGH = 12e6  # samples a second
@@ -21,17 +21,17 @@ class Slicer:
     """Finds the edges in samples. `level` is that of the last clear signal, in the samples' unit."""
 
     def __init__(self, rate: float, start: float, level: float = 0.0) -> None:
-        thinner = Thinner(rate, start, _ENOUGH)
-        self._rate, self.level = thinner.rate, level
-        self._windows = Windows(thinner, 1 << 16, round(2 * _REGULAR * BIT * self._rate))
+        decimator = Decimator(rate, start, _ENOUGH)
+        self._rate, self.level = decimator.rate, level
+        self._windows = Windowing(decimator, 1 << 16, round(2 * _REGULAR * BIT * self._rate))
 
-    def feed(self, piece: Piece) -> Iterator[Array]:
+    def feed(self, piece: ChannelBlock) -> Iterator[Array]:
         return map(self._slice, self._windows.feed(piece.values))
 
     def finish(self) -> Iterator[Array]:
         return map(self._slice, self._windows.finish())
 
-    def _slice(self, window: Window) -> Array:
+    def _slice(self, window: SampleWindow) -> Array:
         values = window.values
         high = values == values.max()
         if (high | (values == values.min())).all():  # a logic channel
@@ -65,7 +65,7 @@ class Slicer:
         return regular | (levels > max(_FAINT * self.level, _RIPPLE * swing))
 
 
-class Changes:
+class EdgeList:
     """Finds the edges in a list of times and values. A value midway between the two levels is no change."""
 
     level = 0.0
@@ -74,7 +74,7 @@ class Changes:
         self._last: Array = np.empty(0)
         self._low, self._high = np.inf, -np.inf
 
-    def feed(self, piece: Piece) -> Iterator[Array]:
+    def feed(self, piece: ChannelBlock) -> Iterator[Array]:
         known = ~np.isnan(piece.values)
         if piece.times is None or not known.any():
             return

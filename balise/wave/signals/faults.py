@@ -22,7 +22,7 @@ class Faults(NamedTuple):
     dropout_bits: int = 200
 
 
-class Fault(NamedTuple):
+class InjectedFault(NamedTuple):
     """`bit` counts from 0 in the stream as it would be without faults."""
 
     bit: int
@@ -30,16 +30,19 @@ class Fault(NamedTuple):
     kind: Literal["bit error", "burst", "lost bit", "doubled bit", "drop-out"]
 
 
-def place_faults(faults: Faults, total: int, seed: int) -> list[Fault]:
+def place_faults(faults: Faults, total: int, seed: int) -> list[InjectedFault]:
     """Random places in `total` bits, in order. None overlaps another, so none undoes another."""
     if min(faults) < 0 or min(faults.burst_bits, faults.dropout_bits) < 1 or sum(faults[:4]) > MAX_FAULTS:
         raise InputError(f"there can be 0 to {MAX_FAULTS} faults, each of at least one bit")
     rng = np.random.default_rng([seed, 3])
     chosen = [
-        *[Fault(0, 1, "bit error")] * faults.bit_errors,
-        *[Fault(0, faults.burst_bits, "burst")] * faults.bursts,
-        *[Fault(0, 1, "lost bit" if lost else "doubled bit") for lost in rng.integers(2, size=faults.slips)],
-        *[Fault(0, faults.dropout_bits, "drop-out")] * faults.dropouts,
+        *[InjectedFault(0, 1, "bit error")] * faults.bit_errors,
+        *[InjectedFault(0, faults.burst_bits, "burst")] * faults.bursts,
+        *[
+            InjectedFault(0, 1, "lost bit" if lost else "doubled bit")
+            for lost in rng.integers(2, size=faults.slips)
+        ],
+        *[InjectedFault(0, faults.dropout_bits, "drop-out")] * faults.dropouts,
     ]
     needed = sum(fault.bits for fault in chosen)
     if needed > total:
@@ -52,7 +55,7 @@ def place_faults(faults: Faults, total: int, seed: int) -> list[Fault]:
     return placed
 
 
-def with_faults(parts: Iterable[Array], faults: list[Fault], seed: int) -> Iterator[Array]:
+def with_faults(parts: Iterable[Array], faults: list[InjectedFault], seed: int) -> Iterator[Array]:
     """In a burst the first and the last bit are wrong, and the others are random."""
     rng, first, passed = np.random.default_rng([seed, 4]), 0, 0
     for part in parts:

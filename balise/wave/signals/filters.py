@@ -35,7 +35,7 @@ def in_long_run(marks: Array, least: int) -> Array:
     return np.repeat(marks[starts] & (lengths >= least), lengths)
 
 
-class Window(NamedTuple):
+class SampleWindow(NamedTuple):
     """Samples whose first is at the time `start`. Only results from `low` up to `high` are to be used."""
 
     values: Array
@@ -44,7 +44,7 @@ class Window(NamedTuple):
     high: int
 
 
-class Thinner:
+class Decimator:
     """Averages groups of samples, so that the work does not grow with a needlessly high sample rate."""
 
     def __init__(self, rate: float, start: float, enough: float) -> None:
@@ -60,25 +60,25 @@ class Thinner:
         return whole if self._group == 1 else whole.reshape(-1, self._group).mean(axis=1)
 
 
-class Windows:
+class Windowing:
     """Windows of `size` samples, each with `margin` samples of its neighbours on either side."""
 
-    def __init__(self, thinner: Thinner, size: int, margin: int) -> None:
-        self._thinner, self._size, self._margin = thinner, size, margin
+    def __init__(self, decimator: Decimator, size: int, margin: int) -> None:
+        self._decimator, self._size, self._margin = decimator, size, margin
         self._held: Array = np.empty(0, np.float32)
         self._first = 0
 
-    def feed(self, values: Array) -> Iterator[Window]:
-        self._held = np.concatenate((self._held, self._thinner.feed(values)))
+    def feed(self, values: Array) -> Iterator[SampleWindow]:
+        self._held = np.concatenate((self._held, self._decimator.feed(values)))
         while len(self._held) >= self._size:
             yield self._window(self._size - self._margin)
             step = self._size - 2 * self._margin
             self._held, self._first = self._held[step:], self._first + step
 
-    def finish(self) -> Iterator[Window]:
+    def finish(self) -> Iterator[SampleWindow]:
         if len(self._held) > 1:
             yield self._window(len(self._held))
 
-    def _window(self, high: int) -> Window:
-        start = self._thinner.start + self._first / self._thinner.rate
-        return Window(self._held[: self._size], start, self._margin if self._first else 0, high)
+    def _window(self, high: int) -> SampleWindow:
+        start = self._decimator.start + self._first / self._decimator.rate
+        return SampleWindow(self._held[: self._size], start, self._margin if self._first else 0, high)

@@ -11,8 +11,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from balise.wave.capture import NO_BITS, Array, Bits, Block, Capture
-from balise.wave.signals.filters import Thinner, Window, Windows, in_long_run, moving_mean
+from balise.wave.capture import NO_BITS, Array, CaptureBlock, CaptureStream, TimedBits
+from balise.wave.signals.filters import Decimator, SampleWindow, Windowing, in_long_run, moving_mean
 from balise.wave.standard import AIR_RATE_TOLERANCE, BIT, BIT_RATE, CENTRE, CENTRE_TOLERANCE, DEVIATION
 
 LOWEST_IQ_RATE = 0.9e6
@@ -37,25 +37,25 @@ def holds_real_fsk(rate: float) -> bool:
 class FskDemodulator:
     """One channel is real samples, and two are I and Q. `tuned` is the radio's frequency, if known."""
 
-    def __init__(self, capture: Capture, channels: tuple[int, ...], tuned: float | None = None) -> None:
+    def __init__(self, capture: CaptureStream, channels: tuple[int, ...], tuned: float | None = None) -> None:
         self._channels, self._tuned = channels, tuned
-        thinner = Thinner(capture.rate, capture.start, _ENOUGH)
-        self._rate, self._size = thinner.rate, _fast_size(_SIZE * thinner.rate / (_PER_BIT * BIT_RATE))
-        self._windows = Windows(thinner, self._size, self._size // 8)
+        decimator = Decimator(capture.rate, capture.start, _ENOUGH)
+        self._rate, self._size = decimator.rate, _fast_size(_SIZE * decimator.rate / (_PER_BIT * BIT_RATE))
+        self._windows = Windowing(decimator, self._size, self._size // 8)
         self._step = self._size / _SIZE / self._rate  # seconds between baseband samples
         self._last = -np.inf  # the centre of the last bit
 
-    def feed(self, block: Block) -> Iterator[Bits]:
+    def feed(self, block: CaptureBlock) -> Iterator[TimedBits]:
         first, *second = (block(channel).values.astype(np.float32) for channel in self._channels)
         if second:
             count = min(len(first), len(second[0]))
             first = first[:count] + 1j * second[0][:count]
         return map(self._demodulate, self._windows.feed(first))
 
-    def finish(self) -> Iterator[Bits]:
+    def finish(self) -> Iterator[TimedBits]:
         return map(self._demodulate, self._windows.finish())
 
-    def _demodulate(self, window: Window) -> Bits:
+    def _demodulate(self, window: SampleWindow) -> TimedBits:
         if (window.values == window.values[0]).all():
             return NO_BITS
         signal = self._baseband((window.values - _bias(window.values)) / np.abs(window.values).max())
@@ -73,7 +73,7 @@ class FskDemodulator:
         low, high = window.start + window.low / self._rate, window.start + window.high / self._rate
         ours = (times > max(low - BIT, self._last + BIT / 2, window.start)) & (times < high)
         self._last = times[ours][-1] if ours.any() else self._last
-        return Bits(values[ours & heard].astype(np.uint8), times[ours & heard] - BIT / 2)
+        return TimedBits(values[ours & heard].astype(np.uint8), times[ours & heard] - BIT / 2)
 
     def _baseband(self, values: Array) -> Array:
         spectrum, spacing = np.fft.fft(values, self._size), self._rate / self._size

@@ -15,7 +15,7 @@ _BLOCK = 1 << 17  # samples
 _T = TypeVar("_T")
 
 
-class Clock(NamedTuple):
+class BitClock(NamedTuple):
     """`jitter` is the width of the window in which each edge falls, in seconds."""
 
     bit_rate: float = BIT_RATE
@@ -34,7 +34,7 @@ def _with_next(items: Iterable[_T]) -> Iterator[tuple[_T, _T | None]]:
     return ((item, following) for item, following in pairwise(chain(items, [None])) if item is not None)
 
 
-def _timed(steps: Iterable[Array], per_bit: int, clock: Clock) -> Iterator[_Knots]:
+def _timed(steps: Iterable[Array], per_bit: int, clock: BitClock) -> Iterator[_Knots]:
     """Each part ends where the next begins. The very end has no jitter, so a file's length is exact."""
     rng, count, start = np.random.default_rng([clock.seed, 1]), 0, 0.0
     for values, following in _with_next(filter(len, steps)):
@@ -55,7 +55,7 @@ def half_cells(symbols: Iterable[Array]) -> Iterator[Array]:
         yield np.outer(letters * (part != SILENT), (1, -1)).ravel()
 
 
-def dbpl_edges(symbols: Iterable[Array], clock: Clock) -> Iterator[tuple[Array, Array]]:
+def dbpl_edges(symbols: Iterable[Array], clock: BitClock) -> Iterator[tuple[Array, Array]]:
     """The times and logic levels of each change, and last the end. Silence is low."""
     last, end = -1, 0.0
     for times, values in _timed(half_cells(symbols), 2, clock):
@@ -73,7 +73,7 @@ def _sample_times(knots: _Knots, rate: float) -> Iterator[Array]:
         yield (np.arange(at, min(at + _BLOCK, stop)) + 0.5) / rate
 
 
-def dbpl_samples(symbols: Iterable[Array], clock: Clock, rate: float, c6: float | None) -> Iterator[Array]:
+def dbpl_samples(symbols: Iterable[Array], clock: BitClock, rate: float, c6: float | None) -> Iterator[Array]:
     """Volts. `c6` is the frequency of the sine, which is absent in silence as from a dead LEU."""
     before = None
     for knots, following in _with_next(_timed(half_cells(symbols), 2, clock)):
@@ -90,7 +90,7 @@ def dbpl_samples(symbols: Iterable[Array], clock: Clock, rate: float, c6: float 
 
 
 def fsk_samples(
-    symbols: Iterable[Array], clock: Clock, rate: float, carrier: float, is_iq: bool
+    symbols: Iterable[Array], clock: BitClock, rate: float, carrier: float, is_iq: bool
 ) -> Iterator[Array]:
     """One volt peak, with continuous phase. The deviation follows the bit rate, as in a balise."""
     phase, deviation = 0.0, DEVIATION * clock.bit_rate / BIT_RATE

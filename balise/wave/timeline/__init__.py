@@ -1,1 +1,1 @@
-"""What happened in a capture, and when: its events, their findings, their text and their picture."""
+"""What happened in a capture, and when: its events, and the findings on them."""

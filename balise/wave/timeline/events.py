@@ -7,11 +7,11 @@ import numpy as np
 
 from balise.coding import LONG, format_of
 from balise.coding.receiver import Receiver, Reception
-from balise.wave.capture import ERASED, SILENT, Array, Bits
+from balise.wave.capture import ERASED, SILENT, Array, TimedBits
 from balise.wave.signals.filters import runs
 from balise.wave.standard import BIT, LONGEST_RUN
 
-Kind = Literal["telegram", "unknown-format", "string", "silence", "unreadable"]
+EventKind = Literal["telegram", "unknown-format", "string", "silence", "unreadable"]
 
 _UNDECIDED = LONG.bits + LONG.extra_bits  # the last bits, in which a stretch may yet prove to have begun
 _LEAP = 1.9 * BIT
@@ -19,7 +19,7 @@ _NEW_PASSAGE = 1e-3  # seconds of silence after which the receiver starts anew
 _SURELY_A_STRING = 32  # equal bits that noise brings about once in an hour
 
 
-class Event(NamedTuple):
+class CaptureEvent(NamedTuple):
     """Times are in seconds, on the capture's own axis; `bits` is the length in bit times.
 
     Up to 8 bits of a telegram may equal the string next to it, so a string's true length is from `least` to
@@ -27,7 +27,7 @@ class Event(NamedTuple):
     a change of telegram without a string.
     """
 
-    kind: Kind
+    kind: EventKind
     start: float
     end: float
     bits: int
@@ -48,7 +48,7 @@ class _Span(NamedTuple):
     last: int
     start: float
     end: float
-    kind: Kind
+    kind: EventKind
     reception: Reception | None = None
     value: int = 0
 
@@ -66,7 +66,7 @@ class Timeline:
         self._starts: dict[int, float] = {}  # the times of the stretches that are running
         self._waiting: list[_Span] = []
 
-    def feed(self, bits: Bits) -> Iterator[Event]:
+    def feed(self, bits: TimedBits) -> Iterator[CaptureEvent]:
         if not len(bits.values):
             return
         bits = bits._replace(times=np.maximum(bits.times, self._start))  # the first may be only partly there
@@ -76,7 +76,7 @@ class Timeline:
             self._take(values, times, times[-1] + BIT)
         yield from self._release(min(self._count - _UNDECIDED, self._run.first, *self._starts))
 
-    def finish(self, end: float) -> Iterator[Event]:
+    def finish(self, end: float) -> Iterator[CaptureEvent]:
         self._silence_until(end, at_end=True)
         self._note(self._receiver.finish())
         self._close_run(self._run._replace(last=self._count, end=self._time(self._count)))
@@ -116,7 +116,7 @@ class Timeline:
     def _note(self, receptions: list[Reception]) -> None:
         for found in (*receptions, *self._unknown):
             first, last = self._origin + found.start, self._origin + found.end
-            kind: Kind = "telegram" if found.user else "unknown-format"
+            kind: EventKind = "telegram" if found.user else "unknown-format"
             self._waiting.append(_Span(first, last, self._time(first), self._time(last), kind, found))
         self._unknown.clear()
 
@@ -126,7 +126,7 @@ class Timeline:
         elif run.value != ERASED and run.last - run.first > LONGEST_RUN:
             self._waiting.append(run)
 
-    def _release(self, horizon: int) -> Iterator[Event]:
+    def _release(self, horizon: int) -> Iterator[CaptureEvent]:
         ready = sorted((span for span in self._waiting if span.first < horizon), key=lambda span: span[:2])
         self._waiting = [span for span in self._waiting if span.first >= horizon]
         for span in ready:
@@ -140,29 +140,29 @@ class _Joiner:
         self._previous, self._slack = _Span(0, 0, start, start, "silence"), slack
         self._run: _Span | None = None  # whether it is a string depends on what follows
 
-    def add(self, span: _Span) -> Iterator[Event]:
+    def add(self, span: _Span) -> Iterator[CaptureEvent]:
         yield from self._settle_run(span)
         if span.kind == "string":
             self._run = span
             return
         yield from self._between(span)
         bits = span.last - span.first if span.reception else round((span.end - span.start) / BIT)
-        yield Event(span.kind, span.start, span.end, bits, span.reception)
+        yield CaptureEvent(span.kind, span.start, span.end, bits, span.reception)
 
-    def finish(self, count: int, end: float) -> Iterator[Event]:
+    def finish(self, count: int, end: float) -> Iterator[CaptureEvent]:
         last = _Span(count, count, end, end, "silence")
         yield from self._settle_run(last)
         yield from self._between(last)
 
-    def _between(self, span: _Span) -> Iterator[Event]:
+    def _between(self, span: _Span) -> Iterator[CaptureEvent]:
         previous, self._previous = self._previous, span
         missing = span.first - previous.last
         if missing > (self._slack if "silence" in (previous.kind, span.kind) else 0):
-            yield Event("unreadable", previous.end, span.start, missing)
+            yield CaptureEvent("unreadable", previous.end, span.start, missing)
         elif previous.reception and span.reception:
-            yield Event("unreadable", previous.end, previous.end, 0)
+            yield CaptureEvent("unreadable", previous.end, previous.end, 0)
 
-    def _settle_run(self, after: _Span) -> Iterator[Event]:
+    def _settle_run(self, after: _Span) -> Iterator[CaptureEvent]:
         run, self._run, before = self._run, None, self._previous
         if run is None:
             return
@@ -176,4 +176,4 @@ class _Joiner:
         least = max(length - sum(overlap if overlap >= 0 else LONGEST_RUN for overlap in overlaps), 0)
         start = max(run.start, before.end)
         end = max(min(run.end, after.start), start)
-        yield Event("string", start, end, length, None, run.value, least, enclosed)
+        yield CaptureEvent("string", start, end, length, None, run.value, least, enclosed)

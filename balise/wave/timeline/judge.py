@@ -6,7 +6,7 @@ import numpy as np
 
 from balise.base.findings import Finding, Severity
 from balise.coding import SHORT
-from balise.wave.capture import ERASED, Array, Bits, Signal, format_time
+from balise.wave.capture import ERASED, Array, Modulation, TimedBits, format_time
 from balise.wave.signals.filters import runs
 from balise.wave.standard import (
     BIT,
@@ -16,7 +16,7 @@ from balise.wave.standard import (
     RATE_WINDOW,
     SHORTEST_STRING,
 )
-from balise.wave.timeline.events import Event
+from balise.wave.timeline.events import CaptureEvent
 
 _AVERAGED = 32  # neighbouring windows, so that the jitter of single edges does not count
 _RATE_CLAUSE, _STRING_CLAUSE = "SUBSET-036 5.3.2.3.2.5", "SUBSET-036 4.3.3"
@@ -49,7 +49,7 @@ class RateMeter:
         self._longest = (0, 0.0, 0.0)  # bit periods, their time, and the scatter
         self._worst, self._has_window = 0.0, False
 
-    def feed(self, bits: Bits) -> None:
+    def feed(self, bits: TimedBits) -> None:
         if not len(bits.times):
             return
         times = np.where(bits.values == ERASED, np.nan, bits.times)
@@ -127,7 +127,7 @@ def _too_few_bits(rate: BitRate | None) -> Finding:
     return Finding("bit-rate-not-judged", severity, cause, clause=_RATE_CLAUSE)
 
 
-def judge_other_rate(rate: BitRate | None, signal: Signal) -> Finding:
+def judge_other_rate(rate: BitRate | None, signal: Modulation) -> Finding:
     if signal == "bits":
         cause = f"the bit rate was not judged: a bit stream has no timing, and is shown at {BIT_RATE} bit/s"
     else:
@@ -136,20 +136,20 @@ def judge_other_rate(rate: BitRate | None, signal: Signal) -> Finding:
     return Finding("bit-rate-not-judged", "note", cause)
 
 
-def string_length(event: Event) -> str:
+def string_length(event: CaptureEvent) -> str:
     return f"{event.least} to {event.bits}" if event.least < event.bits else str(event.bits)
 
 
 class EventJudge:
     """Judges events in their order. A breach is an error on interface C, and elsewhere a warning."""
 
-    def __init__(self, signal: Signal) -> None:
+    def __init__(self, signal: Modulation) -> None:
         self._breach: Severity = "error" if signal == "dbpl" else "warning"
         self._inverted = "every bit is inverted" + ", or I and Q are swapped" * (signal == "iq")
         self._telegram: bytes | None = None  # the last one, until a string or silence follows it
         self._gap = 0  # unreadable bits since then
 
-    def judge(self, event: Event) -> tuple[Finding, ...]:
+    def judge(self, event: CaptureEvent) -> tuple[Finding, ...]:
         previous, gap = self._telegram, self._gap
         if event.kind == "unreadable":
             self._gap += event.bits
@@ -172,7 +172,7 @@ class EventJudge:
         cause = "the switching string was not judged: the telegram changes where nothing could be read"
         return Finding("string-not-judged", "note", cause, clause=_STRING_CLAUSE)
 
-    def _string(self, event: Event) -> list[Finding]:
+    def _string(self, event: CaptureEvent) -> list[Finding]:
         length, limits = f"a string of {string_length(event)} bits", f"{SHORTEST_STRING} to {LONGEST_STRING}"
         if event.least > LONGEST_STRING or (event.enclosed and event.bits < SHORTEST_STRING):
             fault = "long" if event.least > LONGEST_STRING else "short"

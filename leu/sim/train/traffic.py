@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from leu.events import Change, Event, LatchChanged, OutputChanged, TrainEvent
 from leu.machine.stream import Stream, bits_before
-from leu.sim.cable import Cable
+from leu.sim.cable import CableHistory
 from leu.sim.train.neighbours import Agenda, Neighbours, alongside_ms
 from leu.sim.train.reader import CONTACT, air_gap
 from leu.sim.train.route import guarded_ways
@@ -26,7 +26,9 @@ class Traffic:
     def __init__(self, site: Site, journeys: Sequence[Journey]) -> None:
         self._site = site
         self._coming = deque(sorted(journeys, key=lambda journey: journey.spec.start))
-        self._cables = {name: Cable(site.spec.switching_bits) for name in site.outputs} if journeys else {}
+        self._cables = (
+            {name: CableHistory(site.spec.switching_bits) for name in site.outputs} if journeys else {}
+        )
         self._faults: dict[tuple[str, int], str] = {}
         self._holders: dict[Train, set[str]] = {}  # the trains that hold sensors on
         self._held: dict[str, Train] = {}  # sensors that are on

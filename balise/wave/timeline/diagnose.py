@@ -7,7 +7,7 @@ import numpy as np
 from balise.coding import LONG, SHORT
 from balise.coding.receiver import PATIENCE
 from balise.coding.recognise import explain_flips, recognise
-from balise.wave.capture import ERASED, Array, Bits, Capture, Signal, format_rate, format_time
+from balise.wave.capture import ERASED, Array, CaptureStream, Modulation, TimedBits, format_rate, format_time
 from balise.wave.signals.dbpl import LOWEST_RATE
 from balise.wave.signals.filters import in_long_run, runs
 from balise.wave.signals.fsk import LOWEST_IQ_RATE, LOWEST_REAL_RATE, holds_real_fsk
@@ -23,7 +23,7 @@ _AIR_HINT = "; is the signal too weak, or the sample rate misstated?"
 _KEPT = 8 * LONG.bits
 
 
-class Seen:
+class SignalStatistics:
     def __init__(self) -> None:
         self.symbols: Counter[int] = Counter()
         self.first_bits: Array = np.empty(0, np.uint8)
@@ -31,12 +31,12 @@ class Seen:
         self.edges = 0
         self.half_cell: float | None = None
 
-    def count(self, bits: Bits) -> None:
+    def count(self, bits: TimedBits) -> None:
         self.symbols.update(dict(enumerate(np.bincount(bits.values, minlength=3).tolist())))
         self.first_bits = np.append(self.first_bits, bits.values[: _KEPT - len(self.first_bits)])
 
 
-def too_slow(capture: Capture) -> str:
+def too_slow(capture: CaptureStream) -> str:
     return (
         f"the sample rate of {format_rate(capture.rate)} is too low: interface C needs "
         f"{format_rate(LOWEST_RATE)}, the air gap {format_rate(LOWEST_REAL_RATE)}, or "
@@ -44,7 +44,7 @@ def too_slow(capture: Capture) -> str:
     )
 
 
-def why_nothing(seen: Seen, capture: Capture, form: str, signal: Signal) -> str:
+def why_nothing(seen: SignalStatistics, capture: CaptureStream, form: str, signal: Modulation) -> str:
     good, erased = seen.symbols[0] + seen.symbols[1], seen.symbols[ERASED]
     if signal == "dbpl" and (cause := _why_no_dbpl(seen, capture)):
         return cause
@@ -96,7 +96,7 @@ def _flips(window: Array) -> str:
     return f"; as a hint only, flipping bit {places} (from 0, in sending order) would give a telegram"
 
 
-def _why_no_dbpl(seen: Seen, capture: Capture) -> str | None:
+def _why_no_dbpl(seen: SignalStatistics, capture: CaptureStream) -> str | None:
     good, erased = seen.symbols[0] + seen.symbols[1], seen.symbols[ERASED]
     is_sampled = capture.content == "samples"
     if not seen.edges:
@@ -121,6 +121,6 @@ def _why_no_dbpl(seen: Seen, capture: Capture) -> str | None:
     return f"{cause}; is it another signal, or is the noise too strong?"
 
 
-def _too_short(cause: str, signal: Signal) -> str:
+def _too_short(cause: str, signal: Modulation) -> str:
     hint = "; a single copy of a telegram goes to balise verify" if signal == "bits" else ""
     return f"{cause}; {_NEEDED}{hint}"

@@ -11,12 +11,12 @@ import numpy as np
 from balise.base.errors import InputError, Place, missing_extra, one_line
 from balise.base.text import StrPath
 from balise.base.writing import open_whole
-from balise.wave.capture import ERASED, Array, Bits, Capture, format_time
-from balise.wave.receive import Analysis, Judged
-from balise.wave.signals.channels import Route, demodulator_for
+from balise.wave.capture import ERASED, Array, CaptureStream, TimedBits, format_time
+from balise.wave.receive import CaptureAnalysis, JudgedEvent
+from balise.wave.signals.channels import Tuning, demodulator_for
 from balise.wave.standard import BIT
-from balise.wave.timeline.events import Event
-from balise.wave.timeline.summary import describe, identity
+from balise.wave.summary import describe, identity
+from balise.wave.timeline.events import CaptureEvent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +37,7 @@ def check_plot(path: StrPath) -> str:
     return suffix
 
 
-def draw(path: StrPath, analysis: Analysis, judged: Sequence[Judged]) -> None:
+def draw(path: StrPath, analysis: CaptureAnalysis, judged: Sequence[JudgedEvent]) -> None:
     """`judged` is all that `analysis.events()` gave. A pipe must have been opened with `keep`."""
     form = check_plot(path)
     from matplotlib.figure import Figure
@@ -46,11 +46,11 @@ def draw(path: StrPath, analysis: Analysis, judged: Sequence[Judged]) -> None:
     above, below = figure.subplots(2, 1)
     above.set_title(one_line(f"{analysis.place}: {analysis.description}"), loc="left", parse_math=False)
     _timeline(above, [item.event for item in judged], analysis)
-    if analysis.route and judged:
+    if analysis.tuning and judged:
         event, title = _focus(judged)
         start = event.start - _BEFORE
         end = event.end + _BEFORE if event.bits <= 160 else event.start + _AFTER
-        _close_up(below, analysis.reopen(), analysis.route, start, max(end, event.start + _AFTER))
+        _close_up(below, analysis.reopen(), analysis.tuning, start, max(end, event.start + _AFTER))
         below.axvspan(event.start * 1e3, event.end * 1e3, color=_COLOURS.get(event.kind, _FAULT), alpha=0.2)
         below.set_title(title, loc="left", parse_math=False)
         above.axvline(event.start * 1e3, color="black", linewidth=0.8, linestyle=":")
@@ -60,7 +60,7 @@ def draw(path: StrPath, analysis: Analysis, judged: Sequence[Judged]) -> None:
         figure.savefig(stream, format=form, dpi=110)
 
 
-def _timeline(axes: "Axes", events: Sequence[Event], analysis: Analysis) -> None:
+def _timeline(axes: "Axes", events: Sequence[CaptureEvent], analysis: CaptureAnalysis) -> None:
     shapes = dict.fromkeys(event.reception.shaped for event in events if event.reception)
     numbers = {shaped: number for number, shaped in enumerate(shapes, 1)}
     rows: dict[tuple[int, str, str], list[tuple[float, float]]] = {}
@@ -81,7 +81,7 @@ def _timeline(axes: "Axes", events: Sequence[Event], analysis: Analysis) -> None
     axes.set_xlabel("ms")
 
 
-def _focus(judged: Sequence[Judged]) -> tuple[Event, str]:
+def _focus(judged: Sequence[JudgedEvent]) -> tuple[CaptureEvent, str]:
     """The first error; or else the first thing amiss after a telegram; or else the first event of note."""
     for event, findings, _ in judged:
         for finding in findings:
@@ -96,8 +96,8 @@ def _focus(judged: Sequence[Judged]) -> tuple[Event, str]:
     return event, f"{lead} {format_time(event.start)}: {event.kind}, {describe(event)}"
 
 
-def _close_up(axes: "Axes", capture: Capture, route: Route, start: float, end: float) -> None:
-    traces, bits = _excerpt(capture, route, start, end)
+def _close_up(axes: "Axes", capture: CaptureStream, tuning: Tuning, start: float, end: float) -> None:
+    traces, bits = _excerpt(capture, tuning, start, end)
     for times, values in traces:
         style = "default" if capture.content == "samples" else "steps-post"
         axes.plot(times * 1e3, values, drawstyle=style, linewidth=0.8)
@@ -111,28 +111,28 @@ def _close_up(axes: "Axes", capture: Capture, route: Route, start: float, end: f
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.set_xlabel("ms")
     axes.set_ylabel(
-        one_line("channel " + ", ".join(capture.channels[index] for index in route.channels)),
+        one_line("channel " + ", ".join(capture.channels[index] for index in tuning.channels)),
         parse_math=False,
     )
 
 
 def _excerpt(
-    capture: Capture, route: Route, start: float, end: float
-) -> tuple[list[tuple[Array, Array]], Bits]:
+    capture: CaptureStream, tuning: Tuning, start: float, end: float
+) -> tuple[list[tuple[Array, Array]], TimedBits]:
     """Read the capture again, for the values of each channel and the bits between two times."""
-    demodulator, count = demodulator_for(route, capture), 0
-    traces = [(np.empty(0), np.empty(0)) for _ in route.channels]
-    found: list[Bits] = []
+    demodulator, count = demodulator_for(tuning, capture), 0
+    traces = [(np.empty(0), np.empty(0)) for _ in tuning.channels]
+    found: list[TimedBits] = []
 
-    def keep(parts: Sequence[Bits]) -> None:
+    def keep(parts: Sequence[TimedBits]) -> None:
         for values, times in parts:
             if (inside := (times >= start) & (times + BIT <= end)).any():
-                found.append(Bits(values[inside], times[inside]))
+                found.append(TimedBits(values[inside], times[inside]))
 
     with suppress(InputError):  # the damage has been reported
         for block in capture.blocks:
             keep(list(demodulator.feed(block)))
-            for index, channel in enumerate(route.channels):
+            for index, channel in enumerate(tuning.channels):
                 values, given = block(channel)
                 counted = capture.start + (count + np.arange(len(values))) * capture.period
                 times = counted if given is None else given
@@ -142,7 +142,9 @@ def _excerpt(
             if len(times) and times[-1] > end + 4096 * BIT:
                 break
     keep(list(demodulator.finish()))
-    return traces, Bits(*(np.concatenate([np.empty(0, int), *(bits[i] for bits in found)]) for i in (0, 1)))
+    return traces, TimedBits(
+        *(np.concatenate([np.empty(0, int), *(bits[i] for bits in found)]) for i in (0, 1))
+    )
 
 
 def _extend(

@@ -13,7 +13,7 @@ from balise.base.text import NOT_TEXT, StrPath, encoding_of_head, open_bytes, re
 HEAD_BYTES = 4096
 
 
-class Source:
+class CaptureFile:
     """Finding the signal takes a first pass. What that reads from a pipe is kept in a temporary file."""
 
     def __init__(self, stream: BinaryIO, spool: IO[bytes] | None) -> None:
@@ -40,13 +40,13 @@ class Source:
 
 
 @contextmanager
-def open_source(path: StrPath) -> Iterator[Source]:
+def open_capture_file(path: StrPath) -> Iterator[CaptureFile]:
     with open_bytes(path) as stream:
         if stream.seekable():
-            yield Source(stream, None)
+            yield CaptureFile(stream, None)
         else:
             with tempfile.TemporaryFile() as spool:
-                yield Source(stream, spool)
+                yield CaptureFile(stream, spool)
 
 
 def text_chunks(stream: IO[bytes], size: int, place: Place) -> Iterator[str]:

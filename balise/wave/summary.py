@@ -8,8 +8,8 @@ from itertools import groupby, islice
 from balise.base.findings import Finding, has_error
 from balise.coding import format_of
 from balise.language import decode
-from balise.wave.receive import Analysis, Judged
-from balise.wave.timeline.events import Event
+from balise.wave.receive import CaptureAnalysis, JudgedEvent
+from balise.wave.timeline.events import CaptureEvent
 from balise.wave.timeline.judge import string_length
 
 _IDENTITY = ("NID_C", "NID_BG", "N_PIG", "M_MCOUNT")
@@ -22,7 +22,7 @@ def identity(user: bytes) -> tuple[tuple[str, int], ...]:
     return tuple((name, header[name]) for name in _IDENTITY if name in header)
 
 
-def describe(event: Event) -> str:
+def describe(event: CaptureEvent) -> str:
     if found := event.reception:
         parts = [format_of(found.shaped).name, f"{event.repeats:.1f} repeats", *["inverted"] * found.inverted]
         return ", ".join(parts + [f"{name} {value}" for name, value in identity(found.user)])
@@ -33,7 +33,7 @@ def describe(event: Event) -> str:
     return f"{event.bits} bit{' time' * (event.kind == 'silence')}{'s' * (event.bits != 1)}"
 
 
-def text_lines(analysis: Analysis, judged: Iterable[Judged]) -> Iterator[str]:
+def text_lines(analysis: CaptureAnalysis, judged: Iterable[JudgedEvent]) -> Iterator[str]:
     """A line for each event, then the findings. A telegram's bits are given when it first appears."""
     yield f"{analysis.place}: {analysis.description}"
     numbers: dict[bytes, int] = {}
@@ -56,7 +56,7 @@ def text_lines(analysis: Analysis, judged: Iterable[Judged]) -> Iterator[str]:
     yield from map(str, analysis.findings)
 
 
-def _folded(judged: Iterable[Judged]) -> Iterator[Judged | str]:
+def _folded(judged: Iterable[JudgedEvent]) -> Iterator[JudgedEvent | str]:
     """Noise or another signal gives thousands of events in a row, which would bury the rest."""
     for is_noise, run in groupby(judged, lambda item: not (item.event.reception or has_error(item.findings))):
         yield from islice(run, _MOST_IN_A_ROW if is_noise else None)
@@ -66,7 +66,7 @@ def _folded(judged: Iterable[Judged]) -> Iterator[Judged | str]:
 
 
 def json_records(
-    analysis: Analysis, judged: Iterable[Judged], everything: bool
+    analysis: CaptureAnalysis, judged: Iterable[JudgedEvent], everything: bool
 ) -> Iterator[dict[str, object] | Finding]:
     """With `everything`, each event and a summary. Otherwise the telegrams, and the other findings bare."""
 
@@ -87,13 +87,13 @@ def json_records(
         yield from analysis.findings
 
 
-def _summary(analysis: Analysis) -> dict[str, object]:
+def _summary(analysis: CaptureAnalysis) -> dict[str, object]:
     return {
         "kind": "summary",
         "start": analysis.start,
         "end": analysis.end,
         "form": analysis.form,
-        "signal": analysis.route and analysis.route.signal,
+        "signal": analysis.tuning and analysis.tuning.signal,
         "channel": analysis.channel,
         "sample_rate": analysis.capture.rate or None,
         "bit_rate": analysis.bit_rate and round(analysis.bit_rate.hertz, 1),
@@ -101,7 +101,7 @@ def _summary(analysis: Analysis) -> dict[str, object]:
     }
 
 
-def _event(event: Event) -> dict[str, object]:
+def _event(event: CaptureEvent) -> dict[str, object]:
     """`length` is the event's; `bits` is the format's, as in the output of the other commands."""
     record: dict[str, object] = {
         "kind": event.kind,
