@@ -16,7 +16,7 @@ from leu.load import parse_site
 from leu.site.checks import check_site, refuse_unsound
 from leu.site.model import Site
 
-_HEADING = (
+_PREFACE = (
     "# Made by `leu plan`, and yours to edit. Balises are listed from N_PIG 0, in the nominal direction.\n"
 )
 
@@ -38,7 +38,7 @@ def plan_station(path: StrPath) -> Plan:
     findings += check_site(site)
     refuse_unsound(findings, Place(station.place.file))
     text = re.sub(r"(?m)^(?=\w+:$)", "\n", dump_document(document))  # an empty line before each section
-    text = _HEADING + text
+    text = _PREFACE + text
     return Plan(text + _seal(text.encode()), site, findings)
 
 

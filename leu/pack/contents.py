@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from balise.base.errors import Place
 from balise.base.findings import Finding
@@ -15,14 +15,16 @@ from balise.files.formats.manifest import (
     Manifest,
     ManifestEntry,
     PackFile,
+    State,
     checksums,
     render_manifest,
 )
 from balise.files.formats.readback import READBACK_NAME, ReadbackRow, render_readback
+from balise.telegram import DesignedTelegram
 from leu.pack.logic import render_logic
 from leu.report.pack import render_report
 from leu.site.checks import check_site, refuse_unsound
-from leu.site.model import Balise, Group, Site, Telegram
+from leu.site.model import Balise, Group, Site
 from leu.site.situations import selection_table
 
 REPORT_NAME = "report.html"
@@ -39,7 +41,7 @@ def make_pack(site: Site, format: str = "hex") -> Pack:
     """Check the site and make its pack in memory."""
     format = match_name(format, PACK_FORMATS, "format")
     findings = check_site(site)
-    refuse_unsound(findings, Place(site.spec.place.file))
+    refuse_unsound(findings, Place(site.place.file))
     files: dict[str, bytes] = {}
     entries = []
     for group, balise, telegram in site.telegrams():
@@ -57,7 +59,7 @@ def make_pack(site: Site, format: str = "hex") -> Pack:
 
 
 def _programming_file(
-    site: Site, group: Group, balise: Balise, telegram: Telegram, format: str
+    site: Site, group: Group, balise: Balise, telegram: DesignedTelegram, format: str
 ) -> tuple[ManifestEntry, bytes]:
     content = b"".join(render([Entry(telegram.user, telegram.shaped)], format))
     crc32, sha256 = checksums(content)
@@ -75,8 +77,8 @@ def _programming_file(
         shaped=telegram.shaped,
         user=telegram.user,
         output=balise.output,
-        leu=site.spec.outputs[balise.output].leu if balise.output else None,
-        state=telegram.state,
+        leu=balise.leu,
+        state=cast(State, telegram.state),
         crc32=crc32,
         sha256=sha256,
     )

@@ -15,20 +15,20 @@ def render_logic(site: Site) -> bytes:
 
 def describe_leus(site: Site) -> dict[str, Any]:
     """Each LEU's settings by topic, as JSON data."""
-    described: dict[str, Any] = json.loads(json.dumps({name: _leu(site, name) for name in site.spec.leus}))
+    described: dict[str, Any] = json.loads(json.dumps({name: _leu(site, name) for name in site.leus}))
     return described
 
 
 def _leu(site: Site, name: str) -> dict[str, object]:
     logic = site.logic
-    outputs = [output for output in logic.outputs if site.spec.outputs[output.name].leu == name]
+    outputs = [output for output in logic.outputs if site.outputs[output.name].leu == name]
     sources = {source for output in outputs for source in output.sources}
     latches = [latch for latch in logic.latches if latch.name in sources]
     sources |= {sensor.signal for latch in latches for sensor in latch.sensors}
     return {
         "times": logic.times._asdict(),
-        "switching bits": site.spec.switching_bits,
-        "fault input": site.spec.leus[name].fault,
+        "switching bits": site.switching_bits,
+        "fault input": site.leus[name].fault,
         **{f"signal {signal.name}": _signal(signal) for signal in logic.signals if signal.name in sources},
         **{f"latch {x.name}": {"sensors": dict(x.sensors), "acknowledge": x.acknowledge} for x in latches},
         **{f"output {output.name}": _output(output) for output in outputs},

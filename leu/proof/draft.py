@@ -10,7 +10,7 @@ from leu.sim.scenario import Scenario
 from leu.site.model import Site
 
 
-class Draft:
+class ScenarioDraft:
     def __init__(self, site: Site) -> None:
         self.site = site
         self.t_ms = 0

@@ -9,9 +9,9 @@ from leu.machine import core
 from leu.machine.inputs import Inputs
 from leu.proof import monitor
 from leu.proof.explore import Broken
-from leu.site.protocols import Driver
+from leu.site.protocols import InputDriver
 
-Pair = tuple[core.State, monitor.Watch]
+Pair = tuple[core.State, monitor.LeuWatch]
 BLIND = (Inputs(powered=False), Inputs(watched=False))
 
 
@@ -61,7 +61,7 @@ class Lamps(Core):
 class Driving:
     """Its state is the driver's, and the command that is being held down."""
 
-    driver: Driver
+    driver: InputDriver
     cycle_ms: int
 
     @property

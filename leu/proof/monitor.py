@@ -50,7 +50,7 @@ class OutputWatch(NamedTuple):
     held_ms: int = 0
 
 
-class Watch(NamedTuple):
+class LeuWatch(NamedTuple):
     signals: tuple[SignalWatch, ...]
     latches: tuple[LatchWatch, ...]
     outputs: tuple[OutputWatch, ...]
@@ -65,15 +65,15 @@ class Mismatch(NamedTuple):
     found: str
 
 
-def begin(logic: Logic) -> Watch:
-    return Watch(
+def begin(logic: Logic) -> LeuWatch:
+    return LeuWatch(
         tuple(SignalWatch(tuple(LampWatch() for _ in signal.lamps)) for signal in logic.signals),
         tuple(LatchWatch(tuple(SensorWatch() for _ in latch.sensors)) for latch in logic.latches),
         tuple(OutputWatch(output.fallback.name) for output in logic.outputs),
     )
 
 
-def follow(logic: Logic, watch: Watch, inputs: Inputs, elapsed: int) -> Watch:
+def follow(logic: Logic, watch: LeuWatch, inputs: Inputs, elapsed: int) -> LeuWatch:
     if not inputs.powered or not inputs.watched:
         return _unwatched(logic, watch, inputs)
     times = logic.times
@@ -91,21 +91,21 @@ def follow(logic: Logic, watch: Watch, inputs: Inputs, elapsed: int) -> Watch:
     for output, sent in zip(logic.outputs, watch.outputs, strict=True):
         wanted = output.fallback.name if start else choose(logic, output, values)
         outputs.append(_output(output, sent, wanted, inputs, elapsed, times))
-    return Watch(signals, tuple(latches), tuple(outputs), True, start)
+    return LeuWatch(signals, tuple(latches), tuple(outputs), True, start)
 
 
 def _less(timer: int, elapsed: int) -> int:
     return timer - elapsed if timer > elapsed else 0
 
 
-def _unwatched(logic: Logic, watch: Watch, inputs: Inputs) -> Watch:
+def _unwatched(logic: Logic, watch: LeuWatch, inputs: Inputs) -> LeuWatch:
     """A time in which the sensors were not watched sets the latch. An offender may still be there."""
     latches = (
         LatchWatch(tuple(SensorWatch(on=s.offender, offender=s.offender) for s in latch.sensors), set=True)
         for latch in watch.latches
     )
     outputs = (OutputWatch("default" if _silent(o, inputs) else o.fallback.name) for o in logic.outputs)
-    return Watch(begin(logic).signals, tuple(latches), tuple(outputs))
+    return LeuWatch(begin(logic).signals, tuple(latches), tuple(outputs))
 
 
 def _lamp(lamp: Lamp, was: LampWatch, inputs: Inputs, elapsed: int) -> LampWatch:
@@ -201,7 +201,7 @@ def _output(
     return OutputWatch(wanted)
 
 
-def mismatches(logic: Logic, watch: Watch, state: State) -> Iterator[Mismatch]:
+def mismatches(logic: Logic, watch: LeuWatch, state: State) -> Iterator[Mismatch]:
     """Where the core differs from the rules, causes before their effects."""
     for signal, due, seen in zip(logic.signals, watch.signals, state.signals, strict=True):
         if (found := seen.aspect.name if seen.aspect else None) != due.aspect:

@@ -9,7 +9,7 @@ from leu.machine.breach import Latch, Sensor
 from leu.machine.inputs import Inputs
 from leu.machine.outputs import Output
 from leu.site.model import Site
-from leu.site.protocols import Driver
+from leu.site.protocols import InputDriver
 
 Move = Callable[[Inputs], tuple[Change, ...]]  # from the inputs as they stand; empty if it changes nothing
 
@@ -42,11 +42,11 @@ class Moves:
         self._site = site
         self._signals = {signal.name: signal for signal in site.logic.signals}
 
-    def of_driver(self, driver: Driver) -> list[Move]:
+    def of_driver(self, driver: InputDriver) -> list[Move]:
         moves = [move for name in (*driver.commands, *driver.levels) for move in _both(name)]
         return self.commanding(driver)[:1] + moves
 
-    def commanding(self, driver: Driver) -> list[Move]:
+    def commanding(self, driver: InputDriver) -> list[Move]:
         """All is well, or one command."""
         return [_set(driver.levels, driver.levels), *(_toggle(name, 2) for name in driver.commands)]
 

@@ -9,11 +9,12 @@ from balise.base.errors import NOWHERE
 from balise.language import Decoded
 from balise.onboard.passage import REPORTED_BY, DetectedBalise, GroupReader
 from balise.onboard.unit import KMH, Odometry, Unit
-from leu.proof.draft import Draft
+from leu.proof.draft import ScenarioDraft
 from leu.sim.train.file import UnitSpec
-from leu.sim.train.route import WAYS, layout_of
+from leu.sim.train.itinerary import Itineraries
 from leu.sim.train.script import unit_of
 from leu.site.model import Group, Site
+from leu.track import Heading, TrackPath
 
 SPEED = 20  # km/h, below every default ceiling
 ANTENNA = 12.5
@@ -22,7 +23,7 @@ _UNPLACED_APART = 1000
 _TRAIN = {"length": "20 m", "braking": {"emergency": "1 m/s2", "service": "0.7 m/s2", "build_up": "2 s"}}
 
 
-class Kind(NamedTuple):
+class TrainKind(NamedTuple):
     words: str
     settings: Mapping[str, object]  # of a train in a scenario
     claimed_as: str = ""  # in the site's `stops`
@@ -32,71 +33,72 @@ class Kind(NamedTuple):
         return unit_of(UnitSpec.model_validate(self.settings))
 
 
-class Ground:
+class TrialTrack:
     """A site's groups as trains meet them. Those without positions are set out beyond the others."""
 
     def __init__(self, site: Site) -> None:
         self.site = site
         self.passages = 0
-        known = [b.at for group in site.groups.values() for b in group.balises if b.at is not None]
-        unplaced = [name for name, group in site.groups.items() if group.balises[0].at is None]
+        known = [at for group in site.groups.values() for at in group.positions]
+        unplaced = [name for name, group in site.groups.items() if not group.positions]
         self.placed = {
             name: Fraction(int(max(known, default=0)) + _UNPLACED_APART * number)
             for number, name in enumerate(unplaced, 1)
         }
-        self.layout = layout_of(site, self.placed, NOWHERE)
+        self.itineraries = Itineraries(site, self.placed, NOWHERE)
+        self._positions = {name: [*map(float, listed)] for name, listed in self.itineraries.positions.items()}
 
-    def span(self, group: Group, way: int) -> tuple[float, float]:
-        """Where the front is just before the group and just after it, counted along `way`."""
-        places = [way * at for at in self.layout[group.name]]
+    def span(self, group: Group, heading: Heading) -> tuple[float, float]:
+        """Where the front is just before the group and just after it, as distances along its path."""
+        places = [heading.sign * at for at in self._positions[group.name]]
         return min(places) - BEFORE + ANTENNA, max(places) + AFTER + ANTENNA
 
     def run(
-        self, unit: Unit, group: Group, way: int, read: Sequence[Decoded | None], action: str = ""
+        self, unit: Unit, group: Group, heading: Heading, read: Sequence[Decoded | None], action: str = ""
     ) -> Unit:
         """The unit after a passage in which the balises gave `read`, by N_PIG."""
         self.passages += 1
-        before, after = self.span(group, way)
+        before, after = self.span(group, heading)
         if action:
-            unit = onboard.act(unit, action, moment(before, 0))
+            unit = onboard.act(unit, action, odometry(before, 0))
         group_reader = GroupReader()
         balises = (
-            DetectedBalise(group.name, way * at, t)
-            for at, t in zip(self.layout[group.name], read, strict=True)
+            DetectedBalise(group.name, heading.sign * at, t)
+            for at, t in zip(self._positions[group.name], read, strict=True)
         )
         messages = [m for b in sorted(balises, key=lambda b: b.at) for m in group_reader.add(b, False)]
         # With no header to go by, a train waits for a further balise before it reacts.
         messages += group_reader.moved(after - ANTENNA, False) if any(read) else group_reader.close()
         for message in messages:
-            unit = onboard.read(unit, message, moment(after, SPEED))
+            unit = onboard.read(unit, message, odometry(after, SPEED))
         return unit
 
-    def routes(self, tracks: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
-        """Each way of taking one track in every station, given some of them."""
-        free = [t for t in self.site.spec.tracks if not any(self.site.side_by_side(t, own) for own in tracks)]
-        if not free:
-            yield tracks
-        for track in free:
-            if self.site.side_by_side(track, free[0]):
-                yield from self.routes((*tracks, track))
+    def paths(self, group: Group, heading: Heading) -> Iterator[TrackPath]:
+        """Every path over the group, from one end of the site to the other."""
+        return self.site.network.through([group.track] if group.track else [], heading)
 
     def start(
-        self, draft: Draft, kind: Kind, group: Group, way: int, route: Sequence[str], speed: int
+        self,
+        draft: ScenarioDraft,
+        kind: TrainKind,
+        group: Group,
+        heading: Heading,
+        path: TrackPath,
+        speed: int,
     ) -> str:
         """Put a train just before the group, and give its name. No sensor sees it: no output changes."""
         site = self.site
         taken = {
-            n.casefold()
-            for n in (*site.outputs, *site.inputs, *site.driven, *site.spec.latches, *site.spec.signals)
+            n.casefold() for n in (*site.outputs, *site.inputs, *site.driven, *site.latches, *site.signals)
         }
         name = next(
             name for name in (f"train{'_' * count}" for count in range(len(taken) + 1)) if name not in taken
         )
         train = {
             "start": f"{draft.t_ms} ms",
-            "at": metres(way * self.span(group, way)[0]),
-            **({"track": list(route)} if route else {}),
-            "direction": next(word for word, sign in WAYS.items() if sign == way),
+            "at": metres(heading.sign * self.span(group, heading)[0]),
+            **({"track": path.tracks} if path.tracks else {}),
+            "direction": heading.value,
             "speed": f"{speed} km/h",
             "sensors": "off",
         }
@@ -106,11 +108,7 @@ class Ground:
         return name
 
 
-def own_track(group: Group) -> tuple[str, ...]:
-    return (group.track,) if group.track else ()
-
-
-def moment(front: float, speed: float) -> Odometry:
+def odometry(front: float, speed: float) -> Odometry:
     return Odometry(0, front, front - ANTENNA, speed)
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 
-from leu.proof.passage import Ground
+from leu.proof.passage import TrialTrack
 from leu.proof.result import Claim, Proof
 from leu.proof.returning import check_override, check_permissive, overridden
-from leu.proof.stage import situations
+from leu.proof.situations import situations
 from leu.proof.states import check_states
 from leu.proof.telegrams import check_telegrams, kinds_of, not_stopped
 from leu.site.checks import check_site, left_out
@@ -14,13 +14,13 @@ from leu.site.model import Site
 
 def prove_site(site: Site, packet_44: Mapping[str, str] | None = None) -> Proof:
     """`packet_44` holds the NID_XUSER and the data that stop a simplified unit, if any are agreed."""
-    ground = Ground(site)
-    kinds = kinds_of(ground, packet_44)
+    trial = TrialTrack(site)
+    kinds = kinds_of(trial, packet_44)
     sent = {name: situations(site, group) for name, group in site.groups.items()}
-    failures = list(check_telegrams(ground, sent, kinds))
-    passages = list(overridden(ground, sent)) if "level 0" in site.spec.stops else []
-    failures += check_override(ground, sent, passages)
-    unstopped = tuple(not_stopped(ground, sent, kinds))
+    failures = list(check_telegrams(trial, sent, kinds))
+    passages = list(overridden(trial, sent)) if "level 0" in site.stops else []
+    failures += check_override(trial, sent, passages)
+    unstopped = tuple(not_stopped(trial, sent, kinds))
 
     explored, broken = check_states(site)
     failures = [broken, *failures] if broken else [*check_permissive(site, sent), *failures]
@@ -34,8 +34,8 @@ def prove_site(site: Site, packet_44: Mapping[str, str] | None = None) -> Proof:
         tuple(claim._replace(verdict="FAILED") if claim.name in failed else claim for claim in claims),
         tuple(failures),
         tuple(explored),
-        ground.passages,
-        tuple(_assumptions(site, ground, packet_44)),
+        trial.passages,
+        tuple(_assumptions(site, trial, packet_44)),
         unstopped,
         tuple(finding for finding in findings if finding.severity != "note"),
         (*unproved, *left_out(findings)),
@@ -61,7 +61,7 @@ def _state_claims(site: Site) -> Iterator[Claim]:
 def _telegram_claims(site: Site, orders_level_1: bool) -> Iterator[Claim]:
     if not site.outputs:
         return
-    stops = site.spec.stops
+    stops = site.stops
     order = ", by an immediate level order" if {"level 0", "simplified"} & set(stops) else ""
     yield Claim("stop", f"every restrictive and default telegram trips in the guarded direction{order}")
     yield Claim("pass", "none of them trips in the other direction, and no permissive telegram in either")
@@ -69,14 +69,14 @@ def _telegram_claims(site: Site, orders_level_1: bool) -> Iterator[Claim]:
         yield Claim("override", "a level 0 train that passes under Override gets back to level 0")
 
 
-def _assumptions(site: Site, ground: Ground, packet_44: Mapping[str, str] | None) -> Iterator[str]:
+def _assumptions(site: Site, trial: TrialTrack, packet_44: Mapping[str, str] | None) -> Iterator[str]:
     times = site.logic.times
     words = {"level 0": "level 0 UN", "level 1": "level 1 SR or FS", "simplified": "a simplified unit"}
-    yield f"the trains are: {'; '.join(words[kind] for kind in site.spec.stops)}"
+    yield f"the trains are: {'; '.join(words[kind] for kind in site.stops)}"
     yield (
         "they have no Override, know their position, support the version, use no linking, read every balise"
     )
-    if "simplified" in site.spec.stops and not packet_44:
+    if "simplified" in site.stops and not packet_44:
         yield "no packet 44 is agreed (--packet-44), so only packets 41 and 12 stop the simplified unit"
     yield "lamps, sensors and buttons tell the truth, and each balise holds the telegrams of the pack"
     yield f"the LEU runs this core every {times.cycle} ms; its timers count down, and act as they end"
@@ -91,5 +91,5 @@ def _assumptions(site: Site, ground: Ground, packet_44: Mapping[str, str] | None
         yield "at most two commands come in one cycle, and at most one is held down"
     if any(len(driver.levels) > 2 for driver in site.drivers):
         yield "a driver's other inputs fail one at a time, or all together"
-    if ground.placed:
-        yield f"{', '.join(ground.placed)}, without positions, lie beyond the other groups, nominal up"
+    if trial.placed:
+        yield f"{', '.join(trial.placed)}, without positions, lie beyond the other groups, nominal up"

@@ -5,14 +5,15 @@ from math import inf
 
 from balise import onboard
 from balise.onboard.unit import Unit
-from leu.proof.passage import SPEED, Ground, metres, moment, own_track, running_ms
+from leu.proof.passage import SPEED, TrialTrack, metres, odometry, running_ms
 from leu.proof.result import Failure
-from leu.proof.stage import Situation, Stage
+from leu.proof.situations import SetUp, Situation
 from leu.proof.telegrams import LEVEL_0, Sent
-from leu.sim.train.route import guarded_ways
+from leu.sim.train.itinerary import guarded_headings
 from leu.site.model import Group, Site
+from leu.track import Heading, TrackPath
 
-Leg = tuple[Group, Situation]
+_Passage = tuple[Group, Situation]
 _RUN_OUT = 100  # m after the last group, in a scenario
 _SPARE_MS = 60_000  # for starting and stopping
 
@@ -23,83 +24,88 @@ def check_permissive(site: Site, sent: Sent) -> Iterator[Failure]:
         uncut = [situation for situation in sent[balise.group] if not any(situation.cables.values())]
         permissive = [s for s in uncut if s.telegrams[balise.n_pig].state == "permissive"]
         for situation in permissive or uncut[-1:]:
-            stage = Stage(site, [situation])
-            stage.settle()
-            stage.bring(situation)
-            stage.draft.add(expect={name: "permissive"})
-            if not stage.draft.fails():
+            set_up = SetUp(site, [situation])
+            set_up.settle()
+            set_up.bring(situation)
+            set_up.draft.add(expect={name: "permissive"})
+            if not set_up.draft.fails():
                 break
         else:
             message = f"no inputs make {name} permissive"
-            yield Failure("recovery", message, stage.draft.counterexample(message))
+            yield Failure("recovery", message, set_up.draft.counterexample(message))
 
 
-def overridden(ground: Ground, sent: Sent) -> Iterator[tuple[Leg, int, Unit]]:
+def overridden(trial: TrialTrack, sent: Sent) -> Iterator[tuple[_Passage, Heading, Unit]]:
     """Each passage after which a level 0 train under Override is in level 1."""
-    for name, group in ground.site.groups.items():
-        for way in guarded_ways(group):
+    for name, group in trial.site.groups.items():
+        for heading in guarded_headings(group):
             for situation in sent[name]:
-                unit = _override(ground, LEVEL_0.unit(), (group, situation), way)
+                unit = _override(trial, LEVEL_0.unit(), (group, situation), heading)
                 if situation.states and unit.level == "1" and not unit.trip:
-                    yield (group, situation), way, unit
+                    yield (group, situation), heading, unit
 
 
 def check_override(
-    ground: Ground, sent: Sent, passages: Sequence[tuple[Leg, int, Unit]]
+    trial: TrialTrack, sent: Sent, passages: Sequence[tuple[_Passage, Heading, Unit]]
 ) -> Iterator[Failure]:
-    """On every route, some group ahead must order level 0 whichever of its telegrams it sends."""
+    """On every path, some group ahead must order level 0 whichever of its telegrams it sends."""
     failed = set()
-    for first, way, unit in passages:
+    for first, heading, unit in passages:
         group, tried = first[0], set()
-        for route in ground.routes(own_track(group)):
-            ahead = _ahead(ground, group, way, route)
+        for path in trial.paths(group, heading):
+            ahead = _ahead(trial, group, heading, path)
             if group.name in failed or (names := tuple(g.name for g in ahead)) in tried:
                 continue
             tried.add(names)
-            if (legs := _staying(ground, sent, unit, ahead, way)) is not None:
+            if (rest := _staying(trial, sent, unit, ahead, heading)) is not None:
                 failed.add(group.name)
-                yield _failure(ground, [first, *legs], way, route)
+                yield _failure(trial, [first, *rest], heading, path)
 
 
-def _ahead(ground: Ground, group: Group, way: int, route: Sequence[str]) -> list[Group]:
-    groups = (g for g in ground.site.groups.values() if g.track is None or g.track in route)
-    here = ground.span(group, way)
-    return sorted((g for g in groups if ground.span(g, way) > here), key=lambda g: ground.span(g, way))
+def _ahead(trial: TrialTrack, group: Group, heading: Heading, path: TrackPath) -> list[Group]:
+    groups, here = trial.itineraries.groups_on(path), trial.span(group, heading)
+    return sorted((g for g in groups if trial.span(g, heading) > here), key=lambda g: trial.span(g, heading))
 
 
-def _override(ground: Ground, unit: Unit, leg: Leg, way: int) -> Unit:
-    return ground.run(unit, leg[0], way, [t.decoded for t in leg[1].telegrams], "override")
+def _override(trial: TrialTrack, unit: Unit, passage: _Passage, heading: Heading) -> Unit:
+    return trial.run(unit, passage[0], heading, [t.decoded for t in passage[1].telegrams], "override")
 
 
-def _staying(ground: Ground, sent: Sent, unit: Unit, ahead: Sequence[Group], way: int) -> list[Leg] | None:
+def _staying(
+    trial: TrialTrack, sent: Sent, unit: Unit, ahead: Sequence[Group], heading: Heading
+) -> list[_Passage] | None:
     """Telegrams of the groups ahead under which the train stays in level 1; None if there are none."""
-    if onboard.supervise(unit, moment(ground.span(ahead[0], way)[0] if ahead else inf, 0)).level == "0":
+    if onboard.supervise(unit, odometry(trial.span(ahead[0], heading)[0] if ahead else inf, 0)).level == "0":
         return None
     if not ahead:
         return []
     outcomes = set()
     for situation in sent[ahead[0].name]:
-        after = _override(ground, unit, (ahead[0], situation), way)
+        after = _override(trial, unit, (ahead[0], situation), heading)
         if after.level == "1" and after.order not in outcomes:
             outcomes.add(after.order)  # all else that it holds has no bearing on its level
-            if (legs := _staying(ground, sent, after, ahead[1:], way)) is not None:
-                return [(ahead[0], situation), *legs]
+            if (passages := _staying(trial, sent, after, ahead[1:], heading)) is not None:
+                return [(ahead[0], situation), *passages]
     return None
 
 
-def _failure(ground: Ground, legs: Sequence[Leg], way: int, route: Sequence[str]) -> Failure:
+def _failure(trial: TrialTrack, passages: Sequence[_Passage], heading: Heading, path: TrackPath) -> Failure:
     """The driver stops before each switchable group, and selects Override."""
-    group, situation = legs[0]
+    group, situation = passages[0]
     message = f"a train that passes {group.name} sending {situation} under Override stays in level 1"
-    stops = [leg for leg in legs if leg[1].states]
-    places = [ground.span(leg[0], way)[0] for leg in stops] + [ground.span(legs[-1][0], way)[1] + _RUN_OUT]
-    stage, train = Stage(ground.site, [leg[1] for leg in stops]), ""
+    stops = [passage for passage in passages if passage[1].states]
+    places = [trial.span(passage[0], heading)[0] for passage in stops] + [
+        trial.span(passages[-1][0], heading)[1] + _RUN_OUT
+    ]
+    set_up, train = SetUp(trial.site, [passage[1] for passage in stops]), ""
     for (_, situation), here, there in zip(stops, places, places[1:], strict=False):
-        stage.bring(situation)
-        train = train or ground.start(stage.draft, LEVEL_0, group, way, route, 0)
-        stage.draft.add(
-            drive={train: {"do": "override", "speed": f"{SPEED} km/h", "stop_at": metres(way * there)}}
+        set_up.bring(situation)
+        train = train or trial.start(set_up.draft, LEVEL_0, group, heading, path, 0)
+        set_up.draft.add(
+            drive={
+                train: {"do": "override", "speed": f"{SPEED} km/h", "stop_at": metres(heading.sign * there)}
+            }
         )
-        stage.draft.t_ms += running_ms(there - here) // 1000 * 1000 + _SPARE_MS
-    stage.draft.add(expect={train: {"level": "0"}})
-    return Failure("override", message, stage.draft.counterexample(message))
+        set_up.draft.t_ms += running_ms(there - here) // 1000 * 1000 + _SPARE_MS
+    set_up.draft.add(expect={train: {"level": "0"}})
+    return Failure("override", message, set_up.draft.counterexample(message))

@@ -25,7 +25,7 @@ Path = tuple[tuple[int, tuple[Change, ...]], ...]
 
 class Node(NamedTuple):
     bench: Bench
-    watch: monitor.Watch
+    watch: monitor.LeuWatch
     levels: Inputs
     t_ms: int | None = None  # of its latest cycle
     path: Path = ()

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import replace
 
-from leu.proof.draft import Draft
+from leu.proof.draft import ScenarioDraft
 from leu.proof.explore import Machine, Outcome, explore
 from leu.proof.machines import Driving, Lamps
 from leu.proof.monitor import Mismatch
@@ -56,8 +56,8 @@ def _failure(site: Site, part: Part, outcome: Outcome) -> Failure:
     return shown or Failure(claim, f"{part.name}: {message}", None)
 
 
-def drafted(site: Site, node: Node) -> Draft:
-    draft = Draft(site)
+def drafted(site: Site, node: Node) -> ScenarioDraft:
+    draft = ScenarioDraft(site)
     for draft.t_ms, changes in node.path:
         draft.change(changes)
     draft.t_ms = node.t_ms or 0
@@ -68,7 +68,7 @@ def _shown(site: Site, part: Part) -> Failure | None:
     """Of a fault that also shows in harmless ways, a dangerous one if that takes just one change more."""
 
     def visible(node: Node) -> list[Mismatch]:
-        shown = (mismatch for mismatch in node.mismatches() if mismatch.name not in site.spec.inputs)
+        shown = (mismatch for mismatch in node.mismatches() if mismatch.name not in site.plain_inputs)
         return sorted(shown, key=lambda mismatch: mismatch.claim == "table")
 
     def dangerous(node: Node) -> bool:

@@ -4,37 +4,38 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from balise.onboard.unit import Unit
 from balise.rules.sent import major
-from leu.proof.passage import SPEED, Ground, Kind, own_track, running_ms
+from leu.proof.passage import SPEED, TrainKind, TrialTrack, running_ms
 from leu.proof.result import Failure
-from leu.proof.stage import Situation, Stage
+from leu.proof.situations import SetUp, Situation
 from leu.sim.train.expect import unit_words
-from leu.sim.train.route import WAYS, guarded_ways
+from leu.sim.train.itinerary import guarded_headings
 from leu.site.model import Group
+from leu.track import Heading
 
 Sent = Mapping[str, Sequence[Situation]]  # by group
 
-LEVEL_0 = Kind("a train in level 0 UN", {}, "level 0")
+LEVEL_0 = TrainKind("a train in level 0 UN", {}, "level 0")
 _IMMEDIATE = ("level 0", "simplified")
 
 
-def kinds_of(ground: Ground, packet_44: Mapping[str, str] | None) -> list[Kind]:
+def kinds_of(trial: TrialTrack, packet_44: Mapping[str, str] | None) -> list[TrainKind]:
     simplified = {"unit": "simplified", **({"packet_44": packet_44} if packet_44 else {})}
-    newest = max(major(telegram.decoded) for _, _, telegram in ground.site.telegrams())
+    newest = max(major(telegram.decoded) for _, _, telegram in trial.site.telegrams())
     older = [
-        Kind(f"a train in level {level} that supports only version {x}", {"level": level, "version": x})
+        TrainKind(f"a train in level {level} that supports only version {x}", {"level": level, "version": x})
         for x in range(1, min(newest, 4))
         for level in "01"
     ]
     return [
         LEVEL_0,
-        Kind("a train in level 1 SR", {"level": "1", "mode": "SR"}, "level 1"),
-        Kind("a train in level 1 FS", {"level": "1", "mode": "FS"}, "level 1"),
-        Kind("a simplified unit", simplified, "simplified"),
-        Kind("a train in level NTC", {"level": "NTC"}),
-        Kind("a simplified unit that its driver has suppressed", simplified, action="suppress"),
+        TrainKind("a train in level 1 SR", {"level": "1", "mode": "SR"}, "level 1"),
+        TrainKind("a train in level 1 FS", {"level": "1", "mode": "FS"}, "level 1"),
+        TrainKind("a simplified unit", simplified, "simplified"),
+        TrainKind("a train in level NTC", {"level": "NTC"}),
+        TrainKind("a simplified unit that its driver has suppressed", simplified, action="suppress"),
         *older,
         *(
-            Kind(words.format(level), {"level": level, **settings}, action=action)
+            TrainKind(words.format(level), {"level": level, **settings}, action=action)
             for words, settings, action in (
                 ("a train in level {} under Override", {}, "override"),
                 ("a shunting move in level {}", {"mode": "SH"}, ""),
@@ -45,8 +46,8 @@ def kinds_of(ground: Ground, packet_44: Mapping[str, str] | None) -> list[Kind]:
     ]
 
 
-def _passed(ground: Ground, kind: Kind, group: Group, way: int, situation: Situation) -> Unit:
-    return ground.run(kind.unit(), group, way, [t.decoded for t in situation.telegrams], kind.action)
+def _passed(trial: TrialTrack, kind: TrainKind, group: Group, heading: Heading, situation: Situation) -> Unit:
+    return trial.run(kind.unit(), group, heading, [t.decoded for t in situation.telegrams], kind.action)
 
 
 def _restricts(situation: Situation) -> bool:
@@ -57,23 +58,25 @@ def _half_cut(situation: Situation) -> bool:
     return "default" in situation.states and len(situation.states) > 1
 
 
-def check_telegrams(ground: Ground, sent: Sent, kinds: Sequence[Kind]) -> Iterator[Failure]:
+def check_telegrams(trial: TrialTrack, sent: Sent, kinds: Sequence[TrainKind]) -> Iterator[Failure]:
     """The first failure of each claim at each group."""
-    claimed = [kind for kind in kinds if kind.claimed_as in ground.site.spec.stops]
-    for name, group in ground.site.groups.items():
+    claimed = [kind for kind in kinds if kind.claimed_as in trial.site.stops]
+    for name, group in trial.site.groups.items():
         failed = set()
-        cases = ((s, way, kind) for s in sent[name] if s.states for way in WAYS.values() for kind in claimed)
-        for situation, way, kind in cases:
-            claim = "stop" if _restricts(situation) and way in guarded_ways(group) else "pass"
-            if claim not in failed and (failure := _check(ground, claim, kind, group, way, situation)):
+        cases = (
+            (s, heading, kind) for s in sent[name] if s.states for heading in Heading for kind in claimed
+        )
+        for situation, heading, kind in cases:
+            claim = "stop" if _restricts(situation) and heading in guarded_headings(group) else "pass"
+            if claim not in failed and (failure := _check(trial, claim, kind, group, heading, situation)):
                 failed.add(claim)
                 yield failure
 
 
 def _check(
-    ground: Ground, claim: str, kind: Kind, group: Group, way: int, situation: Situation
+    trial: TrialTrack, claim: str, kind: TrainKind, group: Group, heading: Heading, situation: Situation
 ) -> Failure | None:
-    unit = _passed(ground, kind, group, way, situation)
+    unit = _passed(trial, kind, group, heading, situation)
     if _half_cut(situation) and unit.message == "rejected" and (unit.halting or unit.simplified):
         return None  # the counters differ, as they should; `not_stopped` tells of it
     expected = {"tripped": "no", "message": "accepted"} if claim == "pass" else {"tripped": group.name}
@@ -86,44 +89,44 @@ def _check(
         wrong = "trips" if unit.trip else "is not accepted by"
     else:
         wrong = "trips, but not by an immediate level order," if unit.trip else "does not trip"
-    direction = "nominal" if way == WAYS[group.nominal or "up"] else "reverse"
+    direction = "nominal" if heading == (group.nominal or Heading.UP) else "reverse"
     message = f"{group.name} sending {situation} {wrong} {kind.words} in the {direction} direction"
     if remarks := [text for what, text in unit.remarks if what in ("rejected", "ignored", "order")]:
         message += f" (it {remarks[0]})"
 
-    stage = Stage(ground.site, [situation])
-    stage.bring(situation)
-    train = ground.start(stage.draft, kind, group, way, next(ground.routes(own_track(group))), SPEED)
-    before, after = ground.span(group, way)
-    stage.draft.t_ms += running_ms(after - before)
-    stage.draft.add(expect={train: expected})
-    return Failure(claim, message, stage.draft.counterexample(message))
+    set_up = SetUp(trial.site, [situation])
+    set_up.bring(situation)
+    train = trial.start(set_up.draft, kind, group, heading, next(trial.paths(group, heading)), SPEED)
+    before, after = trial.span(group, heading)
+    set_up.draft.t_ms += running_ms(after - before)
+    set_up.draft.add(expect={train: expected})
+    return Failure(claim, message, set_up.draft.counterexample(message))
 
 
-def not_stopped(ground: Ground, sent: Sent, kinds: Sequence[Kind]) -> Iterator[str]:
+def not_stopped(trial: TrialTrack, sent: Sent, kinds: Sequence[TrainKind]) -> Iterator[str]:
     """Each case that is not claimed, with the groups at which the train model does not trip."""
-    site = ground.site
-    claimed = [kind for kind in kinds if kind.claimed_as in site.spec.stops]
+    site = trial.site
+    claimed = [kind for kind in kinds if kind.claimed_as in site.stops]
     stops = [
-        (group, way, situation)
+        (group, heading, situation)
         for name, group in site.groups.items()
-        for way in guarded_ways(group)
+        for heading in guarded_headings(group)
         for situation in sent[name]
         if _restricts(situation)
     ]
     cases: dict[str, list[str]] = {}
-    for group, way, situation in stops:
+    for group, heading, situation in stops:
         if _half_cut(situation):
             tried = {
                 "a train, if only some of a group's cables are cut": _passed(
-                    ground, claimed[0], group, way, situation
+                    trial, claimed[0], group, heading, situation
                 )
             }
         else:
-            tried = {k.words: _passed(ground, k, group, way, situation) for k in kinds if k not in claimed}
+            tried = {k.words: _passed(trial, k, group, heading, situation) for k in kinds if k not in claimed}
         unread = [t.decoded if t.state == "fixed" else None for t in situation.telegrams]
-        tried["a train that cannot decode the switchable balise"] = ground.run(
-            claimed[0].unit(), group, way, unread
+        tried["a train that cannot decode the switchable balise"] = trial.run(
+            claimed[0].unit(), group, heading, unread
         )
         for words, unit in tried.items():
             if not unit.trip:
@@ -131,15 +134,15 @@ def not_stopped(ground: Ground, sent: Sent, kinds: Sequence[Kind]) -> Iterator[s
     everywhere = {group.name for group, _, _ in stops}
     for words, names in cases.items():
         yield f"{words}, at {'any group' if set(names) == everywhere else ', '.join(dict.fromkeys(names))}"
-    yield from _too_late(ground)
+    yield from _too_late(trial)
 
 
-def _too_late(ground: Ground) -> Iterator[str]:
-    site = ground.site
+def _too_late(trial: TrialTrack) -> Iterator[str]:
+    site = trial.site
     for latch in site.logic.latches:
         groups = site.followers(latch.name)
         if not groups:
             yield f"any train when {latch.name} is set: no output follows it"
-        for way in WAYS.values():
-            if facing := [(ground.span(g, way), g.name) for g in groups if way in guarded_ways(g)]:
+        for heading in Heading:
+            if facing := [(trial.span(g, heading), g.name) for g in groups if heading in guarded_headings(g)]:
                 yield f"a train that is already past {max(facing)[1]} when {latch.name} is set"

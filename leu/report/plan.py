@@ -73,7 +73,9 @@ def draw_plan(site: Site) -> Markup:
     items = list(_items(site))
     if not items:
         return Markup()
-    extents = {name: track.extent for name, track in site.spec.tracks.items()}
+    extents = {
+        name: (Fraction(track.low), Fraction(track.high)) for name, track in site.network.named.items()
+    }
     positions = [*(item.at for item in items), *(end for extent in extents.values() for end in extent)]
     scale = _Scale(min(positions), max(*positions, min(positions) + 10))
     rows = dict(zip(extents, _lanes(list(extents.values())), strict=True))
@@ -94,22 +96,19 @@ def draw_plan(site: Site) -> Markup:
 
 
 def _items(site: Site) -> Iterator[_Item]:
-    spec = site.spec
     for name, group in site.groups.items():
-        if group.balises[0].at is not None:
-            yield _Item("group", name, group.balises[0].at, group.track, group, len(group.balises))
-    for name, signal in spec.signals.items():
+        if group.positions:
+            yield _Item("group", name, group.positions[0], group.track, group, len(group.balises))
+    for name, signal in site.signals.items():
         if signal.at is not None:
             yield _Item("signal", name, signal.at, signal.track, signal, len(signal.lamps))
-    for name, sensor in {
-        name: s for latch in spec.latches.values() for name, s in latch.sensors.items()
-    }.items():
+    for name, sensor in {sensor.name: sensor for sensor in site.sensors}.items():
         if sensor.at is not None:
             yield _Item("sensor", name, sensor.at, sensor.track, sensor)
-    for name, leu in spec.leus.items():
+    for name, leu in site.leus.items():
         if leu.at is not None:
             yield _Item("leu", name, leu.at, None)
-    for name, mark in spec.marks.items():
+    for name, mark in site.marks.items():
         if mark.at is not None:
             yield _Item("mark", name, mark.at, mark.track, mark)
 

@@ -11,9 +11,10 @@ from typing import Literal, NamedTuple
 from balise.base.errors import InputError
 from balise.base.writing import as_cell
 from balise.coding.standard import format_of
+from balise.telegram import DesignedTelegram
 from leu.machine.outputs import DEFAULT, Sending
 from leu.sim.bench import NO_ASPECT
-from leu.site.model import Site, Telegram
+from leu.site.model import Site
 
 STATES: tuple[Sending, ...] = ("default", "restrictive", "permissive")  # by the value of `state`
 TELEGRAM_REGISTERS = 64
@@ -42,7 +43,7 @@ class Block:
     telegram: int
     entries: tuple[str, ...]  # by the value of `entry`
 
-    def registers(self, telegram: Telegram, counter: int) -> list[int]:
+    def registers(self, telegram: DesignedTelegram, counter: int) -> list[int]:
         """The block's content while the balise sends `telegram`."""
         padded = telegram.shaped.ljust(2 * TELEGRAM_REGISTERS, b"\0")
         return [

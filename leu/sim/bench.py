@@ -6,10 +6,11 @@ It has no clock. A scenario and the live rig both call `cycle` with their own ti
 from collections.abc import Hashable, Iterator, Mapping
 from copy import copy
 
+from balise.telegram import DesignedTelegram
 from leu.events import AspectChanged, Change, DrivenChanged, Event, LatchChanged, Noticed, OutputChanged
 from leu.machine import core
 from leu.machine.inputs import Inputs, Sampler
-from leu.site.model import Site, Telegram
+from leu.site.model import Site
 
 NO_ASPECT = "none"
 SOUND = "sound"  # of a driver that has broken none of its claims
@@ -80,7 +81,7 @@ class Bench:
             (timer for timer in (core.quiet_ms(self.state), *timers) if timer is not None), default=None
         )
 
-    def sending(self) -> dict[str, Telegram]:
+    def sending(self) -> dict[str, DesignedTelegram]:
         """The telegram that each output's balise sends."""
         return {
             name: balise.telegrams[output.entry.name]
@@ -92,7 +93,7 @@ class Bench:
         if name in self.site.outputs:
             telegram = self.sending()[name]
             return telegram.state, telegram.role
-        if name in self.site.spec.signals or name in self.site.spec.latches:
+        if name in self.site.signals or name in self.site.latches:
             return (core.readings(self.site.logic, self.state)[name].value or NO_ASPECT,)
         return ("on" if name in self.sampler.levels.on or name in self.driven else "off",)
 
@@ -117,7 +118,7 @@ class Bench:
     def _changes(self, before: core.State | None, t_ms: int) -> Iterator[Event]:
         logic, was = self.site.logic, before or core.first_start(self.site.logic)
         for signal, old, new in zip(logic.signals, was.signals, self.state.signals, strict=True):
-            if new.aspect != old.aspect and signal.name in self.site.spec.signals:
+            if new.aspect != old.aspect and signal.name in self.site.signals:
                 yield AspectChanged(t_ms, signal.name, new.aspect.name if new.aspect else None)
         for latch, held, holds in zip(logic.latches, was.latches, self.state.latches, strict=True):
             if holds.set != held.set:

@@ -13,18 +13,18 @@ from leu.machine.aspects import Rhythm
 from leu.sim.bench import NO_ASPECT, SOUND
 from leu.sim.train.expect import TrainExpectation, expectations_of
 from leu.sim.train.file import BaliseFault, DriveSpec, TrainExpectSpec, TrainSpec
-from leu.sim.train.route import layout_of
-from leu.sim.train.script import BaliseFailure, Drive, Journey, damages_of, drive_of, journey_of, present
+from leu.sim.train.itinerary import Itineraries
+from leu.sim.train.script import BaliseFailure, Drive, Journey, drive_of, failures_of, journey_of, present
 from leu.site.model import Site
 from leu.site.names import refuse_twins
-from leu.site.schema import Document, Millis, Model, Name, Names, Position, Prose, Switch, choice
+from leu.site.schema import Document, Millis, Model, Name, Names, Position, Switch, Verbatim, choice
 
 MAX_FLASHES = 1_000_000
 FLASHING_RUNS_ON_MS = 5_000
 
 
 Expected = Annotated[
-    Prose | TrainExpectSpec,
+    Verbatim | TrainExpectSpec,
     WrapValidator(
         lambda node, _: TrainExpectSpec.model_validate(node) if isinstance(node, Mapping) else as_text(node)
     ),
@@ -33,8 +33,8 @@ Expected = Annotated[
 
 class StepSpec(Model):
     at: Millis
-    note: Prose = ""
-    set: dict[Name, Prose] = Field(default_factory=dict)
+    note: Verbatim = ""
+    set: dict[Name, Verbatim] = Field(default_factory=dict)
     """Inputs, each on or off; a lamp that may flash also takes flashing."""
     cut: Names = ()
     mend: Names = ()
@@ -55,7 +55,7 @@ class StepSpec(Model):
 
 
 class Scenario(Document):
-    name: Prose = ""
+    name: Verbatim = ""
     trains: dict[Name, TrainSpec] = Field(default_factory=dict)
     positions: dict[Name, Position] = Field(default_factory=dict)
     """Positions for the groups that the site gives none."""
@@ -128,18 +128,16 @@ def _journeys(site: Site, scenario: Scenario) -> dict[str, Journey]:
     for spec in scenario.trains.values():
         if scenario.end is not None and scenario.end < spec.start:
             raise InputError("the train would start after the scenario's end", spec.place)
-    layout = layout_of(site, scenario.positions, scenario.place)
-    return {name: journey_of(site, layout, name, spec) for name, spec in scenario.trains.items()}
+    itineraries = Itineraries(site, scenario.positions, scenario.place)
+    return {name: journey_of(itineraries, name, spec) for name, spec in scenario.trains.items()}
 
 
 def _observable(site: Site) -> tuple[str, ...]:
-    return tuple(
-        dict.fromkeys((*site.outputs, *site.spec.latches, *site.spec.signals, *site.inputs, *site.driven))
-    )
+    return tuple(dict.fromkeys((*site.outputs, *site.latches, *site.signals, *site.inputs, *site.driven)))
 
 
 def _step(site: Site, journeys: Mapping[str, Journey], spec: StepSpec, changes: tuple[Change, ...]) -> Step:
-    acts: list[Drive | BaliseFailure] = list(damages_of(site, spec.balises, spec.place))
+    acts: list[Drive | BaliseFailure] = list(failures_of(site, spec.balises, spec.place))
     if acts and not journeys:
         raise InputError("`balises` changes what trains read, and the scenario has none", spec.place)
     for name, drive in match_keys(spec.drive, journeys, spec.place, "train").items():
@@ -204,7 +202,7 @@ def _expectation(site: Site, name: str, value: str, place: Place) -> Expectation
     if name in site.outputs:
         words = dict.fromkeys(("restrictive", "permissive", *site.outputs[name].telegrams))
         return Expectation(name, match_name(value, words, "state or entry"), place)
-    if name in site.spec.signals:
-        aspects = (*site.spec.signals[name].aspects, NO_ASPECT)
+    if name in site.signals:
+        aspects = (*site.signals[name].aspects, NO_ASPECT)
         return Expectation(name, match_name(value, aspects, "aspect"), place)
     return Expectation(name, "on" if parse_switch(value, place) else "off", place)

@@ -47,7 +47,7 @@ def _time(text: str) -> int:
 
 def write_window(site: Site, changes: Iterable[OutputChanged], window: WaveWindow) -> None:
     """`changes` are those of a whole run. The default telegram is not on the cable: there is silence."""
-    cable = CableHistory(site.spec.switching_bits)
+    cable = CableHistory(site.switching_bits)
     for change in changes:
         if change.output == window.output:
             cable.switch(change)

@@ -10,16 +10,18 @@ from balise.coding import shape_many
 from balise.language import encode_node
 from balise.language.encoder import source_warnings
 from balise.rules.sent import FITS_ALL
+from balise.telegram import DesignedTelegram, Telegram
 from leu.machine.outputs import DEFAULT, Output, TableEntry
-from leu.site.file import BaliseSpec, GroupSpec, HeaderSpec, SiteFile, TelegramSpec
+from leu.site.file import BaliseSpec, GroupSpec, HeaderSpec, SignalSpec, SiteFile, TelegramSpec
 from leu.site.logic import logic_of
-from leu.site.model import Balise, Group, Site, Telegram
+from leu.site.model import Balise, Group, Leu, LinesideSignal, LitAspect, Mark, Site, WheelSensor
 from leu.site.names import resolved, settable_inputs
-from leu.site.protocols import Driver, Supplier
+from leu.site.protocols import InputDriver, Supplier
+from leu.track.axis import axis_network
 
 
 def assemble(
-    spec: SiteFile, drivers: Sequence[Driver] = (), suppliers: Mapping[str, Supplier] | None = None
+    spec: SiteFile, drivers: Sequence[InputDriver] = (), suppliers: Mapping[str, Supplier] | None = None
 ) -> Site:
     """`suppliers` are by signal. The result is well formed; `check_site` tells whether it is sound."""
     inputs = settable_inputs(spec, drivers)
@@ -28,7 +30,34 @@ def assemble(
     _check_cables(spec)
     maker = _Maker(spec, {output.name: output for output in logic.outputs}, suppliers or {})
     groups = {name: maker.group(name, group) for name, group in spec.groups.items()}
-    return Site(spec, logic, groups, inputs, tuple(drivers))
+    return Site(
+        spec,
+        logic,
+        groups,
+        inputs,
+        tuple(drivers),
+        name=spec.name,
+        place=spec.place,
+        network=axis_network({name: track.extent for name, track in spec.tracks.items()}, spec.line_speed),
+        signals={name: _signal(signal) for name, signal in spec.signals.items()},
+        sensors=tuple(
+            WheelSensor(name, key, s.signal, s.track, s.at, s.outbound)
+            for key, latch in spec.latches.items()
+            for name, s in latch.sensors.items()
+        ),
+        marks={name: Mark(mark.kind, mark.track, mark.at) for name, mark in spec.marks.items()},
+        leus={name: Leu(leu.fault, leu.at) for name, leu in spec.leus.items()},
+        line_speed=spec.line_speed,
+        balise_size=spec.balise_size,
+        switching_bits=spec.switching_bits,
+        stops=spec.stops,
+        disabled_rules=spec.disabled_rules,
+    )
+
+
+def _signal(spec: SignalSpec) -> LinesideSignal:
+    aspects = {name: LitAspect(a.steady, a.flashing, a.permits) for name, a in spec.aspects.items()}
+    return LinesideSignal(spec.lamps, aspects, spec.track, spec.at, spec.faces, spec.place)
 
 
 def _check_cables(spec: SiteFile) -> None:
@@ -80,11 +109,14 @@ class _Maker:
         balises = []
         for n_pig, balise in enumerate(group.balises):
             telegrams = self._telegrams(balise, {**header, "N_PIG": n_pig, "M_DUP": balise.M_DUP})
-            balises.append(Balise(name, n_pig, balise.at, balise.output, {t.role: t for t in telegrams}))
+            leu = balise.output and self._spec.outputs[balise.output].leu
+            balises.append(Balise(name, n_pig, balise.at, balise.output, {t.role: t for t in telegrams}, leu))
         sent = next(iter(balises[0].telegrams.values())).decoded.header
-        return Group(name, sent["NID_C"], sent["NID_BG"], tuple(balises), group)
+        points = group.stopping_point, group.end_of_authority, group.detection_point
+        own = group.track, group.guards, group.speed or self._spec.line_speed, *points, group.place
+        return Group(name, sent["NID_C"], sent["NID_BG"], tuple(balises), group, *own)
 
-    def _telegrams(self, balise: BaliseSpec, header: Mapping[str, object]) -> Iterator[Telegram]:
+    def _telegrams(self, balise: BaliseSpec, header: Mapping[str, object]) -> Iterator[DesignedTelegram]:
         if balise.output is None:
             header = {**header, "M_MCOUNT": balise.M_MCOUNT or FITS_ALL}
             yield _telegram("fixed", "fixed", balise, header, self._packets(balise.packets or []))
@@ -116,10 +148,14 @@ def _telegram(
     spec: BaliseSpec | TelegramSpec,
     header: Mapping[str, object],
     packets: Sequence[Mapping[str, Any]],
-) -> Telegram:
+) -> DesignedTelegram:
     listed = Seq(packets)
     listed.place = spec.place
     source = _located(spec.place, header=_located(spec.place, **header), packets=listed, length=spec.length)
     user = encode_node(source).user
     warnings = tuple(finding._replace(path=str(place)) for place, finding in source_warnings(source))
-    return Telegram(role, state, user, shape_many([user])[0].shaped, spec.place, warnings)
+    shaped = shape_many([user])[0].shaped
+    telegram = Telegram(
+        spec.place.file, spec.place.line, user=user, shaped=shaped, coding=(), findings=warnings
+    )
+    return DesignedTelegram.of(telegram, spec.place, role, state)

@@ -27,18 +27,18 @@ class UnsoundSite(CheckError):
 
 def check_site(site: Site) -> list[Finding]:
     """The findings on its telegrams, messages, lamps, positions and wiring, errors first."""
-    disabled = {match_name(name, [*RULES, *SITE_RULES], "rule") for name in site.spec.disabled_rules}
+    disabled = {match_name(name, [*RULES, *SITE_RULES], "rule") for name in site.disabled_rules}
     options: dict[str, list[Option]] = {name: [] for name in site.groups}
     for group, _, telegram in site.telegrams():
         options[group.name].append(Option(telegram.role, telegram.state, telegram.decoded))
     findings = [
         *(finding for group in site.groups.values() for finding in check_messages(site, group)),
-        *dict.fromkeys(finding for *_, telegram in site.telegrams() for finding in telegram.warnings),
+        *dict.fromkeys(finding for *_, telegram in site.telegrams() for finding in telegram.findings),
         *check_design(options),
         *(
             finding
             for signal in site.logic.signals
-            if signal.name in site.spec.signals
+            if signal.name in site.signals
             for finding in _lamps(signal)
         ),
         *check_positions(site),

@@ -14,14 +14,15 @@ from leu.site.schema import (
     Name,
     Names,
     Position,
-    Prose,
     Speed,
     Switch,
+    Verbatim,
     choice,
     integer,
 )
+from leu.track import Heading
 
-Direction = Annotated[Literal["up", "down"], *choice("up", "down")]
+UpOrDown = Annotated[Heading, *choice(*Heading)]
 TRAIN_KINDS = ("level 0", "level 1", "simplified")
 MARK_KINDS = ("points", "fouling point", "boundary board", "level crossing", "other")
 MAX_BALISES = 8  # in a group (SUBSET-026 3.4.1)
@@ -83,13 +84,13 @@ class SignalSpec(Placed):
     aspects: Annotated[dict[Name, AspectSpec], Field(min_length=1)]
     """From the most restrictive to the most permissive. A lamp that an aspect does not name is off."""
     flashing: RhythmSpec | None = None
-    faces: Direction | None = None
+    faces: UpOrDown | None = None
     """The direction of the trains that it governs."""
 
 
 class SensorSpec(Placed):
     signal: Name
-    outbound: Direction | None = None
+    outbound: UpOrDown | None = None
     """The only direction of movement that the sensor reports."""
 
 
@@ -99,10 +100,10 @@ class LatchSpec(Model):
 
 
 class TelegramSpec(Model):
-    M_MCOUNT: Prose
+    M_MCOUNT: Verbatim
     packets: list[Any]
     """Packets as in telegram source, or names of packet sets."""
-    length: Prose | None = None
+    length: Verbatim | None = None
 
 
 class EntrySpec(TelegramSpec):
@@ -127,22 +128,22 @@ class BaliseSpec(Model):
     """For a switchable balise."""
     packets: list[Any] | None = None
     """For a fixed balise; [] if it holds only packet 255."""
-    M_MCOUNT: Prose | None = None
+    M_MCOUNT: Verbatim | None = None
     """Of a fixed balise; 255 unless given."""
-    M_DUP: Prose | None = None
-    length: Prose | None = None
+    M_DUP: Verbatim | None = None
+    length: Verbatim | None = None
 
 
 class HeaderSpec(Model):
     """Given for the site, for a group, or both; the group's wins."""
 
-    M_VERSION: Prose | None = None
-    NID_C: Prose | None = None
-    Q_LINK: Prose | None = None
+    M_VERSION: Verbatim | None = None
+    NID_C: Verbatim | None = None
+    Q_LINK: Verbatim | None = None
 
 
 class GroupSpec(HeaderSpec):
-    NID_BG: Prose
+    NID_BG: Verbatim
     balises: Annotated[list[BaliseSpec], Field(min_length=1, max_length=MAX_BALISES)]
     """In the order of N_PIG, which is the nominal direction."""
     track: Name | None = None

@@ -9,8 +9,9 @@ from balise.base.findings import Finding
 from balise.language import Packet
 from balise.rules import GroupVerdict, check_group, check_telegram
 from balise.rules.sent import BOTH, NOW
+from balise.telegram import DesignedTelegram
 from leu.machine.outputs import select
-from leu.site.model import Group, Site, Telegram
+from leu.site.model import Group, Site
 from leu.site.rules import site_breach
 from leu.site.situations import situations
 
@@ -26,7 +27,7 @@ def check_messages(site: Site, group: Group) -> Iterator[Finding]:
             yield from (_within(where, finding) for finding in check_telegram(telegram.decoded))
 
     if prod(len(balise.telegrams) for balise in group.balises) > MAX_COMBINATIONS:
-        raise InputError(f"can send more than the limit of {MAX_COMBINATIONS} messages", group.spec.place)
+        raise InputError(f"can send more than the limit of {MAX_COMBINATIONS} messages", group.place)
     selected, told = _selected_together(site, group), set()
     for message in product(*(balise.telegrams.values() for balise in group.balises)):
         roles = tuple(telegram.role for telegram in message if telegram.state != "fixed")
@@ -51,7 +52,7 @@ def _selected_together(site: Site, group: Group) -> set[tuple[str, ...]]:
 def _check_message(
     site: Site,
     group: Group,
-    message: Sequence[Telegram],
+    message: Sequence[DesignedTelegram],
     roles: tuple[str, ...],
     selected: set[tuple[str, ...]],
 ) -> Iterator[Finding]:
@@ -74,10 +75,10 @@ def _check_message(
 
 
 def _check_stop(
-    site: Site, group: Group, message: Sequence[Telegram], verdict: GroupVerdict
+    site: Site, group: Group, message: Sequence[DesignedTelegram], verdict: GroupVerdict
 ) -> Iterator[Finding]:
     must_stop = any(telegram.state in ("restrictive", "default") for telegram in message)
-    for direction in (d for d in BOTH if group.spec.guards in (d, "both")):
+    for direction in (d for d in BOTH if group.guards in (d, "both")):
         packets = verdict.packets(direction if len(message) > 1 else None)
         trips = any(packet.nid == MOVEMENT_AUTHORITY and packet.raw("V_MAIN") == 0 for packet in packets)
         if must_stop and not trips:
@@ -85,7 +86,7 @@ def _check_stop(
             yield site_breach("restrictive-without-stop", text, "")
         elif trips and not must_stop:
             yield site_breach("permissive-with-stop", f"V_MAIN is 0 for the {direction} direction", "")
-        elif trips and "level 0" in site.spec.stops and not any(map(_orders_level_1, packets)):
+        elif trips and "level 0" in site.stops and not any(map(_orders_level_1, packets)):
             text = f"no immediate order to level 1 for the {direction} direction, and `stops` has level 0"
             yield site_breach("stop-without-level", text, "")
 

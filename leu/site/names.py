@@ -7,7 +7,7 @@ from balise.base.errors import InputError, quote
 from balise.base.nodes import folded, match_name, place_of
 from leu.site.file import GroupSpec, OutputSpec, Placed, SignalSpec, SiteFile
 from leu.site.model import InputKind
-from leu.site.protocols import Driver
+from leu.site.protocols import InputDriver
 
 _P = TypeVar("_P", bound=Placed | GroupSpec)
 LEVELS = ("off", "on")
@@ -22,7 +22,7 @@ def refuse_twins(names: Iterable[str]) -> None:
         seen.add(folded(name))
 
 
-def settable_inputs(spec: SiteFile, drivers: Sequence[Driver]) -> dict[str, InputKind]:
+def settable_inputs(spec: SiteFile, drivers: Sequence[InputDriver]) -> dict[str, InputKind]:
     """The inputs that no driver sets. Inputs, signals, latches and outputs share one set of names."""
     declared = list(_declared_inputs(spec))
     for driver in drivers:

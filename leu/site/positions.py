@@ -11,6 +11,8 @@ from balise.coding.standard import LONG, format_of
 from balise.onboard.passage import CONTACT_REACH, LARGEST_SPACING
 from leu.site.model import Group, Site
 from leu.site.rules import site_breach
+from leu.track import Heading, Lineside, Track, TrackPath
+from leu.track.model import Metres
 
 BEFORE_STOPPING_POINT = Fraction("0.7")
 BEFORE_DETECTION_POINT = Fraction("13.8")
@@ -36,82 +38,79 @@ def reading_distance(positions: Sequence[Fraction], speed: Fraction) -> Fraction
 
 
 def check_positions(site: Site) -> Iterator[Finding]:
-    placed = []
+    balises = []
     for group in site.groups.values():
-        speed = group.spec.speed or site.spec.line_speed
-        if speed is None or group.balises[0].at is None:
-            lacking = "line_speed" if speed is None else "the balises' positions"
+        if group.speed is None or not group.positions:
+            lacking = "line_speed" if group.speed is None else "the balises' positions"
             yield site_breach(
                 "positions-unchecked", f"position rules not checked without {lacking}", group.name
             )
             continue
-        placed.append((group, speed))
-        yield from _check_group(site, group, speed)
+        balises += [(group.track, at, (at, group, group.speed)) for at in group.positions]
+        yield from _check_group(site, group, group.speed)
         yield from _check_surroundings(site, group)
-        yield from _check_references(site, group, speed)
-    # A train passes the groups of one track together with those of the line.
-    routes = (
-        [one for one in placed if one[0].track in (None, track)] for track in site.spec.tracks or [None]
-    )
-    yield from dict.fromkeys(finding for route in routes for finding in _check_route(site, route))
+        yield from _check_references(site, group, group.speed)
+    lineside, top_speed = Lineside(balises), max([Fraction(0), *(speed for *_, (_, _, speed) in balises)])
+    reach = max(top_speed * MS_PER_KMH * DENSE_TIME, Fraction(LARGEST_SPACING))  # of one balise on another
+    tracks = sorted(site.network.tracks.values(), key=lambda track: track.low)
+    paths = (path for track in tracks for path in _paths_from(site, track, reach))
+    yield from dict.fromkeys(finding for path in paths for finding in _check_path(site, lineside.on(path)))
 
 
-def _positions(group: Group) -> list[Fraction]:
-    return [balise.at for balise in group.balises if balise.at is not None]
+def _paths_from(site: Site, track: Track, beyond: Fraction) -> Iterator[TrackPath]:
+    return site.network.paths(track.entry(Heading.UP), Heading.UP, until=lambda _: track.high + beyond)
 
 
-def _metres(distance: Fraction | int) -> str:
+def _metres(distance: Metres) -> str:
     return format_quantity(Fraction(ceil(distance * 1000), 1000), "m")
 
 
 def _check_group(site: Site, group: Group, speed: Fraction) -> Iterator[Finding]:
-    for before, after in pairwise(_positions(group)):
+    for before, after in pairwise(group.positions):
         if (gap := abs(after - before)) > LARGEST_SPACING:
             text = f"balises are {_metres(gap)} apart; a train misses the next beyond {LARGEST_SPACING} m"
             yield site_breach("balises-too-far", text, group.name)
     formats = {format_of(t.shaped) for balise in group.balises for t in balise.telegrams.values()}
-    if speed > 300 and site.spec.balise_size == "reduced" and LONG in formats:
+    if speed > 300 and site.balise_size == "reduced" and LONG in formats:
         yield site_breach(
             "long-at-high-speed", "sends a long telegram from a reduced-size balise", group.name
         )
 
 
 def _check_surroundings(site: Site, group: Group) -> Iterator[Finding]:
-    for balise, at in zip(group.balises, _positions(group), strict=True):
+    for balise, at in zip(group.balises, group.positions, strict=True):
         if group.track is not None:
-            start, end = site.spec.tracks[group.track].extent
-            if not start <= at <= end:
+            track = site.network.named[group.track]
+            if not track.low <= at <= track.high:
                 yield site_breach("off-track", f"{_metres(at)} is not on track {group.track}", group.name)
-        if balise.output is not None:
-            leu = site.spec.outputs[balise.output].leu
-            if (cabinet := site.spec.leus[leu].at) is not None and abs(at - cabinet) > LONGEST_CABLE:
-                text = f"{_metres(abs(at - cabinet))} from {leu}; above 500 m, ask the supplier"
-                yield site_breach("long-cable", text, group.name)
+        cabinet = site.leus[balise.leu].at if balise.leu else None
+        if cabinet is not None and abs(at - cabinet) > LONGEST_CABLE:
+            text = f"{_metres(abs(at - cabinet))} from {balise.leu}; above 500 m, ask the supplier"
+            yield site_breach("long-cable", text, group.name)
 
 
 def _check_references(site: Site, group: Group, speed: Fraction) -> Iterator[Finding]:
     """The distances to the stopping point, the end of authority and the detection point."""
-    spec, positions = group.spec, _positions(group)
-    sign = _guarded_sign(site, group)
+    positions, heading = group.positions, _guarded_heading(site, group)
     switchable = [at for balise, at in zip(group.balises, positions, strict=True) if balise.output]
 
     def before(point: Fraction, balises: Sequence[Fraction]) -> list[Fraction]:
-        return [(point - at) * sign if sign else abs(point - at) for at in balises]
+        return [(point - at) * heading.sign if heading else abs(point - at) for at in balises]
 
-    if spec.stopping_point is not None and switchable:
-        furthest = max(before(spec.stopping_point, positions))
+    if group.stopping_point is not None and switchable:
+        furthest = max(before(group.stopping_point, positions))
         if furthest > BEFORE_STOPPING_POINT:
             text = (
                 f"a balise is {_metres(furthest)} before the stopping point, so a waiting train has passed it"
             )
             yield site_breach("before-stopping-point", f"{text}; the most is 0.7 m", group.name)
-    if spec.end_of_authority is not None:
-        needed = reading_distance(sorted(positions, reverse=sign < 0), speed)
-        if (found := min(before(spec.end_of_authority, positions))) < needed:
+    if group.end_of_authority is not None:
+        needed = reading_distance(sorted(positions, reverse=heading is Heading.DOWN), speed)
+        if (found := min(before(group.end_of_authority, positions))) < needed:
             text = f"ends {_metres(found)} before the end of authority; {_metres(needed)} are needed"
             yield site_breach("near-end-of-authority", text, group.name)
-    if spec.detection_point is not None and switchable:
-        nearest = min(before(spec.detection_point, switchable))
+    if group.detection_point is not None and switchable:
+        nearest = min(before(group.detection_point, switchable))
         if nearest < BEFORE_DETECTION_POINT:
             text = (
                 f"the switchable balise is {_metres(nearest)} before the detection point; 13.8 m are needed"
@@ -119,26 +118,32 @@ def _check_references(site: Site, group: Group, speed: Fraction) -> Iterator[Fin
             yield site_breach("near-detection-point", text, group.name)
 
 
-def _guarded_sign(site: Site, group: Group) -> int:
-    """+1 if the guarded trains run up, -1 if down, 0 if nothing tells."""
+def _guarded_heading(site: Site, group: Group) -> Heading | None:
+    """From its balises, or else from the signals that it follows."""
     if group.guarded:
-        return 1 if group.guarded[0] == "up" else -1
-    follows = [name for b in group.balises if b.output for name in site.spec.outputs[b.output].follows]
-    faces = {site.spec.signals[name].faces for name in follows if name in site.spec.signals}
-    return 1 if faces == {"up"} else -1 if faces == {"down"} else 0
+        return group.guarded[0]
+    outputs = {balise.output for balise in group.balises}
+    follows = {name for output in site.logic.outputs if output.name in outputs for name in output.follows}
+    headings = {site.signals[name].heading for name in follows if name in site.signals}
+    return headings.pop() if len(headings) == 1 else None
 
 
-def _check_route(site: Site, route: Sequence[tuple[Group, Fraction]]) -> Iterator[Finding]:
-    balises = sorted((at, group.name, speed) for group, speed in route for at in _positions(group))
-    for (at, name, speed), (next_at, next_name, next_speed) in pairwise(balises):
-        if next_at - at < (least := least_spacing(max(speed, next_speed), site.spec.balise_size)):
+def _check_path(
+    site: Site, met: Sequence[tuple[Metres, tuple[Fraction, Group, Fraction]]]
+) -> Iterator[Finding]:
+    """Each balise comes with its distance, and its position, group and speed."""
+    for (here, (at, group, speed)), (there, (next_at, other, next_speed)) in pairwise(met):
+        if there - here < (least := least_spacing(max(speed, next_speed), site.balise_size)):
             text = f"balises at {_metres(at)} and {_metres(next_at)} must be at least {_metres(least)} apart"
-            yield site_breach("balises-too-close", text, " and ".join(dict.fromkeys((name, next_name))))
-        for outer, inner, inner_at in ((name, next_name, next_at), (next_name, name, at)):
-            extent = _positions(site.groups[outer])
-            if inner != outer and min(extent) < inner_at < max(extent):
-                yield site_breach("groups-interleaved", f"a balise of {inner} lies inside this group", outer)
-    for (at, name, speed), (last_at, _, last_speed) in zip(balises, balises[DENSE_COUNT:], strict=False):
-        if last_at - at <= (window := max(speed, last_speed) * MS_PER_KMH * DENSE_TIME):
+            yield site_breach(
+                "balises-too-close", text, " and ".join(dict.fromkeys((group.name, other.name)))
+            )
+        for outer, inner, inner_at in ((group, other, next_at), (other, group, at)):
+            if inner is not outer and min(outer.positions) < inner_at < max(outer.positions):
+                yield site_breach(
+                    "groups-interleaved", f"a balise of {inner.name} lies inside this group", outer.name
+                )
+    for (here, (at, group, speed)), (there, (_, _, last_speed)) in zip(met, met[DENSE_COUNT:], strict=False):
+        if there - here <= (window := max(speed, last_speed) * MS_PER_KMH * DENSE_TIME):
             text = f"more than {DENSE_COUNT} balises within the {_metres(window)} from {_metres(at)}"
-            yield site_breach("balise-density", text, name)
+            yield site_breach("balise-density", text, group.name)

@@ -16,7 +16,7 @@ class Driven(NamedTuple):
     notices: tuple[Notice, ...] = ()
 
 
-class Driver(Protocol):
+class InputDriver(Protocol):
     """A pure state machine, such as an interlocking, that runs before the LEU in each cycle.
 
     For the proof, each timer in its state is a bare number or a NamedTuple's field named `..._ms`. It counts

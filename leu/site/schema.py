@@ -129,9 +129,9 @@ def _one_or_more(node: object) -> list[Any]:
 
 _TEXT = {"type": ["string", "number"]}
 
-# Name and Prose keep their `place`, for errors that are found later.
+# Name and Verbatim keep their `place`, for errors that are found later.
 Name = Annotated[str, *scalar(_name, _TEXT)]
-Prose = Annotated[str, *scalar(lambda text, _: text, _TEXT)]
+Verbatim = Annotated[str, *scalar(lambda text, _: text, _TEXT)]
 Names = Annotated[
     tuple[Name, ...],
     BeforeValidator(_one_or_more),

@@ -20,7 +20,7 @@ def situations(site: Site, outputs: Iterable[Output]) -> Iterator[Situation]:
     sources = list(dict.fromkeys(source for output in outputs for source in output.sources))
     if prod(len(values[source]) for source in sources) > MAX_SITUATIONS:
         cause = f"{', '.join(sources)} together have more than the limit of {MAX_SITUATIONS} states"
-        raise InputError(cause, site.spec.place)
+        raise InputError(cause, site.place)
     for readings in product(*(values[source] for source in sources)):
         yield dict(zip(sources, readings, strict=True))
 
@@ -37,7 +37,7 @@ def selection_table(site: Site, output: Output) -> list[tuple[str, TableEntry]]:
         entry = select(output, situation)
         words = ", ".join(_in_words(site, source, reading) for source, reading in situation.items())
         restricting = sum(not situation[source].permits for source in output.follows)
-        unsettled = any(situation[name].value is None for name in site.spec.inputs if name in situation)
+        unsettled = any(situation[name].value is None for name in site.plain_inputs if name in situation)
         if restricting <= 1 and not unsettled:
             plain.append((words, entry))
         else:
@@ -47,12 +47,12 @@ def selection_table(site: Site, output: Output) -> list[tuple[str, TableEntry]]:
 
 
 def _in_words(site: Site, source: str, reading: Reading) -> str:
-    if source in site.spec.latches:
+    if source in site.latches:
         return f"{source} {'clear' if reading.permits else 'set'}"
-    if source not in site.spec.signals:
+    if source not in site.signals:
         return f"{source} {reading.value or 'changing'}"
     if reading.value is None:
         return f"{source} dark"
-    aspect = site.spec.signals[source].aspects[reading.value]
+    aspect = site.signals[source].aspects[reading.value]
     lamps = " + ".join([*aspect.steady, *(f"{lamp} flashing" for lamp in aspect.flashing)])
     return f"{source} at {reading.value} ({lamps or 'dark'})"

@@ -3,23 +3,17 @@
 from collections.abc import Iterator, Sequence
 
 from balise.base.findings import Finding
-from leu.site.file import SensorSpec, SignalSpec
-from leu.site.model import Group, Site
+from leu.site.model import Group, LinesideSignal, Site, WheelSensor
 from leu.site.rules import site_breach
 
 
 def check_wiring(site: Site) -> Iterator[Finding]:
-    for name, signal in site.spec.signals.items():
+    for name, signal in site.signals.items():
         groups = site.followers(name)
-        sensors = {
-            key: sensor
-            for latch in site.spec.latches.values()
-            for key, sensor in latch.sensors.items()
-            if sensor.signal == name
-        }
+        sensors = {sensor.name: sensor for sensor in site.sensors if sensor.signal == name}
         for group in groups:
             yield from _check_track(site, group.name, group.track, name)
-            if signal.faces and group.guarded and signal.faces not in group.guarded:
+            if signal.heading and group.guarded and signal.heading not in group.guarded:
                 text = (
                     f"guards trains running {group.guarded[0]}, but follows {name}, which faces the other way"
                 )
@@ -33,7 +27,7 @@ def check_wiring(site: Site) -> Iterator[Finding]:
 
 
 def _check_track(site: Site, name: str, track: str | None, signal: str) -> Iterator[Finding]:
-    other = site.spec.signals[signal].track
+    other = site.signals[signal].track
     if track and other and track != other and site.side_by_side(track, other):
         yield site_breach(
             "wrong-track", f"lies on track {track}, but follows {signal} of track {other}", name
@@ -41,15 +35,14 @@ def _check_track(site: Site, name: str, track: str | None, signal: str) -> Itera
 
 
 def _check_sensor(
-    name: str, sensor: SensorSpec, signal: SignalSpec, groups: Sequence[Group]
+    name: str, sensor: WheelSensor, signal: LinesideSignal, groups: Sequence[Group]
 ) -> Iterator[Finding]:
-    if sensor.outbound and signal.faces and sensor.outbound != signal.faces:
-        text = f"reports movements {sensor.outbound}, but {sensor.signal} faces the other way"
+    if sensor.heading and signal.heading and sensor.heading != signal.heading:
+        text = f"reports movements {sensor.heading}, but {sensor.signal} faces the other way"
         yield site_breach("wrong-way", text, name)
-    elif sensor.outbound and sensor.at is not None:
-        sign = 1 if sensor.outbound == "up" else -1
-        drops = (group.spec.detection_point for group in groups if group.track in (None, sensor.track))
-        if any(at is not None and (sensor.at - at) * sign > 0 for at in drops):
+    elif sensor.heading and sensor.at is not None:
+        drops = (group.detection_point for group in groups if group.track in (None, sensor.track))
+        if any(at is not None and (sensor.at - at) * sensor.heading.sign > 0 for at in drops):
             text = (
                 "lies beyond the detection point: a lawful train drops the signal first, and sets the latch"
             )
@@ -57,11 +50,11 @@ def _check_sensor(
 
 
 def _check_approaches(
-    site: Site, signal: str, groups: Sequence[Group], sensors: Sequence[SensorSpec]
+    site: Site, signal: str, groups: Sequence[Group], sensors: Sequence[WheelSensor]
 ) -> Iterator[Finding]:
     """A signal on the line governs all the tracks of a station, if it governs one."""
     guarded, watched = {group.track for group in groups}, {sensor.track for sensor in sensors}
-    for track in site.spec.tracks:
+    for track in site.network.named:
         if not any(other and site.side_by_side(track, other) for other in guarded | watched):
             continue
         if not guarded & {None, track}:
@@ -71,8 +64,8 @@ def _check_approaches(
 
 
 def _check_oncoming(site: Site) -> Iterator[Finding]:
-    for name, latch in site.spec.latches.items():
-        outbound = {sensor.outbound for sensor in latch.sensors.values()}
+    for name in site.latches:
+        outbound = {sensor.heading for sensor in site.sensors if sensor.latch == name}
         for group in site.followers(name):
             if group.track is None and len(outbound) == 1 and outbound == set(group.guarded):
                 text = f"faces the train that sets {name}, and lets the oncoming one pass"

@@ -46,7 +46,8 @@ def test_no_pair_of_trains_is_overlooked(monkeypatch, seed):
             low, high = max(first.extent[0], second.extent[0]), min(first.extent[1], second.extent[1])
             if high - low > 0.5 and not (first.collided and second.collided):
                 tracks = [
-                    (first.route.track_at(at), second.route.track_at(at)) for at in (low + 0.25, high - 0.25)
+                    (first.itinerary.track_at(at), second.itinerary.track_at(at))
+                    for at in (low + 0.25, high - 0.25)
                 ]
                 assert all(None not in pair and pair[0] != pair[1] for pair in tracks), (
                     t_ms,

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from leu.site.schema import Document, Length, Model, Name, Prose, Speed, quantity
+from leu.site.schema import Document, Length, Model, Name, Speed, Verbatim, quantity
 
 Extent = Annotated[Fraction, *quantity("m", above=0)]
 Seconds = Annotated[Fraction, *quantity("s", least=0)]
@@ -29,13 +29,13 @@ class Zone(Model):
     """In place of d2 and d7."""
 
 
-class Stretch(Model):
+class SpeedLimit(Model):
     length: Extent | None = None
     """The last stretch of an approach may go without, and then has no end."""
     speed: Speed
 
 
-Stretches = Annotated[list[Stretch], Field(min_length=1)]
+Stretches = Annotated[list[SpeedLimit], Field(min_length=1)]
 
 
 class CriticalTime(Model):
@@ -77,7 +77,7 @@ class SignalRun(Model):
 class Crossing(Zone, Document):
     """The zone at the top is that of road vehicles."""
 
-    name: Prose = ""
+    name: Verbatim = ""
     pedestrians: Zone | None = None
     t_r: Seconds = Fraction(1)
     t_b1: Seconds = Fraction(6)

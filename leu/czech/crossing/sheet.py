@@ -14,7 +14,7 @@ from leu.czech.numbers import plain_number, show
 Rounding = Literal["up", "down"] | None
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     symbol: str
     title: str
     formula: str  # empty: the value was given
@@ -46,17 +46,17 @@ class Row(NamedTuple):
 
 
 @dataclass
-class Part:
+class SheetPart:
     """The rows for one kind of road user, one approach, one signal, or the crossing as a whole."""
 
     title: str
     name: str | None = None
-    rows: list[Row] = field(default_factory=list)
+    rows: list[SheetRow] = field(default_factory=list)
 
     def __getitem__(self, symbol: str) -> Fraction:
         return {row.symbol: row.value for row in self.rows}[symbol]
 
-    def add(self, row: Row) -> Fraction:
+    def add(self, row: SheetRow) -> Fraction:
         self.rows.append(row)
         return row.value
 
@@ -74,11 +74,11 @@ def put_in(formula: str, **values: Fraction) -> str:
 class Sheet(NamedTuple):
     name: str
     place: Place
-    vehicles: Part | None
-    pedestrians: Part | None
-    crossing: Part
-    approaches: tuple[Part, ...]
-    signals: tuple[Part, ...]
+    vehicles: SheetPart | None
+    pedestrians: SheetPart | None
+    crossing: SheetPart
+    approaches: tuple[SheetPart, ...]
+    signals: tuple[SheetPart, ...]
     findings: tuple[Finding, ...]
 
     @property
@@ -86,7 +86,7 @@ class Sheet(NamedTuple):
         return f"Level crossing {self.name}".rstrip()
 
     @property
-    def parts(self) -> list[Part]:
+    def parts(self) -> list[SheetPart]:
         zones = [part for part in (self.vehicles, self.pedestrians) if part]
         return [*zones, self.crossing, *self.approaches, *self.signals]
 

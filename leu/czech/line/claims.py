@@ -7,7 +7,7 @@ wherever it can, and must share no logic with `consent` or `conditions`.
 from collections.abc import Callable, Iterator
 from typing import cast
 
-from leu.czech.line.model import End, Line, State
+from leu.czech.line.model import ConsentState, Line, LineEnd
 from leu.machine.inputs import Inputs
 from leu.site.protocols import Driven
 
@@ -15,9 +15,9 @@ from leu.site.protocols import Driven
 class _Seen:
     """One cycle, as one end of the line sees it."""
 
-    def __init__(self, line: Line, end: End, before: State, inputs: Inputs, after: Driven) -> None:
+    def __init__(self, line: Line, end: LineEnd, before: ConsentState, inputs: Inputs, after: Driven) -> None:
         self.line, self.end, self.before, self.inputs = line, end, before, inputs
-        self.after = cast(State, after.state)
+        self.after = cast(ConsentState, after.state)
         self.trusted = inputs.powered and inputs.watched
         self.was = before.phase if before.holder == end.name else "rest"
         self.lamps = after.on.intersection(end.lamps)
@@ -112,6 +112,6 @@ _CHECKS: dict[str, Callable[[_Seen], bool]] = {
 CLAIMS = tuple(_CHECKS)
 
 
-def broken(line: Line, before: State, inputs: Inputs, after: Driven) -> Iterator[str]:
+def broken(line: Line, before: ConsentState, inputs: Inputs, after: Driven) -> Iterator[str]:
     views = [_Seen(line, end, before, inputs, after) for end in line.ends]
     return (claim for claim, holds in _CHECKS.items() if not all(map(holds, views)))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from balise.base.quantities import format_quantity
-from leu.czech.line.model import End, Line, State
+from leu.czech.line.model import ConsentState, Line, LineEnd
 from leu.machine.inputs import Inputs
 
 Movement = Literal["clear", "shunt"]
@@ -27,7 +27,7 @@ class Obstacle(NamedTuple):
     message: str
 
 
-def to_consent(state: State, end: End) -> Iterator[Obstacle]:
+def to_consent(state: ConsentState, end: LineEnd) -> Iterator[Obstacle]:
     """Why `end` cannot take the section now."""
     wait = f" for another {format_quantity(-(-state.hold_ms // 1000), 's')}" if state.hold_ms else ""
     if state.holder is None:
@@ -39,7 +39,9 @@ def to_consent(state: State, end: End) -> Iterator[Obstacle]:
         yield Obstacle("signal", _OWN[state.phase].format(end.signal))
 
 
-def to_movement(line: Line, state: State, end: End, movement: Movement, inputs: Inputs) -> Iterator[Obstacle]:
+def to_movement(
+    line: Line, state: ConsentState, end: LineEnd, movement: Movement, inputs: Inputs
+) -> Iterator[Obstacle]:
     """Why the signal of `end` cannot permit. Proceed is checked in every cycle, shunt only as it lights."""
     yield from to_section(line, inputs)
     if movement == "clear":
@@ -50,7 +52,7 @@ def to_movement(line: Line, state: State, end: End, movement: Movement, inputs: 
             yield Obstacle("ban", f"departure from {end.name} is banned")
 
 
-def to_release(line: Line, state: State, inputs: Inputs) -> Iterator[Obstacle]:
+def to_release(line: Line, state: ConsentState, inputs: Inputs) -> Iterator[Obstacle]:
     """Why the consent cannot be given up once the signal has dropped."""
     if state.hold_ms:
         yield Obstacle("hold", "a movement that saw the signal may still reach the section")

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 from leu.czech.line import claims, conditions
 from leu.czech.line.conditions import Movement
-from leu.czech.line.model import End, Line, State
+from leu.czech.line.model import ConsentState, Line, LineEnd
 from leu.machine.core import Notice
 from leu.machine.inputs import Inputs
 from leu.machine.timing import count_down
@@ -23,7 +23,7 @@ from leu.site.protocols import Driven
 
 @dataclass(frozen=True)
 class LineConsent:
-    """A `leu.site.protocols.Driver`."""
+    """A `leu.site.protocols.InputDriver`."""
 
     line: Line
 
@@ -47,14 +47,14 @@ class LineConsent:
     def claims(self) -> tuple[str, ...]:
         return claims.CLAIMS
 
-    def start(self, first: bool) -> State:
+    def start(self, first: bool) -> ConsentState:
         """After a restart a train may be leaving either end, and a ban may have been missed."""
         if first:
-            return State()
+            return ConsentState()
         bans = frozenset(end.name for end in self.line.ends)
-        return State(phase="held", hold_ms=self.line.hold_ms, bans=bans)
+        return ConsentState(phase="held", hold_ms=self.line.hold_ms, bans=bans)
 
-    def step(self, state: State, inputs: Inputs, elapsed_ms: int) -> Driven:
+    def step(self, state: ConsentState, inputs: Inputs, elapsed_ms: int) -> Driven:
         if not (inputs.powered and inputs.watched):
             state = self.start(first=False)
             return Driven(state, self._lit(state) if inputs.powered else frozenset())
@@ -62,13 +62,13 @@ class LineConsent:
         cycle.run()
         return Driven(cycle.state, self._lit(cycle.state), tuple(cycle.notices))
 
-    def quiet_ms(self, state: State) -> int | None:
+    def quiet_ms(self, state: ConsentState) -> int | None:
         return (state.delay_ms or state.hold_ms or None) if state.running else None
 
-    def violations(self, before: State, inputs: Inputs, after: Driven) -> Iterator[str]:
+    def violations(self, before: ConsentState, inputs: Inputs, after: Driven) -> Iterator[str]:
         return claims.broken(self.line, before, inputs, after)
 
-    def _lit(self, state: State) -> frozenset[str]:
+    def _lit(self, state: ConsentState) -> frozenset[str]:
         lit = {end.banned for end in self.line.ends if end.name in state.bans}
         for end in self.line.ends:
             if state.holder == end.name:
@@ -81,10 +81,10 @@ class LineConsent:
 class _Cycle:
     """The working copy of the state within one cycle."""
 
-    def __init__(self, line: Line, before: State, inputs: Inputs, elapsed_ms: int) -> None:
+    def __init__(self, line: Line, before: ConsentState, inputs: Inputs, elapsed_ms: int) -> None:
         self.notices: list[Notice] = []
         self._line, self._inputs = line, inputs
-        self._dropped: End | None = None
+        self._dropped: LineEnd | None = None
         seen = [command for end in line.ends for command in end.commands if inputs.seen_on(command)]
         if before.running:
             self._given = [name for name in seen if name not in before.pressed or name in inputs.pulsed]
@@ -103,7 +103,7 @@ class _Cycle:
         for end in self._line.ends:
             self._ban(end)
             self._restrict(end)
-        requests: list[tuple[End, Movement, str]] = []
+        requests: list[tuple[LineEnd, Movement, str]] = []
         for end in self._line.ends:
             requests += [(end, "clear", end.commands.clear), (end, "shunt", end.commands.shunt)]
         requests = [request for request in requests if request[2] in self._given]
@@ -120,7 +120,7 @@ class _Cycle:
         ):
             self.state = self.state._replace(holder=None, phase="rest")
 
-    def _ban(self, end: End) -> None:
+    def _ban(self, end: LineEnd) -> None:
         banning, bans = end.commands.ban in self._given, self.state.bans
         if banning:
             self.state = self.state._replace(bans=bans | {end.name})
@@ -133,7 +133,7 @@ class _Cycle:
         else:
             self.state = self.state._replace(bans=bans - {end.name})
 
-    def _restrict(self, end: End) -> None:
+    def _restrict(self, end: LineEnd) -> None:
         cancelled = end.commands.cancel in self._given
         if self.state.holder != end.name or self.state.phase == "held":
             if cancelled:
@@ -148,7 +148,7 @@ class _Cycle:
             self.notices.append(Notice(self._line.name, f"{end.signal} at stop: {'; '.join(causes)}"))
             self.state = self.state._replace(phase="held", delay_ms=0, hold_ms=self._line.hold_ms)
 
-    def _permit(self, end: End, movement: Movement, command: str) -> None:
+    def _permit(self, end: LineEnd, movement: Movement, command: str) -> None:
         obstacles = [
             *conditions.to_consent(self.state, end),
             *conditions.to_movement(self._line, self.state, end, movement, self._inputs),

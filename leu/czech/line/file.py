@@ -11,17 +11,17 @@ from balise.base.text import StrPath
 from leu.czech.crossing import Crossing, calculate_crossing
 from leu.czech.included import included, or_file
 from leu.czech.line.consent import LineConsent
-from leu.czech.line.model import Commands, End, Line
+from leu.czech.line.model import Commands, Line, LineEnd
 from leu.czech.line.points import SpringPoints
 from leu.site.file import SignalSpec, SiteFile
 from leu.site.names import refuse_twins
-from leu.site.protocols import Driver
+from leu.site.protocols import InputDriver
 from leu.site.schema import Millis, Model, Name, Names, Switch
 
 LEAST_HOLD_MS = 1000
 
 
-class EndSpec(Model):
+class LineEndSpec(Model):
     signal: Name
     """The covering signal. The line sets all its lamps."""
     stop: Name = "stop"
@@ -47,12 +47,12 @@ class LineSpec(Model):
     """The input that is on while the whole section between the covering signals is clear."""
     hold: Millis
     """How long the consent is held after a signal has dropped."""
-    ends: Annotated[dict[Name, EndSpec], Field(min_length=2, max_length=2)]
+    ends: Annotated[dict[Name, LineEndSpec], Field(min_length=2, max_length=2)]
     """The end A has the commands A_clear, A_shunt, A_cancel, A_ban and A_lift."""
     crossings: dict[Name, LineCrossingSpec] = Field(default_factory=dict)
 
 
-def line_drivers(line: LineSpec, site: SiteFile, folder: StrPath) -> list[Driver]:
+def line_drivers(line: LineSpec, site: SiteFile, folder: StrPath) -> list[InputDriver]:
     """The consent, then an alarm for each set of spring points. Files are named relative to `folder`."""
     least = max(LEAST_HOLD_MS, site.times.cycle + site.times.c4_hold)
     if line.hold < least:
@@ -108,16 +108,16 @@ def _delays_ms(line: LineSpec, covering: Mapping[str, str], folder: StrPath) -> 
     return delays
 
 
-def _end(name: str, spec: EndSpec, signal_name: str, signal: SignalSpec, delay_ms: int) -> End:
+def _end(name: str, spec: LineEndSpec, signal_name: str, signal: SignalSpec, delay_ms: int) -> LineEnd:
     stop, shunt, proceed = (_lamps(spec, signal, role) for role in ("stop", "shunt", "proceed"))
     if shunt == proceed:
         raise InputError("shunt and proceed must be different aspects", spec.place)
     commands = Commands(*(_derived(name, verb) for verb in Commands._fields))
     indications = _derived(name, "consent"), _derived(name, "banned")
-    return End(name, signal_name, signal.lamps, stop, shunt, proceed, commands, *indications, delay_ms)
+    return LineEnd(name, signal_name, signal.lamps, stop, shunt, proceed, commands, *indications, delay_ms)
 
 
-def _lamps(spec: EndSpec, signal: SignalSpec, role: str) -> frozenset[str]:
+def _lamps(spec: LineEndSpec, signal: SignalSpec, role: str) -> frozenset[str]:
     aspect = signal.aspects[
         match_name(getattr(spec, role), signal.aspects, "aspect", spec.place.inside(role))
     ]

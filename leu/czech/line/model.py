@@ -16,7 +16,7 @@ class Commands(NamedTuple):
     lift: str
 
 
-class End(NamedTuple):
+class LineEnd(NamedTuple):
     name: str
     signal: str
     lamps: tuple[str, ...]
@@ -31,13 +31,13 @@ class End(NamedTuple):
 
 class Line(NamedTuple):
     name: str
-    ends: tuple[End, ...]
+    ends: tuple[LineEnd, ...]
     section_clear: str  # these inputs are on when all is well, so that a broken wire restricts
     crossings: tuple[tuple[str, str], ...]  # each crossing that is checked, and its input
     hold_ms: int
 
 
-class State(NamedTuple):
+class ConsentState(NamedTuple):
     holder: str | None = None  # the end that has the consent; after a restart it is held for neither
     phase: Phase = "rest"
     delay_ms: int = 0

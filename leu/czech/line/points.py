@@ -13,7 +13,7 @@ LIMIT_MS = 60_000  # D3 concept, Annex 1
 
 @dataclass(frozen=True)
 class SpringPoints:
-    """A `leu.site.protocols.Driver`. Its state is the time until the alarm, or None if all is well."""
+    """A `leu.site.protocols.InputDriver`. Its state is the time until the alarm, or None if all is well."""
 
     name: str  # of the input, which is on while they are in their preferred position
     alarm: str

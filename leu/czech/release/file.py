@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from balise.base.errors import InputError, Place, quote
 from balise.base.quantities import parse_quantity
-from leu.site.schema import Document, Length, Model, Names, Prose, Speed, Switch, choice, quantity, scalar
+from leu.site.schema import Document, Length, Model, Names, Speed, Switch, Verbatim, choice, quantity, scalar
 
 # For each kind, the keys that it needs besides `at`, and those that it may have.
 KINDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
@@ -69,7 +69,7 @@ class Feature(Model):
         return self
 
 
-class Track(Model):
+class StationTrack(Model):
     """The station track before the signal."""
 
     length: Annotated[Fraction, *quantity("m", above=0)]
@@ -89,13 +89,13 @@ class Track(Model):
 class ReleaseSpeed(Document):
     """The signal at which a movement authority ends, and what lies around it."""
 
-    name: Prose = ""
+    name: Verbatim = ""
     signal: Annotated[str, *choice("exit", "route", "entry")]
     train_route: Switch = True
     """Whether a train route can be set to the signal."""
     beyond: list[Feature] = Field(default_factory=list)
     """At an exit or route signal: all within 75 m, and at least the first danger, however far."""
-    track: Track | None = None
+    track: StationTrack | None = None
     outside_etcs: Names = ()
     """At an entry signal: the aspects whose routes lead into tracks outside ETCS."""
     halt_end: Length | None = None

@@ -6,7 +6,7 @@ from fractions import Fraction
 from balise.base.errors import InputError
 from leu.czech.numbers import show
 from leu.czech.release.decision import NONE, Assessment, Decision, Ruling
-from leu.czech.release.file import Feature, ReleaseSpeed, Track
+from leu.czech.release.file import Feature, ReleaseSpeed, StationTrack
 
 FULL, REDUCED, APPROVED = Fraction(20), Fraction(10), Fraction(5)  # km/h
 SLOW_ROUTE = 60  # km/h, at most
@@ -129,7 +129,7 @@ def _buffer_stop(feature: Feature, beyond: Fraction, what: str) -> Ruling:
     return Ruling("fixed-buffer-stop", speed, f"{what}, {band}")
 
 
-def _long_track(track: Track | None, moved: Fraction) -> Ruling:
+def _long_track(track: StationTrack | None, moved: Fraction) -> Ruling:
     if track is None:
         return Ruling("long-track", None, "the track's length is not given, and was not judged")
     if (spare := track.length - (track.longest_train or CORE_NETWORK_TRAIN)) < SPARE_LENGTH:

@@ -70,32 +70,34 @@ def release_supplier(
     site: Site, signal: str, general: Assessment | None, by_aspect: Mapping[str, Assessment]
 ) -> ReleaseSupplier:
     """`site` is made without any release speed. One that would reach no packet is refused."""
-    spec = site.spec.signals[signal]
+    lineside = site.signals[signal]
     refuse_twins(by_aspect)
     decisions: dict[str | None, Decision] = {}
     if general:
         decisions[None] = general.decision
-        decisions.update(_by_aspect(general, spec.aspects).items())
+        decisions.update(_by_aspect(general, lineside.aspects).items())
     for name, assessment in by_aspect.items():
-        aspect = match_name(name, spec.aspects, "aspect")
-        decisions[aspect] = _by_aspect(assessment, spec.aspects).get(aspect, assessment.decision)
+        aspect = match_name(name, lineside.aspects, "aspect")
+        decisions[aspect] = _by_aspect(assessment, lineside.aspects).get(aspect, assessment.decision)
 
     sent = list(_authorities(site, signal))
     if not sent:
         raise InputError(
-            f"no output that follows {signal} sends a packet 12 to take a release speed", spec.place
+            f"no output that follows {signal} sends a packet 12 to take a release speed", lineside.place
         )
-    permitting = tuple(name for name, aspect in spec.aspects.items() if aspect.permits)
+    permitting = tuple(name for name, aspect in lineside.aspects.items() if aspect.permits)
     stop_orders = not any(v_main for _, v_main in sent)
-    supplier = ReleaseSupplier(signal, permitting, decisions, stop_orders, spec.place.inside("release_speed"))
+    supplier = ReleaseSupplier(
+        signal, permitting, decisions, stop_orders, lineside.place.inside("release_speed")
+    )
     reached = {
         aspect for entry, v_main in sent if v_main or stop_orders for aspect in supplier.aspects(entry)
     }
     for named in decisions:
         if named is not None and named not in reached:
             cause = f"no packet 12 is sent under the aspect {named} to take its release speed"
-            raise InputError(cause, spec.place)
-    if general and reached <= {match_name(name, spec.aspects, "aspect") for name in by_aspect}:
+            raise InputError(cause, lineside.place)
+    if general and reached <= {match_name(name, lineside.aspects, "aspect") for name in by_aspect}:
         raise InputError("is never used: release_speed_by_aspect covers every packet 12", supplier.place)
     return supplier
 

@@ -6,7 +6,7 @@ from pydantic import Field, PlainValidator
 
 from leu.czech.release import ReleaseSpeed
 from leu.site.file import TimesSpec
-from leu.site.schema import Document, Length, Model, Name, Position, Prose, Speed, Switch, choice, integer
+from leu.site.schema import Document, Length, Model, Name, Position, Speed, Switch, Verbatim, choice, integer
 
 NidBg = Annotated[int, *integer(0, 16382)]
 _KEPT_AS_WRITTEN = PlainValidator(
@@ -36,7 +36,7 @@ class HandPlacedSpec(Model):
     NID_BG: NidBg | None = None
 
 
-class EndSpec(Model):
+class StationEndSpec(Model):
     tracks: Annotated[dict[Name, TrackEndSpec], Field(min_length=1, max_length=64)]
     points: Position
     """The outermost points."""
@@ -58,10 +58,10 @@ class RangeSpec(Model):
     last: NidBg
 
 
-class Packet44Spec(Model):
-    NID_XUSER: Prose
-    NID_NTC: Prose | None = None
-    data: Prose
+class StopPacketSpec(Model):
+    NID_XUSER: Verbatim
+    NID_NTC: Verbatim | None = None
+    data: Verbatim
 
 
 class StationFile(Document):
@@ -70,15 +70,15 @@ class StationFile(Document):
     name: Name
     variant: Annotated[int, *integer(2, 3)]
     """2: one covering signal at each end. 3: entry and exit signals."""
-    M_VERSION: Prose
-    NID_C: Prose
+    M_VERSION: Verbatim
+    NID_C: Verbatim
     NID_BG: RangeSpec
     line_speed: Speed
     station_speed: Speed | None = None
     """Variant 2: 40 km/h, or a lower line speed, unless given."""
     national_values: dict[Name, Any]
     """The variables of packet 3 but V_NVUNFIT; `defaults: national` fills those left out."""
-    packet_44: Packet44Spec | None = None
+    packet_44: StopPacketSpec | None = None
     """Added to the stop order, for simplified on-board units."""
     mark_default: Switch = True
     """Whether default telegrams hold packet 254."""
@@ -90,4 +90,4 @@ class StationFile(Document):
     """Between the two balises of a group; 3 m unless given."""
     balise_size: Annotated[str, *choice("standard", "reduced")] = "standard"
     times: TimesSpec | None = None
-    ends: Annotated[dict[Name, EndSpec], Field(min_length=1, max_length=2)]
+    ends: Annotated[dict[Name, StationEndSpec], Field(min_length=1, max_length=2)]

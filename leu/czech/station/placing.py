@@ -9,10 +9,11 @@ from balise.base.errors import InputError
 from balise.base.findings import Finding
 from balise.base.nodes import match_keys
 from balise.base.quantities import format_quantity
+from leu.czech.station.ends import StationEnd, station_speed
 from leu.czech.station.file import HandPlacedSpec, StationFile
-from leu.czech.station.layout import End, station_speed
 from leu.czech.station.signals import MainSignal, main_signal
 from leu.site.positions import BEFORE_DETECTION_POINT, reading_distance
+from leu.track import Heading
 
 SPACING = Fraction(3)
 BEFORE_FOULING_POINT = Fraction("0.5")  # the most is 0.7 m; this leaves the fitter a margin
@@ -42,7 +43,7 @@ class Planned(NamedTuple):
     name: str  # as in the concept
     kind: Literal["line", "entry", "fixed", "track"]
     at: Fraction  # of N_PIG 0, which is the switchable balise
-    nominal: int  # +1 if positions rise in the nominal direction
+    nominal: Heading
     track: str | None = None
     signal: MainSignal | None = None
     nid_bg: int | None = None
@@ -54,7 +55,7 @@ def spacing_of(station: StationFile) -> Fraction:
     return station.spacing or SPACING
 
 
-def place_groups(station: StationFile, end: End) -> list[Planned]:
+def place_groups(station: StationFile, end: StationEnd) -> list[Planned]:
     """From the line inwards."""
     groups = [*_line_groups(station, end), *_station_groups(station, end)]
     by_hand = match_keys(end.spec.groups, (group.name for group in groups), end.spec.place, "group")
@@ -67,17 +68,17 @@ def _by_hand(group: Planned, given: HandPlacedSpec | None) -> Planned:
     return group._replace(at=group.at if given.at is None else given.at, nid_bg=given.NID_BG)
 
 
-def _boundary(end: End) -> Fraction:
+def _boundary(end: StationEnd) -> Fraction:
     boundary = end.spec.entry_signal.at if end.spec.entry_signal else end.spec.boundary_board
     assert boundary is not None  # ends_of has checked the variant
     return boundary
 
 
-def _reference(station: StationFile, end: End) -> Fraction:
+def _reference(station: StationFile, end: StationEnd) -> Fraction:
     return end.nearest_fouling_point if station.variant == 2 else _boundary(end)
 
 
-def _line_groups(station: StationFile, end: End) -> Iterator[Planned]:
+def _line_groups(station: StationFile, end: StationEnd) -> Iterator[Planned]:
     reference = _reference(station, end)
     past_board = end.beyond(_boundary(end), reference) + spacing_of(station) + CLEAR_OF_BOARD
     shift = max(Fraction(0), past_board - REACH[station.variant, "BG12"].usual)
@@ -86,51 +87,55 @@ def _line_groups(station: StationFile, end: End) -> Iterator[Planned]:
         yield Planned(
             name,
             "line",
-            reference + end.outward * min(reach.usual + shift, Fraction(reach.most)),
-            -end.outward,
+            reference + end.outward.sign * min(reach.usual + shift, Fraction(reach.most)),
+            end.outward.opposite,
         )
 
 
-def _station_groups(station: StationFile, end: End) -> Iterator[Planned]:
+def _station_groups(station: StationFile, end: StationEnd) -> Iterator[Planned]:
     spec, spacing = end.spec, spacing_of(station)
     if spec.entry_signal:
-        entry = main_signal(spec.entry_signal, -end.outward)
+        entry = main_signal(spec.entry_signal, end.outward.opposite)
         yield Planned(
-            "BG13", "entry", _before_signal(entry, spacing, station.line_speed), -end.outward, signal=entry
+            "BG13",
+            "entry",
+            _before_signal(entry, spacing, station.line_speed),
+            end.outward.opposite,
+            signal=entry,
         )
     if station.fixed_group:
         inner, outer = spec.points, _boundary(end)
         if spec.covering_signal is not None and end.beyond(outer, spec.covering_signal) > 2 * spacing:
             inner = spec.covering_signal
-        middle = (inner + outer - end.outward * spacing) / 2
+        middle = (inner + outer - end.outward.sign * spacing) / 2
         yield Planned("BG23", "fixed", Fraction(round(middle * 10), 10), end.outward)
     for index, (name, track) in enumerate(spec.tracks.items()):
         signal = main_signal(track.exit_signal, end.outward) if track.exit_signal else None
         if signal:
             at = _before_signal(signal, spacing, station_speed(station))
         else:
-            at = track.fouling_point - end.outward * BEFORE_FOULING_POINT
+            at = track.fouling_point - end.outward.sign * BEFORE_FOULING_POINT
         number = 21 + index + (index >= 2)  # the concept has given 23 to the fixed group
         yield Planned(f"BG{number}", "track", at, end.outward, name, signal)
 
 
 def _before_signal(signal: MainSignal, spacing: Fraction, speed: Fraction) -> Fraction:
     """As near to the signal as SUBSET-040 4.1.1.4 and 4.1.1.5 allow, in whole decimetres."""
-    facing = signal.facing
+    sign = signal.heading.sign
     needed = max(
-        (signal.at - signal.end_of_authority) * facing
+        (signal.at - signal.end_of_authority) * sign
         + reading_distance([Fraction(0), spacing], speed)
         + spacing,
-        (signal.at - signal.detection_point) * facing + BEFORE_DETECTION_POINT,
+        (signal.at - signal.detection_point) * sign + BEFORE_DETECTION_POINT,
     )
-    return signal.at - facing * Fraction(ceil(needed * 10), 10)
+    return signal.at - sign * Fraction(ceil(needed * 10), 10)
 
 
-def check_places(station: StationFile, end: End, groups: list[Planned]) -> Iterator[Finding]:
+def check_places(station: StationFile, end: StationEnd, groups: list[Planned]) -> Iterator[Finding]:
     """The concept's own rules. Those of SUBSET-040 are checked on the site."""
     for group in groups:
         path = end.prefix + group.name
-        balises = (group.at, group.at + group.nominal * spacing_of(station))
+        balises = (group.at, group.at + group.nominal.sign * spacing_of(station))
         outside = [end.beyond(at, _boundary(end)) for at in balises]
         if group.kind == "line":
             if min(outside) <= 0:
@@ -143,7 +148,7 @@ def check_places(station: StationFile, end: End, groups: list[Planned]) -> Itera
             yield Finding("d3-order", "error", "the switchable balise lies beyond the fouling point", path)
 
 
-def _check_reach(station: StationFile, end: End, group: Planned, path: str) -> Iterator[Finding]:
+def _check_reach(station: StationFile, end: StationEnd, group: Planned, path: str) -> Iterator[Finding]:
     reach, found = REACH[station.variant, group.name], end.beyond(group.at, _reference(station, end))
     if not reach.least <= found <= reach.most:
         origin = "nearest fouling point" if station.variant == 2 else "entry signal"

@@ -10,20 +10,21 @@ from leu.czech.included import included
 from leu.czech.release import ReleaseSpeed, decide_release_speed
 from leu.czech.release.rules import MOVE
 from leu.czech.station.file import MainSignalSpec
+from leu.track import Heading
 
 FLASHING = {"on": ["400 ms", "700 ms"], "off": ["400 ms", "700 ms"]}  # ours: the concept gives no rhythm
 
 
 class MainSignal(NamedTuple):
     at: Fraction
-    facing: int  # +1 if the trains that it governs run up
+    heading: Heading  # of the trains that it governs
     end_of_authority: Fraction
     detection_point: Fraction
     release_speed: object  # as written, a named file put in its place; or None
 
 
-def main_signal(spec: MainSignalSpec, facing: int) -> MainSignal:
-    allowed, cause = [spec.at, spec.at - facing * MOVE], f"at the signal or {MOVE} m before it"
+def main_signal(spec: MainSignalSpec, heading: Heading) -> MainSignal:
+    allowed, cause = [spec.at, spec.at - heading.sign * MOVE], f"at the signal or {MOVE} m before it"
     written = spec.release_speed
     if isinstance(written, str):
         named = included(written, ReleaseSpeed, Path(spec.place.file or ".").parent)
@@ -31,14 +32,14 @@ def main_signal(spec: MainSignalSpec, facing: int) -> MainSignal:
     if written is not None:
         moved = decide_release_speed(ReleaseSpeed.parse(written)).decision.moved
         allowed, cause = (
-            [spec.at - facing * moved],
+            [spec.at - heading.sign * moved],
             f"{moved} m before the signal, by the release speed's rules",
         )
     if spec.end_of_authority not in (None, *allowed):
         raise InputError(f"the end of authority lies {cause}", spec.place)
     end_of_authority = allowed[0] if spec.end_of_authority is None else spec.end_of_authority
     detection_point = spec.at if spec.detection_point is None else spec.detection_point
-    return MainSignal(spec.at, facing, end_of_authority, detection_point, written)
+    return MainSignal(spec.at, heading, end_of_authority, detection_point, written)
 
 
 def aspects(prefix: str, calling_on_permits: bool | None = None, **permitting: str) -> dict[str, Any]:

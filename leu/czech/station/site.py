@@ -6,8 +6,8 @@ from fractions import Fraction
 from balise.base.errors import InputError
 from balise.base.findings import Finding
 from balise.base.quantities import format_quantity
+from leu.czech.station.ends import StationEnd, ends_of, station_speed
 from leu.czech.station.file import StationFile
-from leu.czech.station.layout import End, ends_of, station_speed
 from leu.czech.station.placing import Planned, check_places, place_groups, spacing_of
 from leu.czech.station.signals import aspects
 from leu.czech.station.telegrams import Node, fixed_packets, packet_sets, table
@@ -47,19 +47,15 @@ def site_document(station: StationFile) -> tuple[Node, list[Finding]]:
     used |= set(fixed_packets() if station.fixed_group else ())
     sets = {name: packets for name, packets in packet_sets(station).items() if name in used}
     rest = {"packet_sets": sets, "outputs": outputs, "groups": groups_node}
-    return {**_heading(station), "tracks": _tracks(ends, placed[0]), **parts, **rest}, findings
+    return {**_settings(station), "tracks": _tracks(ends, placed[0]), **parts, **rest}, findings
 
 
 def _metres(position: Fraction) -> str:
     return format_quantity(position, "m")
 
 
-def _way(sign: int) -> str:
-    return "up" if sign > 0 else "down"
-
-
-def _heading(station: StationFile) -> Node:
-    heading = {
+def _settings(station: StationFile) -> Node:
+    settings = {
         "format": 1,
         "name": station.name,
         "M_VERSION": station.M_VERSION,
@@ -68,7 +64,7 @@ def _heading(station: StationFile) -> Node:
         "line_speed": format_quantity(station.line_speed, "km/h"),
         "balise_size": station.balise_size,
     }
-    return heading | ({"times": {key: f"{ms} ms" for key, ms in station.times}} if station.times else {})
+    return settings | ({"times": {key: f"{ms} ms" for key, ms in station.times}} if station.times else {})
 
 
 def _numbers(station: StationFile, groups: Sequence[Planned]) -> Iterator[int]:
@@ -85,15 +81,19 @@ def _numbers(station: StationFile, groups: Sequence[Planned]) -> Iterator[int]:
     return iter([next(free) if group.nid_bg is None else group.nid_bg for group in groups])
 
 
-def _tracks(ends: Sequence[End], groups: Iterable[Planned]) -> Node:
+def _tracks(ends: Sequence[StationEnd], groups: Iterable[Planned]) -> Node:
     first = ends[0]
-    innermost = min((group.at for group in groups), key=lambda at: at * first.outward)
-    far = ends[1].spec.points if len(ends) > 1 else round(innermost) - first.outward * Fraction(DRAWN_TRACK)
+    innermost = min((group.at for group in groups), key=lambda at: at * first.outward.sign)
+    far = (
+        ends[1].spec.points
+        if len(ends) > 1
+        else round(innermost) - first.outward.sign * Fraction(DRAWN_TRACK)
+    )
     start, end = sorted((first.spec.points, far))
     return {name: {"start": _metres(start), "end": _metres(end)} for name in first.spec.tracks}
 
 
-def _marks(end: End) -> Node:
+def _marks(end: StationEnd) -> Node:
     marks = {f"{end.prefix}points": {"kind": "points", "at": _metres(end.spec.points)}}
     if end.spec.boundary_board is not None:
         marks[f"{end.prefix}boundary board"] = {
@@ -106,28 +106,28 @@ def _marks(end: End) -> Node:
     return marks
 
 
-def _leus(end: End) -> Node:
+def _leus(end: StationEnd) -> Node:
     leus = {f"{end.prefix}LEU1": {"fault": f"{end.prefix}fault", "at": _metres(end.spec.leu)}}
     if end.spec.line_leu is not None:
         leus[f"{end.prefix}LEU2"] = {"fault": f"{end.prefix}line_fault", "at": _metres(end.spec.line_leu)}
     return leus
 
 
-def _signal_of(end: End, track: str | None) -> str:
+def _signal_of(end: StationEnd, track: str | None) -> str:
     if track is None:
         return f"{end.prefix}entry"
     return f"{end.prefix}S{track if end.spec.tracks[track].exit_signal else ''}"
 
 
-def _signals(station: StationFile, end: End, groups: Iterable[Planned]) -> Node:
+def _signals(station: StationFile, end: StationEnd, groups: Iterable[Planned]) -> Node:
     if end.spec.covering_signal is not None:
-        place = {"at": _metres(end.spec.covering_signal), "faces": _way(end.outward)}
+        place = {"at": _metres(end.spec.covering_signal), "faces": end.outward.value}
         return {f"{end.prefix}S": {**place, **aspects(end.prefix, shunt="white", proceed="green")}}
     signals = {}
     for group in groups:
         if (signal := group.signal) is None:
             continue
-        name, node = _signal_of(end, group.track), {"at": _metres(signal.at), "faces": _way(signal.facing)}
+        name, node = _signal_of(end, group.track), {"at": _metres(signal.at), "faces": signal.heading.value}
         if group.track is None:
             node |= aspects(f"{name}_", station.calling_on_permits, caution="yellow", proceed="green")
         else:
@@ -137,20 +137,20 @@ def _signals(station: StationFile, end: End, groups: Iterable[Planned]) -> Node:
     return signals
 
 
-def _latch(end: End) -> Node:
+def _latch(end: StationEnd) -> Node:
     sensors = {
         f"{end.prefix}PB{name}": {
             "signal": _signal_of(end, name),
             "at": _metres(track.fouling_point),
             "track": name,
-            "outbound": _way(end.outward),
+            "outbound": end.outward.value,
         }
         for name, track in end.spec.tracks.items()
     }
     return {"acknowledge": f"{end.prefix}ack", "sensors": sensors}
 
 
-def _wiring(end: End, group: Planned) -> Node:
+def _wiring(end: StationEnd, group: Planned) -> Node:
     if group.track is not None:
         follows = [_signal_of(end, group.track)]
     else:
@@ -159,7 +159,7 @@ def _wiring(end: End, group: Planned) -> Node:
     return {"leu": f"{end.prefix}LEU{2 if on_line_leu else 1}", "follows": follows}
 
 
-def _group(station: StationFile, end: End, group: Planned, nid_bg: int) -> Node:
+def _group(station: StationFile, end: StationEnd, group: Planned, nid_bg: int) -> Node:
     node: Node = {"NID_BG": nid_bg}
     if group.track is not None:
         node |= {"track": group.track, "speed": format_quantity(station_speed(station), "km/h")}
@@ -172,5 +172,5 @@ def _group(station: StationFile, end: End, group: Planned, nid_bg: int) -> Node:
     elif group.track is not None:
         node["stopping_point"] = _metres(end.spec.tracks[group.track].fouling_point)
     first = {"packets": fixed_packets()} if group.kind == "fixed" else {"output": end.prefix + group.name}
-    second = group.at + group.nominal * spacing_of(station)
+    second = group.at + group.nominal.sign * spacing_of(station)
     return {**node, "balises": [{"at": _metres(group.at), **first}, {"at": _metres(second), "packets": []}]}

@@ -6,8 +6,8 @@ from balise.base.errors import InputError
 from balise.base.nodes import folded, located, place_of
 from balise.base.quantities import format_quantity
 from balise.language import version_named
+from leu.czech.station.ends import station_speed
 from leu.czech.station.file import StationFile
-from leu.czech.station.layout import station_speed
 
 Node = dict[str, Any]
 

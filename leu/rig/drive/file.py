@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from leu.site.schema import Document, Millis, Model, Name, Prose, Switch, choice, integer
+from leu.site.schema import Document, Millis, Model, Name, Switch, Verbatim, choice, integer
 
 ModbusAddress = Annotated[int, *integer(0, 65535)]
 
@@ -25,10 +25,10 @@ class Tolerance(Model):
 class DeviceSpec(Model):
     protocol: Annotated[str, *choice("modbus", "line", "hex", "bits")]
     """Modbus TCP, the line protocol, a reader's telegrams a line each, or a packed bit stream."""
-    tcp: Prose | None = None
+    tcp: Verbatim | None = None
     """IP:PORT."""
-    serial: Prose | None = None
-    file: Prose | None = None
+    serial: Verbatim | None = None
+    file: Verbatim | None = None
     """A named pipe or a growing file, for hex and bits."""
     baud: Annotated[int, *integer(1, 100_000_000)] = 115_200
     unit: Annotated[int, *integer(0, 255)] = 1
@@ -45,7 +45,7 @@ class ControlSpec(Model):
     coil: ModbusAddress | None = None
     invert: Switch = False
     """The coil is 0 for on."""
-    prompt: Prose | None = None
+    prompt: Verbatim | None = None
     """What an operator must switch by hand, in place of a device."""
     safe: Switch
     """The level at which it is left, as a scenario would write it: before any inversion."""
@@ -66,11 +66,11 @@ class SourceSpec(Model):
     """A register that keeps changing while the others are fresh."""
     holding: Switch = False
     """They are holding registers, not input registers."""
-    capture: Annotated[list[Prose], Field(min_length=1)] | None = None
+    capture: Annotated[list[Verbatim], Field(min_length=1)] | None = None
     """A program and its arguments, in place of a device. It is run again and again, without a shell."""
     timeout: Millis = 10_000
     """How long one capture may take."""
-    silence: Prose | None = None
+    silence: Verbatim | None = None
     """The line by which a reader or a capture says that the cable is silent."""
 
 
@@ -86,7 +86,7 @@ class IndicationSpec(Model):
 class RigFile(Document):
     """A rig file, for `leu drive`. It can run programs: read one from elsewhere before you use it."""
 
-    name: Prose = ""
+    name: Verbatim = ""
     tolerance: Tolerance
     poll: Millis = 10
     """The time from one reading of a device to the next."""

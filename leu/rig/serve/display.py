@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from balise.telegram import DesignedTelegram
 from leu.events import Event, LatchChanged, OutputChanged
-from leu.site.model import Site, Telegram
+from leu.site.model import Site
 
 
 class Sent(NamedTuple):
-    telegram: Telegram
+    telegram: DesignedTelegram
     counter: int  # changes since the server started
 
 

@@ -11,11 +11,11 @@ from typing import BinaryIO, Protocol
 import numpy as np
 
 from balise.base.errors import InputError, Place
+from balise.telegram import DesignedTelegram
 from balise.wave.standard import BIT_RATE
 from leu.machine.stream import Stream, bits_before
 from leu.rig.network import Connection
 from leu.rig.serve.spool import Spool
-from leu.site.model import Telegram
 
 SECOND = BIT_RATE // 8  # bytes
 GAP = bytes(32)  # longer than any switching string, so that no receiver joins what lies on both sides
@@ -40,7 +40,7 @@ class Cable:
         self._spare = np.zeros(0, np.uint8)  # less than a byte
         self._stuck = False
 
-    def send(self, telegram: Telegram, until_ms: int) -> None:
+    def send(self, telegram: DesignedTelegram, until_ms: int) -> None:
         if (count := bits_before(until_ms) - self._position) <= 0:
             return
         self._position += count

@@ -71,7 +71,7 @@ def judge(expectation: TrainExpectation, trains: Mapping[str, Train]) -> tuple[s
         return words[-1] if key == "tripped" else " and ".join(words), value in words
     trip, speed = train.unit.trip, abs(train.now.speed)
     found: float | str = {
-        "tripped_at": train.way * trip.front if trip else "not tripped",
+        "tripped_at": train.heading.sign * trip.front if trip else "not tripped",
         "limit": train.unit.limit if train.unit.limit < inf else "none",
         "speed": speed,
         "standstill": f"not reached: {speed:.0f} km/h at {train.position:.1f} m" if speed else train.position,

@@ -9,7 +9,7 @@ from balise.base.errors import InputError
 from balise.base.nodes import as_list, as_text, place_of
 from balise.base.quantities import parse_quantity
 from balise.onboard import ETCS_ACTIONS, SIMPLIFIED_ACTIONS
-from leu.site.file import Direction
+from leu.site.file import UpOrDown
 from leu.site.schema import (
     Length,
     Millis,
@@ -17,8 +17,8 @@ from leu.site.schema import (
     Name,
     Names,
     Position,
-    Prose,
     Switch,
+    Verbatim,
     choice,
     integer,
     quantity,
@@ -67,7 +67,7 @@ class BrakingSpec(Model):
 
 class Packet44Spec(Model):
     NID_XUSER: Annotated[int, *integer(0, 511)]
-    data: Prose
+    data: Verbatim
     """The bits, as in 0b101."""
 
 
@@ -82,7 +82,7 @@ class UnitSpec(Model):
     """The highest X of M_VERSION that the unit supports."""
     position: Annotated[str, *choice("known", "unknown")] = "known"
     train_data: Switch = True
-    national: dict[Name, Prose] = Field(default_factory=dict)
+    national: dict[Name, Verbatim] = Field(default_factory=dict)
     """National values at the start, where they differ from the defaults."""
     authority: Position | None = None
     """The end of authority of a train that starts in FS; absent: beyond the site."""
@@ -91,7 +91,7 @@ class UnitSpec(Model):
 class TrainSpec(UnitSpec):
     at: Position
     """Its front."""
-    direction: Direction
+    direction: UpOrDown
     speed: TrainSpeed
     length: Annotated[Fraction, *quantity("m", least=1)]
     braking: BrakingSpec
@@ -118,7 +118,7 @@ class DriveSpec(Model):
 
 
 class TrainExpectSpec(Model):
-    tripped: Prose | None = None
+    tripped: Verbatim | None = None
     """The group of the latest trip, or yes, or no."""
     tripped_at: Distances | None = None
     tripped_in: Mode | None = None

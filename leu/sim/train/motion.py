@@ -54,16 +54,16 @@ class Motion:
             wanted = (until, *(copysign(speed, self.speed or until) for speed in speeds))
             seconds += [(speed - self.speed) / acceleration for speed in wanted]
         if self.speed or acceleration:
-            way = copysign(1, self.speed or acceleration)
-            distances = [way * (front - self.front) for front in fronts]
-            if self.stop_at is not None and (gain := way * acceleration) >= 0:
+            sense = copysign(1, self.speed or acceleration)
+            distances = [sense * (front - self.front) for front in fronts]
+            if self.stop_at is not None and (gain := sense * acceleration) >= 0:
                 service = float(self._spec.braking.service)
                 distances.append(
                     (2 * service * self._ahead(self.stop_at) - self.speed**2) / (2 * (gain + service))
                 )
             nearest = min((distance for distance in distances if distance >= 0), default=inf)
             nearest = max(nearest, 2 * ulp(self.front))  # a smaller move would leave it there for ever
-            seconds.append(_time_to_run(nearest, abs(self.speed), way * acceleration))
+            seconds.append(_time_to_run(nearest, abs(self.speed), sense * acceleration))
             if not self.speed:
                 seconds.append(0)  # so that it is seen to move off
         soonest = min((value for value in seconds if value >= 0), default=inf)

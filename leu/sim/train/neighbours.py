@@ -10,6 +10,7 @@ from itertools import count, pairwise
 from typing import Generic, TypeVar
 
 from leu.sim.train.train import Train
+from leu.track import Heading
 
 _ALONGSIDE_MS = 10  # how often trains on neighbouring tracks are looked at
 _ALONGSIDE_M = 0.01  # trains that crawl are looked at only when they may have moved this far
@@ -123,7 +124,9 @@ class Neighbours:
         """Of two wrecks there is nothing more to tell. One that lies within the other cannot be hit."""
         self._pair(first, second, False)
         (low, high), (inner_low, inner_high) = first.extent, second.extent
-        is_within = low <= inner_low and inner_high <= high and first.route.tracks == second.route.tracks
+        is_within = (
+            low <= inner_low and inner_high <= high and first.itinerary.tracks == second.itinerary.tracks
+        )
         if is_within and first in self._ends:
             for other in list(self.beside[second]):
                 self._pair(second, other, False)
@@ -136,10 +139,10 @@ class Neighbours:
 
     def facing(self, train: Train) -> Iterator[Train]:
         """The nearest train ahead that stands facing it, and any such beside that one."""
-        is_up, found = train.way > 0, set()
+        is_up, found = train.heading is Heading.UP, set()
         end: _End | None = self._ends[train][is_up]
         while end and (end := end.above if is_up else end.below) and end.train not in found:
-            if end.is_upper != is_up and end.train.way != train.way and not end.train.motion.speed:
+            if end.is_upper != is_up and end.train.heading != train.heading and not end.train.motion.speed:
                 found.add(end.train)
                 yield end.train
 

@@ -11,8 +11,9 @@ from balise.base.quantities import parse_quantity
 from balise.onboard import ETCS_ACTIONS, SIMPLIFIED_ACTIONS
 from balise.onboard.unit import NATIONAL_VALUES, NationalValues, StoredAuthority, Unit, default_national
 from leu.sim.train.file import MODES_OF_LEVEL, DriveSpec, TrainSpec, UnitSpec
-from leu.sim.train.route import WAYS, Layout, Route, check_tracks, route_of
+from leu.sim.train.itinerary import Itineraries, Itinerary, check_tracks
 from leu.site.model import Site
+from leu.track import Heading
 
 TOP_SPEED = 500  # km/h (SUBSET-036 5.2.2.3)
 _ETCS_ONLY = ("level", "mode", "version", "position", "train_data", "national", "authority")
@@ -22,7 +23,7 @@ _UNITS = {"V": "km/h", "D": "m", "T": "s"}
 class Journey(NamedTuple):
     name: str
     spec: TrainSpec
-    route: Route
+    itinerary: Itinerary
     unit: Unit
 
 
@@ -49,17 +50,19 @@ class BaliseFailure(NamedTuple):
         return f"{self.group}/{self.n_pig} {self.fault}"
 
 
-def journey_of(site: Site, layout: Layout, name: str, spec: TrainSpec) -> Journey:
-    way = WAYS[spec.direction]
-    tracks = [match_name(track, site.spec.tracks, "track") for track in spec.track]
-    check_tracks(site, tracks, float(spec.at - way * spec.length), way, spec.place)
+def journey_of(itineraries: Itineraries, name: str, spec: TrainSpec) -> Journey:
+    site, heading = itineraries.site, spec.direction
+    tracks = [match_name(track, site.network.named, "track") for track in spec.track]
+    check_tracks(site, tracks, spec.at - heading.sign * spec.length, heading, spec.place)
     _check_speed(spec)
     if spec.antenna > spec.length:
         cause = (
             f"the antenna, {float(spec.antenna):g} m behind the front, is not on the train: give `antenna`"
         )
         raise InputError(cause, spec.place)
-    return Journey(name, spec, route_of(site, layout, tracks), unit_of(spec, way * float(spec.at), way))
+    return Journey(
+        name, spec, itineraries.over(tracks, heading), unit_of(spec, heading.sign * float(spec.at), heading)
+    )
 
 
 def _check_speed(spec: TrainSpec | DriveSpec) -> None:
@@ -67,7 +70,7 @@ def _check_speed(spec: TrainSpec | DriveSpec) -> None:
         raise InputError(f"balises are read at up to {TOP_SPEED} km/h", spec.place)
 
 
-def unit_of(spec: UnitSpec, front: float = 0, way: int = 1) -> Unit:
+def unit_of(spec: UnitSpec, front: float = 0, heading: Heading = Heading.UP) -> Unit:
     if spec.unit == "simplified":
         for key in spec.model_fields_set.intersection(_ETCS_ONLY):
             raise InputError(f"a simplified unit has no {key}", spec.place)
@@ -80,7 +83,7 @@ def unit_of(spec: UnitSpec, front: float = 0, way: int = 1) -> Unit:
         raise InputError(f"a train in level {spec.level} starts in {', '.join(modes)}", spec.place)
     if spec.authority is not None and mode != "FS":
         raise InputError("only a train in FS has an authority", spec.place)
-    national, end = _national(spec), inf if spec.authority is None else way * float(spec.authority)
+    national, end = _national(spec), inf if spec.authority is None else heading.sign * float(spec.authority)
     return Unit(
         spec.level,
         mode,
@@ -131,7 +134,7 @@ def drive_of(journey: Journey, spec: DriveSpec) -> Drive:
     return Drive(journey.name, tuple(match_name(action, known, "action") for action in spec.do), spec)
 
 
-def damages_of(site: Site, faults: Mapping[str, str], place: Place) -> Iterator[BaliseFailure]:
+def failures_of(site: Site, faults: Mapping[str, str], place: Place) -> Iterator[BaliseFailure]:
     """A balise is named as GROUP/N_PIG, or by the output that feeds it."""
     balises = {f"{b.group}/{b.n_pig}": b for group in site.groups.values() for b in group.balises}
     balises.update(site.outputs)

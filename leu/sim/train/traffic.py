@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from leu.events import Change, Event, LatchChanged, OutputChanged, TrainEvent
 from leu.machine.stream import Stream, bits_before
 from leu.sim.cable import CableHistory
+from leu.sim.train.itinerary import guarded_headings
 from leu.sim.train.neighbours import Agenda, Neighbours, alongside_ms
 from leu.sim.train.reader import CONTACT, air_gap
-from leu.sim.train.route import guarded_ways
 from leu.sim.train.script import BaliseFailure, Drive, Journey
 from leu.sim.train.train import Train
 from leu.site.model import Balise, Site
@@ -26,13 +26,11 @@ class Traffic:
     def __init__(self, site: Site, journeys: Sequence[Journey]) -> None:
         self._site = site
         self._coming = deque(sorted(journeys, key=lambda journey: journey.spec.start))
-        self._cables = (
-            {name: CableHistory(site.spec.switching_bits) for name in site.outputs} if journeys else {}
-        )
+        self._cables = {name: CableHistory(site.switching_bits) for name in site.outputs} if journeys else {}
         self._faults: dict[tuple[str, int], str] = {}
         self._holders: dict[Train, set[str]] = {}  # the trains that hold sensors on
         self._held: dict[str, Train] = {}  # sensors that are on
-        self._stoppable: dict[str, dict[Train, tuple[float, str]]] = {name: {} for name in site.spec.latches}
+        self._stoppable: dict[str, dict[Train, tuple[float, str]]] = {name: {} for name in site.latches}
         self._ranks: dict[Train, int] = {}  # events of one instant come in the order of the trains' starts
         self._due: Agenda[Train] = Agenda()
         self._neighbours = Neighbours()
@@ -111,8 +109,8 @@ class Traffic:
         unit = train.unit
         fitted = "with a simplified unit" if unit.simplified else f"in level {unit.level}, {unit.mode}"
         yield train.event("start", f"starts {fitted}, facing {train.spec.direction}")
-        sensors = {name: s for latch in self._site.spec.latches.values() for name, s in latch.sensors.items()}
-        if unplaced := [name for name, sensor in sensors.items() if sensor.at is None or not sensor.outbound]:
+        sensors = {sensor.name: sensor for sensor in self._site.sensors}
+        if unplaced := [name for name, sensor in sensors.items() if sensor.at is None or not sensor.heading]:
             yield train.event(
                 "unmodelled", f"cannot work {', '.join(unplaced)}: the site lacks `at` or `outbound`"
             )
@@ -130,16 +128,16 @@ class Traffic:
         """Where on its way the train passes the last group that a latch can turn against it."""
         site = self._site
         following = {output.name for output in site.logic.outputs if latch in output.follows}
-        spots = [
-            (train.way * spot.at, spot.balise.group)
-            for spot in train.route.spots
-            if spot.balise.output in following and train.way in guarded_ways(site.groups[spot.balise.group])
+        balises = [
+            (at, balise.group)
+            for at, balise in train.itinerary.balises
+            if balise.output in following and train.heading in guarded_headings(site.groups[balise.group])
         ]
-        return max(spots, default=None)
+        return max(balises, default=None)
 
     def _too_late(self, latch: str) -> Iterator[TrainEvent]:
         """Each train is told of once for a latch."""
-        stoppable, sensors = self._stoppable[latch], self._site.spec.latches[latch].sensors
+        stoppable, sensors = self._stoppable[latch], dict(self._site.latches[latch].sensors)
         for train in [train for train in stoppable if train.motion.speed > 0]:
             (at, group), seen = stoppable[train], train.seen_at(self._t_ms)
             if seen.sensors.isdisjoint(sensors) and seen.now.antenna > at + CONTACT:
@@ -152,7 +150,7 @@ class Traffic:
         if (fault := self._faults.get((balise.group, balise.n_pig), "working")) == "dead":
             return None
         if balise.output is None:
-            silence = Stream(self._site.spec.switching_bits), bits_before(end_ms) - bits_before(start_ms)
+            silence = Stream(self._site.switching_bits), bits_before(end_ms) - bits_before(start_ms)
             return air_gap([silence], balise.telegrams["fixed"].shaped, fault)
         stretches = list(self._cables[balise.output].stretches(start_ms, end_ms))
         return air_gap(stretches, balise.telegrams["default"].shaped, fault)
@@ -171,12 +169,14 @@ def _overlap(first: Train, second: Train) -> tuple[float, float]:
 def _meet(first: Train, second: Train) -> Iterator[TrainEvent]:
     low, high = _overlap(first, second)
     if low > high:
-        facing = first.way != second.way and first.way * (second.position - first.position) > 0
+        facing = (
+            first.heading != second.heading and first.heading.sign * (second.position - first.position) > 0
+        )
         if facing and not (first.motion.speed or second.motion.speed):
             text = f"and {second.name} stand {low - high:.1f} m apart"
             yield first.event("gap", text, other=second.name, gap_m=round(low - high, 2))
     elif not (first.collided and second.collided):
-        tracks = [(first.route.track_at(at), second.route.track_at(at)) for at in (low, high)]
+        tracks = [(first.itinerary.track_at(at), second.itinerary.track_at(at)) for at in (low, high)]
         if any(None in pair or pair[0] == pair[1] for pair in tracks):
             for train, other in ((first, second), (second, first)):
                 yield train.event("collision", f"COLLIDES with {other.name}", other=other.name)

@@ -14,7 +14,6 @@ from balise.onboard.unit import KMH, Brake, GroupMessage, Odometry, Unit
 from leu.events import Change, TrainEvent
 from leu.sim.train.motion import Motion
 from leu.sim.train.reader import CONTACT, receive
-from leu.sim.train.route import WAYS, Spot
 from leu.sim.train.script import Drive, Journey
 from leu.site.model import Balise
 
@@ -24,9 +23,9 @@ AirGap = Callable[[Balise, int, int], NDArray[np.uint8] | None]
 
 class Train:
     def __init__(self, journey: Journey, air_gap: AirGap) -> None:
-        self.name, self.spec, self.route, self.unit = journey
-        self.way = WAYS[self.spec.direction]
-        self.motion = Motion(self.spec, self.way * float(self.spec.at))
+        self.name, self.spec, self.itinerary, self.unit = journey
+        self.heading = self.spec.direction
+        self.motion = Motion(self.spec, self.heading.sign * float(self.spec.at))
         self.t_ms = self.spec.start
         self.brake: Brake = "none"
         self.collided = False
@@ -34,8 +33,8 @@ class Train:
         self._air_gap = air_gap
         self._length = float(self.spec.length)
         self._group_reader = GroupReader()
-        self._contacts: dict[int, int] = {}  # the index of each spot under the antenna, and since when
-        self._heading = 1 if self.motion.speed else 0  # of its latest movement; -1: backwards
+        self._contacts: dict[int, int] = {}  # the index of each balise under the antenna, and since when
+        self._forwards = True if self.motion.speed else None  # of its latest movement
 
     @property
     def now(self) -> Odometry:
@@ -44,7 +43,7 @@ class Train:
 
     @property
     def position(self) -> float:
-        return self.way * self.motion.front + 0.0  # never -0.0
+        return self.heading.sign * self.motion.front + 0.0  # never -0.0
 
     @property
     def extent(self) -> tuple[float, float]:
@@ -53,8 +52,8 @@ class Train:
     def extent_at(self, t_ms: int) -> tuple[float, float]:
         """Its lower and its upper end, at a time up to `next_ms`."""
         moves = t_ms > self.t_ms and (self.motion.speed or self.motion.target)
-        front = self.way * self.motion.state_at(t_ms)[0] if moves else self.position
-        rear = front - self.way * self._length
+        front = self.heading.sign * self.motion.state_at(t_ms)[0] if moves else self.position
+        rear = front - self.heading.sign * self._length
         return min(rear, front), max(rear, front)
 
     def seen_at(self, t_ms: int) -> "Train":
@@ -66,13 +65,17 @@ class Train:
 
     def speeds_at(self, t_ms: int) -> list[float]:
         """Between these its speed upwards stays, from then until `next_ms`."""
-        return [self.way * speed for speed in self.motion.state_at(t_ms)[1:]]
+        return [self.heading.sign * speed for speed in self.motion.state_at(t_ms)[1:]]
 
     @property
     def sensors(self) -> set[str]:
         """Those that it holds on."""
-        (low, high), heading = self.extent, self.way * self._heading * self.spec.sensors
-        return {s.name for s in self.route.sensors if s.outbound == heading and low <= s.at <= high}
+        front, sensors = self.motion.front, self.itinerary.sensors if self.spec.sensors else ()
+        return {
+            name
+            for at, name, forwards in sensors
+            if forwards is self._forwards and front - self._length <= at <= front
+        }
 
     def event(self, kind: str, text: str, change: Change | None = None, **details: object) -> TrainEvent:
         state = (self.position, abs(self.now.speed), self.unit.level, self.unit.mode)
@@ -83,16 +86,16 @@ class Train:
         self.motion.advance(t_ms)
         self.t_ms = t_ms
         if self.motion.speed:
-            self._heading = int(copysign(1, self.motion.speed))
+            self._forwards = self.motion.speed > 0
         messages: list[GroupMessage] = []
-        for index, spot in enumerate(self.route.spots):
-            over = abs(self.way * spot.at - self.now.antenna) <= CONTACT
+        for index, (at, balise) in enumerate(self.itinerary.balises):
+            over = abs(at - self.now.antenna) <= CONTACT
             if over and index not in self._contacts:
                 self._contacts[index] = t_ms
-                if output := spot.balise.output:
+                if output := balise.output:
                     yield self.event("c4", f"powers the balise of {output}", Change("c4", output))
             elif not over and index in self._contacts:
-                messages += self._leave(spot, self._contacts.pop(index))
+                messages += self._leave(at, balise, self._contacts.pop(index))
         for message in messages + self._group_reader.moved(self.now.antenna, not self.motion.speed):
             yield from self._take(onboard.read(self.unit, message, self.now))
         if moved and not self.motion.speed:
@@ -111,10 +114,11 @@ class Train:
                 "cannot be driven: " + ("it has collided" if self.collided else "the brake applies"),
             )
             return
-        way = -self.way if spec.backwards or (spec.speed is None and self._heading < 0) else self.way
-        if spec.stop_at is not None and way * (float(spec.stop_at) - self.position) <= 0:
+        backwards = spec.backwards or (spec.speed is None and self._forwards is False)
+        heading = self.heading.opposite if backwards else self.heading
+        if spec.stop_at is not None and heading.sign * (float(spec.stop_at) - self.position) <= 0:
             yield self.event("refused", "is already at or past the place to stop")
-        self.motion.stop_at = None if spec.stop_at is None else self.way * float(spec.stop_at)
+        self.motion.stop_at = None if spec.stop_at is None else self.heading.sign * float(spec.stop_at)
         if spec.speed is not None:
             self.motion.target = float(-spec.speed if spec.backwards else spec.speed) / KMH
 
@@ -125,18 +129,18 @@ class Train:
         """When something may next happen to it."""
         behind, length = float(self.spec.antenna), self._length
         fronts, times, speeds = deadlines(self.unit, self.now)
-        fronts += [self.way * s.at + behind + side for s in self.route.spots for side in (-CONTACT, CONTACT)]
-        fronts += [self.way * sensor.at + end for sensor in self.route.sensors for end in (0, length)]
+        fronts += [at + behind + side for at, _ in self.itinerary.balises for side in (-CONTACT, CONTACT)]
+        fronts += [at + end for at, *_ in self.itinerary.sensors for end in (0, length)]
         if (due := self._group_reader.due) is not None:
             fronts.append(due + behind)
         moving = self.motion.next_ms(fronts, (speed / KMH for speed in speeds))
         return min((t_ms for t_ms in (*times, moving) if t_ms is not None and t_ms > self.t_ms), default=None)
 
-    def _leave(self, spot: Spot, since_ms: int) -> list[GroupMessage]:
-        if (bits := self._air_gap(spot.balise, since_ms, self.t_ms)) is None:
+    def _leave(self, at: float, balise: Balise, since_ms: int) -> list[GroupMessage]:
+        if (bits := self._air_gap(balise, since_ms, self.t_ms)) is None:
             return []
-        detected = DetectedBalise(spot.balise.group, self.way * spot.at, receive(bits, self.spec.reports))
-        return self._group_reader.add(detected, self._heading < 0)
+        detected = DetectedBalise(balise.group, at, receive(bits, self.spec.reports))
+        return self._group_reader.add(detected, self._forwards is False)
 
     def _take(self, unit: Unit) -> Iterator[TrainEvent]:
         self.unit = unit._replace(remarks=())

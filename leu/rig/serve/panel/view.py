@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from balise.telegram import DesignedTelegram
 from leu.events import LatchChanged, Noticed, OutputChanged
 from leu.rig.serve.clock import Clock
 from leu.rig.serve.live import Alarm, Changed, News
-from leu.site.model import Site, Telegram
+from leu.site.model import Site
 
 
 def telegram_tables(site: Site) -> list[list[dict[str, object]]]:
@@ -15,7 +16,7 @@ def telegram_tables(site: Site) -> list[list[dict[str, object]]]:
     ]
 
 
-def _decoded(telegram: Telegram) -> dict[str, object]:
+def _decoded(telegram: DesignedTelegram) -> dict[str, object]:
     decoded = telegram.decoded
     header = [field for field in decoded.fields if field.bit < decoded.packets[0].bit]
     parts = [("Header", header), *((f"{p.nid} {p.name}", p.fields) for p in decoded.packets[:-1])]

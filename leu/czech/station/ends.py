@@ -7,27 +7,29 @@ from typing import NamedTuple
 from balise.base.errors import InputError
 from balise.base.nodes import match_keys
 from balise.base.quantities import format_quantity
-from leu.czech.station.file import EndSpec, StationFile
+from leu.czech.station.file import StationEndSpec, StationFile
 from leu.site.names import refuse_twins
+from leu.track import Heading
 
 STATION_SPEED = Fraction(40)  # km/h: the limit in variant 2
 HIGHEST_SPEED = Fraction(100)  # km/h, of a D3 line once it is equipped
 
 
-class End(NamedTuple):
+class StationEnd(NamedTuple):
     prefix: str  # of its names in the site; empty for a station's only end
-    spec: EndSpec
-    outward: int  # +1 if positions rise towards the line
+    spec: StationEndSpec
+    outward: Heading  # towards the line
 
     @property
     def nearest_fouling_point(self) -> Fraction:
         return max(
-            (track.fouling_point for track in self.spec.tracks.values()), key=lambda at: at * self.outward
+            (track.fouling_point for track in self.spec.tracks.values()),
+            key=lambda at: at * self.outward.sign,
         )
 
     def beyond(self, position: Fraction, reference: Fraction) -> Fraction:
         """How much further out than `reference` a position lies."""
-        return (position - reference) * self.outward
+        return (position - reference) * self.outward.sign
 
 
 def station_speed(station: StationFile) -> Fraction:
@@ -45,7 +47,7 @@ def station_speed(station: StationFile) -> Fraction:
     return speed
 
 
-def ends_of(station: StationFile) -> list[End]:
+def ends_of(station: StationFile) -> list[StationEnd]:
     if station.variant == 2 and not station.fixed_group:
         raise InputError("only variant 3 can do without BG23", station.place.inside("fixed_group"))
     refuse_twins(station.ends)
@@ -53,15 +55,15 @@ def ends_of(station: StationFile) -> list[End]:
     for name, spec in station.ends.items():
         refuse_twins(spec.tracks)
         _check_variant(spec, station.variant)
-        outward = 1 if spec.points > next(iter(spec.tracks.values())).fouling_point else -1
-        ends.append(End(f"{name}_" if len(station.ends) > 1 else "", spec, outward))
+        outward = Heading.of(spec.points - next(iter(spec.tracks.values())).fouling_point)
+        ends.append(StationEnd(f"{name}_" if len(station.ends) > 1 else "", spec, outward))
         _check_order(ends[-1])
     for first, second in pairwise(ends):
         _check_back_to_back(first, second)
     return ends
 
 
-def _check_variant(spec: EndSpec, variant: int) -> None:
+def _check_variant(spec: StationEndSpec, variant: int) -> None:
     parts = [(spec, "covering_signal", 2), (spec, "boundary_board", 2), (spec, "entry_signal", 3)]
     for owner, key, needed_in in [*parts, *((track, "exit_signal", 3) for track in spec.tracks.values())]:
         if getattr(owner, key) is None and variant == needed_in:
@@ -70,7 +72,7 @@ def _check_variant(spec: EndSpec, variant: int) -> None:
             raise InputError(f"{key} belongs to variant {needed_in}", owner.place)
 
 
-def _check_order(end: End) -> None:
+def _check_order(end: StationEnd) -> None:
     spec = end.spec
     for name, track in spec.tracks.items():
         outwards = [
@@ -88,7 +90,7 @@ def _check_order(end: End) -> None:
                 raise InputError(f"{cause} ({format_quantity(inner_at, 'm')})", spec.place)
 
 
-def _check_back_to_back(first: End, second: End) -> None:
+def _check_back_to_back(first: StationEnd, second: StationEnd) -> None:
     tracks = match_keys(second.spec.tracks, first.spec.tracks, second.spec.place, "track")
     for name, near in first.spec.tracks.items():
         if name not in second.spec.tracks:

@@ -4,21 +4,22 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
+from balise.telegram import DesignedTelegram
 from leu.events import Change
 from leu.machine.aspects import Signal
 from leu.machine.breach import Latch
-from leu.proof.draft import Draft
+from leu.proof.draft import ScenarioDraft
 from leu.proof.monitor import Values, choose
 from leu.proof.moves import Moves
 from leu.proof.search import unhurried
 from leu.proof.states import drafted
-from leu.site.model import Group, Site, Telegram
+from leu.site.model import Group, Site
 
 _DRIVER_MOVES = 4
 
 
 class Situation(NamedTuple):
-    telegrams: tuple[Telegram, ...]  # by N_PIG
+    telegrams: tuple[DesignedTelegram, ...]  # by N_PIG
     values: Values  # of its outputs' sources
     cables: Mapping[str, bool]  # True: cut
 
@@ -49,18 +50,18 @@ def situations(site: Site, group: Group) -> list[Situation]:
 
 def _values(site: Site, source: str) -> list[str | None]:
     """The first is the one at rest."""
-    if source not in site.spec.signals:
+    if source not in site.signals:
         return ["off", "on"]
-    aspects = list(site.spec.signals[source].aspects)
+    aspects = list(site.signals[source].aspects)
     return [*aspects, None] if _driven(site, source) else [None, *aspects]
 
 
 def _driven(site: Site, source: str) -> bool:
-    lamps = site.spec.signals[source].lamps if source in site.spec.signals else (source,)
+    lamps = site.signals[source].lamps if source in site.signals else (source,)
     return any(lamp in site.driven for lamp in lamps)
 
 
-class Stage:
+class SetUp:
     """Drivers are commanded once, at the start, for whatever `coming` first asks of them."""
 
     def __init__(self, site: Site, coming: Sequence[Situation]) -> None:
@@ -122,10 +123,10 @@ def _lamps(signal: Signal, value: str | None) -> Iterator[tuple[str, str]]:
         yield lamp.input, "on" if shows == "steady" else shows
 
 
-def _commanded(site: Site, wanted: Values) -> Draft:
+def _commanded(site: Site, wanted: Values) -> ScenarioDraft:
     """The fewest commands that make the drivers give these values; none if there is no way."""
     if not wanted:
-        return Draft(site)
+        return ScenarioDraft(site)
     moves = [move for driver in site.drivers for move in Moves(site).commanding(driver)]
     node = unhurried(
         site,
@@ -133,4 +134,4 @@ def _commanded(site: Site, wanted: Values) -> Draft:
         lambda node: all(value in node.bench.observe(name) for name, value in wanted.items()),
         _DRIVER_MOVES,
     )
-    return drafted(site, node) if node else Draft(site)
+    return drafted(site, node) if node else ScenarioDraft(site)

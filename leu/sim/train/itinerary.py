@@ -1,0 +1,94 @@
+"""A train's path through a site, and what it meets there."""
+
+from collections.abc import Collection, Mapping
+from fractions import Fraction
+from itertools import combinations
+from typing import NamedTuple
+
+from balise.base.errors import InputError, Place
+from balise.base.nodes import match_keys
+from leu.site.model import Balise, Group, Site
+from leu.track import Heading, Lineside, TrackPath
+
+SPACING = 3  # m, for a group that the site gives no positions
+
+
+class Itinerary(NamedTuple):
+    """Each thing comes with its distance along the path, nearest first."""
+
+    balises: tuple[tuple[float, Balise], ...]
+    sensors: tuple[tuple[float, str, bool], ...]  # with its name, and whether it reports a run forwards
+    tracks: Mapping[str, tuple[float, float]]  # between these positions it is clear of other tracks
+
+    def track_at(self, at: float) -> str | None:
+        return next((name for name, (start, end) in self.tracks.items() if start <= at <= end), None)
+
+
+class Itineraries:
+    def __init__(self, site: Site, placed: Mapping[str, Fraction], place: Place) -> None:
+        """`placed` gives N_PIG 0 of each group that has no positions; its other balises follow upwards."""
+        given = match_keys(placed, site.groups, place, "group")
+        self.site = site
+        self.positions = {name: _positions(g, given.get(name), place) for name, g in site.groups.items()}
+        self._known: dict[tuple[frozenset[str], Heading], Itinerary] = {}
+        self._balises = Lineside(
+            (group.track, at, balise)
+            for name, group in site.groups.items()
+            for at, balise in zip(self.positions[name], group.balises, strict=True)
+        )
+        self._sensors = Lineside((s.track, s.at, s) for s in site.sensors if s.at is not None and s.heading)
+
+    def groups_on(self, path: TrackPath) -> list[Group]:
+        return [self.site.groups[balise.group] for _, balise in self._balises.on(path) if not balise.n_pig]
+
+    def over(self, tracks: Collection[str], heading: Heading) -> Itinerary:
+        """In a station behind it where it names no track, the train meets only what lies on all of them."""
+        if (key := (frozenset(tracks), heading)) not in self._known:
+            path, own = next(self.site.network.through(tracks, heading)), (None, *tracks)
+            balises = self._balises.on(path)
+            self._known[key] = Itinerary(
+                tuple((float(at), b) for at, b in balises if self.site.groups[b.group].track in own),
+                tuple(
+                    (float(at), s.name, s.heading == heading)
+                    for at, s in self._sensors.on(path)
+                    if s.track in own
+                ),
+                {name: _clear_part(self.site, name) for name in tracks},
+            )
+        return self._known[key]
+
+
+def _positions(group: Group, given: Fraction | None, place: Place) -> list[Fraction]:
+    if given is None and not group.positions:
+        raise InputError(
+            f"trains need the position of {group.name}: give it in the site, or under `positions`", place
+        )
+    if given is not None and group.positions:
+        raise InputError(f"{group.name} already has its position in the site", place)
+    return group.positions if given is None else [given + SPACING * b.n_pig for b in group.balises]
+
+
+def guarded_headings(group: Group) -> tuple[Heading, ...]:
+    """A group that does not tell its nominal heading is laid out upwards."""
+    return group.guarded_if(group.nominal or Heading.UP)
+
+
+def _clear_part(site: Site, name: str) -> tuple[float, float]:
+    track = site.network.named[name]
+    start, end, middle = track.low, track.high, (track.low + track.high) / 2
+    for mark in site.marks.values():
+        if mark.kind == "fouling point" and mark.track == name and mark.at is not None:
+            start, end = (mark.at, end) if mark.at < middle else (start, mark.at)
+    return float(start), float(end)
+
+
+def check_tracks(site: Site, tracks: Collection[str], rear: Fraction, heading: Heading, place: Place) -> None:
+    """A train that ran through a station on no track would silently miss its groups."""
+    for first, second in combinations(tracks, 2):
+        if site.side_by_side(first, second):
+            raise InputError(f"a train cannot take both track {first} and track {second}", place)
+    for name, track in site.network.named.items():
+        ahead = heading.sign * (track.entry(heading.opposite).at - rear) > 0
+        if ahead and not any(site.side_by_side(name, taken) for taken in tracks):
+            choices = " or ".join(other for other in site.network.named if site.side_by_side(name, other))
+            raise InputError(f"`track` must say which track the train takes: {choices}", place)

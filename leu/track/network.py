@@ -1,0 +1,88 @@
+"""Tracks with their joints, and the one search for the paths over them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
+from fractions import Fraction
+from math import inf
+
+from leu.track.model import Heading, Joint, Location, Metres, Track, TrackName
+from leu.track.path import Leg, TrackPath
+
+
+class Network:
+    def __init__(self, tracks: Iterable[Track], joints: Iterable[Joint] = ()) -> None:
+        self.tracks = {track.name: track for track in tracks}
+        self.named = {name: track for name, track in self.tracks.items() if isinstance(name, str)}
+        self._joints: dict[tuple[TrackName, Heading], list[Joint]] = defaultdict(list)
+        self._reachable: dict[TrackName, set[TrackName]] = {}
+        for joint in joints:
+            for one in (joint, joint.back):
+                self._joints[one.here.track, one.heading].append(one)
+
+    def paths(
+        self,
+        start: Location,
+        heading: Heading,
+        until: Callable[[Leg], Metres] = lambda _: inf,
+        takes: Callable[[TrackName], bool] = lambda _: True,
+    ) -> Iterator[TrackPath]:
+        """Every path from `start` over tracks that it `takes`, without reversing.
+
+        A path ends at the distance that `until` gives for a leg, where the track ends, or where it would
+        repeat itself.
+        """
+        waiting: list[tuple[Leg, ...]] = [(self._leg(start, heading),)]
+        while waiting:
+            *before, leg = legs = waiting.pop()
+            end, branches, ends_here = until(leg), [], True
+            for joint, distance in self._ahead(leg):
+                onward = self._leg(joint.there, joint.onward, distance)
+                if distance < end and not any(_same_entry(onward, taken) for taken in legs):
+                    ends_here &= distance < leg.end
+                    if takes(joint.there.track):
+                        branches.append((*before, leg._replace(end=distance), onward))
+            if ends_here:
+                yield TrackPath((*before, leg._replace(end=min(end, leg.end))))
+            waiting += reversed(branches)
+
+    def through(self, tracks: Collection[str], heading: Heading) -> Iterator[TrackPath]:
+        """Every path from one end of the network to another that begins with `heading` and takes `tracks`."""
+
+        def fits(name: TrackName) -> bool:
+            return name in tracks or not any(self.side_by_side(name, other) for other in tracks)
+
+        for track in self.tracks.values():
+            start = track.entry(heading)
+            if all(joint.here != start for joint in self._joints[track.name, heading.opposite]):
+                paths = self.paths(start, heading, takes=fits)
+                yield from (path for path in paths if set(tracks).issubset(path.tracks))
+
+    def side_by_side(self, first: TrackName, second: TrackName) -> bool:
+        """Whether no path leads from the one track to the other."""
+        if second not in self._reachable:
+            waiting = [(self.tracks[second].entry(heading), heading) for heading in Heading]
+            seen = set(waiting)
+            while waiting:
+                entries = {(j.there, j.onward) for j, _ in self._ahead(self._leg(*waiting.pop()))} - seen
+                waiting += entries
+                seen |= entries
+            self._reachable[second] = {location.track for location, _ in seen}
+        return first not in self._reachable[second]
+
+    def _leg(self, start: Location, heading: Heading, distance: Metres | None = None) -> Leg:
+        """From `start`, which lies at `distance` on the path, to the end of its track."""
+        track, own = self.tracks[start.track], heading.sign * start.at
+        offset = Fraction(0) if distance is None else distance - own
+        return Leg(
+            track, heading, offset + own, offset + heading.sign * track.entry(heading.opposite).at, offset
+        )
+
+    def _ahead(self, leg: Leg) -> Iterator[tuple[Joint, Metres]]:
+        for joint in self._joints[leg.track.name, leg.heading]:
+            if (distance := leg.distance(joint.here.at)) >= leg.start:
+                yield joint, distance
+
+
+def _same_entry(one: Leg, other: Leg) -> bool:
+    same_way = one.track is other.track and one.heading is other.heading
+    return same_way and one.position(one.start) == other.position(other.start)

@@ -1,0 +1,67 @@
+"""One way over the tracks. Its distances rise as the train runs, whatever the positions of its tracks do."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from leu.track.model import Heading, Metres, Stretch, Track
+
+
+class Leg(NamedTuple):
+    """The part of a path that lies on one track."""
+
+    track: Track
+    heading: Heading
+    start: Metres  # distances along the path
+    end: Metres
+    offset: Metres  # the distance of the track's zero
+
+    def distance(self, at: Metres) -> Metres:
+        return self.offset + self.heading.sign * at
+
+    def position(self, distance: Metres) -> Metres:
+        return self.heading.sign * (distance - self.offset)
+
+    def within(self, stretches: Iterable[Stretch], factor: int = 1) -> Iterator[Stretch]:
+        """What lies on this leg of its track's stretches, in distances."""
+        for low, high, value in stretches:
+            near, far = sorted((self.distance(low), self.distance(high)))
+            if max(near, self.start) < min(far, self.end):
+                yield Stretch(max(near, self.start), min(far, self.end), value * factor)
+
+
+class TrackPath(NamedTuple):
+    """Distances count from the zero of its first track, so on one axis they are positions times the sign."""
+
+    legs: tuple[Leg, ...]
+
+    @property
+    def length(self) -> Metres:
+        return self.legs[-1].end - self.legs[0].start
+
+    @property
+    def tracks(self) -> list[str]:
+        """The named ones, in the order of running."""
+        return [leg.track.name for leg in self.legs if isinstance(leg.track.name, str)]
+
+    @property
+    def speeds(self) -> list[Stretch]:
+        """The lowest speed at each distance. Where none is known there is a gap."""
+        return _lowest(list(leg.within(leg.track.speeds)) for leg in self.legs)
+
+    @property
+    def gradients(self) -> list[Stretch]:
+        """Positive is uphill for the train. Where none is known there is a gap."""
+        return _lowest(list(leg.within(leg.track.gradients, leg.heading.sign)) for leg in self.legs)
+
+
+def _lowest(legs: Iterable[list[Stretch]]) -> list[Stretch]:
+    profile: list[Stretch] = []
+    for stretches in legs:
+        for low, high in pairwise(sorted({end for stretch in stretches for end in stretch[:2]})):
+            value: Fraction | None = min((s.value for s in stretches if s.low <= low < s.high), default=None)
+            if value is not None:
+                goes_on = profile and profile[-1][1:] == (low, value)
+                profile.append(Stretch(profile.pop().low if goes_on else low, high, value))
+    return profile
