@@ -5,9 +5,10 @@ from difflib import SequenceMatcher
 from itertools import zip_longest
 from typing import Literal, NamedTuple
 
-from balise.language import Decoded, Field, Packet
+from balise.language import Decoded, Field, Packet, PacketNode
 
 _DIRECTIONS = {0: "reverse", 1: "nominal", 2: "both directions"}
+_TEXT = "text"
 
 
 class Difference(NamedTuple):
@@ -37,7 +38,8 @@ _Part = dict[str, _Value]  # the fields of a header, a packet or a list element,
 
 def differences(a: Decoded, b: Decoded) -> list[Difference]:
     """Empty only if the two hold the same fields in the same order. Fill is no field."""
-    found = list(_compare_parts(_header(a), _header(b)))
+    (header_a, *trees_a), (header_b, *trees_b) = a.trees, b.trees
+    found = list(_compare_parts(_whole(header_a), _whole(header_b)))
     pairs = _line_up(a.packets, b.packets)
     in_place = _in_place(pairs)
     for left in a.packets:
@@ -47,7 +49,7 @@ def differences(a: Decoded, b: Decoded) -> list[Difference]:
         right = b.packets[index]
         if left.index not in in_place:
             found.append(Difference("moved", left.path, right.path, _title(left), _title(right)))
-        found += _compare_packets(left, right)
+        found += _compare_packets(trees_a[left.index], trees_b[index])
     added = [right for right in b.packets if right.index not in pairs.values()]
     found += (Difference("added", "", right.path, "", _summary(right)) for right in added)
     if (a.damage or b.damage) and a.fill != b.fill:
@@ -93,26 +95,25 @@ def _in_place(pairs: dict[int, int]) -> set[int]:
     return set(longest)
 
 
-def _compare_packets(a: Packet, b: Packet) -> list[Difference]:
-    (own_a, lists_a), (own_b, lists_b) = _split(a), _split(b)
-    found = list(_compare_parts(own_a, own_b))
-    for key in {**lists_a, **lists_b}:
-        found += _compare_lists(lists_a.get(key, {}), lists_b.get(key, {}))
+def _compare_packets(a: PacketNode, b: PacketNode) -> list[Difference]:
+    found = list(_compare_parts(_own(a), _own(b)))
+    for key in {**a.lists, **b.lists}:
+        if key != _TEXT:
+            found += _compare_lists(a.lists.get(key, []), b.lists.get(key, []))
     # L_PACKET follows from the content, so it is news only where nothing else is.
-    return [d for d in found if not d.path.endswith(".L_PACKET")] or found
+    return [d for d in found if d.path != f"{a.path}.L_PACKET"] or found
 
 
-def _compare_lists(a: dict[str, _Part], b: dict[str, _Part]) -> Iterator[Difference]:
-    left, right = list(a), list(b)
-    matcher = SequenceMatcher(None, [*map(_listed, a.values())], [*map(_listed, b.values())], autojunk=False)
+def _compare_lists(a: list[PacketNode], b: list[PacketNode]) -> Iterator[Difference]:
+    matcher = SequenceMatcher(None, [*map(_listed, a)], [*map(_listed, b)], autojunk=False)
     for _, start_a, end_a, start_b, end_b in matcher.get_opcodes():
-        for path_a, path_b in zip_longest(left[start_a:end_a], right[start_b:end_b]):
-            if path_a is None:
-                yield Difference("added", "", path_b, "", _listed(b[path_b]))
-            elif path_b is None:
-                yield Difference("removed", path_a, "", _listed(a[path_a]), "")
+        for left, right in zip_longest(a[start_a:end_a], b[start_b:end_b]):
+            if left is None:
+                yield Difference("added", "", right.path, "", _listed(right))
+            elif right is None:
+                yield Difference("removed", left.path, "", _listed(left), "")
             else:
-                yield from _compare_parts(a[path_a], b[path_b])
+                yield from _compare_parts(_whole(left), _whole(right))
 
 
 def _compare_parts(a: _Part, b: _Part) -> Iterator[Difference]:
@@ -125,24 +126,17 @@ def _compare_parts(a: _Part, b: _Part) -> Iterator[Difference]:
             yield Difference("changed", a[key].path, b[key].path, a[key].shown, b[key].shown)
 
 
-def _header(decoded: Decoded) -> _Part:
-    return {field.name: _value(field) for field in decoded.fields if field.path.startswith("header.")}
+def _whole(node: PacketNode) -> _Part:
+    return {name: _value(field) for name, field in node.walk()}
 
 
-def _split(packet: Packet) -> tuple[_Part, dict[str, dict[str, _Part]]]:
-    """A packet's own fields, and for each of its lists the elements by their path."""
-    own: _Part = {}
-    lists: dict[str, dict[str, _Part]] = {}
-    for field in packet.fields:
-        step, _, inner = field.path.removeprefix(f"{packet.path}.").partition(".")
-        if not inner:
-            own[step] = _value(field)
-        elif field.variable.kind != "char":
-            element = lists.setdefault(step.partition("[")[0], {}).setdefault(f"{packet.path}.{step}", {})
-            element[inner] = _value(field)
-    if packet.field("L_TEXT"):
-        own["text"] = _Value(f"{packet.path}.text", repr("".join(map(chr, packet.raws("X_TEXT")))))
-    return own, lists
+def _own(packet: PacketNode) -> _Part:
+    """A packet's fields outside its lists. A text counts as one of them."""
+    own = {key: _value(field) for key, field in packet.fields.items()}
+    if _TEXT in packet.lists:
+        text = "".join(character.fields["X_TEXT"].meaning for character in packet.lists[_TEXT])
+        own[_TEXT] = _Value(f"{packet.path}.{_TEXT}", repr(text))
+    return own
 
 
 def _value(field: Field) -> _Value:
@@ -154,8 +148,8 @@ def _value(field: Field) -> _Value:
     return _Value(field.path, meaning)
 
 
-def _listed(part: _Part) -> str:
-    return ", ".join(f"{key} {value.shown}" for key, value in part.items())
+def _listed(element: PacketNode) -> str:
+    return ", ".join(f"{key} {value.shown}" for key, value in _whole(element).items())
 
 
 def _title(packet: Packet) -> str:

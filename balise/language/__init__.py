@@ -1,6 +1,6 @@
 """The ETCS language of SUBSET-026: packets as data, one codec that walks them, and telegram source."""
 
-from balise.language.decoded import Damage, Decoded, Field, Fields, Packet
+from balise.language.decoded import Damage, Decoded, Field, Fields, Packet, PacketNode
 from balise.language.decoder import decode
 from balise.language.encoder import Encoded, encode_node
 from balise.language.layout import Layout, Repeatable, Version
@@ -16,6 +16,7 @@ __all__ = [
     "Fields",
     "Layout",
     "Packet",
+    "PacketNode",
     "Repeatable",
     "Variable",
     "Version",

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import repeat
+from itertools import pairwise, repeat
 from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias, overload
 
-from balise.language.layout import Layout, Slot, Version
+from balise.language.layout import NID, Layout, Slot, Version
 from balise.language.strings import spell_bits
 from balise.language.variable import Variable
 from balise.language.versions import refuse_unknown
@@ -89,6 +89,38 @@ class Fields(Sequence[Field]):
         return found
 
 
+class PacketNode(NamedTuple):
+    """A packet, the header or an element of a list: its own fields and its lists, by their keys in source."""
+
+    path: str
+    fields: dict[str, Field]  # those that were sent, flags and counters too
+    lists: dict[str, list["PacketNode"]]
+
+    def walk(self) -> list[tuple[str, Field]]:
+        """The fields at any depth in wire order, each with its path from this node."""
+        found = list(self.fields.items())
+        for key, elements in self.lists.items():
+            for index, element in enumerate(elements):
+                found += [(f"{key}[{index}].{name}", field) for name, field in element.walk()]
+        return sorted(found, key=lambda pair: pair[1].bit) if self.lists else found
+
+
+def _tree(path: str, fields: Fields) -> PacketNode:
+    root = PacketNode(path, {}, {})
+    for field in fields:
+        node, slot = root, field.slot
+        for key in slot.within:
+            elements = node.lists.setdefault(key, [])
+            # Each element begins with the same variable, so the next one begins where that comes again.
+            if not elements or (key == slot.within[-1] and slot.key in elements[-1].fields):
+                elements.append(PacketNode(f"{node.path}.{key}[{len(elements)}]", {}, {}))
+            node = elements[-1]
+        node.fields[slot.key] = field
+        if slot.counts:
+            node.lists.setdefault(slot.counts, [])
+    return root
+
+
 class Packet(NamedTuple):
     nid: int
     index: int  # type: ignore[assignment]  # in the telegram, from 0; hides tuple.index
@@ -106,6 +138,11 @@ class Packet(NamedTuple):
     @property
     def known(self) -> bool:
         return self.layout.nid is not None
+
+    @property
+    def tree(self) -> PacketNode:
+        """Built at each use, so that decoding does not pay for it."""
+        return _tree(self.path, self.fields)
 
     def field(self, name: str) -> Field | None:
         """The first occurrence of a variable, if any. A name that no version has is an InputError."""
@@ -180,6 +217,14 @@ class Decoded(NamedTuple):
         if version is None or code == version.m_version:
             return False
         return not version.variables["M_VERSION"].is_spare(code)
+
+    @property
+    def trees(self) -> list[PacketNode]:
+        """The header, then each packet; also one that broke off, as far as it was read."""
+        starts = [index for index, field in enumerate(self.fields) if field.name == NID]
+        paths = ["header", *(f"packets[{index}]" for index in range(len(starts)))]
+        spans = pairwise([0, *starts, len(self.fields)])
+        return [_tree(path, self.fields[start:end]) for path, (start, end) in zip(paths, spans, strict=True)]
 
     def replace(self, path: str, value: object, *, allow_invalid: bool = False) -> "Decoded":
         """A new telegram with `value`, as source would give it, at a path such as packets[0].V_MAIN."""

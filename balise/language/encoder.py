@@ -11,7 +11,7 @@ from balise.language.layout import END, NID, USER_BITS, Layout, Version
 from balise.language.strings import guessed_texts, parse_bits
 from balise.language.values import parse_value
 from balise.language.versions import DEFAULT_VERSION, version_named, version_names, version_of
-from balise.language.writer import Piece, Writer, refuse_invalid
+from balise.language.writer import PacketWriter, Piece, refuse_invalid
 
 FORMAT = 1
 KEYS = ("format", "name", "header", "packets", "length", "end", "fill")
@@ -38,7 +38,7 @@ def encode_node(node: object, *, allow_invalid: bool = False) -> Encoded:
             raise InputError(f"{key} is missing{advice}", places[key])
     m_version, where = _m_version(source["header"], places["header"])
     version = version_of(m_version) or _nearest_version(m_version, where, allow_invalid)
-    pieces = Writer(version.header, version, allow_invalid).write(source["header"], places["header"])
+    pieces = PacketWriter(version.header, version, allow_invalid).write(source["header"], places["header"])
     newer = m_version > version.m_version  # its unknown packets are skipped, not refused (3.17.3.11)
     ended = False
     for index, packet in enumerate(as_list(source["packets"], places["packets"])):
@@ -46,7 +46,7 @@ def encode_node(node: object, *, allow_invalid: bool = False) -> Encoded:
         if ended:
             refuse_invalid("no train reads a packet after packet 255", where, allow_invalid)
         layout = _layout(packet, where, version, allow_invalid or newer)
-        pieces += Writer(layout, version, allow_invalid).write(packet, where)
+        pieces += PacketWriter(layout, version, allow_invalid).write(packet, where)
         ended = layout.nid == END
     wants_end = parse_switch(as_text(source.get("end", "yes"), places["end"]), places["end"])
     if not wants_end:

@@ -13,7 +13,7 @@ NID, LENGTH = "NID_PACKET", "L_PACKET"
 class Slot:
     """A variable at its place in a layout. `key` names it in source and in paths."""
 
-    __slots__ = ("counts", "default", "first_irregular", "fixed", "forbidden", "key", "variable")
+    __slots__ = ("counts", "default", "first_irregular", "fixed", "forbidden", "key", "variable", "within")
 
     def __init__(
         self,
@@ -31,6 +31,7 @@ class Slot:
         self.fixed = fixed  # the only code that a balise sends
         self.default = default if fixed is None else fixed
         self.counts = counts  # for a counter, the key of its list
+        self.within: tuple[str, ...] = ()  # the keys of the lists around it, the outermost first
         self.first_irregular = self._first_irregular()
 
     def is_regular(self, raw: int) -> bool:

@@ -7,6 +7,7 @@ from json.encoder import encode_basestring_ascii
 
 from balise.base.findings import Finding
 from balise.language.decoded import Decoded, Field, PlainField
+from balise.language.layout import NID
 from balise.language.source import spell_fill
 
 Row = tuple[object, object, str, object, str]
@@ -17,16 +18,18 @@ _EXACT_BITS = 53  # JSON readers hold no wider integer exactly
 
 def field_rows(decoded: Decoded) -> Iterator[Row]:
     """A row for each field, under its packet; one for a whole text; and one for the bits that are left."""
-    for is_text, fields in groupby(decoded.fields, lambda field: field.variable.kind == "char"):
-        run = list(fields)
-        yield from [_text_row(run)] if is_text else map(_row, run)
+    for tree in decoded.trees:
+        indent = "" if tree.path == "header" else "  "
+        for is_text, run in groupby(tree.walk(), lambda pair: pair[1].variable.kind == "char"):
+            if is_text:
+                yield _text_row([field for _, field in run])
+            else:
+                yield from (_row(field.path if key == NID else indent + key, field) for key, field in run)
     if decoded.fill and not decoded.damage:
         yield decoded.bits - len(decoded.fill), len(decoded.fill), "fill", "", spell_fill(decoded.fill)
 
 
-def _row(field: Field) -> Row:
-    owner, _, key = field.path.partition(".")
-    name = f"{owner}.{key}" if field.name == "NID_PACKET" else key if owner == "header" else f"  {key}"
+def _row(name: str, field: Field) -> Row:
     if isinstance(field.raw, str):
         return field.bit, field.width, name, "", field.meaning
     raw = f"0x{field.raw:X}" if field.variable.kind == "bcd" else field.raw
@@ -38,8 +41,7 @@ def _row(field: Field) -> Row:
 
 
 def _text_row(fields: Sequence[Field]) -> Row:
-    key = fields[0].path.partition(".")[2].rpartition("[")[0]
-    text = "".join(field.meaning for field in fields)
+    (key,), text = fields[0].slot.within, "".join(field.meaning for field in fields)
     return fields[0].bit, sum(field.width for field in fields), f"  {key}", "", f'"{text}"'
 
 

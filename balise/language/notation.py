@@ -5,24 +5,24 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from balise.language.layout import NID, Body, Layout, Node, Repeat, Rest, Slot, When
+from balise.language.layout import NID, Body, Layout, Node, Repeat, Rest, Slot, When, slots
 from balise.language.variable import Code, Variable
 
 columns = re.compile(" {2,}").split
 
 
-class Line(NamedTuple):
+class OutlineRow(NamedTuple):
     text: str
-    below: list["Line"]
+    below: list["OutlineRow"]
 
 
-def outline(text: str) -> list[Line]:
+def outline(text: str) -> list[OutlineRow]:
     """The lines of `text`, nested by their indentation of four spaces a level."""
-    levels: list[list[Line]] = [[]]
+    levels: list[list[OutlineRow]] = [[]]
     for row in text.splitlines():
         if (content := row.lstrip()) and content[0] != "#":
             depth = (len(row) - len(content)) // 4
-            levels[depth].append(line := Line(content, []))
+            levels[depth].append(line := OutlineRow(content, []))
             levels[depth + 1 :] = [line.below]
     return levels[0]
 
@@ -32,7 +32,7 @@ def _ranges(text: str) -> tuple[range, ...]:
     return tuple(range(int(pair[0]), int(pair[-1]) + 1) for pair in ends)
 
 
-def parse_variable(line: Line) -> Variable:
+def parse_variable(line: OutlineRow) -> Variable:
     name, bits, coding, label = columns(line.text)
     coding, _, spare = coding.partition(", spare ")
     kind, *terms = coding.split()
@@ -56,7 +56,7 @@ def parse_variable(line: Line) -> Variable:
     return variable
 
 
-def _code(line: Line) -> tuple[int, Code]:
+def _code(line: OutlineRow) -> tuple[int, Code]:
     raw, *words = columns(line.text)
     also = tuple(spelling for below in line.below for spelling in columns(below.text)[1:])
     return int(raw, 0), Code(words[0], words[-1], also)
@@ -71,7 +71,7 @@ def _check_codes(variable: Variable) -> None:
         raise ValueError(f"{variable.name} defines {defined} codes, but its bits hold {room}")
 
 
-def parse_layout(line: Line, versions: tuple[str, ...], variables: Mapping[str, Variable]) -> Layout:
+def parse_layout(line: OutlineRow, versions: tuple[str, ...], variables: Mapping[str, Variable]) -> Layout:
     title, _, bits, name = columns(line.text)
     notes = [below.text.removeprefix("note ") for below in line.below if below.text.startswith("note ")]
     nid = int(title.split()[1]) if " " in title else None
@@ -84,11 +84,11 @@ def parse_layout(line: Line, versions: tuple[str, ...], variables: Mapping[str, 
     return Layout(nid, name, versions, least, body, " ".join(notes))
 
 
-def _body(lines: list[Line], variables: Mapping[str, Variable]) -> Body:
+def _body(lines: list[OutlineRow], variables: Mapping[str, Variable]) -> Body:
     return tuple(_node(line, variables) for line in lines)
 
 
-def _node(line: Line, variables: Mapping[str, Variable]) -> Node:
+def _node(line: OutlineRow, variables: Mapping[str, Variable]) -> Node:
     match line.text.split():
         case ["if", name, "is", *terms]:
             codes = tuple(int(term) for term in terms if term not in ("not", "or"))
@@ -98,7 +98,10 @@ def _node(line: Line, variables: Mapping[str, Variable]) -> Node:
             name, bits, *renamed = counter.removeprefix("one, then ").split()
             slot = Slot(_sized(variables[name], bits), renamed[-1] if renamed else name, counts=key[:-1])
             leading = int(counter.startswith("one, then "))
-            return Repeat(key[:-1], slot, leading, kind == "text", _body(line.below, variables))
+            body = _body(line.below, variables)
+            for inner in slots(body):
+                inner.within = (key[:-1], *inner.within)
+            return Repeat(key[:-1], slot, leading, kind == "text", body)
         case ["rest", key]:
             return Rest(Slot(Variable(key, 0, "opaque", "bits that ETCS does not interpret"), key))
         case [name, bits]:

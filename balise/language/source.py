@@ -8,15 +8,14 @@ from typing import Any, TypeVar
 from balise.base.errors import InputError, Place, one_line, quote
 from balise.base.nodes import folded, match_name, place_of, warn_of_guess
 from balise.base.text import StrPath, name_of
-from balise.language.decoded import Decoded, Field
+from balise.language.decoded import Decoded, PacketNode
 from balise.language.decoder import decode
 from balise.language.encoder import FILLS, Encoded, encode_node, source_warnings
-from balise.language.layout import END, LENGTH, NID, USER_BITS, Body, Repeat, Rest, Slot, When
+from balise.language.layout import END, LENGTH, NID, USER_BITS, Body, Rest, Slot, members
 from balise.language.strings import spell_bits, spell_text
 from balise.language.values import spell
 
 _T = TypeVar("_T")
-_STEP = r"\[([0-9]+)\]|(\w+)"  # of a path: an index or a key
 
 
 def source_documents(path: StrPath, content: bytes | None = None) -> Iterator[Any]:
@@ -55,14 +54,21 @@ def encode_each(documents: Iterator[Any], encode: Callable[[object], _T]) -> Ite
         yield error
 
 
+def _steps(path: str) -> list[str | int]:
+    """The keys and indexes of a path. Only paths from outside are read: see `PacketNode` for all else."""
+    if not re.fullmatch(r"\w+(?:\.\w+|\[[0-9]{1,4}\])*", path):
+        raise InputError(f"{quote(path)} is no path such as header.M_MCOUNT or packets[0].V_MAIN")
+    return [int(index) if index else key for index, key in re.findall(r"\[([0-9]+)\]|(\w+)", path)]
+
+
 def locate(node: object, path: str) -> Place:
     """Where the field at `path` stands in a document; for one that is derived, where its packet does."""
     place = place_of(node)
-    for index, key in re.findall(_STEP, path):
+    for step in _steps(path):
         if isinstance(node, Mapping):
-            node = next((value for name, value in node.items() if str(name).upper() == key.upper()), None)
-        elif isinstance(node, list | tuple) and index:
-            node = node[int(index)] if int(index) < len(node) else None
+            node = next((value for key, value in node.items() if str(key).upper() == str(step).upper()), None)
+        elif isinstance(node, list | tuple) and isinstance(step, int):
+            node = node[step] if step < len(node) else None
         place = place_of(node, place)
     return place._replace(path=path)
 
@@ -91,11 +97,11 @@ def to_node(decoded: Decoded, name: str = "") -> dict[str, object]:
     """The source of a telegram as plain data, which `encode_node` turns into the same bits."""
     node: dict[str, object] = {"name": one_line(name)} if name else {}
     node["length"] = next(length for length, bits in USER_BITS.items() if bits == decoded.bits)
-    header = decoded.fields[: len(decoded.header)]
-    node["header"] = _Reading(header, 0).mapping(tuple(field.slot for field in header))
+    header, *trees = decoded.trees
+    node["header"] = _mapping(tuple(field.slot for field in header.fields.values()), header)
     node["packets"] = [
-        _Reading(packet.fields, packet.width).mapping(packet.layout.body)
-        for packet in decoded.packets
+        _mapping(packet.layout.body, tree, packet.width)
+        for packet, tree in zip(decoded.packets, trees, strict=False)  # one that broke off is in the fill
         if packet.nid != END
     ]
     fill = decoded.fill
@@ -110,9 +116,7 @@ def to_node(decoded: Decoded, name: str = "") -> dict[str, object]:
 
 def replaced(decoded: Decoded, path: str, value: object, allow_invalid: bool) -> Decoded:
     """`decoded` with one value of its source changed, encoded and decoded again."""
-    if not re.fullmatch(r"\w+(?:\.\w+|\[[0-9]{1,4}\])*", path):
-        raise InputError(f"{quote(path)} is no path such as header.M_MCOUNT or packets[0].V_MAIN")
-    *steps, last = (int(index) if index else key for index, key in re.findall(_STEP, path))
+    *steps, last = _steps(path)
     node: Any = (source := to_node(decoded))
     for step in steps:
         step = _step(node, step, path)
@@ -136,45 +140,22 @@ def spell_fill(bits: str) -> str:
     return next((word for word, bit in FILLS.items() if set(bits) == {bit}), None) or spell_bits(bits)
 
 
-class _Reading:
-    """Sorts a packet's fields into the mappings and lists of its layout, leaving out what is derived."""
-
-    def __init__(self, fields: Sequence[Field], width: int) -> None:
-        self._fields, self._width = iter(fields), width
-        self._latest: dict[str, int] = {}
-
-    def mapping(self, body: Body) -> dict[str, object]:
-        entries: dict[str, object] = {}
-        for node in body:
-            if isinstance(node, Slot):
-                field = self._take()
-                if not self._is_derived(field):
-                    key = "packet" if node.key == NID else node.key
-                    entries[key] = spell(node.variable, field.code, field.scale)
-            elif isinstance(node, Rest):
-                data = next(self._fields, None)
-                entries[node.slot.key] = spell_bits(str(data.raw)[2:] if data else "")
-            elif isinstance(node, When):
-                entries |= self.mapping(node.body) if node.holds(self._latest) else {}
-            elif node.is_text:
-                entries[node.key] = spell_text([self._take().code for _ in range(self._take().code)])
-            elif elements := self._elements(node):
-                entries[node.key] = elements
-        return entries
-
-    def _take(self) -> Field:
-        field = next(self._fields)
-        self._latest[field.name] = field.code
-        return field
-
-    def _is_derived(self, field: Field) -> bool:
-        if field.name == LENGTH:
-            return field.raw == self._width
-        return field.variable.kind == "flag" or field.raw == field.slot.default
-
-    def _elements(self, node: Repeat) -> list[object]:
-        elements = [self.mapping(node.body) for _ in range(node.leading)]
-        elements += [self.mapping(node.body) for _ in range(self._take().code)]
-        if len(node.body) == 1:
-            return [value for element in elements for value in element.values()]
-        return list(elements)
+def _mapping(body: Body, node: PacketNode, width: int = 0) -> dict[str, object]:
+    """A node as source, without what the encoder derives."""
+    entries: dict[str, object] = {}
+    for member in members(body):
+        if isinstance(member, Rest):
+            data = node.fields.get(member.slot.key)
+            entries[member.slot.key] = data.meaning if data else spell_bits("")
+        elif isinstance(member, Slot):
+            field, derived = node.fields.get(member.key), width if member.key == LENGTH else member.default
+            if field and field.raw != derived and field.variable.kind != "flag":
+                key = "packet" if member.key == NID else member.key
+                entries[key] = spell(field.variable, field.code, field.scale)
+        elif member.is_text:
+            codes = [field.code for element in node.lists[member.key] for field in element.fields.values()]
+            entries[member.key] = spell_text(codes)
+        elif elements := [_mapping(member.body, element) for element in node.lists.get(member.key, ())]:
+            bare = len(member.body) == 1
+            entries[member.key] = [value for one in elements for value in one.values()] if bare else elements
+    return entries

@@ -5,14 +5,14 @@ from pathlib import Path
 
 from balise.base.errors import NOWHERE, InputError, Place, quote, suggest
 from balise.language.layout import Repeatable, Version
-from balise.language.notation import Line, columns, outline, parse_layout, parse_variable
+from balise.language.notation import OutlineRow, columns, outline, parse_layout, parse_variable
 from balise.language.variable import Variable
 
 DEFAULT_VERSION = "2.1"  # for looking things up; a source must always name its own
 
 
 @cache
-def _lines(name: str) -> list[Line]:
+def _lines(name: str) -> list[OutlineRow]:
     return outline((Path(__file__).parent / "data" / f"{name}.txt").read_text(encoding="utf-8"))
 
 

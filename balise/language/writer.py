@@ -73,7 +73,7 @@ def flagged_keys(flag: Slot, body: Body) -> list[str]:
     return [key_of(member) for block in blocks for member in members(block.body)]
 
 
-class Writer:
+class PacketWriter:
     """Use one for each packet."""
 
     def __init__(self, layout: Layout, version: Version, allow_invalid: bool) -> None:

@@ -28,8 +28,8 @@ def read(unit: Unit, message: GroupMessage, now: Odometry) -> Unit:
 
 
 def _agreed(unit: Unit, packet: Packet) -> bool:
-    data = next((field.raw for field in packet.fields if isinstance(field.raw, str)), "0b")
-    return packet.nid == 44 and (packet.raw("NID_XUSER"), data) == unit.packet_44
+    data = packet.field("data")
+    return packet.nid == 44 and (packet.raw("NID_XUSER"), data.raw if data else "0b") == unit.packet_44
 
 
 def act(unit: Unit, action: str, now: Odometry) -> Unit:

@@ -14,26 +14,28 @@ from balise.language.writer import refuse_invalid
 from balise.rules.telegram import check_telegram
 
 
-class Checked(NamedTuple):
+class CheckedSource(NamedTuple):
     """A telegram, and each finding on it with the place in the source that it concerns."""
 
     encoded: Encoded
     findings: list[tuple[Place, Finding]]
 
 
-def encode_checked(node: object, *, allow_invalid: bool = False, disabled: Collection[str] = ()) -> Checked:
+def encode_checked(
+    node: object, *, allow_invalid: bool = False, disabled: Collection[str] = ()
+) -> CheckedSource:
     """Encode one document. Unless `allow_invalid`, a finding that is an error refuses it with InputError."""
     encoded = encode_node(node, allow_invalid=allow_invalid)
     findings = [(locate(node, found.path), found) for found in check_telegram(decode(encoded.user), disabled)]
     for place, found in findings:
         if found.severity == "error":
             refuse_invalid(f"{found.message} [{found.rule}, {found.clause}]", place, allow_invalid)
-    return Checked(encoded, [*source_warnings(node), *findings])
+    return CheckedSource(encoded, [*source_warnings(node), *findings])
 
 
 def read_checked(
     path: StrPath, *, allow_invalid: bool = False, disabled: Collection[str] = ()
-) -> Iterator[Checked | InputError]:
+) -> Iterator[CheckedSource | InputError]:
     """Each telegram of a source file, or in its place the reason why it is refused."""
     encode = partial(encode_checked, allow_invalid=allow_invalid, disabled=disabled)
     return encode_each(source_documents(path), encode)

@@ -22,7 +22,7 @@ from balise.rules.sent import (
     FITS_ALL,
     FITS_NONE,
     Direction,
-    Sent,
+    SentPacket,
     major,
     of,
     sent_by,
@@ -117,7 +117,7 @@ def refuse_long_passage(count: int) -> None:
         raise InputError(f"more than {MAX_PASSAGE} telegrams are not one passage: a group has 1 to 8 balises")
 
 
-def _sent(telegrams: Sequence[Decoded]) -> list[Sent]:
+def _sent(telegrams: Sequence[Decoded]) -> list[SentPacket]:
     return [sent for telegram in telegrams for sent in sent_by(telegram, f"N_PIG {position(telegram)} ")]
 
 

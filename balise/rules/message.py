@@ -6,11 +6,11 @@ from itertools import combinations
 from balise.base.findings import Finding
 from balise.rules.catalogue import breach
 from balise.rules.repeats import check_repeats
-from balise.rules.sent import BOTH, NOW, SHUNTING, Sent, major, of, stop_order, valid_for
+from balise.rules.sent import BOTH, NOW, SHUNTING, SentPacket, major, of, stop_order, valid_for
 from balise.rules.stop import check_stop_scheme
 
 # Each takes the packets that are valid for one direction.
-Check = Callable[[Sequence[Sent]], Iterator[Finding]]
+Check = Callable[[Sequence[SentPacket]], Iterator[Finding]]
 
 _UNFITTED = {0, 1}  # M_LEVELTR: level 0 and level NTC
 _FRMCS = 0  # Q_NETWORKTYPE
@@ -18,7 +18,7 @@ _SUPERSEDES = {206: 68, 207: 70, 239: 39}
 _RADIO_TWINS = {31: 131, 32: 42}
 
 
-def check_message(sent: Sequence[Sent], whole: bool) -> list[Finding]:
+def check_message(sent: Sequence[SentPacket], whole: bool) -> list[Finding]:
     """Unless `sent` is the `whole` message, a packet that it lacks may be in another balise."""
     nids = {s.nid for s in sent}
     findings = list(check_repeats(sent)) if len(nids) < len(sent) else []
@@ -31,7 +31,7 @@ def check_message(sent: Sequence[Sent], whole: bool) -> list[Finding]:
     return list(dict.fromkeys(findings))
 
 
-def _reaction_inhibited(sent: Sequence[Sent]) -> Iterator[Finding]:
+def _reaction_inhibited(sent: Sequence[SentPacket]) -> Iterator[Finding]:
     # Which data is safety-related is the project's judgement; these three surely are.
     vital = [s for s in sent if stop_order(s) or s.nid == 65 or s.packet.raw("Q_LXSTATUS") == 1]
     for inhibition in of(sent, 145) if vital else ():
@@ -39,7 +39,7 @@ def _reaction_inhibited(sent: Sequence[Sent]) -> Iterator[Finding]:
         yield breach("reaction-inhibited", message, inhibition.path)
 
 
-def _mode_profile_at_stop(sent: Sequence[Sent]) -> Iterator[Finding]:
+def _mode_profile_at_stop(sent: Sequence[SentPacket]) -> Iterator[Finding]:
     if any(map(stop_order, of(sent, 12))):
         for profile in of(sent, 80):
             if major(profile.telegram) == 1:
@@ -48,7 +48,7 @@ def _mode_profile_at_stop(sent: Sequence[Sent]) -> Iterator[Finding]:
                 yield breach("mode-profile-at-stop", "must be 0 m with V_MAIN 0", profile.at("D_MAMODE"))
 
 
-def _shunting_with_level_order(sent: Sequence[Sent]) -> Iterator[Finding]:
+def _shunting_with_level_order(sent: Sequence[SentPacket]) -> Iterator[Finding]:
     # A train takes the first listed level that it has, so any of them may be the one.
     here = [s for s in sent if not s.infill]
     orders = [s for s in of(here, 41, 46) if s.packet.raw("D_LEVELTR") in (None, NOW)]
@@ -59,14 +59,14 @@ def _shunting_with_level_order(sent: Sequence[Sent]) -> Iterator[Finding]:
                 yield breach("shunting-with-level-order", message, profile.at("M_MAMODE"))
 
 
-def _conditional_level_order(sent: Sequence[Sent]) -> Iterator[Finding]:
+def _conditional_level_order(sent: Sequence[SentPacket]) -> Iterator[Finding]:
     for order in of(sent, 46):
         if major(order.telegram) == 1 and of(sent, 41):
             message = "in a version 1 train, packet 46 may cancel the packet 41 that comes with it"
             yield breach("conditional-level-order", message, order.path)
 
 
-def _restriction_revoked(sent: Sequence[Sent]) -> Iterator[Finding]:
+def _restriction_revoked(sent: Sequence[SentPacket]) -> Iterator[Finding]:
     imposed = {s.packet.raw("NID_TSR") for s in of(sent, 65)}
     for revocation in of(sent, 66):
         if (number := revocation.packet.raw("NID_TSR")) in imposed:
@@ -74,7 +74,7 @@ def _restriction_revoked(sent: Sequence[Sent]) -> Iterator[Finding]:
             yield breach("restriction-revoked", message, revocation.at("NID_TSR"))
 
 
-def _crossing_overlap(sent: Sequence[Sent]) -> Iterator[Finding]:
+def _crossing_overlap(sent: Sequence[SentPacket]) -> Iterator[Finding]:
     spans = [
         (s, start, start + length)
         for s in of(sent, 88)
@@ -88,37 +88,37 @@ def _crossing_overlap(sent: Sequence[Sent]) -> Iterator[Finding]:
             yield breach("crossing-overlap", f"overlaps the crossing of {first.path}", second.path)
 
 
-def _two_radio_orders(sent: Sequence[Sent]) -> Iterator[Finding]:
+def _two_radio_orders(sent: Sequence[SentPacket]) -> Iterator[Finding]:
     for order in of(sent, *_RADIO_TWINS):
         if of(sent, twin := _RADIO_TWINS[order.nid]):
             yield breach("two-radio-orders", f"packet {order.nid} comes with packet {twin}", order.path)
 
 
-def _superseded(sent: Sequence[Sent]) -> Iterator[Finding]:
+def _superseded(sent: Sequence[SentPacket]) -> Iterator[Finding]:
     for newer in of(sent, *_SUPERSEDES):
         for older in of(sent, _SUPERSEDES[newer.nid]):
             message = f"trains that know packet {newer.nid} use it in place of this packet {older.nid}"
             yield breach("superseded-packet", message, older.path)
 
 
-def _needless_network(sent: Sequence[Sent]) -> Iterator[Finding]:
+def _needless_network(sent: Sequence[SentPacket]) -> Iterator[Finding]:
     for network in of(sent, 245):
         if network.packet.raw("Q_NETWORKTYPE") == _FRMCS and of(sent, 45):
             yield breach("radio-network", "FRMCS alone must come without packet 45", network.path)
 
 
-def _missing_network(sent: Sequence[Sent]) -> Iterator[Finding]:
+def _missing_network(sent: Sequence[SentPacket]) -> Iterator[Finding]:
     for network in of(sent, 245):
         if network.packet.raw("Q_NETWORKTYPE") in (1, 2) and not of(sent, 45):
             yield breach("radio-network", "GSM-R needs packet 45 for the same direction", network.path)
 
 
-def _braking_values_alone(sent: Sequence[Sent]) -> Iterator[Finding]:
+def _braking_values_alone(sent: Sequence[SentPacket]) -> Iterator[Finding]:
     for values in () if of(sent, 3) else of(sent, 203):
         yield breach("braking-values-alone", "packet 203 needs packet 3 for the same direction", values.path)
 
 
-def _shunting_list_alone(sent: Sequence[Sent]) -> Iterator[Finding]:
+def _shunting_list_alone(sent: Sequence[SentPacket]) -> Iterator[Finding]:
     if not any(SHUNTING in profile.packet.raws("M_MAMODE") for profile in of(sent, 80)):
         for groups in of(sent, 49):
             message = "packet 49 needs a packet 80 with a Shunting area for the same direction"

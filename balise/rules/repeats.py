@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 from balise.base.findings import Finding
 from balise.rules.catalogue import breach
-from balise.rules.sent import Sent, of
+from balise.rules.sent import SentPacket, of
 
 
-def check_repeats(sent: Sequence[Sent]) -> Iterator[Finding]:
+def check_repeats(sent: Sequence[SentPacket]) -> Iterator[Finding]:
     counts: Counter[int] = Counter()
     for index, later in enumerate(sent):
         counts[later.nid] += 1
@@ -22,7 +22,7 @@ def check_repeats(sent: Sequence[Sent]) -> Iterator[Finding]:
                 yield finding
 
 
-def _clash(earlier: Sent, later: Sent) -> Finding | None:
+def _clash(earlier: SentPacket, later: SentPacket) -> Finding | None:
     what, terms = f"packet {later.nid}", later.version.repeatable.get(later.nid)
     if terms and terms.distinct:
         identity = [later.packet.raw(name) for name in terms.distinct]
@@ -40,6 +40,6 @@ def _clash(earlier: Sent, later: Sent) -> Finding | None:
     return breach(rule, f"{what} is already given for {where}, in {earlier.path}", later.path)
 
 
-def _reference(sent: Sent) -> tuple[int | None, ...]:
+def _reference(sent: SentPacket) -> tuple[int | None, ...]:
     country = sent.packet.raw("NID_C")
     return sent.telegram.header["NID_C"] if country is None else country, sent.packet.raw("NID_BG")

@@ -22,18 +22,22 @@ _STOP_ORDERS = {
 }
 
 
-class Sent(NamedTuple):
+class SentPacket(NamedTuple):
     nid: int
     packet: Packet
     telegram: Decoded
     version: Version
     directions: tuple[Direction, ...]  # none if Q_DIR is spare
     infill: bool
-    path: str
+    prefix: str  # of its paths, which tells the telegrams of a group apart
+
+    @property
+    def path(self) -> str:
+        return self.prefix + self.packet.path
 
     def at(self, name: str) -> str:
         """The path of the packet's first field of that name."""
-        return self.path.removesuffix(self.packet.path) + self.packet.fields.named(name)[0].path
+        return self.prefix + self.packet.fields.named(name)[0].path
 
 
 def major(telegram: Decoded) -> int:
@@ -49,9 +53,9 @@ def holds(telegram: Decoded, nid: int) -> bool:
     return any(packet.nid == nid for packet in telegram.packets)
 
 
-def sent_by(telegram: Decoded, prefix: str = "") -> list[Sent]:
-    """The packets whose layout is known, but for 255. `prefix` tells the telegrams of a group apart."""
-    sent: list[Sent] = []
+def sent_by(telegram: Decoded, prefix: str = "") -> list[SentPacket]:
+    """The packets whose layout is known, but for 255."""
+    sent: list[SentPacket] = []
     if (version := telegram.version) is None:
         return sent
     infill: set[Direction] = set()
@@ -59,24 +63,22 @@ def sent_by(telegram: Decoded, prefix: str = "") -> list[Sent]:
         if packet.nid != 255 and packet.known:
             directions = _DIRECTIONS.get(packet.direction, ())
             is_infill = not infill.isdisjoint(directions)
-            sent.append(
-                Sent(packet.nid, packet, telegram, version, directions, is_infill, prefix + packet.path)
-            )
+            sent.append(SentPacket(packet.nid, packet, telegram, version, directions, is_infill, prefix))
             if packet.nid == 136:
                 infill.update(directions)
     return sent
 
 
-def valid_for(sent: Iterable[Sent], direction: Direction | None) -> list[Sent]:
+def valid_for(sent: Iterable[SentPacket], direction: Direction | None) -> list[SentPacket]:
     """With no direction, only the packets for both count (SUBSET-026 3.6.3.1.4)."""
     return [s for s in sent if s.directions == BOTH or direction in s.directions]
 
 
-def of(sent: Iterable[Sent], *nids: int) -> list[Sent]:
+def of(sent: Iterable[SentPacket], *nids: int) -> list[SentPacket]:
     return [s for s in sent if s.nid in nids]
 
 
-def stop_order(sent: Sent) -> str | None:
+def stop_order(sent: SentPacket) -> str | None:
     """What kind of stop order the packet is, if any. Each has code 0 for stop."""
     if sent.nid in _STOP_ORDERS:
         variable, kind = _STOP_ORDERS[sent.nid]

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 from balise.base.findings import Finding
 from balise.rules.catalogue import breach
-from balise.rules.sent import NOW, Sent, major, of, stop_order
+from balise.rules.sent import NOW, SentPacket, major, of, stop_order
 
 _LEVEL_0, _LEVEL_1 = 0, 2  # M_LEVELTR
 
 
-def check_stop_scheme(sent: Sequence[Sent]) -> Iterator[Finding]:
+def check_stop_scheme(sent: Sequence[SentPacket]) -> Iterator[Finding]:
     """`sent` is the whole message for one direction."""
     if not any(map(stop_order, of(sent, 12))):
         return

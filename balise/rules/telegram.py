@@ -1,5 +1,6 @@
 """The rules on one telegram: its header, its values, and which packets it holds."""
 
+from bisect import bisect
 from collections.abc import Collection, Iterator
 
 from balise.base.findings import Finding
@@ -63,9 +64,10 @@ def _check_header(decoded: Decoded) -> Iterator[Finding]:
 
 def _check_values(decoded: Decoded) -> Iterator[Finding]:
     """One finding for each wrong value of a variable in a packet, however long the list that repeats it."""
-    alike: dict[tuple[str, str, int], list[Field]] = {}
+    alike: dict[tuple[int, str, int], list[Field]] = {}
+    starts = [field.bit for field in decoded.fields.named("NID_PACKET")]
     for field in decoded.irregular:
-        alike.setdefault((field.path.partition(".")[0], field.name, field.code), []).append(field)
+        alike.setdefault((bisect(starts, field.bit), field.name, field.code), []).append(field)
     for field, *others in alike.values():
         if field.spare:
             rule, cause = "spare-value", "is a spare value"
