@@ -7,6 +7,8 @@ from hypothesis import HealthCheck, settings
 
 import balise.cli
 import leu.cli
+from leu.proof import states
+from leu.proof.explore import explore
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -53,3 +55,20 @@ def balise_cli():
 @pytest.fixture(scope="session")
 def leu_cli():
     return _runner(leu.cli.main)
+
+
+@pytest.fixture(scope="session")
+def outcomes():
+    return {}
+
+
+@pytest.fixture
+def explored_once(monkeypatch, outcomes):
+    """Sound sites share parts of one shape. Not for tests that plant a fault in the machine."""
+
+    def remembering(machine, cycle_ms, name):
+        if machine not in outcomes:
+            outcomes[machine] = explore(machine, cycle_ms, name)
+        return outcomes[machine]
+
+    monkeypatch.setattr(states, "explore", remembering)

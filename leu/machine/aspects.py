@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from leu.machine.inputs import Inputs
-from leu.machine.timing import count_down
+from leu.machine.timing import ENDED, Timer, count_down
 
 Showing = Literal["off", "steady", "flashing", "unsure"]
 PHASES_TO_FLASH = 2  # one whole on time and one whole off time
@@ -40,13 +40,13 @@ class LampState(NamedTuple):
     lit: bool | None = None  # None: not yet seen
     showing: Showing = "unsure"
     phases: int = -1  # good phases in a row; -1 while the present one did not begin with a clean edge
-    shortest_ms: int = 0
-    longest_ms: int = 0
+    shortest_ms: Timer = ENDED
+    longest_ms: Timer = ENDED
 
 
 class SignalState(NamedTuple):
     lamps: tuple[LampState, ...]
-    settling_ms: int = 0
+    settling_ms: Timer = ENDED
     aspect: Aspect | None = None  # the one that counts
 
     @property
@@ -68,7 +68,7 @@ def step_signal(
     pattern = tuple(lamp.showing for lamp in lamps)
     changed = pattern != tuple(lamp.showing for lamp in state.lamps)
     flickered = any(lamp.input in inputs.pulsed for lamp in signal.lamps)
-    timer = settling if changed or flickered else count_down(state.settling_ms, elapsed_ms)
+    timer = Timer(settling) if changed or flickered else count_down(state.settling_ms, elapsed_ms)
     return SignalState(lamps, timer, None if timer else signal.aspect_of(pattern))
 
 
@@ -77,7 +77,8 @@ def _step_lamp(lamp: Lamp, state: LampState, inputs: Inputs, elapsed_ms: int) ->
     at_rest = LampState(lit, "steady" if lit else "off")
     if lamp.rhythm is None:
         return at_rest
-    limits = lamp.rhythm.on if lit else lamp.rhythm.off
+    least, most = lamp.rhythm.on if lit else lamp.rhythm.off
+    limits = Timer(least), Timer(most)
     if state.lit is None or lamp.input in inputs.pulsed:
         return LampState(lit, "unsure", -1, *limits)
     shortest = count_down(state.shortest_ms, elapsed_ms)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from leu.machine.aspects import SignalState
 from leu.machine.inputs import Inputs
-from leu.machine.timing import Times, count_down
+from leu.machine.timing import ENDED, Timer, Times, count_down
 
 
 class Sensor(NamedTuple):
@@ -21,10 +21,10 @@ class Latch(NamedTuple):
 
 class SensorState(NamedTuple):
     on: bool = False
-    gap_ms: int = 0  # until the sensor has been off for the passage gap
+    gap_ms: Timer = ENDED  # until the sensor has been off for the passage gap
     lawful: bool = False
     permitted: bool = False  # its signal permitted in the last cycle of a lawful movement
-    limit_ms: int = 0  # until a lawful movement under a dropped signal stops being so
+    limit_ms: Timer = ENDED  # until a lawful movement under a dropped signal stops being so
     offended: bool = False
 
 
@@ -81,15 +81,15 @@ def _step_sensor(
     sensor: Sensor, state: SensorState, permits: bool, inputs: Inputs, elapsed_ms: int, times: Times
 ) -> SensorState:
     on, moving = sensor.input in inputs.on, inputs.seen_on(sensor.input)
-    gap = times.passage_gap if state.on else count_down(state.gap_ms, elapsed_ms)
+    gap = Timer(times.passage_gap) if state.on else count_down(state.gap_ms, elapsed_ms)
     stayed_on = state.on and on and sensor.input not in inputs.pulsed
     lawful = state.lawful and (stayed_on or gap > 0)  # still the same movement
     if permits:
-        lawful, limit = lawful or moving, 0
+        lawful, limit = lawful or moving, ENDED
     else:
-        limit = times.lawful_limit if state.permitted else count_down(state.limit_ms, elapsed_ms)
+        limit = Timer(times.lawful_limit) if state.permitted else count_down(state.limit_ms, elapsed_ms)
         lawful = lawful and limit > 0
     if moving:
-        gap = 0 if on else times.passage_gap  # the gap starts in the first cycle that finds it off
+        gap = ENDED if on else Timer(times.passage_gap)  # it starts in the first cycle that finds it off
     offended = state.offended or (moving and not lawful)
-    return SensorState(on, gap, lawful, lawful and permits, limit if lawful else 0, offended)
+    return SensorState(on, gap, lawful, lawful and permits, limit if lawful else ENDED, offended)

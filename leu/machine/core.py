@@ -10,7 +10,7 @@ from leu.machine.aspects import Signal, SignalState, step_signal, unseen
 from leu.machine.breach import Latch, LatchState, offenders, step_latch, unwatched
 from leu.machine.inputs import Inputs
 from leu.machine.outputs import DEFAULT, Output, OutputState, Reading, is_silent, select, step_output
-from leu.machine.timing import Times, count_down
+from leu.machine.timing import ENDED, Timer, Times, count_down
 
 
 class Logic(NamedTuple):
@@ -29,7 +29,7 @@ class State(NamedTuple):
     latches: tuple[LatchState, ...]
     outputs: tuple[OutputState, ...]
     running: bool = False  # False before the first cycle, and while unpowered or blind
-    starting_ms: int = 0
+    starting_ms: Timer = ENDED
 
 
 class Notice(NamedTuple):
@@ -88,7 +88,7 @@ def step(logic: Logic, state: State, inputs: Inputs, elapsed_ms: int) -> tuple[S
         if refusal:
             notices.append(Notice(latch.name, refusal))
 
-    starting = count_down(state.starting_ms, elapsed_ms) if state.running else times.settling
+    starting = count_down(state.starting_ms, elapsed_ms) if state.running else Timer(times.settling)
     state = State(tuple(signals.values()), tuple(latches), state.outputs, True, starting)
     known = readings(logic, state)
     outputs = tuple(

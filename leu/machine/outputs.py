@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 from leu.machine.inputs import Inputs
-from leu.machine.timing import Times, count_down
+from leu.machine.timing import ENDED, Timer, Times, count_down
 
 Sending = Literal["default", "restrictive", "permissive"]
 
@@ -40,7 +40,7 @@ class Output(NamedTuple):
 
 class OutputState(NamedTuple):
     entry: TableEntry
-    hold_ms: int = 0
+    hold_ms: Timer = ENDED
 
 
 def select(output: Output, readings: Mapping[str, Reading]) -> TableEntry:
@@ -64,5 +64,5 @@ def step_output(
     if state.hold_ms:  # a further C4 pulse does not restart the hold (SUBSET-036 D4.3.4)
         hold = count_down(state.hold_ms, elapsed_ms)
     else:
-        hold = times.c4_hold if output.name in inputs.c4 and state.entry != DEFAULT else 0
+        hold = Timer(times.c4_hold) if output.name in inputs.c4 and state.entry != DEFAULT else ENDED
     return OutputState(state.entry if hold else wanted, hold)

@@ -4,7 +4,11 @@ Every timer in the core counts down to zero and rests there. A state therefore h
 and two states that will behave alike are equal.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, NewType
+
+# The milliseconds that are left. The proof abstracts the fields of this type, and no other number.
+Timer = NewType("Timer", int)
+ENDED = Timer(0)
 
 
 class Times(NamedTuple):
@@ -21,5 +25,5 @@ class Times(NamedTuple):
         return (1 + held_cycles) * self.cycle
 
 
-def count_down(timer: int, elapsed_ms: int) -> int:
-    return max(0, timer - elapsed_ms)
+def count_down(timer: Timer, elapsed_ms: int) -> Timer:
+    return Timer(timer - elapsed_ms) if timer > elapsed_ms else ENDED

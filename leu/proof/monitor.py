@@ -11,7 +11,7 @@ from leu.machine.breach import Latch
 from leu.machine.core import Logic, State
 from leu.machine.inputs import Inputs
 from leu.machine.outputs import Output
-from leu.machine.timing import Times
+from leu.machine.timing import ENDED, Timer, Times
 from leu.sim.bench import NO_ASPECT
 
 Values = Mapping[str, str | None]  # each signal's aspect, and on or off for each latch
@@ -21,21 +21,21 @@ class LampWatch(NamedTuple):
     lit: bool | None = None
     shows: str = "unsure"
     edges: int = 0  # in a row, with a good phase between each two
-    early_ms: int = 0  # an edge before this has run out comes too early
-    late_ms: int = 0
+    early_ms: Timer = ENDED  # an edge before this has run out comes too early
+    late_ms: Timer = ENDED
 
 
 class SignalWatch(NamedTuple):
     lamps: tuple[LampWatch, ...]
-    wait_ms: int = 0
+    wait_ms: Timer = ENDED
     aspect: str | None = None
 
 
 class SensorWatch(NamedTuple):
     on: bool = False
-    ending_ms: int = 0  # until the movement counts as ended
+    ending_ms: Timer = ENDED  # until the movement counts as ended
     leave: Literal["none", "given", "dropped"] = "none"  # of the present movement
-    grace_ms: int = 0
+    grace_ms: Timer = ENDED
     offender: bool = False
 
 
@@ -47,7 +47,7 @@ class LatchWatch(NamedTuple):
 
 class OutputWatch(NamedTuple):
     entry: str
-    held_ms: int = 0
+    held_ms: Timer = ENDED
 
 
 class LeuWatch(NamedTuple):
@@ -55,7 +55,7 @@ class LeuWatch(NamedTuple):
     latches: tuple[LatchWatch, ...]
     outputs: tuple[OutputWatch, ...]
     awake: bool = False
-    start_ms: int = 0
+    start_ms: Timer = ENDED
 
 
 class Mismatch(NamedTuple):
@@ -86,7 +86,7 @@ def follow(logic: Logic, watch: LeuWatch, inputs: Inputs, elapsed: int) -> LeuWa
     for latch, before in zip(logic.latches, watch.latches, strict=True):
         latches.append(_latch(latch, before, permitting, inputs, elapsed, times))
         values[latch.name] = "on" if latches[-1].set else "off"
-    start = _less(watch.start_ms, elapsed) if watch.awake else times.settling
+    start = _less(watch.start_ms, elapsed) if watch.awake else Timer(times.settling)
     outputs = []
     for output, sent in zip(logic.outputs, watch.outputs, strict=True):
         wanted = output.fallback.name if start else choose(logic, output, values)
@@ -94,8 +94,8 @@ def follow(logic: Logic, watch: LeuWatch, inputs: Inputs, elapsed: int) -> LeuWa
     return LeuWatch(signals, tuple(latches), tuple(outputs), True, start)
 
 
-def _less(timer: int, elapsed: int) -> int:
-    return timer - elapsed if timer > elapsed else 0
+def _less(timer: Timer, elapsed: int) -> Timer:
+    return Timer(max(0, timer - elapsed))
 
 
 def _unwatched(logic: Logic, watch: LeuWatch, inputs: Inputs) -> LeuWatch:
@@ -112,14 +112,16 @@ def _lamp(lamp: Lamp, was: LampWatch, inputs: Inputs, elapsed: int) -> LampWatch
     """A lamp flashes from the third good edge. It is steady, or off, only after its longest phase."""
     lit = lamp.input in inputs.on
     if lamp.rhythm is not None:
-        early, late = lamp.rhythm.on if lit else lamp.rhythm.off
+        early, late = map(Timer, lamp.rhythm.on if lit else lamp.rhythm.off)
         if was.lit is None or lamp.input in inputs.pulsed:
             return LampWatch(lit, "unsure", 0, early, late)
         if lit != was.lit:
             edges = min(3, was.edges + 1) if was.early_ms <= elapsed <= was.late_ms else 1
             return LampWatch(lit, "flashing" if edges == 3 else "unsure", edges, early, late)
         if was.late_ms > elapsed:
-            return LampWatch(lit, was.shows, was.edges, _less(was.early_ms, elapsed), was.late_ms - elapsed)
+            return LampWatch(
+                lit, was.shows, was.edges, _less(was.early_ms, elapsed), _less(was.late_ms, elapsed)
+            )
     return LampWatch(lit, "steady" if lit else "off")
 
 
@@ -128,7 +130,7 @@ def _signal(signal: Signal, was: SignalWatch, inputs: Inputs, elapsed: int, time
     for lamp, before in zip(signal.lamps, was.lamps, strict=True):
         lamps.append(_lamp(lamp, before, inputs, elapsed))
         if lamps[-1].shows != before.shows or lamp.input in inputs.pulsed:
-            wait = times.settling
+            wait = Timer(times.settling)
     pattern = tuple(lamp.shows for lamp in lamps)
     counting = [aspect.name for aspect in signal.aspects if aspect.pattern == pattern and not wait]
     return SignalWatch(tuple(lamps), wait, counting[0] if counting else None)
@@ -142,15 +144,15 @@ def _permitting(logic: Logic, values: Values) -> set[str]:
 def _sensor(
     was: SensorWatch, on: bool, pulsed: bool, permits: bool, elapsed: int, times: Times
 ) -> SensorWatch:
-    ending = times.passage_gap if was.on else _less(was.ending_ms, elapsed)
+    ending = Timer(times.passage_gap) if was.on else _less(was.ending_ms, elapsed)
     leave = was.leave if ending or (was.on and on and not pulsed) else "none"
-    grace = 0
+    grace = ENDED
     if permits and (on or pulsed or leave != "none"):
         leave = "given"
     elif leave != "none":
-        grace = times.lawful_limit if leave == "given" else _less(was.grace_ms, elapsed)
+        grace = Timer(times.lawful_limit) if leave == "given" else _less(was.grace_ms, elapsed)
         leave = "dropped" if grace else "none"
-    ending = 0 if on else times.passage_gap if pulsed else ending
+    ending = ENDED if on else Timer(times.passage_gap) if pulsed else ending
     return SensorWatch(on, ending, leave, grace, was.offender or ((on or pulsed) and leave == "none"))
 
 
@@ -195,9 +197,9 @@ def _output(
     if _silent(output, inputs):
         return OutputWatch("default")
     if was.held_ms > elapsed:
-        return OutputWatch(was.entry, was.held_ms - elapsed)
+        return OutputWatch(was.entry, _less(was.held_ms, elapsed))
     if times.c4_hold and output.name in inputs.c4 and not was.held_ms and was.entry != "default":
-        return OutputWatch(was.entry, times.c4_hold)
+        return OutputWatch(was.entry, Timer(times.c4_hold))
     return OutputWatch(wanted)
 
 

@@ -90,6 +90,6 @@ def _assumptions(site: Site, trial: TrialTrack, packet_44: Mapping[str, str] | N
     if any(len(driver.commands) > 1 for driver in site.drivers):
         yield "at most two commands come in one cycle, and at most one is held down"
     if any(len(driver.levels) > 2 for driver in site.drivers):
-        yield "a driver's other inputs fail one at a time, or all together"
+        yield "an input driver's other inputs fail one at a time, or all together"
     if trial.placed:
         yield f"{', '.join(trial.placed)}, without positions, lie beyond the other groups, nominal up"

@@ -5,40 +5,42 @@ A timer that ends in the coming cycle is given its true last value instead.
 """
 
 from collections.abc import Callable, Hashable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import product
-from typing import Any
+from typing import Any, get_type_hints
+
+from leu.machine.timing import Timer
 
 _APART = 10**15  # cycles between two tags
 
 
 def retimed(node: Any, change: Callable[[int], int]) -> Any:
-    """`node` with each running timer changed. A timer is a field named `..._ms`, or a bare number."""
+    """`node` with each running timer changed."""
     if not _timers(node):
         return node
-    if type(node) is int:
-        return change(node)
     if type(node) is tuple:
         return tuple(retimed(item, change) for item in node)
-    return node._replace(**{name: retimed(item, change) for name, item in _timed_fields(node)})
+    fields = zip(_timer_fields(node.__class__), node, strict=True)
+    return node._make(
+        item and change(item) if is_timer else retimed(item, change) for is_timer, item in fields
+    )
 
 
 def _timers(node: Any) -> tuple[int, ...]:
     if type(node) is tuple:
         return sum(map(_timers, node), ())
-    if hasattr(node, "_fields"):
-        return _timers_of_record(node)
-    return (node,) if type(node) is int and node else ()
+    return _timers_of_record(node) if isinstance(node, tuple) else ()
 
 
 @lru_cache(maxsize=1 << 14, typed=True)  # most of a large site's state is the same from cycle to cycle
 def _timers_of_record(node: Any) -> tuple[int, ...]:
-    return sum((_timers(item) for _, item in _timed_fields(node)), ())
+    fields = zip(_timer_fields(node.__class__), node, strict=True)
+    return sum(((item,) if is_timer else _timers(item) for is_timer, item in fields if item), ())
 
 
-def _timed_fields(node: Any) -> Iterator[tuple[str, Any]]:
-    fields = zip(node._fields, node, strict=True)
-    return ((name, item) for name, item in fields if isinstance(item, tuple) or name.endswith("_ms"))
+@cache
+def _timer_fields(record: type) -> tuple[bool, ...]:
+    return tuple(hint in (Timer, Timer | None) for hint in get_type_hints(record).values())
 
 
 def running(state: Hashable) -> list[int]:

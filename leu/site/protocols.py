@@ -9,7 +9,7 @@ from leu.machine.outputs import TableEntry
 
 
 class Driven(NamedTuple):
-    """A driver's cycle."""
+    """An input driver's cycle."""
 
     state: Hashable
     on: frozenset[str]  # those of its `drives` that are on
@@ -19,8 +19,8 @@ class Driven(NamedTuple):
 class InputDriver(Protocol):
     """A pure state machine, such as an interlocking, that runs before the LEU in each cycle.
 
-    For the proof, each timer in its state is a bare number or a NamedTuple's field named `..._ms`. It counts
-    down to zero, and what the driver does depends only on whether it has got there.
+    For the proof, each timer in its state is a NamedTuple's field of the type `Timer`. It counts down to
+    zero, and what the driver does depends only on whether it has got there.
     """
 
     @property

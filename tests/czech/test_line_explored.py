@@ -64,7 +64,7 @@ def test_no_reachable_cycle_breaks_a_claim(drivers):
 
 
 def test_the_points_alarm_keeps_its_claim_and_can_break_it(drivers, monkeypatch):
-    assert explore(drivers[1]) == ({None, 60_001, 0}, None)
+    assert explore(drivers[1]) == ({(None,), (60_001,), (0,)}, None)
     monkeypatch.setattr("leu.czech.line.points.count_down", lambda timer, elapsed: timer + 1)
     assert explore(drivers[1])[1] == drivers[1].claims[0]
 
@@ -82,7 +82,7 @@ def test_each_removed_condition_breaks_a_claim(drivers, monkeypatch, function, c
         ("if before.running:", "if True:", "only on a new command"),
         ("delay_ms=end.delay_ms", "delay_ms=0", "whole signal delay"),
         (" and not self.state.delay_ms", "", "whole signal delay"),
-        ("delay_ms=0, hold_ms=self._line.hold_ms", "delay_ms=0, hold_ms=1", "whole hold"),
+        ("delay_ms=ENDED, hold_ms=self._line.hold_ms", "delay_ms=0, hold_ms=1", "whole hold"),
         ('["cancelled"] if cancelled else []', "[]", "drops at once"),
         ('if self.state.phase != "shunt":', "if True:", "stays until it is withdrawn"),
         ('if self.state.phase != "shunt":', "if False:", "proceed needs"),

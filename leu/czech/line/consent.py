@@ -17,7 +17,7 @@ from leu.czech.line.conditions import Movement
 from leu.czech.line.model import ConsentState, Line, LineEnd
 from leu.machine.core import Notice
 from leu.machine.inputs import Inputs
-from leu.machine.timing import count_down
+from leu.machine.timing import ENDED, count_down
 from leu.site.protocols import Driven
 
 
@@ -146,7 +146,7 @@ class _Cycle:
         if causes:
             self._dropped = end
             self.notices.append(Notice(self._line.name, f"{end.signal} at stop: {'; '.join(causes)}"))
-            self.state = self.state._replace(phase="held", delay_ms=0, hold_ms=self._line.hold_ms)
+            self.state = self.state._replace(phase="held", delay_ms=ENDED, hold_ms=self._line.hold_ms)
 
     def _permit(self, end: LineEnd, movement: Movement, command: str) -> None:
         obstacles = [
@@ -158,9 +158,11 @@ class _Cycle:
         elif end == self._dropped:  # or proceed could turn into shunt with no stop between
             self._refuse(command, f"{end.signal} dropped in the same cycle")
         elif movement == "shunt":
-            self.state = self.state._replace(holder=end.name, phase="shunt", delay_ms=0, hold_ms=0)
+            self.state = self.state._replace(holder=end.name, phase="shunt", delay_ms=ENDED, hold_ms=ENDED)
         else:
-            self.state = self.state._replace(holder=end.name, phase="delay", delay_ms=end.delay_ms, hold_ms=0)
+            self.state = self.state._replace(
+                holder=end.name, phase="delay", delay_ms=end.delay_ms, hold_ms=ENDED
+            )
             if end.delay_ms:
                 message = f"{end.signal} clears after the signal delay of {end.delay_ms // 1000} s"
                 self.notices.append(Notice(self._line.name, message))

@@ -13,6 +13,7 @@ from leu.czech.included import included, or_file
 from leu.czech.line.consent import LineConsent
 from leu.czech.line.model import Commands, Line, LineEnd
 from leu.czech.line.points import SpringPoints
+from leu.machine.timing import Timer
 from leu.site.file import SignalSpec, SiteFile
 from leu.site.names import refuse_twins
 from leu.site.protocols import InputDriver
@@ -72,7 +73,7 @@ def line_drivers(line: LineSpec, site: SiteFile, folder: StrPath) -> list[InputD
     )
     points = [name for end in line.ends.values() for name in end.spring_points]
     return [
-        LineConsent(Line(line.name, ends, line.section_clear, checked, line.hold)),
+        LineConsent(Line(line.name, ends, line.section_clear, checked, Timer(line.hold))),
         *(SpringPoints(name, _derived(name, "alarm")) for name in points),
     ]
 
@@ -114,7 +115,9 @@ def _end(name: str, spec: LineEndSpec, signal_name: str, signal: SignalSpec, del
         raise InputError("shunt and proceed must be different aspects", spec.place)
     commands = Commands(*(_derived(name, verb) for verb in Commands._fields))
     indications = _derived(name, "consent"), _derived(name, "banned")
-    return LineEnd(name, signal_name, signal.lamps, stop, shunt, proceed, commands, *indications, delay_ms)
+    return LineEnd(
+        name, signal_name, signal.lamps, stop, shunt, proceed, commands, *indications, Timer(delay_ms)
+    )
 
 
 def _lamps(spec: LineEndSpec, signal: SignalSpec, role: str) -> frozenset[str]:

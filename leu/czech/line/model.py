@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+from leu.machine.timing import ENDED, Timer
+
 # Of the holder of the consent. `delay`: cleared, but t_n still runs. `held`: its signal has dropped.
 Phase = Literal["rest", "delay", "proceed", "shunt", "held"]
 
@@ -26,7 +28,7 @@ class LineEnd(NamedTuple):
     commands: Commands
     consent: str  # indications
     banned: str
-    delay_ms: int = 0  # t_n
+    delay_ms: Timer = ENDED  # t_n
 
 
 class Line(NamedTuple):
@@ -34,14 +36,14 @@ class Line(NamedTuple):
     ends: tuple[LineEnd, ...]
     section_clear: str  # these inputs are on when all is well, so that a broken wire restricts
     crossings: tuple[tuple[str, str], ...]  # each crossing that is checked, and its input
-    hold_ms: int
+    hold_ms: Timer
 
 
 class ConsentState(NamedTuple):
     holder: str | None = None  # the end that has the consent; after a restart it is held for neither
     phase: Phase = "rest"
-    delay_ms: int = 0
-    hold_ms: int = 0
+    delay_ms: Timer = ENDED
+    hold_ms: Timer = ENDED
     bans: frozenset[str] = frozenset()
     pressed: frozenset[str] = frozenset()  # commands that were on in the last cycle
     running: bool = False  # False before the first cycle, and while unpowered or blind

@@ -2,18 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple, cast
 
 from leu.machine.core import Notice
 from leu.machine.inputs import Inputs
-from leu.machine.timing import count_down
+from leu.machine.timing import Timer, count_down
 from leu.site.protocols import Driven
 
 LIMIT_MS = 60_000  # D3 concept, Annex 1
 
 
+class PointsState(NamedTuple):
+    alarm_ms: Timer | None = None  # until the alarm; None while all is well
+
+
 @dataclass(frozen=True)
 class SpringPoints:
-    """A `leu.site.protocols.InputDriver`. Its state is the time until the alarm, or None if all is well."""
+    """A `leu.site.protocols.InputDriver`."""
 
     name: str  # of the input, which is on while they are in their preferred position
     alarm: str
@@ -34,27 +39,28 @@ class SpringPoints:
     def claims(self) -> tuple[str, ...]:
         return (f"{self.alarm} is on exactly when {self.name} has not been seen on for more than 60 s",)
 
-    def start(self, first: bool) -> None:
-        return None
+    def start(self, first: bool) -> PointsState:
+        return PointsState()
 
-    def step(self, state: int | None, inputs: Inputs, elapsed_ms: int) -> Driven:
+    def step(self, state: PointsState, inputs: Inputs, elapsed_ms: int) -> Driven:
         if inputs.powered and inputs.watched and self.name in inputs.on:
-            return Driven(None, frozenset())
-        left = LIMIT_MS + 1 if state is None else count_down(state, elapsed_ms)
+            return Driven(PointsState(), frozenset())
+        left = Timer(LIMIT_MS + 1) if state.alarm_ms is None else count_down(state.alarm_ms, elapsed_ms)
         if left:
-            return Driven(left, frozenset())
+            return Driven(PointsState(left), frozenset())
         notice = Notice(self.name, "alarm: not detected in the preferred position for more than 60 s")
-        return Driven(0, frozenset(self.drives), (notice,) if state else ())
+        return Driven(PointsState(left), frozenset(self.drives), (notice,) if state.alarm_ms else ())
 
-    def quiet_ms(self, state: int | None) -> int | None:
-        return state or None
+    def quiet_ms(self, state: PointsState) -> int | None:
+        return state.alarm_ms or None
 
-    def violations(self, before: int | None, inputs: Inputs, after: Driven) -> Iterator[str]:
+    def violations(self, before: PointsState, inputs: Inputs, after: Driven) -> Iterator[str]:
+        left = cast(PointsState, after.state).alarm_ms
         if self.name in inputs.on and inputs.watched and inputs.powered:
-            allowed = after.state is None
-        elif before is None:
-            allowed = after.state == LIMIT_MS + 1
+            allowed = left is None
+        elif before.alarm_ms is None:
+            allowed = left == LIMIT_MS + 1
         else:
-            allowed = isinstance(after.state, int) and after.state <= before
-        if not allowed or (self.alarm in after.on) != (after.state == 0):
+            allowed = left is not None and left <= before.alarm_ms
+        if not allowed or (self.alarm in after.on) != (left == 0):
             yield from self.claims

@@ -1,13 +1,17 @@
 """Faults planted in the core or in a driver. Each must come back as a scenario that fails on it alone."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import pytest
 
 from leu.czech.line import conditions
 from leu.machine import aspects, breach, core, outputs
 from leu.machine.inputs import Inputs, Sampler
+from leu.machine.timing import Timer
 from leu.proof import prove_site, states
+from leu.proof.explore import explore
+from leu.proof.machines import Driving
 from leu.proof.states import check_joints, check_states
 from leu.proof.timers import abstract, endings
 from leu.site.protocols import Driven
@@ -209,8 +213,37 @@ def test_a_state_with_no_way_back(sites):
     assert [check.name for check in failed_checks(site, failure.scenario)] == ["alarm"]
 
 
+class Timers(NamedTuple):
+    a: Timer
+    b: Timer
+    c: Timer
+    d: Timer | None
+
+
 def test_timers_keep_their_equalities_and_their_place_in_the_cycle():
-    state = abstract((200, 0, 200, 35), 10)
-    assert state == abstract((70, 0, 70, 9005), 10) != abstract((70, 0, 80, 35), 10)
+    state = abstract(Timers(200, 0, 200, 35), 10)
+    assert state == abstract(Timers(70, 0, 70, 9005), 10) != abstract(Timers(70, 0, 80, 35), 10)
     last = [tuple(value if value <= 10 else None for value in one) for one in endings(state, 10)]
     assert last == [(None, 0, None, None), (None, 0, None, 5), (10, 0, 10, None), (10, 0, 10, 5)]
+
+
+class Tally(NamedTuple):
+    count_ms: int
+
+
+@pytest.mark.parametrize("wrap", [int, Tally], ids=["bare", "named like a timer"])
+def test_a_number_that_is_no_timer_is_explored_value_by_value(wrap):
+    class Counter(Trap):
+        """Breaks its claim at the third command."""
+
+        def start(self, first):
+            return wrap(0)
+
+        def step(self, state, inputs, elapsed_ms):
+            count = state if wrap is int else state.count_ms
+            return Driven(wrap(count + ("spring" in inputs.pulsed)), frozenset())
+
+        def violations(self, before, inputs, after):
+            return iter(["never three"] * (after.state == wrap(3)))
+
+    assert explore(Driving(Counter(), 10), 10, "counter").broken.claim == "never three"
