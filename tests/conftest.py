@@ -18,11 +18,16 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--need-outside-data", action="store_true", help="fail, not skip, where it is absent")
+
+
 @pytest.fixture(scope="session")
-def shared():
+def shared(request):
     """The folder of outside test data, beside the checkout."""
     if not SHARED.is_dir():
-        pytest.skip("the outside test data (../shared) is absent")
+        give_up = pytest.fail if request.config.getoption("--need-outside-data") else pytest.skip
+        give_up("the outside test data (../shared) is absent")
     return SHARED
 
 
