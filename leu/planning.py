@@ -21,13 +21,13 @@ _PREFACE = (
 )
 
 
-class Plan(NamedTuple):
+class StationPlan(NamedTuple):
     text: str  # of the site file
     site: Site
     findings: list[Finding]  # warnings and notes
 
 
-def plan_station(path: StrPath) -> Plan:
+def plan_station(path: StrPath) -> StationPlan:
     """Place a station's groups and check them. A broken rule raises `UnsoundSite`."""
     station = StationFile.read(path)
     document, findings = site_document(station)
@@ -39,10 +39,10 @@ def plan_station(path: StrPath) -> Plan:
     refuse_unsound(findings, Place(station.place.file))
     text = re.sub(r"(?m)^(?=\w+:$)", "\n", dump_document(document))  # an empty line before each section
     text = _PREFACE + text
-    return Plan(text + _seal(text.encode()), site, findings)
+    return StationPlan(text + _seal(text.encode()), site, findings)
 
 
-def write_plan(plan: Plan, path: StrPath) -> Path | None:
+def write_plan(plan: StationPlan, path: StrPath) -> Path | None:
     """Write the site file. One that is there, and is no untouched plan, is kept: the result is its copy."""
     target, copy = Path(path), None
     if target.is_file() and (old := target.read_bytes()):

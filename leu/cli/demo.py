@@ -36,11 +36,11 @@ def command(folder: str) -> int:
     say()
     say(scenario.name)
     checks = []
-    for happening in run_scenario(site, scenario):
-        if isinstance(happening, Checked):
-            checks.append(happening)
-        if not (isinstance(happening, Checked) and happening.ok):
-            say(timeline_line(happening))
+    for event in run_scenario(site, scenario):
+        if isinstance(event, Checked):
+            checks.append(event)
+        if not (isinstance(event, Checked) and event.ok):
+            say(timeline_line(event))
     say(summary_line(checks))
     say()
     say(f"Files written (open {REPORT_NAME} first; `leu init DIR` gives you the site file):")

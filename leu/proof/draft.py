@@ -51,5 +51,5 @@ class ScenarioDraft:
         return text if self._fails(next(parse_documents(text))) else None
 
     def _fails(self, document: object) -> bool:
-        happenings = run_scenario(self.site, Scenario.parse(document))
-        return any(isinstance(happening, Checked) and not happening.ok for happening in happenings)
+        events = run_scenario(self.site, Scenario.parse(document))
+        return any(isinstance(event, Checked) and not event.ok for event in events)

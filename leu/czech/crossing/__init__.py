@@ -2,6 +2,6 @@
 
 from leu.czech.crossing.calculation import calculate_crossing
 from leu.czech.crossing.file import Crossing
-from leu.czech.crossing.sheet import Sheet, SheetPart, SheetRow
+from leu.czech.crossing.sheet import CrossingSheet, SheetPart, SheetRow
 
-__all__ = ["Crossing", "Sheet", "SheetPart", "SheetRow", "calculate_crossing"]
+__all__ = ["Crossing", "CrossingSheet", "SheetPart", "SheetRow", "calculate_crossing"]

@@ -7,7 +7,7 @@ from balise.base.errors import InputError, Place
 from balise.base.findings import Finding, not_checked
 from leu.czech.crossing.file import Approach, Crossing, SignalRun, Zone
 from leu.czech.crossing.running import KMH_PER_MS, legs_between, legs_within, running_time, whole_legs
-from leu.czech.crossing.sheet import Sheet, SheetPart, SheetRow, put_in
+from leu.czech.crossing.sheet import CrossingSheet, SheetPart, SheetRow, put_in
 from leu.czech.crossing.zone import PEDESTRIANS, VEHICLES, clearing
 from leu.czech.numbers import show
 
@@ -15,7 +15,7 @@ ALLOWANCES = ("t_r", "t_b1", "t_b2", "t_u", "t_u2")
 USABLE_CHARGE = Fraction(65, 100)
 
 
-def calculate_crossing(crossing: Crossing) -> Sheet:
+def calculate_crossing(crossing: Crossing) -> CrossingSheet:
     """Work out all that the file has the inputs for. An approach that is built too short is a finding."""
     vehicles = clearing(crossing, VEHICLES) if _has_lengths(crossing) else None
     pedestrians = clearing(crossing.pedestrians, PEDESTRIANS) if crossing.pedestrians else None
@@ -25,7 +25,7 @@ def calculate_crossing(crossing: Crossing) -> Sheet:
         _approach(crossing, whole, index, findings) for index in range(len(crossing.approaches))
     )
     signals = tuple(_signal(run, whole["t_L"]) for run in crossing.signals)
-    return Sheet(
+    return CrossingSheet(
         crossing.name, crossing.place, vehicles, pedestrians, whole, approaches, signals, tuple(findings)
     )
 

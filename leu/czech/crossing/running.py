@@ -11,7 +11,7 @@ from leu.czech.numbers import show
 KMH_PER_MS = Fraction(18, 5)
 
 
-class RunPhase(NamedTuple):
+class RunningLeg(NamedTuple):
     length: Fraction
     speed: Fraction
 
@@ -23,38 +23,38 @@ class RunPhase(NamedTuple):
         return f"3.6 * {show(self.length)} / {show(self.speed)}"
 
 
-def running_time(legs: Sequence[RunPhase]) -> Fraction:
+def running_time(legs: Sequence[RunningLeg]) -> Fraction:
     return sum((leg.time for leg in legs), Fraction(0))
 
 
-def whole_legs(stretches: Sequence[SpeedLimit], why: str) -> list[RunPhase]:
+def whole_legs(stretches: Sequence[SpeedLimit], why: str) -> list[RunningLeg]:
     legs = []
     for stretch in stretches:
         if stretch.length is None:
             raise InputError(f"length is missing: {why}", stretch.place)
-        legs.append(RunPhase(stretch.length, stretch.speed))
+        legs.append(RunningLeg(stretch.length, stretch.speed))
     return legs
 
 
-def legs_within(stretches: Sequence[SpeedLimit], time: Fraction) -> list[RunPhase]:
+def legs_within(stretches: Sequence[SpeedLimit], time: Fraction) -> list[RunningLeg]:
     """What a train covers in the last `time` before the crossing, outward from there."""
     whole_legs(stretches[:-1], "only the last stretch may go without")
-    legs: list[RunPhase] = []
+    legs: list[RunningLeg] = []
     for stretch in stretches:
         reach = (time - running_time(legs)) * stretch.speed / KMH_PER_MS
         if stretch.length is None or reach <= stretch.length:
-            return [*legs, RunPhase(reach, stretch.speed)]
-        legs.append(RunPhase(stretch.length, stretch.speed))
+            return [*legs, RunningLeg(reach, stretch.speed)]
+        legs.append(RunningLeg(stretch.length, stretch.speed))
     raise _too_short(stretches, "the approach length")
 
 
-def legs_between(stretches: Sequence[SpeedLimit], near: Fraction, far: Fraction) -> list[RunPhase]:
+def legs_between(stretches: Sequence[SpeedLimit], near: Fraction, far: Fraction) -> list[RunningLeg]:
     """The legs between two distances from the crossing."""
     legs, start = [], Fraction(0)
     for stretch in stretches:
         end = far if stretch.length is None else min(far, start + stretch.length)
         if end > near or end == far:
-            legs.append(RunPhase(end - max(start, near), stretch.speed))
+            legs.append(RunningLeg(end - max(start, near), stretch.speed))
         if end == far:
             return legs
         start = end

@@ -71,7 +71,7 @@ def put_in(formula: str, **values: Fraction) -> str:
     )
 
 
-class Sheet(NamedTuple):
+class CrossingSheet(NamedTuple):
     name: str
     place: Place
     vehicles: SheetPart | None

@@ -73,8 +73,8 @@ class Assessment(NamedTuple):
     def lines(self) -> Iterator[str]:
         title = f"Signal {self.name}".rstrip()
         cases = [(f"{title}, aspect {aspect}", decision) for aspect, decision in self.by_aspect.items()]
-        for heading, decision in [*cases, (f"{title}, any other aspect" if cases else title, self.decision)]:
-            yield heading
+        for caption, decision in [*cases, (f"{title}, any other aspect" if cases else title, self.decision)]:
+            yield caption
             yield from (f"  {line}" for line in decision.lines())
 
     def record(self) -> dict[str, object]:
