@@ -13,9 +13,13 @@ _HOMES = {
     "balise.base.findings": ("Finding", "has_error"),
     "balise.coding": ("CodingVerdict", "Shaping", "check_many", "shape_all", "shape_many"),
     "balise.coding.receiver": ("Receiver", "Reception", "receive_bits"),
-    "balise.compare.design": ("Capture", "compare_with_design", "read_design"),
-    "balise.compare.verify": ("verify_inputs",),
-    "balise.files": ("Entry", "read_telegrams", "write_entries"),
+    "balise.compare.design": ("Design", "DesignReport", "Match", "compare_with_design"),
+    "balise.compare.diff": ("Pair",),
+    "balise.compare.sides": ("read_design",),
+    "balise.compare.verify": ("Overall", "Verified", "verify_inputs"),
+    "balise.files": ("read_telegrams", "write_entries"),
+    "balise.plain": ("Capture", "Entry"),
+    "balise.telegram": ("DesignedTelegram", "Identity", "Telegram"),
     "balise.language": ("Decoded", "read_source", "to_source", "version_named"),
     "balise.rules": ("RULES", "check_group", "check_telegram"),
     "balise.rules.encoding": ("read_checked",),
@@ -65,20 +69,29 @@ if TYPE_CHECKING:
         receive_bits as receive_bits,
     )
     from balise.compare.design import (
-        Capture as Capture,
+        Design as Design,
+        DesignReport as DesignReport,
+        Match as Match,
         compare_with_design as compare_with_design,
-        read_design as read_design,
     )
-    from balise.compare.verify import verify_inputs as verify_inputs
-    from balise.files import Entry as Entry, read_telegrams as read_telegrams, write_entries as write_entries
+    from balise.compare.diff import Pair as Pair
+    from balise.compare.sides import read_design as read_design
+    from balise.compare.verify import Overall as Overall, Verified as Verified, verify_inputs as verify_inputs
+    from balise.files import read_telegrams as read_telegrams, write_entries as write_entries
     from balise.language import (
         Decoded as Decoded,
         read_source as read_source,
         to_source as to_source,
         version_named as version_named,
     )
+    from balise.plain import Capture as Capture, Entry as Entry
     from balise.rules import RULES as RULES, check_group as check_group, check_telegram as check_telegram
     from balise.rules.encoding import read_checked as read_checked
+    from balise.telegram import (
+        DesignedTelegram as DesignedTelegram,
+        Identity as Identity,
+        Telegram as Telegram,
+    )
     from balise.wave.compose import (
         Order as Order,
         WrittenWaveform as WrittenWaveform,

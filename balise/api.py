@@ -7,19 +7,20 @@ from bitstring import Bits
 from yaml.representer import Representer, SafeRepresenter
 
 from balise import language
-from balise.base.errors import CheckError, InputError
+from balise.base.errors import InputError
 from balise.base.findings import Finding
 from balise.base.yamlfile import parse_documents
 from balise.coding import format_of, shape_many
-from balise.compare.diff import Pair, Specimen, compare
+from balise.compare.diff import Pair, compare
 from balise.compare.verify import BARE
-from balise.files import Entry, Telegram, parse_telegram, steps
+from balise.files import parse_telegram, steps
 from balise.files.checking import check_bytes
 from balise.files.values import BITS
 from balise.language import Decoded
 from balise.language.decoded import Header
 from balise.rules import check_telegram
 from balise.rules.encoding import encode_checked
+from balise.telegram import Telegram
 
 # Bytes are left-aligned and padded with zeros. Text is hex, base64 or bits. A `Decoded` is its user data.
 Value = Bits | bytes | str | Decoded
@@ -44,17 +45,17 @@ def encode(
 
 def decode(value: Value) -> Decoded:
     """The fields of a telegram or of user data. Content that breaks off is told by `damage`."""
-    return language.decode(_specimen(value).user)
+    return _read(value).decoded
 
 
 def shape(value: Value, sb: int | None = None, esb: int | None = None) -> Bits:
     """The lowest shaping of user data, among those with the given `sb` and `esb`."""
-    return _bits(_entry(next(steps.shape([_read(value)], sb, esb))).value)
+    return _bits(_sound(next(steps.shape([_read(value)], sb, esb))).value)
 
 
 def unshape(value: Value) -> Bits:
     """The user data of a sound telegram, which may be inverted."""
-    return _bits(_entry(steps.unshape(_read(value))).value)
+    return _bits(steps.unshape(_read(value)).trusted_user())
 
 
 def verify(value: Value, disabled: Collection[str] = ()) -> list[Finding]:
@@ -66,7 +67,7 @@ def verify(value: Value, disabled: Collection[str] = ()) -> list[Finding]:
 
 def diff(a: Value, b: Value) -> Pair:
     """Whether two telegrams have the same bits, the same content, or which fields differ."""
-    return compare(_specimen(a), _specimen(b))
+    return compare(_sound(_read(a)), _sound(_read(b)))
 
 
 def _bits(data: bytes) -> Bits:
@@ -103,15 +104,6 @@ def _read(value: Value) -> Telegram:
     return telegram
 
 
-def _entry(result: steps.Result) -> Entry:
-    if not result.entries:
-        causes = (finding.message for finding in result.findings if finding.severity == "error")
-        raise result.error or CheckError("; ".join(causes))
-    return result.entries[0]
-
-
-def _specimen(value: Value) -> Specimen:
-    telegram = _read(value)
-    user, shaped, _ = _entry(steps.convert(telegram))
-    assert user is not None  # a sound telegram always has user data
-    return Specimen(user, shaped, inverted=telegram.inverted)
+def _sound(telegram: Telegram) -> Telegram:
+    telegram.trusted_user()
+    return telegram

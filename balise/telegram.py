@@ -3,8 +3,9 @@
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, Self
 
-from balise.base.errors import NOWHERE, InputError, Place
+from balise.base.errors import NOWHERE, BaliseError, CheckError, InputError, Place
 from balise.base.findings import Finding
+from balise.coding.standard import CHECK_BITS, ESB_BITS, SB_BITS, format_of
 
 if TYPE_CHECKING:
     from balise.language import Decoded
@@ -17,11 +18,33 @@ INVERTED = Finding(
 )
 
 
-class Telegram(NamedTuple):
-    """A record after its coding was checked.
+def _decode(user: bytes) -> "Decoded":
+    from balise.language import decode  # shaping alone does not load the language
 
-    `shaped` is upright and from its first bit; it and `coding` (the broken rules) are None for bare user
-    data. Where there is a telegram, `user` is what it holds. Do not trust `user` if `damaged`.
+    return decode(user)
+
+
+class Identity(NamedTuple):
+    """The place in the track that a telegram's header claims."""
+
+    nid_c: int
+    nid_bg: int
+    n_pig: int
+
+    @classmethod
+    def of(cls, user: bytes) -> Self:
+        header = _decode(user).header
+        return cls(header["NID_C"], header["NID_BG"], header["N_PIG"])
+
+    def __str__(self) -> str:
+        return f"NID_C {self.nid_c}, NID_BG {self.nid_bg}, N_PIG {self.n_pig}"
+
+
+class Telegram(NamedTuple):
+    """A shaped telegram or bare user data; or, with `error`, a part of the input that is unusable.
+
+    `coding` names the broken rules of the coding. It is None until they were checked, and for bare user
+    data. After the check `shaped` is upright and from its first bit, and `user` is what it holds.
     """
 
     file: str | None
@@ -32,16 +55,74 @@ class Telegram(NamedTuple):
     inverted: bool = False
     coding: tuple[str, ...] | None = None
     findings: tuple[Finding, ...] = ()
-    error: InputError | None = None
+    error: BaliseError | None = None
 
     @property
     def place(self) -> Place:
         return Place(self.file, self.line)
 
     @property
+    def label(self) -> str:
+        return self.name or str(self.place) or "the telegram given"
+
+    @property
+    def role(self) -> str:
+        """Only a `DesignedTelegram` has one."""
+        return ""
+
+    @property
+    def value(self) -> bytes:
+        """What goes into a file that holds one value."""
+        if data := self.shaped or self.user:
+            return data
+        raise InputError("an entry has neither user data nor a telegram")
+
+    @property
     def damaged(self) -> bool:
-        """Whether a check failed. Inversion alone is no damage: it loses nothing."""
-        return any(finding.severity == "error" and finding != INVERTED for finding in self.findings)
+        """Whether a check failed, or the coding is unchecked. Inversion is no damage: it loses nothing."""
+        if self.coding is None and self.shaped:
+            return True
+        return bool(self.findings and self._causes())
+
+    def _causes(self) -> list[str]:
+        return [found.message for found in self.findings if found.severity == "error" and found != INVERTED]
+
+    def trusted_user(self) -> bytes:
+        """The user data, or else the error that says why it cannot be trusted."""
+        if self.error:
+            raise self.error
+        if self.user is None or self.damaged:
+            raise CheckError("; ".join(self._causes()) or "the coding was not checked", self.place)
+        return self.user
+
+    @property
+    def decoded(self) -> "Decoded":
+        return _decode(self.trusted_user())
+
+    @property
+    def identity(self) -> Identity:
+        return Identity.of(self.trusted_user())
+
+    def to_json(self) -> dict[str, object]:
+        """Plain data. It has no verdict, which is for whoever applies the rules to add."""
+        about = {"file": self.file, "line": self.line, "name": self.name}
+        findings = [finding._asdict() for finding in self.findings]
+        if self.error:
+            return {**about, "error": str(self.error), "findings": findings}
+        user, shaped = self.user, self.shaped
+        bits = format_of(self.value).bits if shaped or user else 0
+        tail = int.from_bytes(shaped or b"") >> (-bits % 8 + CHECK_BITS)
+        return {
+            **about,
+            "bits": bits or None,
+            "shaped": shaped and shaped.hex().upper(),
+            "user": user and user.hex().upper(),
+            "sb": shaped and (tail >> ESB_BITS) % 2**SB_BITS,
+            "esb": shaped and tail % 2**ESB_BITS,
+            "inverted": self.inverted,
+            "coding": self.coding,
+            "findings": findings,
+        }
 
 
 class DesignedTelegram(Telegram):
@@ -50,7 +131,7 @@ class DesignedTelegram(Telegram):
     user: bytes
     shaped: bytes
     place: Place = NOWHERE
-    role = ""  # fixed, default, or the name of the table entry
+    role: str = ""  # fixed, default, or the name of the table entry
     state = ""  # fixed, default, restrictive or permissive; empty if the file does not say
 
     @classmethod
@@ -61,6 +142,4 @@ class DesignedTelegram(Telegram):
 
     @cached_property
     def decoded(self) -> "Decoded":
-        from balise.language import decode  # shaping alone does not load the language
-
-        return decode(self.user)
+        return _decode(self.user)

@@ -14,6 +14,7 @@ PARTS = [
             "coding",
             "language",
             "telegram",
+            "plain",
             "rules",
             "files",
             "compare",

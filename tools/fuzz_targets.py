@@ -21,9 +21,10 @@ from balise.base.quantities import format_quantity, parse_integer, parse_quantit
 from balise.base.text import decode_text
 from balise.base.yamlfile import dump_document, parse_documents, read_document
 from balise.coding import shape_many
-from balise.files import FORMATS, LAYOUTS, Entry, read_telegrams, render
+from balise.files import FORMATS, LAYOUTS, read_telegrams, render
 from balise.language import decode, encode_node, to_source
 from balise.rules import check_group, check_telegram
+from balise.telegram import Telegram
 from leu.examples import FOLDER as EXAMPLES
 from leu.rig.drive.wiring import read_wiring
 from leu.rig.lines import format_line
@@ -90,7 +91,7 @@ def _decoder(data: bytes) -> None:
 
 def _layout(name: str) -> Target:
     pairs = zip(USERS[:2], shape_many(USERS[:2]), strict=True)
-    entries = [Entry(user, shaping.shaped, "a name") for user, shaping in pairs]
+    entries = [Telegram(None, None, "a name", user, shaping.shaped) for user, shaping in pairs]
     digits = b"".join(render(entries[:1], "hex")).strip()
     typed = {
         "sdo": b"BEGIN_DATA\nCOUNT_TELEGRAM=1\nTEL_ASPECT_NAME(1)=stop\nTELEGRAM(1)=%s\n" % digits,

@@ -28,4 +28,4 @@ def command(
     needs_shaped = FORMATS[options.choose_format(format_name, output)].needs_shaped
     batches = options.with_progress(read_telegrams(inputs, layout))
     results = (steps.convert(telegram, needs_shaped=needs_shaped) for batch in batches for telegram in batch)
-    return options.send(tally.entries(results), format_name, output, inputs, tally)
+    return options.send(tally.sound(results), format_name, output, inputs, tally)

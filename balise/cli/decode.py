@@ -2,16 +2,16 @@
 
 import json
 import sys
-from collections.abc import Sequence
 
 import click
 
 from balise.base.findings import Finding
 from balise.cli import options
-from balise.cli.shell import json_option, say, say_json, say_table
-from balise.files import Telegram, read_telegrams, steps
+from balise.cli.shell import json_option, say, say_table
+from balise.files import read_telegrams, steps
 from balise.language import Decoded, decode
 from balise.language.listing import COLUMNS, field_rows, fields_json, remarks
+from balise.telegram import Telegram
 
 
 @click.command("decode")
@@ -33,47 +33,40 @@ def command(inputs: tuple[str, ...], as_source: bool, layout: str | None, as_jso
     if as_source and as_json:
         raise click.UsageError("--source and --json both want standard output; choose one")
     show = _show_source if as_source else _show_json if as_json else _show_table
-    tally, first = options.Tally(), True
+    tally, first = options.Tally(as_json), True
     for batch in options.with_progress(read_telegrams(inputs, layout)):
-        for telegram in batch:
-            findings = steps.convert(telegram).findings if telegram.findings else ()
-            if telegram.user and not telegram.error:
+        for telegram in map(steps.convert, batch):
+            if telegram.user:
                 decoded = decode(telegram.user)
-                findings += remarks(decoded)
+                findings = telegram.findings + remarks(decoded)
                 show(telegram, decoded, findings, first)
                 first = False
-            elif as_json:
-                cause = telegram.error or next(one.message for one in findings if one.severity == "error")
-                say_json({**_about(telegram, findings), "error": str(cause)})
+            else:
+                findings = telegram.findings
+                tally.refuse(telegram)
             if findings:
                 sys.stdout.flush()  # so that the damage follows the fields before it
                 tally.findings(findings, telegram.place)
-            if telegram.error:
-                tally.error(telegram.error)
     return tally.status
 
 
-def _about(telegram: Telegram, findings: Sequence[Finding]) -> dict[str, object]:
-    found = [finding._asdict() for finding in findings]
-    return {"file": telegram.file, "line": telegram.line, "name": telegram.name, "findings": found}
-
-
-def _show_json(telegram: Telegram, decoded: Decoded, findings: Sequence[Finding], first: bool) -> None:
-    about = _about(telegram, findings)
-    about["user"] = decoded.user.hex().upper()
+def _show_json(telegram: Telegram, decoded: Decoded, findings: tuple[Finding, ...], first: bool) -> None:
+    """Without the keys of the coding, so that another verb reads the object as user data."""
+    record = telegram._replace(findings=findings).to_json()
+    about = {key: record[key] for key in ("file", "line", "name", "findings", "user")}
     about["version"] = decoded.version and decoded.version.name
     about["damage"] = decoded.damage and decoded.damage._asdict()
     sys.stdout.write(f'{json.dumps(about)[:-1]}, "fields": {fields_json(decoded)}}}\n')
 
 
-def _show_table(telegram: Telegram, decoded: Decoded, findings: Sequence[Finding], first: bool) -> None:
+def _show_table(telegram: Telegram, decoded: Decoded, findings: tuple[Finding, ...], first: bool) -> None:
     if not first:
         say()
     say(": ".join(filter(None, (str(telegram.place), telegram.name, f"{decoded.bits} user bits"))))
     say_table([COLUMNS, *field_rows(decoded)])
 
 
-def _show_source(telegram: Telegram, decoded: Decoded, findings: Sequence[Finding], first: bool) -> None:
+def _show_source(telegram: Telegram, decoded: Decoded, findings: tuple[Finding, ...], first: bool) -> None:
     from balise.rules.encoding import checked_source  # only --source pays for the rules
 
     text = "" if first else "---\n"

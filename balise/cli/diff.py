@@ -5,8 +5,9 @@ import click
 from balise.base.findings import not_checked
 from balise.cli.options import from_option
 from balise.cli.shell import json_option, say, say_json, warn
-from balise.compare.diff import Pair, Specimen, diff
-from balise.compare.specimens import read_side
+from balise.compare.diff import Pair, diff
+from balise.compare.sides import read_side
+from balise.telegram import Telegram
 
 _ONLY_TELEGRAMS = not_checked(
     "the telegrams were compared, but not the LEUs' logic; `leu build --against` does that"
@@ -32,7 +33,7 @@ def command(a: str, b: str, exact: bool, layout: str | None, as_json: bool) -> i
     if a == b == "-":
         raise click.UsageError("only one of A and B can be standard input")
     first, second = read_side(a, layout), read_side(b, layout)
-    pairs = diff(first.specimens, second.specimens)
+    pairs = diff(first.telegrams, second.telegrams)
     for pair in pairs:
         if as_json:
             _say_json(pair)
@@ -52,10 +53,8 @@ def _say_text(pair: Pair, named: bool) -> None:
 
 
 def _say_json(pair: Pair) -> None:
-    def side(specimen: Specimen | None) -> dict[str, object] | None:
-        if specimen is None:
-            return None
-        return {"file": specimen.place.file, "line": specimen.place.line, "name": specimen.name}
+    def side(telegram: Telegram | None) -> dict[str, object] | None:
+        return telegram and {"file": telegram.file, "line": telegram.line, "name": telegram.name}
 
     say_json(
         {

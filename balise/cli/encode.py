@@ -6,9 +6,9 @@ from balise.base.errors import InputError
 from balise.cli import options
 from balise.cli.shell import warn
 from balise.coding import shape_many
-from balise.files import Entry
 from balise.rules import rule_names
 from balise.rules.encoding import read_checked
+from balise.telegram import Telegram
 
 
 @click.command("encode")
@@ -48,7 +48,7 @@ def command(
                 warn(shown._replace(path=str(place)))
     if tally.status:
         return tally.status
-    entries = [Entry(user, None, name) for name, user, _ in telegrams]
+    entries = [Telegram(None, None, name, user) for name, user, _ in telegrams]
     if not unshaped:
         shapings = shape_many([telegram.user for telegram in telegrams])
         entries = [one._replace(shaped=found.shaped) for one, found in zip(entries, shapings, strict=True)]

@@ -10,13 +10,13 @@ from typing import TypeVar
 
 import click
 
-from balise.base.errors import BaliseError, InputError, Place
+from balise.base.errors import BaliseError, CheckError, InputError, Place
 from balise.base.findings import Finding, has_error
 from balise.base.writing import refuse_overwrite
 from balise.cli.shell import report, say_json, warn
-from balise.files import FORMATS, LAYOUTS, Entry, format_for, render, write_entries
-from balise.files.saving import is_folder
-from balise.files.steps import Result
+from balise.files import FORMATS, LAYOUTS, render
+from balise.files.saving import format_for, is_folder, save
+from balise.telegram import Telegram
 
 PROGRESS_AFTER = 1.0  # seconds
 
@@ -93,29 +93,26 @@ class Tally:
             warn(finding._replace(path=where))
         self.status = max(self.status, int(has_error(findings)))
 
-    def entries(self, results: Iterable[Result]) -> Iterator[Entry]:
-        for result in results:
-            if result.findings:
-                self.findings(result.findings, result.telegram.place)
-            if result.error:
-                self.error(result.error)
+    def sound(self, telegrams: Iterable[Telegram]) -> Iterator[Telegram]:
+        """Those that may be written. What was found in any of them is told."""
+        told = None
+        for telegram in telegrams:
+            if telegram.findings and telegram.findings is not told:  # all shapings of one share theirs
+                self.findings(told := telegram.findings, telegram.place)
+            if telegram.error or telegram.damaged:
+                self.refuse(telegram)
+                continue
             if self.as_json:
-                _say_result(result)
-            yield from result.entries
+                say_json(telegram.to_json())
+            yield telegram
 
-
-def _say_result(result: Result) -> None:
-    start = {"file": result.telegram.file, "line": result.telegram.line, "name": result.telegram.name}
-    findings = [finding._asdict() for finding in result.findings]
-    if not result.entries:
-        cause = result.error or next(found.message for found in result.findings if found.severity == "error")
-        say_json({**start, "error": str(cause), "findings": findings})
-    for index, (user, shaped, _) in enumerate(result.entries):
-        choice = (
-            {"sb": result.shapings[index].sb, "esb": result.shapings[index].esb} if result.shapings else {}
-        )
-        values = {"user": user and user.hex().upper(), "shaped": shaped and shaped.hex().upper()}
-        say_json({**start, **choice, **values, "findings": findings})
+    def refuse(self, telegram: Telegram) -> None:
+        """Its JSON has the first cause in place of its bits."""
+        if telegram.error:
+            self.error(telegram.error)
+        if self.as_json:
+            causes = (CheckError(found.message) for found in telegram.findings if found.severity == "error")
+            say_json(telegram._replace(error=telegram.error or next(causes)).to_json())
 
 
 def choose_format(format_name: str | None, output: str | None) -> str:
@@ -125,32 +122,32 @@ def choose_format(format_name: str | None, output: str | None) -> str:
 
 
 def send(
-    entries: Iterable[Entry],
+    telegrams: Iterable[Telegram],
     format_name: str | None,
     output: str | None,
     inputs: Sequence[str] = (),
     tally: Tally | None = None,
 ) -> int:
-    """Write entries to `output` or standard output, and give the status.
+    """Write telegrams to `output` or standard output, and give the status.
 
     If `tally` has met a failure by their end, no file is written; only a list on standard output goes on.
     """
     tally, chosen = tally or Tally(), choose_format(format_name, output)
     if output == "":
         raise InputError("-o needs a file name")
-    whole = chain(entries, _abandon_if_failed(tally, output))
+    whole = chain(telegrams, _abandon_if_failed(tally, output))
     try:
         if output not in (None, "-"):
             refuse_overwrite(output, *inputs)
             _refuse_inside_input(output, inputs)
-            write_entries(whole, output, chosen)
+            save(whole, output, chosen)
         elif tally.as_json:
             if format_name:
                 raise click.UsageError("--json and --format both want standard output; add -o FILE")
-            for _ in entries:
+            for _ in telegrams:
                 pass
         else:
-            _print(entries if FORMATS[chosen].is_list else whole, chosen)
+            _print(telegrams if FORMATS[chosen].is_list else whole, chosen)
     except _Abandoned as reason:
         warn(reason)
     return tally.status
@@ -166,7 +163,7 @@ class _Abandoned(Exception):
     """Ends the writing of a file that would lack a telegram."""
 
 
-def _abandon_if_failed(tally: Tally, output: str | None) -> Iterator[Entry]:
+def _abandon_if_failed(tally: Tally, output: str | None) -> Iterator[Telegram]:
     if tally.status:
         raise _Abandoned(
             f"error: {f'{output}: ' if output else ''}nothing was written, as a telegram would be missing"
@@ -174,8 +171,8 @@ def _abandon_if_failed(tally: Tally, output: str | None) -> Iterator[Entry]:
     yield from ()
 
 
-def _print(entries: Iterable[Entry], format_name: str) -> None:
+def _print(telegrams: Iterable[Telegram], format_name: str) -> None:
     if FORMATS[format_name].is_binary and sys.stdout.isatty():
         raise InputError(f"{format_name} is binary, and is not written to a terminal; use -o FILE")
     sys.stdout.flush()
-    sys.stdout.buffer.writelines(render(entries, format_name))
+    sys.stdout.buffer.writelines(render(telegrams, format_name))

@@ -72,7 +72,7 @@ def command(
         refuse_overwrite(plot, capture)
     design = None
     if expect is not None:
-        from balise.compare.design import read_design
+        from balise.compare.sides import read_design
 
         design = read_design(expect)
     hints = Hints(form, rate, channel, signal, tuned, timescale)

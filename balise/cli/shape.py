@@ -1,11 +1,11 @@
-from collections.abc import Iterable
 from itertools import chain
 
 import click
 
 from balise.cli import options
 from balise.cli.shell import json_option
-from balise.files import Entry, Telegram, read_telegrams, steps
+from balise.files import read_telegrams, steps
+from balise.files.batches import in_batches
 
 
 @click.command("shape")
@@ -38,11 +38,7 @@ def command(
       balise shape station.csv -o station.tgm
     """
     tally = options.Tally(as_json)
-    is_plain = not (every or as_json) and sb is None and esb is None
-
-    def entries(batch: list[Telegram]) -> Iterable[Entry]:
-        clean = steps.shape_clean(batch) if is_plain else None
-        return clean or tally.entries(steps.shape(batch, sb, esb, every=every))
-
-    batches = options.with_progress(steps.for_shaping(read_telegrams(inputs, layout)))
-    return options.send(chain.from_iterable(map(entries, batches)), format_name, output, inputs, tally)
+    # Four batches at a time: the search has a fixed cost for each, which nothing else has.
+    batches = options.with_progress([*chain(*four)] for four in in_batches(read_telegrams(inputs, layout), 4))
+    shaped = chain.from_iterable(steps.shape(batch, sb, esb, every=every) for batch in batches)
+    return options.send(tally.sound(shaped), format_name, output, inputs, tally)

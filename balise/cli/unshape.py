@@ -26,4 +26,4 @@ def command(
     tally = options.Tally(as_json)
     batches = options.with_progress(read_telegrams(inputs, layout))
     results = (steps.unshape(telegram) for batch in batches for telegram in batch)
-    return options.send(tally.entries(results), format_name, output, inputs, tally)
+    return options.send(tally.sound(results), format_name, output, inputs, tally)

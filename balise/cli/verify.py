@@ -8,13 +8,11 @@ from json import dumps
 import click
 
 from balise.base.errors import one_line
-from balise.base.findings import NOT_CHECKED, Finding
+from balise.base.findings import NOT_CHECKED
 from balise.cli.options import from_option, with_progress
 from balise.cli.shell import json_option, report, say, say_json, warn
-from balise.coding import format_of
 from balise.compare.verify import Overall, Verified, verify_inputs
-from balise.files import Telegram
-from balise.files.values import BITS
+from balise.telegram import Telegram
 
 _WORDS = ("ok", "FAILED", "unusable")  # by status
 
@@ -135,46 +133,16 @@ def _say_overall(overall: Overall, statuses: Counter[int], coding_only: bool) ->
 
 
 def _json_lines(batch: Sequence[Verified]) -> Iterator[str]:
-    last_file, quoted_file = None, "null"
     for one in batch:
-        (file, line, name, user, shaped, _, _, _, error), findings, _, match = one
-        if error:
-            report(error)
-            yield dumps({"file": file, "line": line, "ok": False, "error": str(error)}) + "\n"
-        elif findings or name or match or not (line and user and shaped):
-            yield (
-                dumps(_record(one.telegram, findings, one.status) | (match.as_json() if match else {})) + "\n"
-            )
-        else:  # the same text as dumps gives for a sound telegram, in a fifth of the time
-            if file != last_file:
-                last_file, quoted_file = file, dumps(file)
-            yield (
-                f'{{"file": {quoted_file}, "line": {line}, "name": "", "ok": true, '
-                f'"bits": {BITS[len(shaped)]}, "shaped": "{shaped.hex().upper()}", '
-                f'"user": "{user.hex().upper()}", "inverted": false, "coding": [], "findings": []}}\n'
-            )
-
-
-def _record(telegram: Telegram, findings: Sequence[Finding], status: int) -> dict[str, object]:
-    user, shaped = telegram.user, telegram.shaped
-    data = shaped or user
-    return {
-        "file": telegram.file,
-        "line": telegram.line,
-        "name": telegram.name,
-        "ok": status == 0,
-        "bits": format_of(data).bits if data else None,
-        "shaped": shaped and shaped.hex().upper(),
-        "user": user and user.hex().upper(),
-        "inverted": telegram.inverted,
-        "coding": telegram.coding,
-        "findings": [finding._asdict() for finding in findings],
-    }
+        if one.telegram.error:
+            report(one.telegram.error)
+        yield dumps(one.to_json()) + "\n"
 
 
 def _say_overall_json(overall: Overall, status: int) -> None:
     """A last object, with every key of a telegram's, if there is anything to say about the whole."""
-    record = _record(Telegram(None, None), overall.findings, status) | {"overall": True}
+    record = Telegram(None, None, findings=tuple(overall.findings)).to_json()
+    record |= {"ok": status == 0, "overall": True}
     if group := overall.group:
         keys = ("direction", "accepted", "service_brake", "causes", "reaction")
         record |= {key: getattr(group, key) for key in keys}

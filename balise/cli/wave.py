@@ -125,4 +125,4 @@ def _shaped(inputs: Sequence[str], layout: str | None, allow_invalid: bool, tall
                 yield telegram.shaped
             else:
                 results = [convert(telegram)] if telegram.shaped else shape([telegram])
-                yield from (entry.value for entry in tally.entries(results))
+                yield from (one.value for one in tally.sound(results))

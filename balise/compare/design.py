@@ -2,34 +2,30 @@
 
 from bisect import bisect
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
 from typing import Literal, NamedTuple
 
-from balise.base.errors import CheckError, InputError, Place
 from balise.base.findings import Finding, Severity, has_error, not_checked
-from balise.base.text import StrPath
-from balise.compare.diff import Identity, Sameness, Specimen, compare
+from balise.compare.diff import Sameness, compare
 from balise.compare.fields import Difference
-from balise.compare.specimens import Side, read_side
 from balise.files.cut import bits_of
+from balise.files.formats.manifest import Manifest
+from balise.files.formats.readback import Readback
+from balise.files.steps import convert
 from balise.language import decode
+from balise.plain import Capture
+from balise.telegram import Identity, Telegram
 
 MAX_NAMED = 20  # designed telegrams that one capture is compared with, and that its match names
 PLACE_AND_STATE = not_checked("place and state were not checked")
-
-
-class Capture(NamedTuple):
-    """A telegram that was read. `user` is None if it could not be decoded; `shaped` is upright."""
-
-    place: Place
-    user: bytes | None
-    shaped: bytes | None = None
 
 
 class Match(NamedTuple):
     """What a capture is. For other content, `designed` is what it should have been, or else the nearest."""
 
     outcome: Sameness | Literal["unexpected", "unreadable", "unread"]
-    designed: tuple[Specimen, ...] = ()
+    designed: tuple[Telegram, ...] = ()
     differences: tuple[Difference, ...] = ()  # from the designed telegram to the capture
     findings: tuple[Finding, ...] = ()
 
@@ -39,12 +35,12 @@ class Match(NamedTuple):
 
     @property
     def names(self) -> str:
-        return " or ".join(dict.fromkeys(specimen.label for specimen in self.designed))
+        return " or ".join(dict.fromkeys(telegram.label for telegram in self.designed))
 
     def as_json(self) -> dict[str, object]:
         return {
             "match": self.outcome,
-            "designed": list(dict.fromkeys(specimen.label for specimen in self.designed)),
+            "designed": list(dict.fromkeys(telegram.label for telegram in self.designed)),
             "differences": [difference._asdict() for difference in self.differences],
         }
 
@@ -52,61 +48,77 @@ class Match(NamedTuple):
 class Design:
     """The telegrams that should be there. It remembers which of them `match` has seen."""
 
-    def __init__(self, telegrams: Iterable[Specimen], origin: Side | None = None) -> None:
-        self.pack, self.sheet, self.notes = (
-            (origin.pack, origin.sheet, origin.notes) if origin else (None, None, [])
-        )
-        self._balises: dict[Identity, list[Specimen]] = {}
-        self._alike: dict[bytes | str, list[Specimen]] = {}  # by telegram, by user data, and by content
-        self._sorted: dict[tuple[Identity, int], list[Specimen]] = {}
-        self._seen: set[bytes] = set()
-        for telegram in (telegram._replace(inverted=False) for telegram in telegrams):
-            self._balises.setdefault(telegram.identity, []).append(telegram)
-            keys: list[bytes | str] = [telegram.user, _content(telegram.user)]
-            for key in [*keys, telegram.shaped] if telegram.shaped else keys:
-                self._alike.setdefault(key, []).append(telegram)
+    def __init__(
+        self,
+        telegrams: Iterable[Telegram],
+        notes: Sequence[Finding] = (),
+        sheet: Readback | None = None,
+        pack: tuple[Manifest, Path] | None = None,
+    ) -> None:
+        self.telegrams = list(telegrams)
+        self.notes = notes  # on what the input holds besides
+        self.sheet, self.pack = sheet, pack  # if the input is just that
+        self._sorted: dict[tuple[Identity, int], list[Telegram]] = {}
+        self._seen: set[bytes | None] = set()
 
-    def alike(self, user: bytes) -> Sequence[Specimen]:
+    @cached_property
+    def _balises(self) -> dict[Identity, list[Telegram]]:
+        balises: dict[Identity, list[Telegram]] = {}
+        for telegram in map(convert, self.telegrams):  # polarity is no part of a design
+            balises.setdefault(telegram.identity, []).append(telegram)
+        return balises
+
+    @cached_property
+    def _alike(self) -> dict[bytes | str, list[Telegram]]:
+        """By telegram, by user data, and by content."""
+        alike: dict[bytes | str, list[Telegram]] = {}
+        for telegram in map(convert, self.telegrams):
+            for key in (telegram.shaped, telegram.user, _content(telegram.trusted_user())):
+                if key:
+                    alike.setdefault(key, []).append(telegram)
+        return alike
+
+    def alike(self, user: bytes) -> Sequence[Telegram]:
         """The designed telegrams with this user data, or else with its content."""
         return self._alike.get(user) or self._alike.get(_content(user), ())
 
-    def identify(self, capture: Capture) -> Match:
-        """Which designed telegram a capture is; its shaping and fill may be any."""
+    def identify(self, capture: Telegram | Capture) -> Match:
+        """Which designed telegram a capture is; its shaping and fill may be any. Its coding is not judged."""
         if capture.user is None:
             return Match("unreadable", findings=(_error("unreadable", "cannot be compared with the design"),))
-        read = Specimen(capture.user, capture.shaped)
-        if alike := self.alike(read.user):
+        if alike := self.alike(capture.user):
             if len(alike) > MAX_NAMED:
-                alike = self._alike.get(read.shaped or b"", alike)[:MAX_NAMED]
-            return match_any(alike, read)
-        if (identity := read.identity) not in self._balises:
+                alike = self._alike.get(capture.shaped or b"", alike)[:MAX_NAMED]
+            return match_any(alike, capture)
+        if (identity := Identity.of(capture.user)) not in self._balises:
             return Match("unexpected", findings=(_error("unexpected", f"the design has no {identity}"),))
         if len(designed := self._balises[identity]) <= MAX_NAMED:
-            return match_any(designed, read)
-        return match_any([self._near(identity, read.user)], read, "each designed telegram, as from {},")
+            return match_any(designed, capture)
+        return match_any([self._near(identity, capture.user)], capture, "each designed telegram, as from {},")
 
-    def _near(self, identity: Identity, user: bytes) -> Specimen:
+    def _near(self, identity: Identity, user: bytes) -> Telegram:
         """Among many, one that begins or ends like `user`. The nearest would take a look at each."""
         near = []
         for step in (1, -1):
 
-            def key(telegram: Specimen, step: int = step) -> bytes:
-                return telegram.user[::step]
+            def key(telegram: Telegram, step: int = step) -> bytes:
+                return telegram.trusted_user()[::step]
 
             if (identity, step) not in self._sorted:
                 self._sorted[identity, step] = sorted(self._balises[identity], key=key)
             index = bisect(self._sorted[identity, step], user[::step], key=key)
             near += self._sorted[identity, step][max(0, index - 2) : index + 2]
-        return min(near, key=lambda one: (int.from_bytes(one.user) ^ int.from_bytes(user)).bit_count())
+        bits = int.from_bytes(user)
+        return min(near, key=lambda one: (int.from_bytes(one.trusted_user()) ^ bits).bit_count())
 
-    def match(self, capture: Capture) -> Match:
+    def match(self, capture: Telegram | Capture) -> Match:
         """As `identify`, and the telegram counts as seen."""
         found = self.identify(capture)
         if found.ok:
             self.mark_seen(found.designed)
         return found
 
-    def mark_seen(self, telegrams: Iterable[Specimen]) -> None:
+    def mark_seen(self, telegrams: Iterable[Telegram]) -> None:
         self._seen.update(telegram.user for telegram in telegrams)
 
     def never_seen(self, partial: bool = False) -> list[Finding]:
@@ -132,18 +144,17 @@ class DesignReport(NamedTuple):
         return all(match.ok for match in self.matches) and not has_error(self.never_seen)
 
 
-def read_design(path: StrPath) -> Design:
-    """From a source, a telegram file or folder, a read-back sheet, a manifest or a pack's folder."""
-    try:
-        side = read_side(path)
-    except CheckError as error:  # a damaged design says nothing about the track
-        raise InputError(error.cause, error.place) from None
-    return Design(side.specimens, side)
+def compare_with_design(
+    captures: Iterable[Telegram | Capture], design: Design, partial: bool = False
+) -> DesignReport:
+    """Name each capture, and list what is different, unexpected or never seen.
 
-
-def compare_with_design(captures: Iterable[Capture], design: Design, partial: bool = False) -> DesignReport:
-    """Name each capture, and list what is different, unexpected or never seen."""
-    matches = [design.match(capture) for capture in captures]
+    A `Telegram` brings its own findings along, so that a damaged one fails whatever its content.
+    """
+    matches = []
+    for capture in captures:
+        match, own = design.match(capture), capture.findings if isinstance(capture, Telegram) else ()
+        matches.append(match._replace(findings=own + match.findings))
     return DesignReport(matches, design.never_seen(partial))
 
 
@@ -153,8 +164,9 @@ def _content(user: bytes) -> str:
     return bits_of(user)[: decoded.bits if decoded.damage else decoded.bits - len(decoded.fill)]
 
 
-def match_any(candidates: Sequence[Specimen], read: Specimen, wording: str = "{}") -> Match:
-    """`read` against the telegrams that it may be."""
+def match_any(candidates: Sequence[Telegram], capture: Telegram | Capture, wording: str = "{}") -> Match:
+    """`capture` against the telegrams that it may be. Its polarity is the coding's concern."""
+    read = Telegram(None, None, "", capture.user, capture.shaped)
     results = [(compare(candidate, read), candidate) for candidate in candidates]
     results.sort(key=lambda result: (len(result[0].differences), len(result[0].other)))
     best, nearest = results[0]

@@ -4,50 +4,19 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import Literal, NamedTuple
 
-from balise.base.errors import NOWHERE, Place
 from balise.coding import format_of
 from balise.compare.fields import Difference, differences
 from balise.language import decode
+from balise.telegram import Identity, Telegram
 
 Sameness = Literal["same bits", "same content", "other content"]
-
-
-class Identity(NamedTuple):
-    """The place in the track that a telegram's header claims."""
-
-    nid_c: int
-    nid_bg: int
-    n_pig: int
-
-    def __str__(self) -> str:
-        return f"NID_C {self.nid_c}, NID_BG {self.nid_bg}, N_PIG {self.n_pig}"
-
-
-class Specimen(NamedTuple):
-    """A telegram to compare. `shaped` is upright, or None where only the user data is known."""
-
-    user: bytes
-    shaped: bytes | None = None
-    name: str = ""
-    place: Place = NOWHERE
-    inverted: bool = False
-    role: str = ""  # in a pack
-
-    @property
-    def label(self) -> str:
-        return self.name or str(self.place) or "the telegram given"
-
-    @property
-    def identity(self) -> Identity:
-        header = decode(self.user).header
-        return Identity(header["NID_C"], header["NID_BG"], header["N_PIG"])
 
 
 class Pair(NamedTuple):
     """`other` names what differs although the content is the same: length, fill, shaping or polarity."""
 
-    a: Specimen | None
-    b: Specimen | None
+    a: Telegram | None
+    b: Telegram | None
     verdict: Sameness | Literal["only in A", "only in B"]
     differences: tuple[Difference, ...] = ()
     other: tuple[str, ...] = ()
@@ -62,7 +31,7 @@ class Pair(NamedTuple):
         return self.verdict
 
 
-def diff(a: Sequence[Specimen], b: Sequence[Specimen]) -> list[Pair]:
+def diff(a: Sequence[Telegram], b: Sequence[Telegram]) -> list[Pair]:
     """Compare two lists of telegrams."""
     return [
         compare(left, right) if left and right else Pair(left, right, "only in A" if left else "only in B")
@@ -70,8 +39,9 @@ def diff(a: Sequence[Specimen], b: Sequence[Specimen]) -> list[Pair]:
     ]
 
 
-def compare(a: Specimen, b: Specimen) -> Pair:
+def compare(a: Telegram, b: Telegram) -> Pair:
     """Where either is bare user data, "same bits" speaks of the user bits."""
+    assert a.user and b.user  # what cannot be read is refused before it gets here
     other = []
     if a.user != b.user:
         if found := differences(decode(a.user), decode(b.user)):
@@ -85,8 +55,8 @@ def compare(a: Specimen, b: Specimen) -> Pair:
 
 
 def _pair_up(
-    a: Sequence[Specimen], b: Sequence[Specimen]
-) -> Iterator[tuple[Specimen | None, Specimen | None]]:
+    a: Sequence[Telegram], b: Sequence[Telegram]
+) -> Iterator[tuple[Telegram | None, Telegram | None]]:
     """Pair the telegrams of each balise in their order, and then the rest in theirs.
 
     Pairing by content would hide that two entries of an LEU's table have changed places.

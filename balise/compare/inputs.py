@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 from balise.base.errors import InputError
 from balise.base.findings import Finding
 from balise.base.text import StrPath, open_bytes
-from balise.files import Record, Telegram
-from balise.files.checking import check_records
+from balise.files.batches import in_batches
+from balise.files.checking import check_coding
 from balise.files.reading import read_each, read_list
 from balise.files.recognition import recognise
-from balise.files.records import in_batches, unusable
 from balise.files.source import Source
+from balise.files.values import unusable
+from balise.telegram import Telegram
 
 if TYPE_CHECKING:
     from balise.files.formats.readback import Readback
@@ -49,17 +50,19 @@ def read_inputs(
 
     for kind, run in groupby(read_each(inputs, layout, read), type):
         items: Iterator[Any] = run
-        yield from map(check_records, in_batches(items)) if kind is Record else items
+        yield from map(check_coding, in_batches(items)) if kind is Telegram else items
     yield from notes
 
 
-def _encode(source: Source) -> Iterator[Record]:
+def _encode(source: Source) -> Iterator[Telegram]:
     from balise.language.encoder import encode_node, source_warnings
     from balise.language.source import encode_each, source_documents
 
-    def record(node: object) -> Record:
+    def record(node: object) -> Telegram:
         name, user, place = encode_node(node, allow_invalid=True)
-        return Record(source.file, place.line, user, None, name, tuple(f for _, f in source_warnings(node)))
+        return Telegram(
+            source.file, place.line, name, user, findings=tuple(f for _, f in source_warnings(node))
+        )
 
     for one in encode_each(source_documents(source.file or "-", source.whole_bytes()), record):
         yield unusable(one) if isinstance(one, InputError) else one

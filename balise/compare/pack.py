@@ -7,14 +7,7 @@ from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
 from balise.base.text import open_bytes
 from balise.files.formats.logic import LOGIC_NAME, read_logic, states_of
-from balise.files.formats.manifest import (
-    MANIFEST_NAME,
-    Manifest,
-    ManifestEntry,
-    PackFile,
-    checksums,
-    read_manifest,
-)
+from balise.files.formats.manifest import MANIFEST_NAME, Manifest, ManifestEntry, PackFile, checksums
 from balise.files.formats.readback import READBACK_NAME, Readback, ReadbackRow, read_readback
 from balise.files.reading import LITTER
 from balise.files.source import Source
@@ -73,9 +66,9 @@ def check_groups(manifest: Manifest, disabled: Collection[str]) -> list[Finding]
     return check_design(groups, disabled)
 
 
-def due_rows(manifest_path: Path) -> list[ReadbackRow] | None:
+def due_rows(manifest: Manifest, manifest_path: Path) -> list[ReadbackRow] | None:
     """The rows that a sheet of this pack must have, going by its logic. None if that is not at hand."""
-    manifest, path = read_manifest(manifest_path), manifest_path.with_name(LOGIC_NAME)
+    path = manifest_path.with_name(LOGIC_NAME)
     listed = [(file.crc32, file.sha256) for file in manifest.files if file.file == LOGIC_NAME]
     if not listed or not path.is_file():
         return None

@@ -2,26 +2,20 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from pathlib import Path
-from typing import NamedTuple
 
 from balise.base.errors import first_few, quote
 from balise.base.findings import Finding, not_checked
 from balise.coding import check_many
-from balise.compare.design import Capture, Design, Match, match_any, read_design
-from balise.compare.diff import Specimen
+from balise.compare.design import Design, Match, match_any
 from balise.compare.pack import due_rows
-from balise.compare.specimens import sheet_specimens
-from balise.files import Telegram, parse_telegram
+from balise.compare.sides import expected_telegrams
+from balise.files import parse_telegram
 from balise.files.formats.readback import Readback, ReadbackRow
+from balise.telegram import DesignedTelegram, Telegram
 
 _LISTED = 20
 
-
-class JudgedRow(NamedTuple):
-    row: ReadbackRow
-    telegram: Telegram  # what was read; only a place and a name if nothing was
-    match: Match
+JudgedRow = tuple[Telegram, Match]  # what was read; only a place and a name if nothing was
 
 
 def judge_sheet(sheet: Readback, design: Design | None = None) -> tuple[list[JudgedRow], list[Finding]]:
@@ -29,27 +23,27 @@ def judge_sheet(sheet: Readback, design: Design | None = None) -> tuple[list[Jud
 
     The expected telegrams must be those of `design`, in which they then count as seen.
     """
-    expected = sheet_specimens(sheet)
+    expected = expected_telegrams(sheet)
     known, due = design or Design(expected), _due(design) if design else None
     states = _States(due) if due else None
     rows = [_judge(row, wanted, known, states) for row, wanted in zip(sheet.rows, expected, strict=True)]
     return rows, list(_as_a_whole(sheet, states))
 
 
-def check_blank(sheet: Readback, manifest: Path) -> list[Finding]:
+def check_blank(sheet: Readback, pack: Design) -> list[Finding]:
     """A tester goes by what a blank sheet expects, so that must be what its pack gives."""
-    rows, findings = judge_sheet(sheet, read_design(manifest))
+    rows, findings = judge_sheet(sheet, pack)
     return findings + [
-        finding._replace(path=str(row.telegram.place))
-        for row in rows
-        for finding in row.match.findings
+        finding._replace(path=str(telegram.place))
+        for telegram, match in rows
+        for finding in match.findings
         if finding.rule == "other-design"
     ]
 
 
 def _due(design: Design) -> Sequence[ReadbackRow] | None:
     if design.pack:
-        return due_rows(design.pack)
+        return due_rows(*design.pack)
     # A sheet vouches for another only while it is blank: one that was worked on may have the same slip.
     return design.sheet.rows if design.sheet and design.sheet.is_blank else None
 
@@ -96,14 +90,14 @@ class _States:
         yield row.nid_c, row.nid_bg, row.n_pig, row.group, row.state
         yield row.nid_c, row.nid_bg, row.n_pig, (_loosely(row.group), _loosely(row.state))
 
-    def fault(self, row: ReadbackRow, wanted: Specimen) -> str | None:
+    def fault(self, row: ReadbackRow, wanted: DesignedTelegram) -> str | None:
         """Why the row does not expect what its state gives."""
         found = next(filter(None, map(self._rows.get, self._keys(row))), [])
         if len({due.expected for due in found}) != 1:
             return f"the design has no state {quote(row.state, 200)} for {row.group} N_PIG {row.n_pig}"
         self._unseen.pop(next((due for due in found if due in self._unseen), found[0]), None)
         user = self._users[found[0]]
-        if user is None or not match_any([Specimen(user)], wanted).ok:
+        if user is None or not match_any([Telegram(None, None, user=user)], wanted).ok:
             return f"in this state the design sends {found[0].role}, and not what this row expects"
         return None
 
@@ -111,15 +105,16 @@ class _States:
         return [_name(row) for row in self._unseen]
 
 
-def _judge(row: ReadbackRow, wanted: Specimen, design: Design, states: _States | None) -> JudgedRow:
+def _judge(row: ReadbackRow, wanted: DesignedTelegram, design: Design, states: _States | None) -> JudgedRow:
     place = wanted.place
     telegram = parse_telegram(row.read, place) if row.read else Telegram(place.file, place.line)
     if not row.read:
         match = Match("unread", (wanted,), findings=(Finding("unread", "error", "read_hex is empty"),))
     elif telegram.user is None:
-        match = design.identify(Capture(place, None))._replace(designed=(wanted,))
-    else:
-        match = _against(wanted, Capture(place, telegram.user, telegram.shaped), design)
+        match = design.identify(telegram)._replace(designed=(wanted,))
+    elif not (match := match_any([wanted], telegram)).ok and (actual := design.identify(telegram)).ok:
+        message = f"expected {wanted.label}, but read {actual.names}"
+        match = match._replace(findings=(Finding("wrong-telegram", "error", message),))
     fault = states.fault(row, wanted) if states else None
     # A design that has roles must have this telegram in this role.
     if own := [
@@ -130,13 +125,4 @@ def _judge(row: ReadbackRow, wanted: Specimen, design: Design, states: _States |
         fault = f"the design does not have the telegram that this row expects as {row.role}"
     if fault:
         match = match._replace(findings=(*match.findings, Finding("other-design", "error", fault)))
-    return JudgedRow(row, telegram._replace(name=_name(row)), match)
-
-
-def _against(wanted: Specimen, capture: Capture, design: Design) -> Match:
-    assert capture.user is not None
-    match = match_any([wanted], Specimen(capture.user, capture.shaped))
-    if not match.ok and (actual := design.identify(capture)).ok:
-        message = f"expected {wanted.label}, but read {actual.names}"
-        return match._replace(findings=(Finding("wrong-telegram", "error", message),))
-    return match
+    return telegram._replace(name=_name(row)), match

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import repeat
+from itertools import chain, repeat
 from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -11,11 +11,12 @@ from balise.base.errors import InputError, Place
 from balise.base.findings import Finding, has_error, not_checked
 from balise.base.text import StrPath
 from balise.compare.inputs import manifest_at, read_inputs
-from balise.files import Telegram
-from balise.files.records import from_columns
+from balise.files.batches import from_columns
+from balise.telegram import Telegram
 
 if TYPE_CHECKING:
     from balise.compare.design import Design, Match
+    from balise.files.formats.manifest import Manifest
     from balise.files.formats.readback import Readback
     from balise.rules import GroupVerdict
 
@@ -38,6 +39,10 @@ class Verified(NamedTuple):
     @property
     def status(self) -> int:
         return 2 if self.telegram.error else int(has_error(self.findings))
+
+    def to_json(self) -> dict[str, object]:
+        record = self.telegram._replace(findings=self.findings).to_json()
+        return record | {"ok": self.status == 0} | (self.match.as_json() if self.match else {})
 
 
 class Overall(NamedTuple):
@@ -91,13 +96,13 @@ class _Run:
         self._passage: list[Verified] | None = [] if group else None
         self._findings: list[Finding] = []
         self._design: Design | None = None
-        self._packs: dict[str, Path] = {}  # the manifest, for each sheet that lies in a pack among the inputs
+        self._packs: dict[str, tuple[Manifest, Path]] = {}  # for each sheet of a pack among the inputs
         self._bare = 0
         self._loose = False  # whether a telegram was matched that no sheet gave a place
 
     def expect(self, path: StrPath, inputs: Sequence[StrPath]) -> "Readback | None":
         """Take a design. A sheet that comes alone, or with its pack as input, is what was read instead."""
-        from balise.compare.design import read_design
+        from balise.compare.sides import read_design
 
         design = read_design(path)
         if design.sheet and (not inputs or (len(inputs) == 1 and manifest_at(inputs[0]))):
@@ -108,7 +113,13 @@ class _Run:
         return None
 
     def read(self, inputs: Sequence[StrPath], layout: str | None) -> "Iterator[Part]":
-        yield from read_inputs([file for given in inputs for file in self._unpack(given)], layout)
+        files: list[StrPath] = []
+        for paths, sheet in [self._unpack(given) for given in inputs]:
+            files += paths
+            if sheet:
+                yield from chain(read_inputs(files, layout), [sheet])
+                files = []
+        yield from read_inputs(files, layout)
 
     def through(self, parts: "Iterable[Part]", partial: bool) -> Iterator[list[Verified] | Overall]:
         unusable: set[bool] = set()
@@ -140,51 +151,48 @@ class _Run:
 
             yield PLACE_AND_STATE
 
-    def _unpack(self, given: StrPath) -> Sequence[StrPath]:
-        """A pack's folder stands for its telegram files, and is held against its manifest."""
+    def _unpack(self, given: StrPath) -> "tuple[Sequence[StrPath], Readback | None]":
+        """A pack's folder stands for its telegram files and a filled sheet, and must fit its manifest."""
         if not os.path.isdir(given) or (path := manifest_at(given)) is None:  # noqa: PTH112 - it may be typed
-            return [given]
+            return [given], None
         from balise.compare.pack import check_files, check_groups, own_sheet, telegram_files
         from balise.files.formats.manifest import read_manifest
         from balise.files.formats.readback import READBACK_NAME
 
         manifest, sheet = read_manifest(path), path.with_name(READBACK_NAME)
         if not manifest.telegrams:
-            return [path]  # its reader refuses it
+            return [path], None  # its reader refuses it
         self._findings += check_files(manifest, path.parent)
         self._findings += () if self._coding_only else check_groups(manifest, self._disabled)
         found = own_sheet(sheet)
         if found and (found.passed_over or not found.is_blank):
-            self._packs[str(sheet)] = path
-            return [*telegram_files(manifest, path.parent), sheet]
+            self._packs[str(sheet)] = manifest, path
+            return telegram_files(manifest, path.parent), found
         cause = "no row is filled in" if found else "the sheet is missing"
         self._findings.append(not_checked(f"{cause}, so the track was not checked", str(sheet)))
         if found and not has_error(self._findings):  # a damaged pack cannot judge its sheet
             from balise.compare.sheet import check_blank
+            from balise.compare.sides import pack_design
 
-            self._findings += check_blank(found, path)
-        return telegram_files(manifest, path.parent)
+            self._findings += check_blank(found, pack_design(manifest, path))
+        return telegram_files(manifest, path.parent), None
 
     def _batch(self, telegrams: list[Telegram]) -> list[Verified]:
         if self._design:
-            from balise.compare.design import Capture
-
-            match = self._design.match
             self._loose = self._loose or not all(map(attrgetter("error"), telegrams))
-            return self._with_rules(
-                telegrams, [None if t.error else match(Capture(t.place, t.user, t.shaped)) for t in telegrams]
-            )
+            matches = [None if telegram.error else self._design.match(telegram) for telegram in telegrams]
+            return self._with_rules(zip(telegrams, matches, strict=True))
         if self._coding_only and all(map(attrgetter("shaped"), telegrams)):
             findings = map(attrgetter("findings"), telegrams)
-            return list(from_columns(Verified, telegrams, findings, repeat(None), repeat(None)))
-        return self._with_rules(telegrams, [None] * len(telegrams))
+            return from_columns(Verified, telegrams, findings, repeat(None), repeat(None))
+        return self._with_rules(zip(telegrams, repeat(None)))
 
-    def _with_rules(self, telegrams: list[Telegram], matches: "Sequence[Match | None]") -> list[Verified]:
+    def _with_rules(self, matched: "Iterable[tuple[Telegram, Match | None]]") -> list[Verified]:
         if not self._coding_only:
             from balise.language import decode
             from balise.rules import check_telegram
         batch = []
-        for telegram, match in zip(telegrams, matches, strict=True):
+        for telegram, match in matched:
             findings, header = telegram.findings, None
             if telegram.user is not None:
                 if telegram.shaped is None:
@@ -198,18 +206,18 @@ class _Run:
         return batch
 
     def _sheet(self, sheet: "Readback") -> list[Verified]:
-        from balise.compare.design import read_design
         from balise.compare.sheet import judge_sheet
+        from balise.compare.sides import pack_design
 
         if self._passage is not None:
             raise InputError("a read-back sheet is not one passage; leave out --group", Place(sheet.file))
         try:
             pack = self._packs.get(sheet.file)
-            rows, findings = judge_sheet(sheet, self._design or (read_design(pack) if pack else None))
+            rows, findings = judge_sheet(sheet, self._design or (pack_design(*pack) if pack else None))
         except InputError as error:
             return [Verified(Telegram(sheet.file, error.place.line, error=error), ())]
         self._findings += findings
-        return self._with_rules([row.telegram for row in rows], [row.match for row in rows])
+        return self._with_rules(rows)
 
     @staticmethod
     def _extend_passage(passage: list[Verified], batch: list[Verified]) -> None:

@@ -6,15 +6,12 @@ from functools import partial
 from itertools import count, repeat
 from operator import itemgetter
 
-import numpy as np
-
 from balise.base.errors import Place
-from balise.files.records import Record, from_columns
-from balise.files.values import BITS, SHAPED_SIZES, from_bytes, to_record
+from balise.files.batches import from_columns
+from balise.files.values import BITS, SHAPED_SIZES, from_bytes, joined
+from balise.telegram import Telegram
 
 Column = list[bytes]
-
-_HEX_PAIRS = np.frombuffer(bytes(range(256)).hex().upper().encode(), np.uint16)
 
 
 def clean_columns(lines: Sequence[str], notation: str | None) -> list[Column] | None:
@@ -48,15 +45,26 @@ def _clean_values(texts: Sequence[str], notation: str | None) -> Column | None:
     return values if set(map(len, values)) <= BITS.keys() else None
 
 
-def to_records(columns: Sequence[Column], file: str | None, first: int) -> Iterable[Record]:
+def joineds(columns: Sequence[Column], file: str | None, first: int) -> Iterable[Telegram]:
     """A record for each row of `columns`, whose first is on line `first`."""
     if not all(map(_is_uniform, columns)):
         rows = enumerate(zip(*columns, strict=True), first)
-        return [to_record(list(map(from_bytes, row)), Place(file, line)) for line, row in rows]
+        return [joined([from_bytes(data, Place(file, line)) for data in row], "") for line, row in rows]
     nothing = repeat(None)
     users = nothing if len(columns[0][0]) in SHAPED_SIZES else columns[0]
     shaped = columns[-1] if len(columns[-1][0]) in SHAPED_SIZES else nothing
-    return from_columns(Record, repeat(file), count(first), users, shaped, repeat(""), repeat(()), nothing)
+    return from_columns(
+        Telegram,
+        repeat(file),
+        count(first),
+        repeat(""),
+        users,
+        shaped,
+        repeat(False),
+        nothing,
+        repeat(()),
+        nothing,
+    )
 
 
 def _is_uniform(values: Column) -> bool:
@@ -66,13 +74,3 @@ def _is_uniform(values: Column) -> bool:
     return set(map(len, values)) == {size} and not any(
         last & padding for last in set(map(itemgetter(-1), values))
     )
-
-
-def hex_lines(values: Column) -> bytes:
-    """Upper-case hex, a line each. For values of one size, a look-up is three times as fast as `upper`."""
-    if len(set(map(len, values))) != 1:
-        return b"\n".join([*map(binascii.b2a_hex, values), b""]).upper()
-    digits = _HEX_PAIRS.take(np.frombuffer(b"".join(values), np.uint8)).view(np.uint8)
-    lines = np.empty((len(values), 2 * len(values[0]) + 1), np.uint8)
-    lines[:, :-1], lines[:, -1] = digits.reshape(len(values), -1), ord("\n")
-    return lines.tobytes()

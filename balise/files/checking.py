@@ -1,14 +1,12 @@
 """Joins what a file says with what the coding says."""
 
 from collections.abc import Iterator, Sequence
-from itertools import repeat
 
 from balise.base.errors import NOWHERE
 from balise.base.findings import Finding
 from balise.coding import CodingVerdict, check_many
 from balise.files.cut import CUT, bits_of, filled_up
-from balise.files.records import Record, from_columns
-from balise.files.values import Value, to_record, without_padding
+from balise.files.values import from_bytes
 from balise.telegram import INVERTED, Telegram
 
 CODING_FINDINGS = {
@@ -28,49 +26,30 @@ CODING_FINDINGS = {
 }
 
 
-def check_records(records: Sequence[Record]) -> list[Telegram]:
-    """Check and unshape the telegrams among `records`, which must not be empty."""
-    files, lines, users, shaped, names, findings, errors = zip(*records, strict=True)
-    if not any(shaped):
-        nothing = repeat(None)
-        return list(
-            from_columns(
-                Telegram, files, lines, names, users, nothing, repeat(False), nothing, findings, errors
-            )
-        )
-    verdicts = check_many(list(filter(None, shaped)))
-    upright, held, inverted, fails = zip(*verdicts, strict=True)
-    if all(shaped) and not any(fails) and (not any(users) or users == held):
-        return list(
-            from_columns(Telegram, files, lines, names, held, upright, inverted, fails, findings, errors)
-        )
-    remaining = iter(verdicts)
-    return [_or_cut(_join(record, next(remaining) if record.shaped else None), record) for record in records]
+def check_coding(batch: Sequence[Telegram]) -> list[Telegram]:
+    """Check and unshape the shaped telegrams of a batch."""
+    verdicts = iter(check_many([given.shaped for given in batch if given.shaped]))
+    return [_checked(given, next(verdicts)) if given.shaped else given for given in batch]
 
 
 def check_bytes(data: bytes) -> Telegram:
     """The same for bytes that a program gives. Their length alone says what they are."""
-    record = to_record([Value(without_padding(data), data)], NOWHERE)
-    return _join(record, check_many([record.shaped])[0] if record.shaped else None)
+    given = from_bytes(data, NOWHERE, may_be_cut=False)
+    return _checked(given, check_many([given.shaped])[0], may_be_cut=False) if given.shaped else given
 
 
-def _or_cut(telegram: Telegram, record: Record) -> Telegram:
-    """User data that stops after packet 255 may have the length of a telegram by chance."""
-    if record.shaped and not (telegram.user or record.user) and (user := filled_up(bits_of(record.shaped))):
-        return Telegram(record.file, record.line, record.name, user, findings=(*record.findings, CUT))
-    return telegram
-
-
-def _join(record: Record, verdict: CodingVerdict | None) -> Telegram:
-    file, line, user, _, name, findings, error = record
-    if verdict is None:
-        return Telegram(file, line, name, user, findings=findings, error=error)
+def _checked(given: Telegram, verdict: CodingVerdict, may_be_cut: bool = True) -> Telegram:
+    file, line, name, user, _, _, _, findings, _ = given
     if verdict.fails:
         verdict, remarks = _look_closer(verdict)
+        # User data that stops after packet 255 may have the length of a telegram by chance.
+        if may_be_cut and not (verdict.user or user) and (cut := filled_up(bits_of(given.value))):
+            return Telegram(file, line, name, cut, findings=(*findings, CUT))
         findings += (*_coding_findings(verdict), *remarks)
-    if user and verdict.user and user != verdict.user:
-        findings += (_disagreement(user, verdict.user),)
-    return Telegram(file, line, name, verdict.user, verdict.shaped, verdict.inverted, verdict.fails, findings)
+    shaped, held, inverted, fails = verdict
+    if user and held and user != held:
+        findings += (_disagreement(user, held),)
+    return Telegram(file, line, name, held, shaped, inverted, fails, findings)
 
 
 def _look_closer(verdict: CodingVerdict) -> tuple[CodingVerdict, list[Finding]]:

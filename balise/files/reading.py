@@ -11,12 +11,12 @@ from typing import BinaryIO, TypeVar
 
 from balise.base.errors import NOWHERE, InputError, Place, quote, suggest
 from balise.base.text import StrPath, name_of, open_bytes
-from balise.files.checking import check_records
+from balise.files.batches import in_batches
+from balise.files.checking import check_coding
 from balise.files.formats import lines
 from balise.files.recognition import recognise
-from balise.files.records import Record, in_batches, refused, unusable
 from balise.files.source import Source
-from balise.files.values import SIZES, parse_record, resembles_value
+from balise.files.values import SIZES, read_value, refused, resembles_value, unusable
 from balise.telegram import Telegram
 
 # The module that reads each layout, imported only when it is used.
@@ -53,20 +53,15 @@ def read_telegrams(inputs: Sequence[StrPath], layout: str | None = None) -> Iter
     An input is a file, a folder, "-" for standard input, or a telegram typed out. `layout` is one of
     `LAYOUTS`; without it, each file's is recognised from its content.
     """
-    return map(check_records, in_batches(read_records(inputs, layout)))
+    return map(check_coding, in_batches(read_each(inputs, layout, read_list)))
 
 
 def parse_telegram(text: str, place: Place = NOWHERE) -> Telegram:
     """One telegram, or its user data, typed out or in a cell."""
-    return check_records([parse_record(text, place)])[0]
+    return check_coding([read_value(text, place)])[0]
 
 
-def read_records(inputs: Sequence[StrPath], layout: str | None = None) -> Iterator[Record]:
-    """What the inputs say, with the coding unchecked."""
-    return read_each(inputs, layout, read_list)
-
-
-def read_each(inputs: Sequence[StrPath], layout: str | None, read: Reader[_T]) -> Iterator[_T | Record]:
+def read_each(inputs: Sequence[StrPath], layout: str | None, read: Reader[_T]) -> Iterator[_T | Telegram]:
     """What `read` makes of each file, once it is open and recognised. Any other input gives a record."""
     if layout is not None and layout not in LAYOUTS:
         raise InputError(f"unknown layout {quote(layout)}{suggest(layout, LAYOUTS)}")
@@ -83,12 +78,12 @@ def _exists(path: StrPath) -> bool:
     return os.path.lexists(path)  # unlike pathlib, it takes a name that is too long for a file
 
 
-def _read_input(given: StrPath, layout: str | None, read: Reader[_T]) -> Iterator[_T | Record]:
+def _read_input(given: StrPath, layout: str | None, read: Reader[_T]) -> Iterator[_T | Telegram]:
     if isinstance(given, str) and not _exists(given) and _is_typed(given):
         if re.search(r"\n|\w{5}[;,]\S|=[;,]", given.strip()):
             yield from _read_source(io.BytesIO(given.encode(errors="replace")), None, layout, read)
         else:
-            yield parse_record(given, NOWHERE, layout if layout in SIZES else None)
+            yield read_value(given, NOWHERE, layout if layout in SIZES else None)
     elif given != "-" and given != "" and os.path.isdir(given):  # noqa: PTH112 - as in _exists
         yield from _read_folder(Path(given), layout, read)
     else:
@@ -103,7 +98,7 @@ def _is_typed(text: str) -> bool:
     return resembles_value(text) or bool(re.fullmatch(r"(0[xX])?[0-9A-Fa-f\s:]{4,}", text))
 
 
-def _read_folder(folder: Path, layout: str | None, read: Reader[_T]) -> Iterator[_T | Record]:
+def _read_folder(folder: Path, layout: str | None, read: Reader[_T]) -> Iterator[_T | Telegram]:
     """Every file below `folder`, by name, with numbers in their natural order."""
     try:
         paths = sorted(
@@ -127,7 +122,7 @@ def _natural_order(path: Path) -> tuple[str, str]:
     return re.sub("[0-9]+", lambda number: number[0].zfill(20), path.name.casefold()), path.name
 
 
-def _read_file(path: StrPath, layout: str | None, read: Reader[_T]) -> Iterator[_T | Record]:
+def _read_file(path: StrPath, layout: str | None, read: Reader[_T]) -> Iterator[_T | Telegram]:
     try:
         with open_bytes(path) as stream:
             yield from _read_source(stream, name_of(path), layout, read)
@@ -143,12 +138,12 @@ def _read_source(stream: BinaryIO, file: str | None, layout: str | None, read: R
     return read(source, layout)
 
 
-def read_list(source: Source, layout: str | None) -> Iterator[Record]:
+def read_list(source: Source, layout: str | None) -> Iterator[Telegram]:
     """The telegrams of a file that lists them. Of a sheet in a workbook, those are what was read."""
     kind = layout or ("xlsx" if source.is_workbook else source.kind)
     if kind in _NO_LIST:
         raise InputError(_NO_LIST[kind], source.place())
-    records: Iterator[Record] = (
+    records: Iterator[Telegram] = (
         lines.read(source, kind)
         if kind in SIZES
         else import_module(f"balise.files.formats.{LAYOUTS[kind]}").read(source)

@@ -5,25 +5,25 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from balise.base.errors import InputError, Place, quote
-from balise.base.findings import Finding
 from balise.base.writing import from_cell
 from balise.files.formats.codec_csv import error_code_finding
 from balise.files.recognition import is_sheet_line
-from balise.files.records import Record, refused, unusable
 from balise.files.source import Source
 from balise.files.titles import Titles, says_nothing_was_read
 from balise.files.values import (
     CHECKSUM,
     MAX_VALUE,
     Digits,
-    Value,
-    cut_value,
+    cut_user,
     is_spreadsheet_number,
-    parse_record,
+    joined,
     parse_value,
+    read_value,
+    refused,
     resembles_value,
-    to_record,
+    unusable,
 )
+from balise.telegram import Telegram
 
 # Headings, in lower case and without spaces. "Telegram" and "user" may also head a number or a person.
 _VALUE_HEADINGS = {"deshaped", "unshaped", "shaped", "userdata", "hex", "base64", "readhex"}
@@ -59,7 +59,7 @@ class Table:
         """Whether no heading gives a column a meaning beyond the value in it."""
         return {*_NAME_HEADINGS, "expectedhex"}.isdisjoint(self._headings)
 
-    def begin(self, first: Sequence[str] = ("",), column: int = 0) -> Iterator[Record]:
+    def begin(self, first: Sequence[str] = ("",), column: int = 0) -> Iterator[Telegram]:
         """Before each telegram. Rows above are judged by `first`: its row, with its label in `column`."""
         if not self._begun:
             self._begun = True
@@ -74,7 +74,7 @@ class Table:
             cause = f"rows have up to {most} telegrams, but line {self._first_with[fewest]} has only {fewest}"
             self._source.note(cause, self._file)
 
-    def read(self, cells: Sequence[str], place: Place) -> Iterator[Record]:
+    def read(self, cells: Sequence[str], place: Place) -> Iterator[Telegram]:
         cells = _before_comment(cells)
         if not any(cells) or cells == self._header or self._titles.repeats(cells):
             return
@@ -100,15 +100,15 @@ class Table:
         except InputError as error:
             yield unusable(error)
 
-    def _read_bytes(self, cells: Sequence[str], place: Place) -> Iterator[Record]:
+    def _read_bytes(self, cells: Sequence[str], place: Place) -> Iterator[Telegram]:
         """A byte in each cell. Only check bits can show that no cell is a row number."""
         yield from self.begin()
-        record = parse_record(" ".join(cells), place, self._notation)
+        record = read_value(" ".join(cells), place, self._notation)
         yield (
             refused("user data must stand in one cell, not a byte in each", place) if record.user else record
         )
 
-    def _read_text(self, cells: Sequence[str], place: Place) -> Iterator[Record]:
+    def _read_text(self, cells: Sequence[str], place: Place) -> Iterator[Telegram]:
         headings = [re.sub(r"[\W_]", "", cell).lower() for cell in cells]
         is_header = sum(map(bool, headings)) > 1 and not _HEADINGS.isdisjoint(headings)
         if not self._begun and is_header and _VALUE_HEADINGS.isdisjoint(self._headings):
@@ -118,9 +118,9 @@ class Table:
         else:
             self._titles.hold(cells, place)
 
-    def _read_values(self, cells: Sequence[str], place: Place) -> Iterator[Record]:
+    def _read_values(self, cells: Sequence[str], place: Place) -> Iterator[Telegram]:
         headed = dict(zip(self._headings, cells, strict=False))
-        values: list[Value] = []
+        values: list[Telegram] = []
         labels: list[str] = []
         for column, cell in enumerate(cells):
             heading = self._headings[column] if column < len(self._headings) else ""
@@ -135,12 +135,12 @@ class Table:
             raise InputError("no telegram in this row, only what looks like a checksum or a file name", place)
         name = next(filter(None, [*map(headed.get, _NAME_HEADINGS), *labels]), "")
         marked = error_code_finding(headed.get("errorcode", ""))
-        records = list(_pair(values, place, from_cell(name), marked))
+        records = [joined(group, from_cell(name), marked) for group in _pairs(values, place)]
         self._first_with.setdefault(len(records), place.line)
         yield from records
         yield from self._unfilled(cells, place)
 
-    def _unfilled(self, cells: Sequence[str], place: Place) -> Iterator[Record]:
+    def _unfilled(self, cells: Sequence[str], place: Place) -> Iterator[Telegram]:
         """A telegram under another heading, such as "design", does not stand in for the one that was read."""
         columns = list(zip_longest(self._headings, cells, fillvalue=""))
         unfilled = [
@@ -152,7 +152,7 @@ class Table:
         if unfilled and {"", *_NAME_HEADINGS, *_HEADINGS}.isdisjoint(filled):
             yield from (refused(f"no telegram under {quote(title)}", place) for title in unfilled)
 
-    def _read_cell(self, cell: str, place: Place) -> tuple[str, list[Value]]:
+    def _read_cell(self, cell: str, place: Place) -> tuple[str, list[Telegram]]:
         """A cell is a value after any label; failing that, words among which are values."""
         label, text = split_label(cell)
         try:
@@ -164,7 +164,7 @@ class Table:
         return label, [parse_value(text, place, self._notation) for text in texts]
 
 
-def _no_telegram(cells: Sequence[str], place: Place) -> Record:
+def _no_telegram(cells: Sequence[str], place: Place) -> Telegram:
     text = quote(" ".join(filter(None, cells)))
     return refused(f"no telegram in {text}; if it is a remark, begin the line with #", place)
 
@@ -198,7 +198,7 @@ def _is_meant_as_value(cell: str, heading: str, row: Sequence[str]) -> bool:
     if heading == "name" and sum(map(resembles_value, row)) > 1:
         return False
     if len(row) > 1 and re.fullmatch(f"{CHECKSUM}|{_FILE_NAME}", cell[:MAX_VALUE]):
-        return bool(cut_value(Digits("hex", cell, ())))
+        return bool(cut_user(Digits("hex", cell, ())))
     return resembles_value(cell)
 
 
@@ -237,11 +237,8 @@ def strip_comment(text: str) -> str:
     return re.split(_COMMENT, text, maxsplit=1)[0].rstrip()
 
 
-def _pair(values: list[Value], place: Place, name: str, marked: tuple[Finding, ...]) -> Iterator[Record]:
-    users = [value for value in values if not value.is_shaped]
-    shaped = [value for value in values if value.is_shaped]
+def _pairs(values: list[Telegram], place: Place) -> Iterator[Sequence[Telegram]]:
+    users, shaped = [value for value in values if value.user], [value for value in values if value.shaped]
     if users and shaped and len(users) != len(shaped):
         raise InputError("cannot tell which user data belongs to which telegram in this row", place)
-    for group in zip(*filter(None, (users, shaped)), strict=True):
-        record = to_record(group, place, name)
-        yield record._replace(findings=record.findings + marked) if marked else record
+    return zip(*filter(None, (users, shaped)), strict=True)

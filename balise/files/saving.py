@@ -9,7 +9,8 @@ from typing import NamedTuple
 from balise.base.errors import InputError, Place, quote, suggest
 from balise.base.text import StrPath
 from balise.base.writing import open_whole
-from balise.files.records import Entry
+from balise.plain import Entry
+from balise.telegram import Telegram
 
 
 class OutputFormat(NamedTuple):
@@ -52,39 +53,51 @@ def _lookup(format: str) -> OutputFormat:
     return FORMATS[format]
 
 
-def render(entries: Iterable[Entry], format: str) -> Iterator[bytes]:
-    """The content of a file in `format`, in pieces. The entries are written as given, unchecked."""
+def render(telegrams: Iterable[Telegram], format: str) -> Iterator[bytes]:
+    """The content of a file in `format`, in pieces. The telegrams are written as given, unchecked."""
     chosen = _lookup(format)
     module, function = chosen.writer.split(".")
     writer = getattr(import_module(f"balise.files.formats.{module}"), function)
-    pieces: Iterator[bytes] = writer(_only_shaped(entries, format) if chosen.needs_shaped else entries)
+    pieces: Iterator[bytes] = writer(_only_shaped(telegrams, format) if chosen.needs_shaped else telegrams)
     return pieces
 
 
-def _only_shaped(entries: Iterable[Entry], format: str) -> Iterator[Entry]:
-    for entry in entries:
-        if entry.shaped is None:
+def _only_shaped(telegrams: Iterable[Telegram], format: str) -> Iterator[Telegram]:
+    for telegram in telegrams:
+        if telegram.shaped is None:
             raise InputError(f"{format} holds shaped telegrams, and this is user data; use `balise shape`")
-        yield entry
+        yield telegram
 
 
 def is_folder(path: StrPath) -> bool:
     return str(path).endswith(("/", os.sep)) or Path(path).is_dir()
 
 
-def write_entries(entries: Iterable[Entry], path: StrPath, format: str | None = None) -> None:
-    """Write a file whole or not at all. A new or empty folder gets a numbered file for each entry."""
+def write_entries(entries: Iterable[Telegram | Entry], path: StrPath, format: str | None = None) -> None:
+    """Write a file whole or not at all. A new or empty folder gets a numbered file for each entry.
+
+    A `Telegram` must be one that can be trusted. An `Entry` is written as given, unchecked.
+    """
+    save(map(_to_write, entries), path, format)
+
+
+def _to_write(entry: Telegram | Entry) -> Telegram:
+    user = entry.trusted_user() if isinstance(entry, Telegram) else entry.user
+    return Telegram(None, None, entry.name, user, entry.shaped)
+
+
+def save(telegrams: Iterable[Telegram], path: StrPath, format: str | None) -> None:
     if is_folder(path):
         if format is None:
             raise InputError("a folder has no suffix to tell the format; use --format", Place(str(path)))
-        _write_folder(entries, Path(path).resolve(), format)
+        _write_folder(telegrams, Path(path).resolve(), format)
         return
-    pieces = render(entries, format or format_for(path))
+    pieces = render(telegrams, format or format_for(path))
     with open_whole(path) as stream:
         stream.writelines(pieces)
 
 
-def _write_folder(entries: Iterable[Entry], folder: Path, format: str) -> None:
+def _write_folder(telegrams: Iterable[Telegram], folder: Path, format: str) -> None:
     from tempfile import TemporaryDirectory
 
     suffix = _lookup(format).suffix
@@ -92,9 +105,9 @@ def _write_folder(entries: Iterable[Entry], folder: Path, format: str) -> None:
         _refuse_filled(folder, "")
         with TemporaryDirectory(".partial", ".", folder if folder.exists() else folder.parent) as scratch:
             names = []
-            for number, entry in enumerate(entries, 1):
+            for number, telegram in enumerate(telegrams, 1):
                 names.append(f"{number:06}{suffix}")
-                Path(scratch, names[-1]).write_bytes(b"".join(render([entry], format)))
+                Path(scratch, names[-1]).write_bytes(b"".join(render([telegram], format)))
             _refuse_filled(folder, Path(scratch).name)  # another command may have written it since
             folder.mkdir(exist_ok=True)
             for name in names:

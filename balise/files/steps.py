@@ -1,14 +1,13 @@
-"""What `shape`, `unshape` and `convert` do to a batch of telegrams."""
+"""What `shape`, `unshape` and `convert` make of checked telegrams.
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
-from operator import attrgetter
-from typing import NamedTuple
+What they cannot use comes back damaged or with an `error`, and must not be written.
+"""
 
-from balise.base.errors import BaliseError, CheckError, InputError
+from collections.abc import Iterator, Sequence
+
+from balise.base.errors import CheckError, InputError
 from balise.base.findings import Finding
 from balise.coding import Shaping, shape_all, shape_many
-from balise.files.records import Entry, from_columns
 from balise.telegram import INVERTED, Telegram
 
 _READ_UPRIGHT = Finding("inverted", "warning", "every bit is inverted in the input; it was read upright")
@@ -17,80 +16,44 @@ _RESHAPED = Finding(
 )
 
 
-class Result(NamedTuple):
-    """The entries that one telegram gives. If it gives none, `error` or an error finding says why."""
-
-    telegram: Telegram
-    entries: Sequence[Entry] = ()
-    findings: tuple[Finding, ...] = ()
-    error: BaliseError | None = None
-    shapings: Sequence[Shaping] = ()
-
-
-def _is_clean(batch: Sequence[Telegram]) -> bool:
-    """Whether nothing at all is to be said about any of them."""
-    return not any(map(attrgetter("findings"), batch)) and not any(map(attrgetter("error"), batch))
-
-
-def convert(telegram: Telegram, *, needs_shaped: bool = False) -> Result:
-    """The telegram as it is, never shaped anew. A damaged one gives no entry."""
-    findings = tuple(_READ_UPRIGHT if found == INVERTED else found for found in telegram.findings)
-    if telegram.error or telegram.damaged:
-        return Result(telegram, findings=findings, error=telegram.error)
-    if needs_shaped and telegram.shaped is None:
+def convert(telegram: Telegram, *, needs_shaped: bool = False) -> Telegram:
+    """The telegram upright, never shaped anew."""
+    if telegram.inverted:
+        findings = tuple(_READ_UPRIGHT if found == INVERTED else found for found in telegram.findings)
+        coding = tuple(found.rule for found in findings if found.rule in (telegram.coding or ()))
+        return telegram._replace(inverted=False, coding=coding, findings=findings)
+    if needs_shaped and not (telegram.shaped or telegram.error or telegram.damaged):
         cause = "this is user data, and a shaped telegram is needed; `balise shape` makes one"
-        return Result(telegram, findings=findings, error=InputError(cause, telegram.place))
-    return Result(telegram, [Entry(telegram.user, telegram.shaped, telegram.name)], findings)
+        return telegram._replace(error=InputError(cause, telegram.place))
+    return telegram
 
 
-def unshape(telegram: Telegram) -> Result:
+def unshape(telegram: Telegram) -> Telegram:
     """The user data of a sound telegram. Bare user data is refused: it may be a telegram cut short."""
-    result = convert(telegram, needs_shaped=True)
-    return result._replace(entries=[Entry(user, None, name) for user, _, name in result.entries])
+    upright = convert(telegram, needs_shaped=True)
+    return upright if upright.damaged else upright._replace(shaped=None, coding=None)
 
 
 def shape(
     batch: Sequence[Telegram], sb: int | None = None, esb: int | None = None, *, every: bool = False
-) -> Iterator[Result]:
+) -> Iterator[Telegram]:
     """The lowest shaping of each, or `every` one, among those with the given `sb` and `esb`."""
-    results = [convert(telegram) for telegram in batch]
-    users = [result.entries[0].user or b"" for result in results if result.entries]
+    users = [None if telegram.damaged else telegram.user for telegram in batch]
+    found: Iterator[Sequence[Shaping]]
     if every or sb is not None or esb is not None:
-        found = (shape_all(user, sb, esb)[: None if every else 1] for user in users)
+        found = (shape_all(user, sb, esb)[: None if every else 1] for user in users if user)
     else:
-        found = ([shaping] for shaping in shape_many(users))
-    for result in results:
-        yield _with_shapings(result, next(found), sb, esb) if result.entries else result
-
-
-def _with_shapings(result: Result, shapings: list[Shaping], sb: int | None, esb: int | None) -> Result:
-    telegram, findings = result.telegram, result.findings
-    if not shapings:
-        wanted = " and ".join(
-            f"{name} {value}" for name, value in (("sb", sb), ("esb", esb)) if value is not None
-        )
-        error = CheckError(
-            f"no valid telegram has {wanted or 'this user data'}; --all lists them", telegram.place
-        )
-        return Result(telegram, findings=findings, error=error)
-    if telegram.shaped and all(shaping.shaped != telegram.shaped for shaping in shapings):
-        findings += (_RESHAPED,)
-    entries = [Entry(telegram.user, shaping.shaped, telegram.name) for shaping in shapings]
-    return Result(telegram, entries, findings, shapings=shapings)
-
-
-def for_shaping(batches: Iterable[list[Telegram]]) -> Iterator[list[Telegram]]:
-    """Batches joined four at a time: the search has a fixed cost for each, which nothing else has."""
-    remaining = iter(batches)
-    while joined := list(chain.from_iterable(islice(remaining, 4))):
-        yield joined
-
-
-def shape_clean(batch: Sequence[Telegram]) -> Iterator[Entry] | None:
-    """What `shape` gives by default, but faster. None unless the batch is clean, bare user data."""
-    if not _is_clean(batch) or any(map(attrgetter("shaped"), batch)):
-        return None
-    users = list(map(attrgetter("user"), batch))
-    return from_columns(
-        Entry, users, map(attrgetter("shaped"), shape_many(users)), map(attrgetter("name"), batch)
-    )
+        found = zip(shape_many(list(filter(None, users))))
+    for telegram, user in zip(map(convert, batch), users, strict=True):
+        if not user:
+            yield telegram
+        elif shapings := next(found):
+            file, line, name, _, shaped, _, _, findings, _ = telegram
+            if shaped and all(shaping.shaped != shaped for shaping in shapings):
+                findings += (_RESHAPED,)
+            for shaping in shapings:
+                yield Telegram(file, line, name, user, shaping.shaped, False, (), findings)
+        else:
+            given = " and ".join(f"{key} {n}" for key, n in (("sb", sb), ("esb", esb)) if n is not None)
+            cause = f"no valid telegram has {given or 'this user data'}; --all lists them"
+            yield telegram._replace(error=CheckError(cause, telegram.place))

@@ -1,4 +1,7 @@
-"""One telegram or its user data in hex, base64 or bits. The length tells the kind."""
+"""One telegram or its user data in hex, base64 or bits. The length tells the kind.
+
+Each comes as a `Telegram` whose coding is not yet checked.
+"""
 
 import binascii
 import re
@@ -6,10 +9,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from balise.base.errors import InputError, Place, quote
+from balise.base.errors import BaliseError, InputError, Place, quote
 from balise.base.findings import Finding
 from balise.files.cut import CUT, bits_of, bytes_of, filled_up
-from balise.files.records import Record, refused, unusable
+from balise.telegram import Telegram
 
 BITS = {27: 210, 43: 341, 104: 830, 128: 1023}  # by the number of bytes
 KINDS = {27: "short user data", 43: "a short telegram", 104: "long user data", 128: "a long telegram"}
@@ -49,18 +52,6 @@ class Digits(NamedTuple):
     @property
     def strays(self) -> list[str]:
         return _STRAY[self.notation].findall(self.text)
-
-
-class Value(NamedTuple):
-    """`data` has zero padding; `written` is as the file has it, which is what its CRC covers."""
-
-    data: bytes
-    written: bytes
-    is_cut: bool = False  # it stopped after packet 255, and `data` has a fill of ours
-
-    @property
-    def is_shaped(self) -> bool:
-        return len(self.data) in SHAPED_SIZES
 
 
 def split_digits(text: str, notation: str | None = None) -> Digits:
@@ -103,10 +94,10 @@ def _is_base64(digits: str) -> bool:
     return foreign > 2 and foreign * 25 > len(digits)
 
 
-def parse_value(text: str, place: Place, notation: str | None = None) -> Value:
+def parse_value(text: str, place: Place, notation: str | None = None) -> Telegram:
     if notation in (None, "hex") and len(text) in SIZES["hex"] and text.isalnum() and text.strip("01"):
         with suppress(ValueError):  # the usual case, at a fraction of the cost
-            return from_bytes(bytes.fromhex(text))
+            return from_bytes(bytes.fromhex(text), place)
     if len(text) > MAX_VALUE:
         raise InputError(f"{len(text)} characters are far too many for a telegram", place)
     if is_spreadsheet_number(text):
@@ -114,7 +105,7 @@ def parse_value(text: str, place: Place, notation: str | None = None) -> Value:
         raise InputError(f"{cause}, and its digits are lost; format the column as text", place)
     digits = split_digits(text, notation)
     value = to_value(digits, place)
-    if value.is_shaped:  # its check bits tell whether it was read rightly; user data has none
+    if value.shaped:  # its check bits tell whether it was read rightly; user data has none
         return value
     if not _evenly_grouped(digits) and "\n" not in text:
         raise InputError("the digits stand in uneven groups, so some may belong to another column", place)
@@ -130,15 +121,15 @@ def _evenly_grouped(digits: Digits) -> bool:
     return len(set(full)) == 1 and (last == full[0] or (last < full[0] and len(full) > 1))
 
 
-def to_value(digits: Digits, place: Place) -> Value:
+def to_value(digits: Digits, place: Place) -> Telegram:
     notation, text, _ = digits
     for stray in digits.strays[:1]:
         position = text.index(stray) + 1
         raise InputError(
             f"{quote(stray)} at digit {position} does not belong in {_DIGIT_NAMES[notation]}", place
         )
-    if value := cut_value(digits):
-        return value
+    if user := cut_user(digits):
+        return as_given(user, place, CUT)
     if (size := digits.size) is None:
         raise InputError(wrong_length(notation, len(text)), place)
     if notation == "bits":
@@ -149,22 +140,26 @@ def to_value(digits: Digits, place: Place) -> Value:
         written = binascii.a2b_base64(text)
     else:
         raise InputError(f"base64 of {KINDS[size]} has {-size % 3} '=', at its end", place)
-    return from_bytes(written)
+    return from_bytes(written, place)
 
 
-def without_padding(written: bytes) -> bytes:
+def as_given(data: bytes, place: Place, *findings: Finding) -> Telegram:
+    user, shaped = (None, data) if len(data) in SHAPED_SIZES else (data, None)
+    return Telegram(place.file, place.line, "", user, shaped, findings=findings)
+
+
+def from_bytes(written: bytes, place: Place, may_be_cut: bool = True) -> Telegram:
     spare = 8 * len(written) - BITS[len(written)]
-    return written[:-1] + bytes([written[-1] >> spare << spare])
+    data = written[:-1] + bytes([written[-1] >> spare << spare])
+    if data == written:
+        return as_given(data, place)
+    if may_be_cut and (user := filled_up(bits_of(written))):  # packet 255 may reach into the padding
+        return as_given(user, place, CUT)
+    message = f"the padding bits after {KINDS[len(data)]} are not zero"
+    return as_given(data, place, Finding("padding", "warning", message))
 
 
-def from_bytes(written: bytes) -> Value:
-    data = without_padding(written)
-    if data != written and (user := filled_up(bits_of(written))):  # packet 255 may reach into the padding
-        return Value(user, written, is_cut=True)
-    return Value(data, written)
-
-
-def cut_value(digits: Digits) -> Value | None:
+def cut_user(digits: Digits) -> bytes | None:
     """User data of any other length, if it ends with packet 255."""
     notation, text, _ = digits
     is_whole = digits.size and (notation != "base64" or text.count("=") == -digits.size % 3)
@@ -177,8 +172,7 @@ def cut_value(digits: Digits) -> Value | None:
             bits = text if notation == "bits" else f"{int(text, 16):0{4 * len(text)}b}"
     except binascii.Error:
         return None
-    user = filled_up(bits)
-    return Value(user, bytes_of(bits), is_cut=True) if user else None
+    return filled_up(bits)
 
 
 def wrong_length(notation: str, count: int) -> str:
@@ -204,7 +198,7 @@ def is_wording(text: str) -> bool:
 def resembles_value(text: str) -> bool:
     """Whether `text` holds something meant as a telegram, however damaged. Such text is never passed over."""
     if len(text) < 24:
-        return is_spreadsheet_number(text) or (len(text) > 14 and bool(cut_value(Digits("hex", text, ()))))
+        return is_spreadsheet_number(text) or (len(text) > 14 and bool(cut_user(Digits("hex", text, ()))))
     text = text[:MAX_VALUE]
     return bool(
         re.search(r"[0-9A-Fa-f]{24}|(?:(?:0[xX])?[0-9A-Fa-f]{1,16}[\s:,;_-]{1,2}){12}", text)
@@ -214,26 +208,28 @@ def resembles_value(text: str) -> bool:
     )
 
 
-def to_record(values: Sequence[Value], place: Place, name: str = "") -> Record:
-    """The record of a telegram, of user data, or of one of each."""
-    users = [value.data for value in values if not value.is_shaped]
-    shaped = [value.data for value in values if value.is_shaped]
+def joined(values: Sequence[Telegram], name: str, findings: Sequence[Finding] = ()) -> Telegram:
+    """One record of a telegram, of user data, or of one of each, with further `findings`."""
+    users = [value.user for value in values if value.user]
+    shaped = [value.shaped for value in values if value.shaped]
     if len(users) > 1 or len(shaped) > 1:
-        return refused("expected user data and its telegram, found two of one kind", place)
-    findings = tuple(
-        CUT
-        if value.is_cut
-        else Finding("padding", "warning", f"the padding bits after {KINDS[len(value.data)]} are not zero")
-        for value in values
-        if value.is_cut or value.data != value.written
-    )
-    return Record(
-        place.file, place.line, users[0] if users else None, shaped[0] if shaped else None, name, findings
-    )
+        return refused("expected user data and its telegram, found two of one kind", values[0].place)
+    found = (*(finding for value in values for finding in value.findings), *findings)
+    file, line = values[0][:2]
+    return Telegram(file, line, name, next(iter(users), None), next(iter(shaped), None), findings=found)
 
 
-def parse_record(text: str, place: Place, notation: str | None = None, name: str = "") -> Record:
+def read_value(text: str, place: Place, notation: str | None = None) -> Telegram:
+    """As `parse_value`, but an error comes as a record."""
     try:
-        return to_record([parse_value(text, place, notation)], place, name)
+        return parse_value(text, place, notation)
     except InputError as error:
         return unusable(error)
+
+
+def unusable(error: BaliseError) -> Telegram:
+    return Telegram(error.place.file, error.place.line, error=error)
+
+
+def refused(cause: str, place: Place) -> Telegram:
+    return unusable(InputError(cause, place))

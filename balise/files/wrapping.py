@@ -12,23 +12,24 @@ from typing import NamedTuple
 
 from balise.base.errors import NOWHERE, InputError, Place
 from balise.coding import LONG
-from balise.files.records import Record, refused
+from balise.files.cut import CUT
 from balise.files.rows import split_label, strip_comment
 from balise.files.values import (
     MAX_VALUE,
     SIZES,
     Digits,
-    Value,
-    cut_value,
+    as_given,
+    cut_user,
     is_wording,
-    parse_record,
     parse_value,
+    read_value,
+    refused,
     resembles_value,
     split_digits,
-    to_record,
     to_value,
     wrong_length,
 )
+from balise.telegram import Telegram
 
 REACH = 5  # a line that has the length of a whole value is at most one of five of a wrapped one
 
@@ -46,7 +47,7 @@ class Piece(NamedTuple):
     text: str
     span: int
     digits: Digits
-    whole: Value | None
+    whole: Telegram | None
 
     @property
     def width(self) -> int:
@@ -54,7 +55,7 @@ class Piece(NamedTuple):
 
     @property
     def stands_alone(self) -> bool:
-        return self.whole is not None and (self.whole.is_cut or self.whole.data == self.whole.written)
+        return self.whole is not None and self.whole.findings in ((), (CUT,))
 
     @property
     def nearly_whole(self) -> bool:
@@ -103,23 +104,23 @@ class Paragraph:
         can_begin = len(digits.text) >= 16 and not is_wording(digits.text)
         return len(digits.groups) == 1 and (can_begin or bool(self.pieces))
 
-    def add(self, piece: Piece) -> Iterator[Record | Piece]:
+    def add(self, piece: Piece) -> Iterator[Telegram | Piece]:
         self.pieces.append(piece)
         if len(self.pieces) > 3 * _MOST_LINES:
             yield from self._settle(keep=_MOST_LINES + 1)
 
-    def close(self) -> Iterator[Record | Piece]:
+    def close(self) -> Iterator[Telegram | Piece]:
         yield from self._settle(keep=0)
         yield from self._report_scraps()
 
-    def _settle(self, keep: int) -> Iterator[Record | Piece]:
+    def _settle(self, keep: int) -> Iterator[Telegram | Piece]:
         start = 0
         while start < len(self.pieces) - keep:
             piece = self.pieces[start]
             count, value = self._join(start)
             if value := value or self._single(start):
                 yield from self._report_scraps()
-                yield to_record([value], Place(self._file, piece.line), piece.label)
+                yield value._replace(file=self._file, line=piece.line, name=piece.label)
             else:
                 self._scraps.append(piece)
             start += count
@@ -129,12 +130,13 @@ class Paragraph:
                 self._scraps = kept
         del self.pieces[:start]
 
-    def _single(self, start: int) -> Value | None:
+    def _single(self, start: int) -> Telegram | None:
         """The value of one line. Beware that 80 columns of spaced bytes look like short user data."""
         piece = self.pieces[start]
         if piece.whole is None:
-            return cut_value(piece.digits) if len(set(piece.digits.groups[:-1])) < 2 else None
-        if piece.whole.is_shaped or piece.whole.is_cut:
+            user = len(set(piece.digits.groups[:-1])) < 2 and cut_user(piece.digits)
+            return as_given(user, NOWHERE, CUT) if user else None
+        if piece.whole.shaped or CUT in piece.whole.findings:
             return piece.whole
         before = list(takewhile(piece.is_as_wide, reversed(self._scraps[-REACH:])))
         after = list(takewhile(piece.is_as_wide, self.pieces[start + 1 : start + REACH]))
@@ -148,7 +150,7 @@ class Paragraph:
                 return None if is_long_user or not piece.stands_alone else piece.whole
         return piece.whole
 
-    def _join(self, start: int) -> tuple[int, Value | None]:
+    def _join(self, start: int) -> tuple[int, Telegram | None]:
         """The value that begins at `start` and takes several lines, and their number."""
         if all(piece.whole for piece in self.pieces[start : start + REACH]):
             return 1, None
@@ -158,19 +160,19 @@ class Paragraph:
             end = start + count
             run, following = self.pieces[start:end], self.pieces[end : end + 1]
             plain = _is_regular(run) and _is_closed(run, following) and not self._follows_damage()
-            plain = plain and not any(cut_value(piece.digits) for piece in run[1:])
+            plain = plain and not any(cut_user(piece.digits) for piece in run[1:])
             if plain and not any(piece.stands_alone for piece in run) and not _repeats_header(run):
                 return count, value
-            if value.is_shaped and _is_proven(value.data):
+            if value.shaped and _is_proven(value.shaped):
                 return count, value
-            if plain and not value.is_shaped and not all(p.stands_alone for p in run if p.whole):
+            if plain and value.user and not all(p.stands_alone for p in run if p.whole):
                 return count, value
         return 1, None
 
     def _follows_damage(self) -> bool:
         return len(self._scraps) >= REACH or any(scrap.width >= _NOT_DATA for scrap in self._scraps)
 
-    def _candidates(self, start: int) -> Iterator[tuple[int, Value]]:
+    def _candidates(self, start: int) -> Iterator[tuple[int, Telegram]]:
         text = ""
         for count, piece in enumerate(self.pieces[start : start + _MOST_LINES], 1):
             text += piece.digits.text
@@ -184,7 +186,7 @@ class Paragraph:
     def _fits(self, text: str, notation: str) -> bool:
         return notation == (self._notation or split_digits(text).notation)
 
-    def _report_scraps(self) -> Iterator[Record | Piece]:
+    def _report_scraps(self) -> Iterator[Telegram | Piece]:
         scraps, self._scraps = self._scraps, []
         parts = [piece for piece in scraps if not piece.nearly_whole]
         is_wrap = len(parts) >= REACH or any(piece.is_fragment for piece in parts)
@@ -200,13 +202,13 @@ class Paragraph:
                     "cannot tell whether this line is user data or part of a wrapped telegram", place
                 )
             else:
-                yield parse_record(piece.text, place, self._notation)
+                yield read_value(piece.text, place, self._notation)
 
-    def _broken_wrap(self, scraps: Sequence[Piece]) -> Record:
+    def _broken_wrap(self, scraps: Sequence[Piece]) -> Telegram:
         widest = max(scraps, key=lambda piece: piece.width).digits.notation
         total, lines = sum(piece.width for piece in scraps), f"lines {scraps[0].line} to {scraps[-1].line}"
         if slip := next((piece for piece in scraps if piece.digits.strays), None):
-            return parse_record(slip.text, Place(self._file, slip.line), self._notation)
+            return read_value(slip.text, Place(self._file, slip.line), self._notation)
         if any(total % length == 0 for length in SIZES[widest]):
             cause = f"{lines} can be joined in more than one way, or hold a damaged telegram"
             cause += "; put each telegram on one line"
@@ -233,7 +235,7 @@ def _is_closed(run: Sequence[Piece], following: Sequence[Piece]) -> bool:
     return all(
         piece.stands_alone
         or piece.label
-        or cut_value(piece.digits)
+        or cut_user(piece.digits)
         or run[-1].width < run[0].width <= piece.width
         or piece.width < _NOT_DATA < run[0].width
         for piece in following

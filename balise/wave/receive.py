@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from balise.base.errors import InputError, Place, quote, suggest
 from balise.base.findings import Finding, has_error
 from balise.base.text import StrPath, name_of
+from balise.telegram import Telegram
 from balise.wave.capture import CaptureBlock, CaptureStream, TimedBits, format_rate, format_time
 from balise.wave.files.choose import BIT_FORMS, READABLE, form_to_read, open_capture
 from balise.wave.files.reading import CaptureFile, open_capture_file
@@ -190,11 +191,7 @@ class CaptureAnalysis:
 def _match(design: "Design | None", event: CaptureEvent, place: Place) -> "Match | None":
     if design is None or event.reception is None:
         return None
-    from balise.compare.design import (
-        Capture as Read,  # slow to import, and loaded already with a design
-    )
-
-    return design.match(Read(place, event.reception.user or None, event.reception.shaped))
+    return design.match(Telegram(place.file, None, "", event.reception.user or None, event.reception.shaped))
 
 
 def _unreadable(places: int, bits: int) -> Finding:

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from balise.base.text import StrPath
-from balise.compare.diff import Specimen, compare
+from balise.compare.diff import compare
 from balise.files.formats.logic import read_logic
 from balise.files.formats.manifest import Manifest, ManifestEntry, read_manifest
+from balise.telegram import Telegram
 from leu.pack.logic import describe_leus
 from leu.site.model import Site
 
@@ -66,7 +67,7 @@ def _rewired(old: ManifestEntry, new: ManifestEntry) -> Iterator[str]:
 
 def _differences(old: ManifestEntry, new: ManifestEntry, what: str) -> Iterator[str]:
     if old.shaped != new.shaped:
-        comparison = compare(Specimen(old.user, old.shaped), Specimen(new.user, new.shaped))
+        comparison = compare(*(Telegram(None, None, "", entry.user, entry.shaped) for entry in (old, new)))
         yield from (f"{what}: {reason}" for reason in comparison.differences or [comparison])
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 from balise.base.errors import Place
 from balise.base.findings import Finding
 from balise.base.nodes import match_name
-from balise.files import FORMATS, Entry, render
+from balise.files import FORMATS, render
 from balise.files.formats.logic import LOGIC_NAME
 from balise.files.formats.manifest import (
     MANIFEST_NAME,
@@ -61,7 +61,7 @@ def make_pack(site: Site, format: str = "hex") -> Pack:
 def _programming_file(
     site: Site, group: Group, balise: Balise, telegram: DesignedTelegram, format: str
 ) -> tuple[ManifestEntry, bytes]:
-    content = b"".join(render([Entry(telegram.user, telegram.shaped)], format))
+    content = b"".join(render([telegram], format))
     crc32, sha256 = checksums(content)
     folder = "balises" if telegram.state in ("fixed", "default") else "tables"
     # With its checksum in its name, a new file never replaces one of the old pack, nor passes for it.

@@ -4,14 +4,19 @@ import random
 import pytest
 
 from balise.coding import shape_all
-from balise.compare.diff import Specimen, compare, diff
+from balise.compare.diff import compare, diff
 from balise.language import decode, version_named, version_names
+from balise.telegram import Telegram
 from tests.compare.helpers import hexed, records, shaped
 from tests.rules.helpers import GO_IN_SR, PROCEED, REVERSE, STOP_IN_SR, TRIP, p, source, user
 
 
+def bare(data):
+    return Telegram(None, None, user=data)
+
+
 def lines(a, b):
-    return [str(difference) for difference in compare(Specimen(a), Specimen(b)).differences]
+    return [str(difference) for difference in compare(bare(a), bare(b)).differences]
 
 
 def gradients(*slopes):
@@ -39,7 +44,7 @@ def test_packets_are_lined_up():
     moved, changed = lines(a, user(PROCEED, gradients(1), GO_IN_SR))
     assert moved.endswith("moved to packets[2]")
     assert changed.startswith("packets[0].Q_SRSTOP: stop")
-    assert "another order" in str(compare(Specimen(a), Specimen(user(PROCEED, STOP_IN_SR, gradients(1)))))
+    assert "another order" in str(compare(bare(a), bare(user(PROCEED, STOP_IN_SR, gradients(1)))))
 
 
 def test_packets_of_one_number_keep_their_direction_and_likeness():
@@ -77,7 +82,7 @@ def test_a_flipped_bit_is_other_content_unless_it_is_fill(outside):
         end = decoded.bits - len(decoded.fill)
         for bit in {end - 1, min(end, decoded.bits - 1), *generator.sample(range(end), 8)}:
             flipped = (int.from_bytes(data) ^ 1 << 8 * len(data) - 1 - bit).to_bytes(len(data))
-            verdict = compare(Specimen(data), Specimen(flipped)).verdict
+            verdict = compare(bare(data), bare(flipped)).verdict
             assert verdict == ("other content" if bit < end else "same content")
 
 
@@ -89,7 +94,7 @@ def test_bits_that_cannot_be_read_are_not_fill(damage):
 
 
 def test_swapped_entries_of_one_balise_are_differences():
-    stop, go, other = (Specimen(data) for data in (user(TRIP), user(PROCEED), user(NID_BG=1)))
+    stop, go, other = (bare(data) for data in (user(TRIP), user(PROCEED), user(NID_BG=1)))
     assert [pair.verdict for pair in diff([stop, go, other], [other, go, stop])] == [
         "other content",
         "other content",

@@ -2,9 +2,9 @@ import json
 
 import pytest
 
+from balise import Capture, compare_with_design, read_design
 from balise.base.errors import Place
 from balise.coding import shape_all
-from balise.compare.design import Capture, compare_with_design, read_design
 from tests.compare.helpers import hexed, records, rules, save_rows
 from tests.rules.helpers import PROCEED, TRIP, p, source, user
 

@@ -8,8 +8,8 @@ import zlib
 
 import pytest
 
+from balise import read_design
 from balise.base.errors import InputError
-from balise.compare.design import read_design
 from balise.files.formats.manifest import checksums, read_manifest, render_manifest
 from balise.files.formats.readback import ReadbackRow, read_readback, render_readback
 from balise.files.source import Source

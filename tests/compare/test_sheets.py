@@ -11,6 +11,7 @@ import pytest
 
 import leu
 from balise.compare.pack import due_rows
+from balise.files.formats.manifest import read_manifest
 from leu.examples import FOLDER
 from leu.pack.contents import readback_rows
 from tests.compare.helpers import records, rules
@@ -236,7 +237,7 @@ def test_the_logic_gives_the_rows_that_the_leu_core_gave(verify, tmp_path, name)
     written = [
         row._replace(state=row.state.replace("white + red", "red + white")) for row in readback_rows(site)
     ]
-    assert sorted(due_rows(pack / "manifest.json")) == sorted(written)
+    assert sorted(due_rows(read_manifest(pack), pack / "manifest.json")) == sorted(written)
     for encoding in ("utf-8", "cp1250", "ascii"):
         assert verify(as_csv(filled_in(pack), encoding), pack=pack).exit_code == 0
 

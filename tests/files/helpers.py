@@ -3,6 +3,7 @@ import random
 
 from balise.coding import shape_many
 from balise.files import read_telegrams
+from balise.telegram import Telegram
 
 BITS = {27: 210, 43: 341, 104: 830, 128: 1023}
 
@@ -45,6 +46,10 @@ def flipped(data, *positions):
 
 def wrapped(text, width):
     return "\n".join(text[start : start + width] for start in range(0, len(text), width))
+
+
+def entry(user, shaped, name=""):
+    return Telegram(None, None, name, user, shaped)
 
 
 def read(*inputs, layout=None):

@@ -7,10 +7,21 @@ import pytest
 from hypothesis import given, strategies as st
 
 from balise.base.errors import InputError
-from balise.files import FORMATS, LAYOUTS, Entry, render
-from tests.files.helpers import LONG, LONG_USER, SHORT, SHORT_USER, flipped, hexed, outcome, read, wrapped
+from balise.files import FORMATS, LAYOUTS, render
+from tests.files.helpers import (
+    LONG,
+    LONG_USER,
+    SHORT,
+    SHORT_USER,
+    entry,
+    flipped,
+    hexed,
+    outcome,
+    read,
+    wrapped,
+)
 
-PAIRS = [Entry(LONG_USER, LONG, "one"), Entry(SHORT_USER, SHORT, "two")]
+PAIRS = [entry(LONG_USER, LONG, "one"), entry(SHORT_USER, SHORT, "two")]
 
 
 def written(format, entries=PAIRS):
@@ -54,7 +65,7 @@ def test_written_files_match_the_samples(samples):
     by_name = {path.name: path for path in samples}
 
     def both(name, format):
-        entries = [Entry(each.user, each.shaped) for each in read(by_name[name])]
+        entries = [entry(each.user, each.shaped) for each in read(by_name[name])]
         return written(format, entries), by_name[name].read_bytes()
 
     for name, format, start in [
@@ -79,7 +90,7 @@ def test_what_is_written_reads_back(reading, format):
 
 @pytest.mark.parametrize("format", ["hex", "base64", "bits", "crc", "csv", "jsonl"])
 def test_bare_user_data_reads_back(reading, format):
-    assert reading(written(format, [Entry(LONG_USER, None), Entry(SHORT_USER, None)])) == [
+    assert reading(written(format, [entry(LONG_USER, None), entry(SHORT_USER, None)])) == [
         LONG_USER,
         SHORT_USER,
     ]
@@ -88,7 +99,7 @@ def test_bare_user_data_reads_back(reading, format):
 @pytest.mark.parametrize("format", ["tlg", "tgm"])
 def test_user_data_is_not_written_as_a_telegram(format):
     with pytest.raises(InputError, match="balise shape"):
-        written(format, [Entry(LONG_USER, None)])
+        written(format, [entry(LONG_USER, None)])
 
 
 def test_crc_is_xmodem_high_byte_first():

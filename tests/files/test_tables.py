@@ -8,9 +8,9 @@ import zipfile
 import pytest
 
 from balise.base.errors import InputError
-from balise.files import Entry, render, tables
+from balise.files import render, tables
 from balise.files.source import Source
-from tests.files.helpers import LONG, LONG_USER, SHORT, SHORT_USER, b64, hexed, outcome, read, wrapped
+from tests.files.helpers import LONG, LONG_USER, SHORT, SHORT_USER, b64, entry, hexed, outcome, read, wrapped
 
 ROWS = [
     ["Telegrams of station North, 2020"],
@@ -134,10 +134,10 @@ def test_workbook_cells_that_lost_their_digits(reading):
 @pytest.mark.parametrize("name", ["=1+1", "+x", "@SUM(A1)", "-1", "'quoted"])
 def test_a_name_never_becomes_a_formula(saved, name):
     openpyxl = pytest.importorskip("openpyxl")
-    path = saved(b"".join(render([Entry(LONG_USER, LONG, name)], "xlsx")), "out.xlsx")
+    path = saved(b"".join(render([entry(LONG_USER, LONG, name)], "xlsx")), "out.xlsx")
     assert {cell.data_type for row in openpyxl.load_workbook(path).active for cell in row} == {"s"}
     assert read(path)[0].name == name
-    assert name.encode() not in b"".join(render([Entry(LONG_USER, LONG, name)], "csv"))
+    assert name.encode() not in b"".join(render([entry(LONG_USER, LONG, name)], "csv"))
 
 
 def test_unreadable_workbooks(reading, monkeypatch):

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from balise.base.errors import quote
 from balise.base.findings import Finding
-from balise.files.records import Entry, in_batches
+from balise.files.batches import in_batches
+from balise.telegram import Telegram
 
 _ERROR_CODES = {
     "5": "bad input",
@@ -27,10 +28,10 @@ def error_code_finding(code: str) -> tuple[Finding, ...]:
     )
 
 
-def write(entries: Iterable[Entry]) -> Iterator[bytes]:
+def write(telegrams: Iterable[Telegram]) -> Iterator[bytes]:
     """Names are left out, as the layout has no column for them. So no cell can be a formula."""
     header = "deshaped;shaped;errorcode\n"
-    for batch in in_batches(entries):
-        rows = "".join(f"{(user or b'').hex()};{(shaped or b'').hex()};0\n" for user, shaped, _ in batch)
+    for batch in in_batches(telegrams):
+        rows = "".join(f"{(one.user or b'').hex()};{(one.shaped or b'').hex()};0\n" for one in batch)
         yield (header + rows.upper()).encode()
         header = ""

@@ -1,26 +1,28 @@
 """Text made of directives such as `.TGML`: what `.tgm`, reader logs and the text with CRC lines share."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from binascii import crc_hqx
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
 from balise.base.errors import InputError, Place, quote
 from balise.base.findings import Finding
-from balise.files.records import Record, refused, unusable
 from balise.files.rows import strip_comment
 from balise.files.source import BLOCK, Source
 from balise.files.values import (
     KINDS,
     MAX_VALUE,
-    Value,
-    cut_value,
+    cut_user,
+    joined,
+    refused,
     resembles_value,
     split_digits,
-    to_record,
     to_value,
+    unusable,
 )
+from balise.telegram import Telegram
 
 TAGS = {27: "DATAS", 43: "TGMS", 104: "DATAL", 128: "TGML"}
 
@@ -47,7 +49,7 @@ class _Item(NamedTuple):
     text: str
 
 
-def read(source: Source) -> Iterator[Record]:
+def read(source: Source) -> Iterator[Telegram]:
     group = _Group(source.file)
     announced: _Item | None = None
     found = 0
@@ -74,7 +76,7 @@ def read(source: Source) -> Iterator[Record]:
     yield from _check_count(announced, found + bool(group.items), source)
 
 
-def _check_count(announced: _Item | None, found: int, source: Source) -> Iterator[Record]:
+def _check_count(announced: _Item | None, found: int, source: Source) -> Iterator[Telegram]:
     if announced and (number := re.match(r"\s*([0-9]{1,9})", announced.text)) and found < int(number[1]):
         cause = f".{announced.tag} announces {int(number[1])}, but {found} follow; the file may be cut short"
         yield refused(cause, source.place(announced.line))
@@ -122,49 +124,39 @@ class _Group:
     name: str = ""
     items: dict[str, _Item] = field(default_factory=dict)
 
-    def record(self) -> Record:
+    def record(self) -> Telegram:
         try:
-            values = {slot: self._value(item) for slot, item in self.items.items() if slot not in _COVERS}
-            findings = [
-                found for slot in _COVERS if slot in self.items for found in self._check_crc(slot, values)
-            ]
+            values = [self._value(item) for slot, item in self.items.items() if slot not in _COVERS]
+            findings = [found for slot in _COVERS if slot in self.items for found in self._check_crc(slot)]
         except InputError as error:
             return unusable(error)
         line = min(item.line for item in self.items.values())
-        record = to_record(list(values.values()), Place(self.file, line), self.name)
-        return record._replace(findings=(*record.findings, *findings))
+        return joined(values, self.name, findings)._replace(line=line)
 
-    def _value(self, item: _Item) -> Value:
+    def _value(self, item: _Item) -> Telegram:
         digits, size = split_digits(item.text[: 2 * MAX_VALUE], "hex"), _SIZES[item.tag]
         place = Place(self.file, item.line, f".{item.tag}")
-        may_be_cut = item.tag.startswith("DATA") and cut_value(digits)
+        may_be_cut = item.tag.startswith("DATA") and cut_user(digits)
         if not (digits.strays or digits.size == size or may_be_cut):
             raise InputError(f"{len(digits.text)} hex digits, where {KINDS[size]} has {2 * size}", place)
         return to_value(digits, place)
 
-    def _check_crc(self, slot: str, values: dict[str, Value]) -> Iterator[Finding]:
+    def _check_crc(self, slot: str) -> Iterator[Finding]:
         item = self.items[slot]
         place = Place(self.file, item.line, f".{slot}")
         given = split_digits(item.text[:80], "hex").text.upper()
-        if _COVERS[slot] not in values:
+        if _COVERS[slot] not in self.items:
             raise InputError("the data that this CRC covers is missing", place)
         if not re.fullmatch("[0-9A-F]{4}", given):
             raise InputError(f"{quote(item.text.strip())} is not a CRC of two bytes", place)
-        if given != (actual := crc16(values[_COVERS[slot]].written).hex().upper()):
+        digits = split_digits(self.items[_COVERS[slot]].text, "hex").text  # as written, padding and all
+        if given != (actual := crc16(bytes.fromhex(digits + "0" * (len(digits) % 2))).hex().upper()):
             yield Finding("crc", "error", f"the file gives {given}, but the data has {actual}", f".{slot}")
-
-
-@cache
-def _xmodem() -> Callable[[bytes], int]:
-    from crcmod.predefined import mkCrcFun
-
-    function: Callable[[bytes], int] = mkCrcFun("xmodem")
-    return function
 
 
 def crc16(data: bytes) -> bytes:
     """CRC-16/XMODEM, high byte first."""
-    return _xmodem()(data).to_bytes(2)
+    return crc_hqx(data, 0).to_bytes(2)
 
 
 def spaced(data: bytes) -> str:

@@ -6,10 +6,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from balise.base.errors import InputError, Place
-from balise.files.records import Record, unusable
 from balise.files.rows import Table
 from balise.files.source import Source
-from balise.files.values import BITS, parse_record
+from balise.files.values import BITS, read_value, unusable
+from balise.telegram import Telegram
 
 _ROW = re.compile(r"(?i)\s*(?:0x)?([0-9a-f]{4,16})(?::|(?=\s|$))(.*)")
 _GROUP = re.compile(r"(?i)[\s-]*((?:[0-9a-f]{2}){1,4})(?![^\s-])")
@@ -23,7 +23,7 @@ class _Row(NamedTuple):
     rest: str
 
 
-def read(source: Source) -> Iterator[Record]:
+def read(source: Source) -> Iterator[Telegram]:
     """Each offset 0 begins a telegram."""
     table, rows = Table(source, source.file), list[_Row]()
     for number, line in source.lines():
@@ -44,9 +44,9 @@ def read(source: Source) -> Iterator[Record]:
     table.finish()
 
 
-def _record(rows: list[_Row]) -> Record:
+def _record(rows: list[_Row]) -> Telegram:
     try:
-        return parse_record(_content(rows).hex(), rows[0].place, "hex")
+        return read_value(_content(rows).hex(), rows[0].place, "hex")
     except InputError as error:
         return unusable(error)
 

@@ -8,12 +8,12 @@ from typing import Any
 from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
 from balise.base.nodes import check_format
-from balise.files.records import Entry, Record, refused, unusable
 from balise.files.source import Source
-from balise.files.values import BITS, SIZES, Value, from_bytes, parse_record, parse_value, to_record
+from balise.files.values import BITS, SIZES, joined, parse_value, read_value, refused, unusable
+from balise.telegram import Telegram
 
 
-def read(source: Source) -> Iterator[Record]:
+def read(source: Source) -> Iterator[Telegram]:
     if not re.search(r"(?m)^\{.*\}\s*$", source.opening) or source.opening.lstrip().startswith("["):
         yield from _read_json(source.whole_text(), source.place())
         return
@@ -22,7 +22,7 @@ def read(source: Source) -> Iterator[Record]:
             yield from _read_json(line, source.place(number))
 
 
-def _read_json(text: str, place: Place) -> Iterator[Record]:
+def _read_json(text: str, place: Place) -> Iterator[Telegram]:
     try:
         node = _load(text, place)
         if isinstance(node, dict) and isinstance(node.get("telegrams"), list):
@@ -55,9 +55,9 @@ def _load(text: str, place: Place) -> Any:
         raise InputError("the JSON is nested too deeply, or holds a number that is too long", place) from None
 
 
-def _read_object(node: object, place: Place) -> Record:
+def _read_object(node: object, place: Place) -> Telegram:
     if isinstance(node, str):
-        return parse_record(node, place)
+        return read_value(node, place)
     if not isinstance(node, dict):
         return refused("expected an object with `shaped` or `user`", place)
     if node.get("error"):
@@ -71,21 +71,20 @@ def _read_object(node: object, place: Place) -> Record:
     if not values:
         hint = "; telegram source is for `balise encode`" if "header" in node else ""
         return refused(f"the object has neither `shaped` nor `user`{hint}", place)
-    record = to_record(values, place, _name(node))
-    return record._replace(findings=record.findings + _inherited(node, record))
+    return joined(values, _name(node), _inherited(node))
 
 
-def _value(node: dict[str, Any], key: str, place: Place) -> Value:
+def _value(node: dict[str, Any], key: str, place: Place) -> Telegram:
     if not isinstance(node[key], str):
         raise InputError("expected digits in quotes", place)
     is_hex = len(node[key]) in SIZES["hex"]  # as we write it, even if it holds only 0 and 1
     value = parse_value(node[key], place, "hex" if is_hex else None)
-    if value.is_shaped != (key == "shaped"):
-        raise InputError(f"has the length of {'a telegram' if value.is_shaped else 'user data'}", place)
-    if value.is_shaped and node.get("inverted") is True:  # printed upright; the inversion must not get lost
-        spare = 8 * len(value.data) - BITS[len(value.data)]
-        flipped = int.from_bytes(value.written) ^ ((1 << BITS[len(value.data)]) - 1) << spare
-        return from_bytes(flipped.to_bytes(len(value.data)))
+    if bool(value.shaped) != (key == "shaped"):
+        raise InputError(f"has the length of {'a telegram' if value.shaped else 'user data'}", place)
+    if value.shaped and node.get("inverted") is True:  # printed upright; the inversion must not get lost
+        from bitstring import Bits  # slow to import
+
+        return value._replace(shaped=(~Bits.from_bytes(value.shaped)[: BITS[len(value.shaped)]]).to_bytes())
     return value
 
 
@@ -95,17 +94,17 @@ def _name(node: dict[str, Any]) -> str:
     return node["name"] if isinstance(node.get("name"), str) else ""
 
 
-def _inherited(node: dict[str, Any], record: Record) -> tuple[Finding, ...]:
+def _inherited(node: dict[str, Any]) -> tuple[Finding, ...]:
     """Damage that was found when the record was printed, and that its values alone no longer show."""
     listed = node["findings"] if isinstance(node.get("findings"), list) else []
     rules = [found.get("rule") for found in listed if isinstance(found, dict)]
     lost = [rule for rule in ("crc", "user-data", "error-code") if rule in rules]
-    if record.shaped is None and isinstance(node.get("coding"), list):
+    if node.get("shaped") is None and isinstance(node.get("coding"), list):
         lost += [str(rule) for rule in node["coding"]]
     return tuple(Finding(rule, "error", "the record is marked as failing this check") for rule in lost)
 
 
-def write(entries: Iterable[Entry]) -> Iterator[bytes]:
-    for user, shaped, name in entries:
-        values = {"user": user and user.hex().upper(), "shaped": shaped and shaped.hex().upper()}
-        yield json.dumps({"name": name, **values}).encode() + b"\n"
+def write(telegrams: Iterable[Telegram]) -> Iterator[bytes]:
+    """Without the place, so that the same telegrams always give the same bytes."""
+    for record in map(Telegram.to_json, telegrams):
+        yield json.dumps({key: record[key] for key in ("name", "user", "shaped")}).encode() + b"\n"

@@ -4,11 +4,12 @@ import binascii
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from operator import attrgetter
 
 from balise.base.errors import InputError
 from balise.files import bulk
+from balise.files.batches import in_batches
 from balise.files.cut import bits_of
-from balise.files.records import Entry, Record, in_batches, unusable
 from balise.files.rows import Table
 from balise.files.source import Source
 from balise.files.tables import DELIMITERS, RowJoiner, find_delimiter, is_delimiter_hint, split_cells
@@ -16,8 +17,10 @@ from balise.files.values import (
     BITS,
     is_spreadsheet_number,
     resembles_value,
+    unusable,
 )
 from balise.files.wrapping import REACH, Paragraph, Piece
+from balise.telegram import Telegram
 
 # "#3;..." and a spreadsheet's "#N/A" are rows, and "//" may also begin base64.
 _COMMENT_LINE = (
@@ -26,7 +29,7 @@ _COMMENT_LINE = (
 )
 
 
-def read(source: Source, notation: str | None = None) -> Iterator[Record]:
+def read(source: Source, notation: str | None = None) -> Iterator[Telegram]:
     return chain.from_iterable(_Reader(source, notation).stretches())
 
 
@@ -39,7 +42,7 @@ class _Reader:
         self._table = Table(source, source.file, notation)
         self._paragraph = Paragraph(source.file, notation)
 
-    def stretches(self) -> Iterator[Iterable[Record]]:
+    def stretches(self) -> Iterator[Iterable[Telegram]]:
         try:
             for first, lines in self._source.blocks():
                 yield from self._read_block(first, lines)
@@ -51,20 +54,18 @@ class _Reader:
         self._table.finish()
         self._joiner.finish()
 
-    def _read_block(self, first: int, lines: list[str]) -> Iterator[Iterable[Record]]:
+    def _read_block(self, first: int, lines: list[str]) -> Iterator[Iterable[Telegram]]:
         """Clean lines go in bulk. Not so the edges of a block, which may be part of something wrapped."""
         start, end = 2 * REACH, len(lines) - REACH
         yield list(self._read_lines(first, lines[:start]))
         is_worth_trying = end > start and not self._joiner.is_open and self._table.has_only_values
         if is_worth_trying and (columns := bulk.clean_columns(lines[REACH:], self._notation)):
             yield self._close_paragraph()
-            yield bulk.to_records(
-                [column[REACH:-REACH] for column in columns], self._source.file, first + start
-            )
+            yield bulk.joineds([column[REACH:-REACH] for column in columns], self._source.file, first + start)
             start = end
         yield list(self._read_lines(first + start, lines[start:]))
 
-    def _read_lines(self, first: int, lines: list[str]) -> Iterator[Record]:
+    def _read_lines(self, first: int, lines: list[str]) -> Iterator[Telegram]:
         for number, line in enumerate(lines, first):
             if not (line.strip(" \t;,") or self._paragraph.pieces or self._joiner.is_open):
                 continue
@@ -80,10 +81,10 @@ class _Reader:
                 yield from self._close_paragraph()
                 yield from self._read_row(*row)
 
-    def _close_paragraph(self) -> list[Record]:
+    def _close_paragraph(self) -> list[Telegram]:
         return list(self._take(self._paragraph.close()))
 
-    def _take(self, results: Iterable[Record | Piece]) -> Iterator[Record]:
+    def _take(self, results: Iterable[Telegram | Piece]) -> Iterator[Telegram]:
         for result in results:
             if isinstance(result, Piece):
                 yield from self._read_row(result.line, result.text)
@@ -91,7 +92,7 @@ class _Reader:
                 yield from self._table.begin([result.name])
                 yield result
 
-    def _read_row(self, number: int, row: str) -> Iterator[Record]:
+    def _read_row(self, number: int, row: str) -> Iterator[Telegram]:
         if not _is_comment(row) and not is_delimiter_hint(row):
             yield from self._table.read(self._split(row), self._source.place(number))
 
@@ -111,16 +112,16 @@ def _is_comment(line: str) -> bool:
     return text.startswith(("#", "//")) and bool(re.match(_COMMENT_LINE, text))
 
 
-def write_hex(entries: Iterable[Entry]) -> Iterator[bytes]:
-    for batch in in_batches(entries):
-        yield bulk.hex_lines([entry.shaped or entry.value for entry in batch])
+def write_hex(telegrams: Iterable[Telegram]) -> Iterator[bytes]:
+    for batch in in_batches(telegrams):
+        yield b"\n".join([*map(binascii.b2a_hex, map(attrgetter("value"), batch)), b""]).upper()
 
 
-def write_base64(entries: Iterable[Entry]) -> Iterator[bytes]:
-    for batch in in_batches(entries):
-        yield b"".join(binascii.b2a_base64(entry.value) for entry in batch)
+def write_base64(telegrams: Iterable[Telegram]) -> Iterator[bytes]:
+    for batch in in_batches(telegrams):
+        yield b"".join(binascii.b2a_base64(telegram.value) for telegram in batch)
 
 
-def write_bits(entries: Iterable[Entry]) -> Iterator[bytes]:
-    for entry in entries:
-        yield bits_of(entry.value)[: BITS[len(entry.value)]].encode() + b"\n"
+def write_bits(telegrams: Iterable[Telegram]) -> Iterator[bytes]:
+    for telegram in telegrams:
+        yield bits_of(telegram.value)[: BITS[len(telegram.value)]].encode() + b"\n"

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Iterator
 
-from balise.files.records import Record, refused
 from balise.files.source import Source
-from balise.files.values import parse_record, resembles_value
+from balise.files.values import read_value, refused, resembles_value
+from balise.telegram import Telegram
 
 # A key, its entry number, and its value with the lines of digits that continue it; or any other line.
 _LINE = r"(?m)^[ \t]*(?:(\w+)(?:\( *([0-9]{1,9}) *\))?[ \t]*=(.*(?:\n[0-9A-Fa-f \t]+$)*)|(.+))"
 
 
-def read(source: Source) -> Iterator[Record]:
+def read(source: Source) -> Iterator[Telegram]:
     text = source.whole_text()
     source.note("its CRC fields are not understood, and were not checked")
     names: dict[str, str] = {}
@@ -27,7 +27,8 @@ def read(source: Source) -> Iterator[Record]:
             announced += int(value)
         elif key == "TELEGRAM":
             found += 1
-            yield parse_record(value, source.place(line), "hex", names.get(number, ""))
+            telegram = read_value(value, source.place(line), "hex")
+            yield telegram if telegram.error else telegram._replace(name=names.get(number, ""))
         elif resembles_value(value if len(value) >= 54 else other.partition("#")[0]):
             yield refused("this looks like a telegram, but no TELEGRAM(n)= introduces it", source.place(line))
     if found < announced:

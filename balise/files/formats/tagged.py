@@ -3,21 +3,21 @@
 import re
 from collections.abc import Iterator
 
-from balise.files.records import Record, refused
 from balise.files.source import Source
-from balise.files.values import parse_record, resembles_value
+from balise.files.values import read_value, refused, resembles_value
+from balise.telegram import Telegram
 
 _PART = r"(?is)<!--.*?(?:-->|\Z)|(<Transport_Tele\b[^<>]*>)([^<]*)(</Transport_Tele\s*>)?|<[^<>]*>|([^<]+)"
 
 
-def read(source: Source) -> Iterator[Record]:
+def read(source: Source) -> Iterator[Telegram]:
     text = source.whole_text()
     line, position = 1, 0
     for match in re.finditer(_PART, text):
         line, position = line + text.count("\n", position, match.start()), match.start()
         opening, content, closing, other = match.groups("")
         if closing:
-            yield parse_record(content, source.place(line), "hex")
+            yield read_value(content, source.place(line), "hex")
         elif opening:
             yield refused("<Transport_Tele> is not closed; the file may be cut short", source.place(line))
         elif resembles_value(re.sub("#.*", "", other).strip()):

@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Iterator
 
 from balise.files.formats.directives import TAGS, spaced, with_count
-from balise.files.records import Entry
+from balise.telegram import Telegram
 
 # Number, revision, date and author stay empty, so that the same telegrams always give the same bytes.
 _HEADER = ".FILETYPE Encoded_Telegrams\n.KEYWORD BALISE \n.DOCNUM\n.REV\n.DATE\n.AUTHOR\n.NROFTGMS {count}\n"
 
 
-def write(entries: Iterable[Entry]) -> Iterator[bytes]:
-    return with_count(_HEADER, (_block(entry.value) for entry in entries))
+def write(telegrams: Iterable[Telegram]) -> Iterator[bytes]:
+    return with_count(_HEADER, (_block(telegram.value) for telegram in telegrams))
 
 
 def _block(shaped: bytes) -> str:

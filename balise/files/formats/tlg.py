@@ -3,20 +3,20 @@
 from collections.abc import Iterable, Iterator
 
 from balise.base.errors import InputError
-from balise.files.records import Entry, Record
 from balise.files.source import Source
-from balise.files.values import SHAPED_SIZES, from_bytes, to_record
+from balise.files.values import SHAPED_SIZES, from_bytes
+from balise.telegram import Telegram
 
 
-def read(source: Source) -> Iterator[Record]:
+def read(source: Source) -> Iterator[Telegram]:
     data = source.whole_bytes()
     if len(data) not in SHAPED_SIZES:
         raise InputError(f"not a raw telegram: {len(data)} bytes, where one has 128 or 43", source.place())
-    yield to_record([from_bytes(data)], source.place())
+    yield from_bytes(data, source.place())
 
 
-def write(entries: Iterable[Entry]) -> Iterator[bytes]:
-    remaining = iter(entries)
+def write(telegrams: Iterable[Telegram]) -> Iterator[bytes]:
+    remaining = iter(telegrams)
     first = next(remaining, None)
     if next(remaining, None):
         raise InputError(

@@ -9,16 +9,16 @@ from typing import Any
 
 from balise.base.errors import InputError, Place, missing_extra, one_line
 from balise.base.writing import as_cell
-from balise.files.records import Entry, Record
 from balise.files.rows import Table
 from balise.files.source import Rows, Source
+from balise.telegram import Telegram
 
 MAX_UNPACKED = 256 * 2**20
 MAX_ROWS = 2**20  # what a tab can hold
 _PURPOSE = "a workbook"
 
 
-def read(source: Source) -> Iterator[Record]:
+def read(source: Source) -> Iterator[Telegram]:
     """The telegrams of every tab. The line is the row."""
     for title, rows in source.tabs:
         file = source.tab_file(title)
@@ -80,20 +80,18 @@ def _as_text(value: object) -> str:
     return "" if value is None else str(value).strip()
 
 
-def write(entries: Iterable[Entry]) -> Iterator[bytes]:
+def write(telegrams: Iterable[Telegram]) -> Iterator[bytes]:
     try:
         from openpyxl import Workbook
     except ImportError:
         raise missing_extra("workbook", _PURPOSE) from None
-    rows = list(islice(entries, MAX_ROWS))
+    rows = list(islice(telegrams, MAX_ROWS))
     if len(rows) == MAX_ROWS:
         raise InputError(f"a sheet holds at most {MAX_ROWS - 1} telegrams")
     book = Workbook(write_only=True)
     sheet = book.create_sheet("Telegrams")
     sheet.append(["name", "user data", "shaped"])
-    for user, shaped, name in rows:
-        sheet.append(
-            [as_cell(one_line(name)) or None, user and user.hex().upper(), shaped and shaped.hex().upper()]
-        )
+    for record in map(Telegram.to_json, rows):
+        sheet.append([as_cell(one_line(str(record["name"]))) or None, record["user"], record["shaped"]])
     book.save(data := io.BytesIO())
     yield data.getvalue()
