@@ -115,7 +115,7 @@ function showTelegram(name, telegram) {
     return part;
   });
   $("#telegram-title").textContent = `Telegram at ${name}: ${telegram.entry}`;
-  $("#telegram").replaceChildren(element("code", telegram.hex), ...parts);
+  $("#telegram").replaceChildren(element("code", telegram.shaped), ...parts);
 }
 
 function addToLog(entries) {

@@ -21,8 +21,8 @@ def _decoded(telegram: DesignedTelegram) -> dict[str, object]:
     header = [field for field in decoded.fields if field.bit < decoded.packets[0].bit]
     parts = [("Header", header), *((f"{p.nid} {p.name}", p.fields) for p in decoded.packets[:-1])]
     return {
+        **telegram.to_json(),
         "entry": telegram.role,
-        "hex": telegram.shaped.hex().upper(),
         "parts": [
             {"title": title, "fields": [(field.name, str(field.raw), field.meaning) for field in fields]}
             for title, fields in parts
