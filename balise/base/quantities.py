@@ -19,18 +19,24 @@ _SPELLINGS = {
     "s/s": "hz", "ks/s": "khz", "ms/s": "mhz", "gs/s": "ghz",
 }  # fmt: skip
 _NUMBER = r"[-+]?(?:[0-9]{1,3}(?: [0-9]{3}){1,5}|[0-9]{1,20})(?:[.,][0-9]{1,20})?"
-_QUANTITY = re.compile(rf"({_NUMBER}) ?([^\d\s.,+-].*)?")
+_SCIENTIFIC = r"[-+]?(?:[0-9]{1,60}(?:[.,][0-9]{0,60})?|\.[0-9]{1,60})(?:[eE][-+]?[0-9]{1,2})?"
+_UNIT = r" ?([^\d\s.,+-].*)?"
 _KILOMETRE_POST = re.compile(rf"km ?({_NUMBER})", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _INTEGER = re.compile(r"[-+]?[0-9]{1,40}|0[xX][0-9a-fA-F]{1,40}|0[bB][01]{1,128}")
 
 
-def split_quantity(text: object, place: Place = NOWHERE) -> tuple[Fraction, str] | None:
-    """A number and its unit in lower case ("" if it has none), or None if `text` is no quantity."""
+def split_quantity(
+    text: object, place: Place = NOWHERE, *, scientific: bool = False
+) -> tuple[Fraction, str] | None:
+    """A number and its unit in lower case ("" if it has none), or None if `text` is no quantity.
+
+    `scientific` also takes 2.4e6, .5 and 5., which in a design are more likely slips.
+    """
     typed = " ".join(str(text).replace("−", "-").split())
     if post := _KILOMETRE_POST.fullmatch(typed):
         number, unit = post[1], "km"
-    elif match := _QUANTITY.fullmatch(typed):
+    elif match := re.fullmatch(f"({_SCIENTIFIC if scientific else _NUMBER}){_UNIT}", typed):
         number, unit = match[1], (match[2] or "").replace(" ", "").lower()
     else:
         return None

@@ -1,5 +1,6 @@
 from fractions import Fraction
 
+import click
 import pytest
 from hypothesis import given, strategies as st
 
@@ -11,6 +12,7 @@ from balise.base.quantities import (
     parse_switch,
     split_quantity,
 )
+from balise.cli.quantity import FREQUENCY, OFFSET, TIME
 
 
 @pytest.mark.parametrize(
@@ -92,3 +94,22 @@ def test_what_is_printed_reads_back_exactly(billionths):
 
 def test_the_largest_number_is_printed_exactly():
     assert format_quantity(Fraction(10**29 - 1, 10**9)) == "9" * 20 + "." + "9" * 9
+
+
+@pytest.mark.parametrize(
+    ("option", "text", "value"),
+    [
+        (FREQUENCY, "2.4e6", 2.4e6), (FREQUENCY, "2,4 MSa/s", 2.4e6), (FREQUENCY, "10M", 1e7),
+        (FREQUENCY, "20 MS/s", 2e7), (FREQUENCY, "1 0 000 S/s", 1e4), (FREQUENCY, "−175kHz", -175e3),
+        (TIME, ".5s", 0.5), (TIME, "5.E-1 S", 0.5), (TIME, "1µs", 1e-6), (TIME, "0", 0),
+        (OFFSET, "-2.5%", -25e3),
+    ],
+)  # fmt: skip
+def test_an_option_also_takes_what_instruments_print(option, text, value):
+    assert option.convert(text, None, None) == value
+
+
+@pytest.mark.parametrize("text", ["5", "5 m", "1e999s", "1,250ms", "", "km 5"])
+def test_refused_options(text):
+    with pytest.raises(click.BadParameter):
+        TIME.convert(text, None, None)
