@@ -46,13 +46,39 @@ class BaliseError(Exception):
 
 
 class InputError(BaliseError):
-    """The input or the call is unusable."""
+    """The input or the call is unusable. `others` are the further errors of the same telegram source."""
+
+    others: tuple["InputError", ...] = ()
 
 
 class CheckError(BaliseError):
     """The input was understood, and a check on it failed."""
 
     status = 1
+
+
+class ErrorList(list[InputError]):
+    """`with errors:` notes an InputError, and goes on after the block."""
+
+    _MOST = 100
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> bool:
+        if not isinstance(error, InputError):
+            return False
+        if len(self) >= self._MOST:
+            self.append(InputError("too many errors; the rest is not checked", Place(self[0].place.file)))
+            self.raise_first()
+        self.append(error)
+        return True
+
+    def raise_first(self) -> None:
+        if self:
+            first, *others = {error.args: error for error in self}.values()  # a YAML alias repeats its errors
+            first.others = tuple(others)
+            raise first from None
 
 
 def one_line(text: str) -> str:
@@ -73,17 +99,20 @@ def first_few(items: Sequence[object], most: int) -> str:
     return ", ".join(map(str, items[:most])) + ", ..." * (len(items) > most)
 
 
-def suggest(name: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown name: the nearest known one, or a short list of them."""
+def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The one of `known` for which `name` may be a slip."""
     from difflib import get_close_matches
 
     names = {choice.casefold(): choice for choice in known}
-    if near := get_close_matches(name.casefold()[:80], names, n=1):
-        return f"; did you mean {names[near[0]]}?"
-    if not names:
-        return ""
-    listed = list(names.values())
-    return f"; expected {first_few(listed, 12)}"
+    return next((names[near] for near in get_close_matches(name.casefold()[:80], names, 1, cutoff)), None)
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known one, or a short list of them."""
+    listed = list({choice.casefold(): choice for choice in known}.values())
+    if (near := nearest(name, listed)) is not None:
+        return f"; did you mean {near}?"
+    return f"; expected {first_few(listed, 12)}" if listed else ""
 
 
 def missing_extra(extra: str, purpose: str) -> InputError:

@@ -5,11 +5,12 @@ The checks also take ordinary dicts, lists, strings and numbers, as a program pa
 
 import warnings
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from itertools import chain
 from typing import Any
 from unicodedata import normalize
 
-from balise.base.errors import NOWHERE, InputError, Place, quote, suggest
+from balise.base.errors import NOWHERE, ErrorList, InputError, Place, quote, suggest
 from balise.base.quantities import parse_integer
 
 
@@ -96,16 +97,23 @@ def folded(name: str) -> str:
     return normalize("NFKC", name).casefold().strip()
 
 
-def match_keys(node: object, known: Iterable[str], place: Place = NOWHERE, kind: str = "key") -> Map:
-    """`node` with its keys spelt as in `known`. An unknown key, or one given twice, is an error."""
+def match_keys(
+    node: object,
+    known: Iterable[str],
+    place: Place = NOWHERE,
+    kind: str = "key",
+    errors: ErrorList | None = None,
+) -> Map:
+    """`node` with its keys spelt as in `known`. An unknown or repeated key is raised, or goes to `errors`."""
     choices, matched = list(known), Map()
     matched.place = place_of(node, place)
     for key, value in as_map(node, place).items():
-        where = place_of(key, matched.place.inside(str(key)))
-        name = match_name(key, choices, kind, where)
-        if name in matched:
-            raise InputError(f"{name} is given twice", where)
-        matched[name] = value
+        with nullcontext() if errors is None else errors:
+            where = place_of(key, matched.place.inside(str(key)))
+            name = match_name(key, choices, kind, where)
+            if name in matched:
+                raise InputError(f"{name} is given twice", where)
+            matched[name] = value
     return matched
 
 

@@ -29,7 +29,7 @@ def command(
     """Encode telegram source into shaped telegrams.
 
     SOURCE is a YAML or JSON file, or - for standard input; `balise describe 12` prints a template. Each
-    telegram is checked against the rules. If one is refused, nothing is written.
+    telegram is checked against the rules. If one is refused, its errors are listed and nothing is written.
 
     \b
     Examples:
@@ -40,7 +40,8 @@ def command(
     for source in sources:
         for result in read_checked(source, allow_invalid=allow_invalid, disabled=rules):
             if isinstance(result, InputError):
-                tally.error(result)
+                for error in (result, *result.others):
+                    tally.error(error)
                 continue
             telegrams.append(result.encoded)
             for place, finding in result.findings:  # an error comes only with --allow-invalid

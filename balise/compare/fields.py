@@ -58,11 +58,13 @@ def differences(a: Decoded, b: Decoded) -> list[Difference]:
 
 
 def _rest(decoded: Decoded) -> str:
+    from bitstring import Bits  # costs 40 ms, which `verify` should not pay
+
     if decoded.damage is None:
         return "none"
-    fill = decoded.fill
-    digits = f"{int(fill + '0' * (-len(fill) % 4), 2):0{-(-len(fill) // 4)}X}" if fill else "nothing"
-    return f"{digits} from bit {decoded.bits - len(fill)}"
+    fill = Bits(bin=decoded.fill)
+    digits = (fill + Bits.from_zeros(-len(fill) % 4)).hex.upper()
+    return f"{digits or 'nothing'} from bit {decoded.bits - len(fill)}"
 
 
 def _line_up(a: Sequence[Packet], b: Sequence[Packet]) -> dict[int, int]:

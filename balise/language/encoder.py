@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from balise.base.errors import NOWHERE, InputError, Place
+from balise.base.errors import NOWHERE, ErrorList, InputError, Place, nearest
 from balise.base.findings import Finding
 from balise.base.nodes import as_list, as_map, as_text, check_format, match_keys, match_name, place_of
 from balise.base.quantities import parse_switch
@@ -27,38 +27,60 @@ class Encoded(NamedTuple):
 def encode_node(node: object, *, allow_invalid: bool = False) -> Encoded:
     """Encode one telegram, given as nodes of a YAML file or as plain dicts, lists, strings and integers.
 
-    What the language forbids is an InputError unless `allow_invalid`. The rules of balise.rules are not run.
+    What the language forbids is an InputError unless `allow_invalid`: the first, with the rest as `others`.
+    The rules of balise.rules are not run.
     """
-    place = place_of(node, NOWHERE)
+    place, errors = place_of(node, NOWHERE), ErrorList()
     check_format(node, FORMAT, place)
-    source = match_keys(node, KEYS, place)
+    source = match_keys(node, KEYS, place, errors=errors)
     places = {key: place_of(source.get(key), place.inside(key)) for key in KEYS}
     for key, advice in (("header", ""), ("packets", "; write packets: [] for a telegram without any")):
-        if key not in source:
-            raise InputError(f"{key} is missing{advice}", places[key])
+        if key not in source and all(nearest(str(other), KEYS) != key for other in as_map(node)):
+            errors.append(InputError(f"{key} is missing{advice}", places[key]))
+    pieces: list[Piece] = []
+    ended = True  # for all that is known while the packets cannot be read
+    if "header" in source:
+        with errors:
+            pieces, ended = _content(source, places, allow_invalid, errors)
+    with errors:
+        wants_end = parse_switch(as_text(source.get("end", "yes"), places["end"]), places["end"])
+        if not wants_end:
+            refuse_invalid("a telegram must end with packet 255", places["end"], allow_invalid or ended)
+        elif not ended:
+            pieces.append((8, END))
+    used = sum(width for width, _ in pieces)
+    with errors:
+        room = _length(source, 0 if errors else used, places) - used
+        if not errors and not wants_end and "fill" not in source and room >= 8:
+            raise InputError("the usual fill of ones would read as packet 255; give a fill", places["end"])
+    with errors:
+        pieces += _fill(source.get("fill", "ones"), None if errors else room, places["fill"])
+    with errors:
+        name = as_text(source.get("name", ""), places["name"])
+    errors.raise_first()
+    return Encoded(name, _pack(pieces), place)
+
+
+def _content(
+    source: Mapping[str, object], places: Mapping[str, Place], allow_invalid: bool, errors: ErrorList
+) -> tuple[list[Piece], bool]:
+    """The header and the packets, and whether the last of them is packet 255."""
     m_version, where = _m_version(source["header"], places["header"])
     version = version_of(m_version) or _nearest_version(m_version, where, allow_invalid)
-    pieces = PacketWriter(version.header, version, allow_invalid).write(source["header"], places["header"])
+    pieces = PacketWriter(version.header, version, allow_invalid, errors).write(
+        source["header"], places["header"]
+    )
     newer = m_version > version.m_version  # its unknown packets are skipped, not refused (3.17.3.11)
     ended = False
-    for index, packet in enumerate(as_list(source["packets"], places["packets"])):
+    for index, packet in enumerate(as_list(source.get("packets", ()), places["packets"])):
         where = place_of(packet, places["packets"].inside(index))
-        if ended:
-            refuse_invalid("no train reads a packet after packet 255", where, allow_invalid)
-        layout = _layout(packet, where, version, allow_invalid or newer)
-        pieces += PacketWriter(layout, version, allow_invalid).write(packet, where)
-        ended = layout.nid == END
-    wants_end = parse_switch(as_text(source.get("end", "yes"), places["end"]), places["end"])
-    if not wants_end:
-        refuse_invalid("a telegram must end with packet 255", places["end"], allow_invalid or ended)
-    elif not ended:
-        pieces.append(Piece(8, END))
-    used = sum(piece.width for piece in pieces)
-    room = _length(source, used, places) - used
-    if not wants_end and "fill" not in source and room >= 8:
-        raise InputError("the usual fill of ones would read as packet 255; give a fill", places["end"])
-    pieces += _fill(source.get("fill", "ones"), room, places["fill"])
-    return Encoded(as_text(source.get("name", ""), places["name"]), _pack(pieces), place)
+        with errors:
+            if ended:
+                refuse_invalid("no train reads a packet after packet 255", where, allow_invalid)
+            layout = _layout(packet, where, version, allow_invalid or newer)
+            pieces += PacketWriter(layout, version, allow_invalid, errors).write(packet, where)
+            ended = layout.nid == END
+    return pieces, ended
 
 
 def source_warnings(node: object) -> Iterator[tuple[Place, Finding]]:
@@ -71,11 +93,8 @@ def _peek(node: object, names: tuple[str, ...], place: Place) -> tuple[object, P
     for key, value in as_map(node, place).items():
         if str(key).strip().upper() in map(str.upper, names):
             return value, place_of(value, place.inside(str(key)))
-    from difflib import get_close_matches
-
-    keys = {str(key).upper(): str(key) for key in as_map(node, place)}
-    near = get_close_matches(names[0].upper(), keys, n=1, cutoff=0.75)
-    advice = f"; is {keys[near[0]]} a slip for it?" if near else ""
+    near = nearest(names[0], map(str, as_map(node)), cutoff=0.75)
+    advice = f"; is {near} a slip for it?" if near else ""
     raise InputError(f"{names[0]} is missing{advice}", place.inside(names[0]))
 
 
@@ -122,18 +141,19 @@ def _length(source: Mapping[str, object], used: int, places: Mapping[str, Place]
     return room
 
 
-def _fill(node: object, room: int, place: Place) -> list[Piece]:
+def _fill(node: object, room: int | None, place: Place) -> list[Piece]:
+    """`room` is None while other errors leave it unknown."""
     text = as_text(node, place).strip()
     if text[:1].isdigit() and len(text) > 1:
         bits = parse_bits(text, place)
     else:
-        bits = FILLS[match_name(text, FILLS, "fill", place)] * room
-    if len(bits) != room:
+        bits = FILLS[match_name(text, FILLS, "fill", place)] * (room or 0)
+    if room not in (None, len(bits)):
         raise InputError(f"the fill has {len(bits)} bits, but {room} are left; or write ones or zeros", place)
-    return [Piece(room, int(bits, 2))] if room else []
+    return [(room, int(bits, 2))] if room else []
 
 
 def _pack(pieces: list[Piece]) -> bytes:
     from bitstring import pack  # costs 40 ms, which decoding should not pay
 
-    return pack([f"u{piece.width}" for piece in pieces], *(piece.raw for piece in pieces)).to_bytes()
+    return pack([f"u{width}" for width, _ in pieces], *(raw for _, raw in pieces)).to_bytes()

@@ -23,15 +23,15 @@ def parse_bits(node: object, place: Place) -> str:
 
 
 def _part(part: str, place: Place) -> str:
+    from bitstring import Bits  # costs 40 ms, which decoding should not pay
+
     first, *groups = re.split(r"[\s_:]+", part)
     if first.startswith("0x") and any(re.fullmatch("0b[01]+", group) for group in groups):
         raise InputError(f"{quote(part)} could be hex throughout, or end in bits: join parts with +", place)
     joined = first + "".join(group.removeprefix("0x") if first[:2] == "0x" else group for group in groups)
     if not _PART.fullmatch(joined):
         raise InputError(f"{quote(part)} is not bits: write 0x and hex digits, or 0b and binary ones", place)
-    if joined[1] == "b":
-        return joined[2:]
-    return f"{int(joined, 16):0{4 * (len(joined) - 2)}b}"
+    return str(Bits.from_string(joined).bin)
 
 
 def spell_bits(bits: str) -> str:

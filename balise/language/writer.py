@@ -1,11 +1,11 @@
 """One packet of source, or the header, to its fields, by walking the layout."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from balise.base.errors import InputError, Place, quote
+from balise.base.errors import ErrorList, InputError, Place, nearest, quote
 from balise.base.nodes import as_list, as_map, as_text, match_keys, match_name, place_of
 from balise.language.layout import LENGTH, Body, Layout, Repeat, Rest, Slot, Version, When, members, slots
 from balise.language.strings import parse_bits, parse_text
@@ -14,12 +14,7 @@ from balise.language.variable import METRES, SCALE
 
 DEFAULTS = "defaults"
 
-
-class Piece(NamedTuple):
-    """A field, ready to pack."""
-
-    width: int
-    raw: int
+Piece = tuple[int, int]  # the width and the code of a field, ready to pack
 
 
 class _Pending(NamedTuple):
@@ -36,6 +31,7 @@ class _Scope(NamedTuple):
     given: Mapping[str, object]
     place: Place
     national: bool  # what is not given takes its national default
+    misspelt: Collection[str] = ()  # keys that seem absent only because of one that is refused already
 
     def place_of(self, key: str) -> Place:
         return place_of(self.given.get(key), self.place.inside(key))
@@ -73,30 +69,42 @@ def flagged_keys(flag: Slot, body: Body) -> list[str]:
     return [key_of(member) for block in blocks for member in members(block.body)]
 
 
-class PacketWriter:
-    """Use one for each packet."""
+def _too_far(slot: Slot, metres: object, scale: int = 2) -> bool:
+    return isinstance(metres, Fraction) and metres > slot.variable.ordinary[-1] * METRES[scale]
 
-    def __init__(self, layout: Layout, version: Version, allow_invalid: bool) -> None:
+
+class PacketWriter:
+    """Use one for each packet. What depends on a refused value is passed over, and gives no further error."""
+
+    def __init__(self, layout: Layout, version: Version, allow_invalid: bool, errors: ErrorList) -> None:
         self._layout, self._version, self._allow_invalid = layout, version, allow_invalid
+        self._errors = errors
         self._pending: list[_Pending] = []
         self._latest: dict[str, int] = {}
+        self._unread: set[str] = set()  # variables whose latest value is refused
 
     def write(self, node: object, place: Place) -> list[Piece]:
+        before = len(self._errors)
         self._walk(self._layout.body, self._scope(self._layout.body, node, place))
         scale, why = self._settle_scale()
         length = sum(len(v) if isinstance(v, str) else slot.variable.bits for slot, v, _ in self._pending)
+        too_far = SCALE not in self._latest and any(_too_far(slot, value) for slot, value, _ in self._pending)
         pieces = []
         for slot, value, where in self._pending:
             if isinstance(value, str):
-                pieces += [Piece(len(value), int(value, 2))] if value else []
+                pieces += [(len(value), int(value, 2))] if value else []
                 continue
-            if isinstance(value, Fraction):
-                value = code_of(slot.variable, value, scale, where, why)
-            elif value is None:
-                value = length if slot.key == LENGTH else scale
-            elif slot.key == LENGTH and value != length:
-                self._refuse(f"L_PACKET is {value}, but the packet has {length} bits", where)
-            pieces.append(Piece(slot.variable.bits, value))
+            with self._errors:
+                if isinstance(value, Fraction):
+                    # One distance beyond every scale must not spoil the others by the coarsest.
+                    if too_far and len(self._errors) > before and not _too_far(slot, value):
+                        continue
+                    value = code_of(slot.variable, value, scale, where, why)
+                elif value is None:
+                    value = length if slot.key == LENGTH else scale
+                elif slot.key == LENGTH and value != length and len(self._errors) == before:
+                    self._refuse(f"L_PACKET is {value}, but the packet has {length} bits", where)
+                pieces.append((slot.variable.bits, value))
         return pieces
 
     def _refuse(self, cause: str, place: Place) -> None:
@@ -104,19 +112,26 @@ class PacketWriter:
 
     def _scope(self, body: Body, node: object, place: Place) -> _Scope:
         place, keys = place_of(node, place), source_keys(body)
-        for key in as_map(node, place):
-            if key not in keys:
-                self._explain_misplaced(str(key).upper(), body, place_of(key, place.inside(str(key))))
+        written, in_place = as_map(node, place), {}
+        for key, value in written.items():
+            with self._errors:
+                if key not in keys:
+                    self._explain_misplaced(str(key).upper(), body, place_of(key, place.inside(str(key))))
+                in_place[key] = value
         given: dict[str, object] = {}
-        for key, value in match_keys(node, keys, place).items():
+        for key, value in match_keys(in_place, keys, place, errors=self._errors).items():
             if keys[key] in given:
-                raise InputError(
-                    f"{keys[key]} is given twice, under two names", place_of(value, place.inside(key))
-                )
-            given[keys[key]] = value
+                cause = f"{keys[key]} is given twice, under two names"
+                self._errors.append(InputError(cause, place_of(value, place.inside(key))))
+            given.setdefault(keys[key], value)
         if DEFAULTS in given:
-            match_name(given[DEFAULTS], ["national"], "set of defaults", place.inside(DEFAULTS))
-        return _Scope(given, place, DEFAULTS in given)
+            with self._errors:
+                match_name(given[DEFAULTS], ["national"], "set of defaults", place.inside(DEFAULTS))
+        meant = set()
+        if len(given) < len(written):  # a stray key is a slip for another, or belongs in a list
+            meant = {keys[near] for key in written if (near := nearest(str(key), keys))}
+            meant |= {member.key for member in members(body) if isinstance(member, Repeat)}
+        return _Scope(given, place, DEFAULTS in given or DEFAULTS in meant, meant - given.keys())
 
     def _explain_misplaced(self, name: str, body: Body, place: Place) -> None:
         """A real variable in the wrong place needs other advice than a misspelt one."""
@@ -136,25 +151,31 @@ class PacketWriter:
 
     def _walk(self, body: Body, scope: _Scope) -> None:
         for node in body:
-            if isinstance(node, Slot):
-                self._slot(node, body, scope)
-            elif isinstance(node, Repeat):
-                self._repeat(node, scope)
-            elif isinstance(node, Rest):
-                where = scope.place_of(node.slot.key)
-                bits = parse_bits(self._required(node.slot.key, choices(node.slot.variable), scope), where)
-                self._pending.append(_Pending(node.slot, bits, where))
-            elif node.holds(self._latest):
-                self._walk(node.body, scope)
-            else:
-                self._refuse_unsent(node, scope)
+            with self._errors:
+                if isinstance(node, When):
+                    self._block(node, scope)
+                elif isinstance(node, Slot):
+                    self._slot(node, body, scope)
+                elif key_of(node) in scope.misspelt:
+                    continue
+                elif isinstance(node, Repeat):
+                    self._repeat(node, scope)
+                else:
+                    given = self._required(node.slot.key, choices(node.slot.variable), scope)
+                    where = scope.place_of(node.slot.key)
+                    self._pending.append(_Pending(node.slot, parse_bits(given, where), where))
 
-    def _refuse_unsent(self, block: When, scope: _Scope) -> None:
+    def _block(self, block: When, scope: _Scope) -> None:
+        if block.name in self._unread:
+            return
+        if block.holds(self._latest):
+            self._walk(block.body, scope)
+            return
         for key in source_keys(block.body).values():
             if key in scope.given:
                 value = spell(self._version.variables[block.name], self._latest[block.name])
                 cause = f"{key} is not sent when {block.name} is {value}; remove it, or change {block.name}"
-                raise InputError(cause, scope.place_of(key))
+                self._errors.append(InputError(cause, scope.place_of(key)))
 
     def _required(self, key: str, takes: str, scope: _Scope) -> object:
         if key not in scope.given:
@@ -163,11 +184,14 @@ class PacketWriter:
 
     def _slot(self, slot: Slot, body: Body, scope: _Scope) -> None:
         variable, where = slot.variable, scope.place_of(slot.key)
+        if slot.key in (LENGTH, SCALE) and slot.key not in scope.given and slot.key not in scope.misspelt:
+            self._pending.append(_Pending(slot, None, where))
+            return
+        self._unread.add(variable.name)
         node: object
         if slot.key in scope.given:
             node = scope.given[slot.key]
-        elif slot.key in (LENGTH, SCALE):
-            self._pending.append(_Pending(slot, None, where))
+        elif slot.key in scope.misspelt:
             return
         elif variable.kind == "flag":
             node = int(any(key in scope.given for key in flagged_keys(slot, body)))
@@ -177,7 +201,9 @@ class PacketWriter:
             node = slot.default
         else:
             node = self._required(slot.key, choices(variable, slot.forbidden), scope)
-        self._add(slot, parse_value(variable, node, where, self._latest.get(SCALE)), where)
+        if variable.kind != "distance" or SCALE not in self._unread:
+            self._add(slot, parse_value(variable, node, where, self._latest.get(SCALE)), where)
+            self._unread.remove(variable.name)
 
     def _add(self, slot: Slot, value: int | Fraction, place: Place) -> None:
         variable = slot.variable
@@ -200,10 +226,13 @@ class PacketWriter:
             cause = f"{len(elements)} {'characters' if node.is_text else 'elements'}, but {limit}"
             raise InputError(cause, where)
         for index, element in enumerate(elements[: node.leading]):
-            self._element(node, element, where.inside(index))
-        self._counter(node, count, scope)
+            with self._errors:
+                self._element(node, element, where.inside(index))
+        with self._errors:
+            self._counter(node, count, scope)
         for index, element in enumerate(elements[node.leading :], node.leading):
-            self._element(node, element, where.inside(index))
+            with self._errors:
+                self._element(node, element, where.inside(index))
 
     def _elements(self, node: Repeat, scope: _Scope) -> list[object]:
         given, where = scope.given.get(node.key, ()), scope.place_of(node.key)
@@ -235,11 +264,7 @@ class PacketWriter:
             return self._latest[SCALE], f" with Q_SCALE {steps.meaning(self._latest[SCALE])}"
         scale, why = 0, ""
         for slot, metres, _ in self._pending:
-            while (
-                isinstance(metres, Fraction)
-                and scale + 1 in METRES
-                and metres > slot.variable.ordinary[-1] * METRES[scale]
-            ):
+            while scale + 1 in METRES and _too_far(slot, metres, scale):
                 scale += 1
                 why = f" with Q_SCALE {steps.meaning(scale)}, which {slot.key} needs"
         return scale, why

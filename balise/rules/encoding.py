@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from balise.base.errors import InputError, Place
+from balise.base.errors import ErrorList, InputError, Place
 from balise.base.findings import Finding
 from balise.base.text import StrPath
 from balise.language import Decoded, Encoded, decode, encode_node, to_source
@@ -27,9 +27,12 @@ def encode_checked(
     """Encode one document. Unless `allow_invalid`, a finding that is an error refuses it with InputError."""
     encoded = encode_node(node, allow_invalid=allow_invalid)
     findings = [(locate(node, found.path), found) for found in check_telegram(decode(encoded.user), disabled)]
+    errors = ErrorList()
     for place, found in findings:
         if found.severity == "error":
-            refuse_invalid(f"{found.message} [{found.rule}, {found.clause}]", place, allow_invalid)
+            with errors:
+                refuse_invalid(f"{found.message} [{found.rule}, {found.clause}]", place, allow_invalid)
+    errors.raise_first()
     return CheckedSource(encoded, [*source_warnings(node), *findings])
 
 
