@@ -20,9 +20,38 @@ _HOMES = {
     "balise.files": ("read_telegrams", "write_entries"),
     "balise.plain": ("Capture", "Entry"),
     "balise.telegram": ("DesignedTelegram", "Identity", "Telegram"),
-    "balise.language": ("Decoded", "read_source", "to_source", "version_named"),
-    "balise.rules": ("RULES", "check_group", "check_telegram"),
-    "balise.rules.encoding": ("read_checked",),
+    "balise.language": (
+        "Damage",
+        "Decoded",
+        "Encoded",
+        "Field",
+        "Fields",
+        "Layout",
+        "Packet",
+        "PacketNode",
+        "Variable",
+        "Version",
+        "read_source",
+        "to_source",
+        "version_named",
+    ),
+    "balise.language.authority": (
+        "AuthoritySection",
+        "AuthorityTimer",
+        "DangerPoint",
+        "MovementAuthority",
+        "Overlap",
+    ),
+    "balise.language.linking": ("LinkedGroup", "Linking"),
+    "balise.language.profiles": (
+        "CategorySpeed",
+        "GradientProfile",
+        "GradientStep",
+        "SpeedProfile",
+        "SpeedStep",
+    ),
+    "balise.rules": ("RULES", "GroupVerdict", "Rule", "check_group", "check_telegram"),
+    "balise.rules.encoding": ("CheckedSource", "read_checked"),
     "balise.wave.compose": ("Order", "WrittenWaveform", "write_telegrams"),
     "balise.wave.signals.faults": ("Faults", "InjectedFault"),
     "balise.wave.signals.modulate": ("BitClock",),
@@ -79,14 +108,44 @@ if TYPE_CHECKING:
     from balise.compare.verify import Overall as Overall, Verified as Verified, verify_inputs as verify_inputs
     from balise.files import read_telegrams as read_telegrams, write_entries as write_entries
     from balise.language import (
+        Damage as Damage,
         Decoded as Decoded,
+        Encoded as Encoded,
+        Field as Field,
+        Fields as Fields,
+        Layout as Layout,
+        Packet as Packet,
+        PacketNode as PacketNode,
+        Variable as Variable,
+        Version as Version,
         read_source as read_source,
         to_source as to_source,
         version_named as version_named,
     )
+    from balise.language.authority import (
+        AuthoritySection as AuthoritySection,
+        AuthorityTimer as AuthorityTimer,
+        DangerPoint as DangerPoint,
+        MovementAuthority as MovementAuthority,
+        Overlap as Overlap,
+    )
+    from balise.language.linking import LinkedGroup as LinkedGroup, Linking as Linking
+    from balise.language.profiles import (
+        CategorySpeed as CategorySpeed,
+        GradientProfile as GradientProfile,
+        GradientStep as GradientStep,
+        SpeedProfile as SpeedProfile,
+        SpeedStep as SpeedStep,
+    )
     from balise.plain import Capture as Capture, Entry as Entry
-    from balise.rules import RULES as RULES, check_group as check_group, check_telegram as check_telegram
-    from balise.rules.encoding import read_checked as read_checked
+    from balise.rules import (
+        RULES as RULES,
+        GroupVerdict as GroupVerdict,
+        Rule as Rule,
+        check_group as check_group,
+        check_telegram as check_telegram,
+    )
+    from balise.rules.encoding import CheckedSource as CheckedSource, read_checked as read_checked
     from balise.telegram import (
         DesignedTelegram as DesignedTelegram,
         Identity as Identity,

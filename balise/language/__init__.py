@@ -1,6 +1,6 @@
 """The ETCS language of SUBSET-026: packets as data, one codec that walks them, and telegram source."""
 
-from balise.language.decoded import Damage, Decoded, Field, Fields, Packet, PacketNode
+from balise.language.decoded import Damage, Decoded, Direction, Field, Fields, Packet, PacketNode
 from balise.language.decoder import decode
 from balise.language.encoder import Encoded, encode_node
 from balise.language.layout import Layout, Repeatable, Version
@@ -11,6 +11,7 @@ from balise.language.versions import version_named, version_names, version_of
 __all__ = [
     "Damage",
     "Decoded",
+    "Direction",
     "Encoded",
     "Field",
     "Fields",

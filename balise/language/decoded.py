@@ -10,6 +10,8 @@ from balise.language.strings import spell_bits
 from balise.language.variable import Variable
 from balise.language.versions import refuse_unknown
 
+Direction = Literal["nominal", "reverse"]
+
 
 class Field(NamedTuple):
     """`path` is where the field stands in source, such as packets[1].levels[0].M_LEVELTR."""

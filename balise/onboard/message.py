@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from math import inf
 
-from balise.language import Decoded, Packet
+from balise.language import Decoded, Direction, Packet
 from balise.onboard.modes import AcceptedInformation, accept, react, trip
 from balise.onboard.unit import (
     NATIONAL_VALUES,
@@ -15,7 +15,7 @@ from balise.onboard.unit import (
     Unit,
     default_national,
 )
-from balise.rules import Direction, GroupVerdict, check_group
+from balise.rules import GroupVerdict, check_group
 from balise.rules.sent import sent_by, valid_for
 
 LEVELS = {0: "0", 2: "1"}  # M_LEVELTR of the levels that every train has (5.10.2)

@@ -3,12 +3,13 @@
 from math import inf
 from typing import NamedTuple
 
-from balise.language import Packet
+from balise.language.authority import MovementAuthority
+from balise.language.profiles import GradientProfile, SpeedProfile
 from balise.onboard.unit import Level1Information, Odometry, StoredAuthority, Trip, Unit
 
 ACKNOWLEDGE_WITHIN_MS = 5000  # A.3.1
 _ACKNOWLEDGED_CHANGES = (("1", "0"), ("NTC", "1"))  # 5.10.4
-_PROFILES = {21: ("D_GRADIENT", "G_A"), 27: ("D_STATIC", "V_STATIC")}
+_PROFILES: dict[int, type[GradientProfile | SpeedProfile]] = {21: GradientProfile, 27: SpeedProfile}
 
 
 class AcceptedInformation(NamedTuple):
@@ -23,36 +24,32 @@ class AcceptedInformation(NamedTuple):
 
 def accept(unit: Unit, level_1: Level1Information, now: Odometry) -> tuple[Unit, AcceptedInformation]:
     """Take level 1 packets. An authority counts only if both profiles cover it (4.8.3)."""
-    packets, reference, accepted = (
-        level_1.packets,
-        level_1.message.reference,
-        AcceptedInformation(level_1.message.group),
-    )
+    packets, reference = level_1.packets, level_1.message.reference
+    accepted = AcceptedInformation(level_1.message.group)
     for nid in _PROFILES.keys() & packets.keys():
-        span = _span(packets[nid], reference, unit.profiles.get(nid))
+        span = _span(_PROFILES[nid].from_packet(packets[nid]), reference, unit.profiles.get(nid))
         unit = unit._replace(profiles={**unit.profiles, nid: span})
-    if (packet := packets.get(12)) is None:
+    if 12 not in packets:
         return unit, accepted
-    if packet.raw("V_MAIN") == 0:
+    authority = MovementAuthority.from_packet(packets[12])
+    if authority.is_trip_order:
         return unit, accepted._replace(trip_order=True)
-    lengths = (f.quantity or 0 for f in packet.fields if f.name in ("L_SECTION", "L_ENDSECTION"))
-    end = reference + float(sum(lengths))
+    end = reference + float(authority.end)
     spans = (unit.profiles.get(nid, (inf, inf)) for nid in _PROFILES)
     if not all(start <= now.front and end <= until for start, until in spans):
         return unit.say("authority", "refuses the authority: the profiles do not cover it"), accepted
-    unit = unit._replace(authority=StoredAuthority(end, float(packet.quantity("V_MAIN") or 0)))
+    unit = unit._replace(authority=StoredAuthority(end, float(authority.signal_speed)))
     unit = unit.say("authority", f"has an authority for {end - reference:g} m")
     if 80 in packets:
         unit = unit.say("unmodelled", "has a mode profile, which the model leaves out: it runs in FS")
     return unit, accepted._replace(authority=True)
 
 
-def _span(packet: Packet, reference: float, known: tuple[float, float] | None) -> tuple[float, float]:
-    distance, value = _PROFILES[packet.nid]
-    steps = [float(field.quantity or 0) for field in packet.fields if field.name == distance]
-    ends = [field.quantity is None for field in packet.fields if field.name == value]
-    start = reference + steps[0]
-    end = reference + sum(steps[: ends.index(True) + 1]) if True in ends else inf
+def _span(
+    profile: GradientProfile | SpeedProfile, reference: float, known: tuple[float, float] | None
+) -> tuple[float, float]:
+    end = inf if profile.end is None else reference + float(profile.end)
+    start = reference + float(profile.steps[0].start) if profile.steps else end
     return (min(known[0], start) if known and known[1] >= start else start), end
 
 

@@ -1,6 +1,7 @@
 """The simplified on-board unit of the D3 concept: a balise reader that can apply the emergency brake."""
 
 from balise.language import Packet
+from balise.language.authority import MovementAuthority
 from balise.onboard.message import accept_message, level_order, reject_message
 from balise.onboard.modes import trip
 from balise.onboard.unit import GroupMessage, Odometry, Unit
@@ -18,7 +19,7 @@ def read(unit: Unit, message: GroupMessage, now: Odometry) -> Unit:
     conditions = []
     if any(_agreed(unit, packet) for packet in packets):
         conditions.append("packet 44")
-    if order and any(packet.nid == 12 and packet.raw("V_MAIN") == 0 for packet in packets):
+    if order and any(MovementAuthority.from_packet(p).is_trip_order for p in packets if p.nid == 12):
         conditions.append("packets 41 and 12")
     if not conditions or unit.mode != "ready":
         return unit

@@ -3,12 +3,10 @@
 from balise.rules.catalogue import RULES, Rule, rule_names
 from balise.rules.design import Option, check_design
 from balise.rules.group import GroupVerdict, check_group
-from balise.rules.sent import Direction
 from balise.rules.telegram import check_telegram
 
 __all__ = [
     "RULES",
-    "Direction",
     "GroupVerdict",
     "Option",
     "Rule",

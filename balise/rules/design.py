@@ -1,13 +1,16 @@
 """Rules that need more than one passage: all that a group can send, and the groups of a line."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
+from balise.base.errors import InputError
 from balise.base.findings import Finding
-from balise.language import Decoded
+from balise.language import Decoded, Direction
+from balise.language.linking import LinkedGroup, Linking
 from balise.rules.catalogue import breach, without
 from balise.rules.passage import position
-from balise.rules.sent import DEFAULT_INFORMATION, FITS_ALL, Direction, holds, of, sent_by, stop_order
+from balise.rules.sent import DEFAULT_INFORMATION, FITS_ALL, holds, of, sent_by, stop_order
 
 
 class Option(NamedTuple):
@@ -101,7 +104,7 @@ def _shared_identities(groups: Mapping[str, Sequence[Option]]) -> Iterator[Findi
 
 
 def _announced(groups: Mapping[str, Sequence[Option]]) -> Iterator[Finding]:
-    unlinked = {
+    unlinked: dict[tuple[int, int | str], str] = {
         identity: name
         for name, options in groups.items()
         for identity, linked in _identities(options).items()
@@ -109,17 +112,13 @@ def _announced(groups: Mapping[str, Sequence[Option]]) -> Iterator[Finding]:
     }
     for name, options in groups.items() if unlinked else ():
         for option in options:
-            for identity in _links(option.telegram):
-                if identity in unlinked:
-                    message = f"packet 5 announces {unlinked[identity]}, whose Q_LINK is 0"
+            for group in _linked_groups(option.telegram):
+                if other := unlinked.get((group.nid_c, group.nid_bg)):
+                    message = f"packet 5 announces {other}, whose Q_LINK is 0"
                     yield breach("unlinked-announced", message, _path(name, option))
 
 
-def _links(telegram: Decoded) -> Iterator[tuple[int, int]]:
+def _linked_groups(telegram: Decoded) -> Iterator[LinkedGroup]:
     for linking in of(sent_by(telegram), 5):
-        country = telegram.header["NID_C"]
-        for field in linking.packet.fields:
-            if field.name == "NID_C":
-                country = field.code
-            elif field.name == "NID_BG":
-                yield country, field.code
+        with suppress(InputError):  # a spare code, which has a rule of its own
+            yield from Linking.from_packet(linking.packet, telegram.header["NID_C"]).groups

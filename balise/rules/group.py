@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from balise.base.errors import InputError
 from balise.base.findings import Finding
-from balise.language import Decoded, Packet
+from balise.language import Decoded, Direction, Packet
 from balise.rules.catalogue import RULES, breach, without
 from balise.rules.message import check_message
 from balise.rules.passage import (
@@ -21,7 +21,6 @@ from balise.rules.sent import (
     DEFAULT_INFORMATION,
     FITS_ALL,
     FITS_NONE,
-    Direction,
     SentPacket,
     major,
     of,

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from balise.base.findings import Finding
-from balise.language import Decoded
+from balise.language import Decoded, Direction
 from balise.rules.catalogue import breach
-from balise.rules.sent import BOTH, DEFAULT_INFORMATION, Direction, holds, sent_by
+from balise.rules.sent import BOTH, DEFAULT_INFORMATION, holds, sent_by
 
 _TWIN = {1: 1, 2: -1}  # M_DUP: where the duplicate lies
 

@@ -1,11 +1,9 @@
 """A packet as the rules see it: with its telegram, its directions, and whether it is infill."""
 
 from collections.abc import Iterable
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from balise.language import Decoded, Packet, Version
-
-Direction = Literal["nominal", "reverse"]
+from balise.language import Decoded, Direction, Packet, Version
 
 BOTH: tuple[Direction, ...] = ("nominal", "reverse")
 _DIRECTIONS: dict[int | None, tuple[Direction, ...]] = {0: ("reverse",), 1: ("nominal",), 2: BOTH, None: BOTH}
