@@ -1,8 +1,8 @@
 """Between lists of bytes and arrays. Nothing here knows a rule of the coding."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import repeat
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from itertools import chain
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,6 @@ from balise.base.errors import InputError
 from balise.coding.standard import Format
 
 Result = TypeVar("Result")
-Record = TypeVar("Record", bound=tuple[Any, ...])
 
 _LARGE_BLOCK = 30 << 20
 
@@ -29,30 +28,21 @@ def map_batches(
     kind: str,
     size: int,
 ) -> list[Result]:
-    """Give `work` the items of each length, a row each and at most `size` at once. The order is kept."""
+    """A result for each item, in order. `work` gets those of one length as rows, at most `size` at once."""
     lengths = set(map(len, items))
     if wrong := lengths - formats.keys():
         raise InputError(f"{kind} has {' or '.join(map(str, formats))} bytes, not {min(wrong)}")
     # glibc hands freed memory back at once, and must then fault it in again for the next array, until it
     # has seen a large block freed. This one is never touched, and so costs nothing.
     np.empty(_LARGE_BLOCK, np.uint8)
-    results: dict[int, list[Result]] = {length: [] for length in lengths}
-    for length, done in results.items():
-        alike = items if len(lengths) == 1 else [item for item in items if len(item) == length]
-        for part in slices(len(alike), size):
-            rows = np.frombuffer(b"".join(alike[part]), np.uint8).reshape(-1, length)
-            done += work(formats[length], rows)
-    if len(lengths) == 1:
-        return results[lengths.pop()]
-    queues = {length: iter(done) for length, done in results.items()}
+    queues = {}
+    for length in lengths:
+        alike = [item for item in items if len(item) == length]
+        parts = (np.frombuffer(b"".join(alike[part]), np.uint8) for part in slices(len(alike), size))
+        queues[length] = chain(*[work(formats[length], part.reshape(-1, length)) for part in parts])
     return [next(queues[len(item)]) for item in items]
 
 
 def rows_as_bytes(rows: NDArray[np.uint8]) -> list[bytes]:
     items: list[bytes] = np.ascontiguousarray(rows).view(f"V{rows.shape[1]}").ravel().tolist()
     return items
-
-
-def records(kind: type[Record], *columns: Iterable[object]) -> list[Record]:
-    """Named tuples from their columns, three times as fast as by calling the class."""
-    return list(map(tuple.__new__, repeat(kind), zip(*columns, strict=True)))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from balise.base.errors import CheckError, InputError
 from balise.coding import check
-from balise.coding.batches import map_batches, records, rows_as_bytes, slices
+from balise.coding.batches import map_batches, rows_as_bytes, slices
 from balise.coding.search import order
 from balise.coding.search.candidates import Candidates
 from balise.coding.search.scramble import scramble
@@ -43,13 +43,13 @@ def shape_all(user: bytes, sb: int | None = None, esb: int | None = None) -> lis
         if value is not None and value not in range(1 << bits):
             raise InputError(f"{name} {value} does not fit in {bits} bits (0..{(1 << bits) - 1})")
 
-    def shape(form: Format, row: NDArray[np.uint8]) -> list[Shaping]:
+    def shape(form: Format, row: NDArray[np.uint8]) -> list[list[Shaping]]:
         found = order.every(form, scramble(form, row), sb)
         if esb is not None:
             found = found.only(np.flatnonzero(found.esb == esb))
-        return _release(form, found, row.repeat(len(found.sb), axis=0))
+        return [_release(form, found, row.repeat(len(found.sb), axis=0))]
 
-    return map_batches(shape, [user], _FORMATS, "user data", 1)
+    return map_batches(shape, [user], _FORMATS, "user data", 1)[0]
 
 
 def _release(form: Format, found: Candidates, users: NDArray[np.uint8]) -> list[Shaping]:
@@ -64,4 +64,4 @@ def _release(form: Format, found: Candidates, users: NDArray[np.uint8]) -> list[
         claims = ((seen.user, meant[part]), (seen.sb, sb[part]), (seen.esb, esb[part]))
         if seen.broken.any() or padding.any() or not all(np.array_equal(*claim) for claim in claims):
             raise CheckError("the independent check refused a shaped telegram; please report this fault")
-    return records(Shaping, rows_as_bytes(telegrams), sb.tolist(), esb.tolist())
+    return list(map(Shaping, rows_as_bytes(telegrams), sb.tolist(), esb.tolist()))

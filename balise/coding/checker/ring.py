@@ -25,8 +25,7 @@ def limbs_of(form: Format, telegrams: Bytes) -> Rows:
     if form.bits < LONG.bits:
         bits = np.unpackbits(telegrams, axis=1, count=form.bits)
         telegrams = np.packbits(np.tile(bits, LONG.bits // form.bits), axis=1)
-    limbs: Rows = telegrams.view("<u2").T.astype(np.uint16, order="C")
-    limbs = limbs << 8 | limbs >> 8  # faster than letting numpy swap the bytes
+    limbs: Rows = telegrams.view(">u2").T.astype(np.uint16, order="C")
     limbs[-1] = limbs[-1] & 0xFFFE | limbs[0] >> 15
     return limbs
 
@@ -36,10 +35,8 @@ def words_of(form: Format, limbs: Rows) -> Rows:
     limb, bit = np.divmod(np.arange(0, form.bits, WORD_BITS, dtype=np.uint16), LIMB_BITS)
     both = limbs.astype(np.uint32) << LIMB_BITS
     both[:-1] |= limbs[1:]
-    words: Rows = (both[limb] >> (2 * LIMB_BITS - WORD_BITS - bit[:, None]).astype(np.uint32)).astype(
-        np.uint16
-    )
-    words &= WORD_MASK
+    shifts = (2 * LIMB_BITS - WORD_BITS - bit[:, None]).astype(np.uint32)
+    words: Rows = (both[limb] >> shifts).astype(np.uint16) & WORD_MASK
     return words
 
 

@@ -21,25 +21,15 @@ def off_synch(form: Format, offsets: Words) -> Passed:
 
 
 def aperiodicity(form: Format, words: Words) -> Passed:
-    """Where two words together differ in too few places, one of them differs in half as many at most."""
-    width = words.shape[1]
-    passed = np.ones(width, np.bool_)
+    passed = np.ones(words.shape[1], np.bool_)
     if not form.aperiodic:
         return passed
-    ring = wrapped(words, standard.APERIODICITY_LAG // WORD_BITS + 3)
-    rows = form.words + 2  # each word once, with a neighbour on either side
+    ring, rows = wrapped(words, standard.APERIODICITY_LAG // WORD_BITS + 2), form.words + 1
     for k, least in standard.APERIODICITY_DISTANCES.items():
         start, skipped = divmod(standard.APERIODICITY_LAG + k, WORD_BITS)
-        difference = ring[start : start + rows] << skipped
-        difference |= ring[start + 1 : start + 1 + rows] >> (WORD_BITS - skipped)
-        difference &= (1 << WORD_BITS) - 1
-        difference ^= ring[:rows]
-        excess = difference[1:-1]
-        for _ in range((least - 1) // 2):
-            excess = excess & excess - 1  # clears the lowest set bit
-        close = np.flatnonzero(excess == 0)
-        before, here, after = np.bitwise_count(difference.take(close + width * np.arange(3)[:, None]))
-        passed[close[here + np.minimum(before, after) < least] % width] = False
+        later = ring[start:][:rows] << skipped | ring[start + 1 :][:rows] >> WORD_BITS - skipped
+        distances = np.bitwise_count(later & (1 << WORD_BITS) - 1 ^ ring[:rows])
+        passed &= (distances[:-1] + distances[1:]).min(axis=0) >= least
     return passed
 
 
@@ -56,9 +46,8 @@ def under_sampling(words: Words) -> Passed:
         suspects.append(np.flatnonzero(offsets_with_run(halved, too_long // 2)))
         rings.append(words[:-1].take(suspects[-1], axis=1))
     ring = wrapped(np.concatenate(rings, axis=1), too_long)
-    passed[np.concatenate(suspects)[offsets_with_run(valid_offsets(ring[:-1], ring[1:]), too_long) != 0]] = (
-        False
-    )
+    too_regular = offsets_with_run(valid_offsets(ring[:-1], ring[1:]), too_long) != 0
+    passed[np.concatenate(suspects)[too_regular]] = False
     return passed
 
 
