@@ -52,15 +52,15 @@ _HOMES = {
     ),
     "balise.rules": ("RULES", "GroupVerdict", "Rule", "check_group", "check_telegram"),
     "balise.rules.encoding": ("CheckedSource", "read_checked"),
+    "balise.wave.capture": ("Hints",),
     "balise.wave.compose": ("Order", "WrittenWaveform", "write_telegrams"),
     "balise.wave.signals.faults": ("Faults", "InjectedFault"),
     "balise.wave.signals.modulate": ("BitClock",),
     "balise.wave.timeline.events": ("CaptureEvent",),
-    "balise.wave.timeline.judge": ("BitRate",),
+    "balise.wave.timeline.bit_rate": ("BitRate",),
     "balise.wave.receive": (
         "CaptureAnalysis",
         "CaptureReport",
-        "Hints",
         "JudgedEvent",
         "open_analysis",
         "receive_capture",
@@ -151,6 +151,7 @@ if TYPE_CHECKING:
         Identity as Identity,
         Telegram as Telegram,
     )
+    from balise.wave.capture import Hints as Hints
     from balise.wave.compose import (
         Order as Order,
         WrittenWaveform as WrittenWaveform,
@@ -159,15 +160,14 @@ if TYPE_CHECKING:
     from balise.wave.receive import (
         CaptureAnalysis as CaptureAnalysis,
         CaptureReport as CaptureReport,
-        Hints as Hints,
         JudgedEvent as JudgedEvent,
         open_analysis as open_analysis,
         receive_capture as receive_capture,
     )
     from balise.wave.signals.faults import Faults as Faults, InjectedFault as InjectedFault
     from balise.wave.signals.modulate import BitClock as BitClock
+    from balise.wave.timeline.bit_rate import BitRate as BitRate
     from balise.wave.timeline.events import CaptureEvent as CaptureEvent
-    from balise.wave.timeline.judge import BitRate as BitRate
     from balise.wave.write import (
         GeneratorSettings as GeneratorSettings,
         Silence as Silence,

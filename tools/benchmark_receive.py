@@ -15,8 +15,9 @@ import click
 import numpy as np
 
 from balise.coding import shape_many
+from balise.wave.capture import Hints
 from balise.wave.compose import Order, write_telegrams
-from balise.wave.receive import Hints, open_analysis, receive_capture
+from balise.wave.receive import open_analysis, receive_capture
 from balise.wave.signals.faults import Faults
 from balise.wave.standard import AIR_RATE_TOLERANCE, BIT_RATE, CENTRE_TOLERANCE
 from balise.wave.write import Silence, Waveform, write_waveform

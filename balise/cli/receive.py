@@ -1,14 +1,17 @@
 """`balise receive`"""
 
+from typing import Any
+
 import click
 
 from balise.base.findings import Finding
 from balise.base.writing import refuse_overwrite
 from balise.cli.quantity import FREQUENCY, TIME
 from balise.cli.shell import json_option, report, say, say_json, warn
+from balise.wave.capture import Hints
 from balise.wave.files.choose import READABLE
 from balise.wave.plot import check_plot, draw
-from balise.wave.receive import SIGNALS, Hints, open_analysis
+from balise.wave.receive import SIGNALS, open_analysis
 from balise.wave.summary import json_records, text_lines
 
 
@@ -41,17 +44,12 @@ from balise.wave.summary import json_records, text_lines
 )
 def command(
     capture: str,
-    form: str | None,
-    rate: float | None,
-    timescale: float | None,
-    channel: str | None,
-    signal: str | None,
-    tuned: float | None,
     expect: str | None,
     partial: bool,
     plot: str | None,
     as_json: bool,
     everything: bool,
+    **hints: Any,
 ) -> int:
     """Find the telegrams in a bit stream or a waveform.
 
@@ -75,8 +73,7 @@ def command(
         from balise.compare.sides import read_design
 
         design = read_design(expect)
-    hints = Hints(form, rate, channel, signal, tuned, timescale)
-    with open_analysis(capture, hints, keep=plot is not None) as analysis:
+    with open_analysis(capture, Hints(**hints), keep=plot is not None) as analysis:
         events = analysis.events(design, partial)
         judged = [] if plot is None else list(events)
         if as_json:

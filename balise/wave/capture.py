@@ -21,6 +21,17 @@ SILENT = 3  # no signal
 BLOCK_BYTES = 1 << 19
 
 
+class Hints(NamedTuple):
+    """What the caller knows about a capture. Whatever is None is found out, or asked for."""
+
+    form: str | None = None  # one of READABLE
+    rate: float | None = None  # samples a second; overrides the file's
+    channel: str | None = None  # its name; "I,Q" names a pair
+    signal: str | None = None  # one of SIGNALS
+    tuned: float | None = None  # the frequency that 0 Hz in an I/Q recording stands for
+    timescale: float | None = None  # the seconds in one unit of a VCD's or CSV's times; overrides the file's
+
+
 class ChannelBlock(NamedTuple):
     """A stretch of one channel. With `times`, each value holds until the next, and NaN changes nothing."""
 
@@ -28,9 +39,7 @@ class ChannelBlock(NamedTuple):
     times: Array | None = None
 
 
-CaptureBlock = Callable[
-    [int], ChannelBlock
-]  # a stretch of the capture, which unpacks only the channel asked for
+CaptureBlock = Callable[[int], ChannelBlock]  # a stretch of all channels; it unpacks only the one asked for
 
 
 @dataclass

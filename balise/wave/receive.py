@@ -6,16 +6,17 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from balise.base.errors import InputError, Place, quote, suggest
 from balise.base.findings import Finding, has_error
-from balise.base.text import StrPath, name_of
+from balise.base.text import StrPath
 from balise.telegram import Telegram
-from balise.wave.capture import CaptureBlock, CaptureStream, TimedBits, format_rate, format_time
+from balise.wave.capture import CaptureBlock, CaptureStream, Hints, TimedBits, format_rate, format_time
 from balise.wave.files.choose import BIT_FORMS, READABLE, form_to_read, open_capture
 from balise.wave.files.reading import CaptureFile, open_capture_file
-from balise.wave.signals.channels import Tuning, choose_tuning, demodulator_for, possible_tunings
+from balise.wave.signals.channels import Tuning, choose_tuning, demodulator_for
 from balise.wave.signals.dbpl import DbplDemodulator
+from balise.wave.timeline.bit_rate import BitRate, RateMeter, judge_rate
 from balise.wave.timeline.diagnose import SignalStatistics, too_slow, why_nothing
 from balise.wave.timeline.events import CaptureEvent, Timeline
-from balise.wave.timeline.judge import BitRate, EventJudge, RateMeter, judge_other_rate, judge_rate
+from balise.wave.timeline.judge import EventJudge
 
 if TYPE_CHECKING:
     from balise.compare.design import Design, Match
@@ -32,17 +33,6 @@ _NAMES = {
 _PADDING = 7  # bits that fill a last byte; a demodulator's stray bits at the edge of a signal are fewer
 
 
-class Hints(NamedTuple):
-    """What the caller knows about a capture. Whatever is None is found out, or asked for."""
-
-    form: str | None = None  # one of READABLE
-    rate: float | None = None  # samples a second; overrides the file's
-    channel: str | None = None  # its name; "I,Q" names a pair
-    signal: str | None = None  # one of SIGNALS
-    tuned: float | None = None  # the frequency that 0 Hz in an I/Q recording stands for
-    timescale: float | None = None  # the seconds in one unit of a VCD's or CSV's times; overrides the file's
-
-
 class JudgedEvent(NamedTuple):
     """An event, what there is to say about it, and for a telegram how it compares with the design."""
 
@@ -54,44 +44,26 @@ class JudgedEvent(NamedTuple):
 class CaptureAnalysis:
     """An opened capture. `events` reads it; the other attributes are complete once that has ended."""
 
-    def __init__(self, source: CaptureFile, place: Place, hints: Hints, keep: bool) -> None:
-        self._source, self.place, self._hints, self._keep = source, place, hints, keep
-        self.findings: list[Finding] = []  # on the capture as a whole
+    def __init__(self, source: CaptureFile, hints: Hints, keep: bool) -> None:
+        self._source, self.place, self._hints = source, source.place, hints
         self.damage: InputError | None = None  # why the file could not be read to its end
         self.bit_rate: BitRate | None = None
         self.start = self.end = 0.0
         self._failed = False
-        self.form, notes = (hints.form, []) if hints.form else form_to_read(source, place, hints.rate)
-        self.findings += notes
-        self.tuning: Tuning | None = None
-        if self.form in BIT_FORMS and hints.rate is None:  # there is no choice, so one pass will do
+        self.form, on_form = (hints.form, []) if hints.form else form_to_read(source, hints.rate)
+        is_one_pass = self.form in BIT_FORMS and hints.rate is None  # there is nothing to choose
+        self.capture = self.reopen(last=is_one_pass and not keep)
+        self.tuning, on_tuning = choose_tuning(self.capture, hints, self.place)
+        self.findings = on_form + on_tuning  # on the capture as a whole
+        if not is_one_pass:
             self.capture = self.reopen(last=not keep)
-            (self.tuning,) = self._tunings(self.capture)
-            return
-        if tunings := self._tunings(capture := self.reopen()):
-            self.tuning = tunings[0]
-            is_named = capture.is_iq or hints.signal is not None or hints.tuned is not None
-            if len(tunings) > 1 or (
-                capture.content == "samples" and (self.tuning.signal == "dbpl" or not is_named)
-            ):
-                self.tuning, notes = choose_tuning(tunings, capture, place, is_named)
-                self.findings += notes
-        self.capture = self.reopen(last=not keep)
 
     def reopen(self, last: bool = False) -> CaptureStream:
-        capture = open_capture(
-            self._source, self.form, self.place, self._hints.rate, self._hints.timescale, last
-        )
+        capture = open_capture(self._source, self.form, self._hints, last)
         if capture.rate > RATES[1]:
-            raise InputError(
-                f"{format_rate(capture.rate)} is no plausible sample rate; give --rate", self.place
-            )
+            cause = f"{format_rate(capture.rate)} is no plausible sample rate; give --rate"
+            raise InputError(cause, self.place)
         return capture
-
-    def _tunings(self, capture: CaptureStream) -> list[Tuning]:
-        return possible_tunings(
-            capture, self.place, self._hints.signal, self._hints.channel, self._hints.tuned
-        )
 
     @property
     def route(self) -> Tuning | None:
@@ -129,24 +101,17 @@ class CaptureAnalysis:
 
     def _judged(self, tuning: Tuning, design: "Design | None") -> Iterator[JudgedEvent]:
         seen, judge = SignalStatistics(), EventJudge(tuning.signal)
-        telegrams = faults = lost = 0
         for event in self._timeline(tuning, seen):
             match = _match(design, event, self.place)
             findings = judge.judge(event) + (match.findings if match else ())
             self._failed |= has_error(findings)
-            telegrams += event.reception is not None
-            if event.kind == "unreadable":
-                faults, lost = faults + 1, lost + event.bits
             yield JudgedEvent(event, findings, match)
         self.findings += self.capture.findings
-        if not telegrams:
+        if judge.has_telegram:
+            self.findings += judge.unreadable()
+        else:
             self.findings.append(_nothing(why_nothing(seen, self.capture, self.form, tuning.signal)))
-        elif faults:
-            self.findings.append(_unreadable(faults, lost))
-        if tuning.signal == "dbpl" and (telegrams or (self.bit_rate and self.bit_rate.verdict != "brief")):
-            self.findings.append(judge_rate(self.bit_rate))
-        elif telegrams:
-            self.findings.append(judge_other_rate(self.bit_rate, tuning.signal))
+        self.findings += judge_rate(self.bit_rate, tuning.signal, judge.has_telegram)
 
     def _timeline(self, tuning: Tuning, seen: SignalStatistics) -> Iterator[CaptureEvent]:
         meter, timeline = RateMeter(1 / self.capture.rate if self.capture.rate else 0.0), None
@@ -194,13 +159,6 @@ def _match(design: "Design | None", event: CaptureEvent, place: Place) -> "Match
     return design.match(Telegram(place.file, None, "", event.reception.user or None, event.reception.shaped))
 
 
-def _unreadable(places: int, bits: int) -> Finding:
-    where = (
-        f"{places} places, {bits} bits in all" if places > 1 else f"one place, {bits} bit{'s' * (bits != 1)}"
-    )
-    return Finding("unreadable", "warning", f"the stream is broken or unreadable in {where}")
-
-
 def _nothing(cause: str) -> Finding:
     return Finding("nothing-received", "error", f"no telegram: {cause}")
 
@@ -216,7 +174,7 @@ def open_analysis(path: StrPath, hints: Hints = Hints(), keep: bool = False) -> 
     if hints.timescale is not None and not 1e-15 <= hints.timescale <= 1:
         raise InputError(f"--timescale {hints.timescale:g} s is no plausible unit of time")
     with open_capture_file(path) as source:
-        yield CaptureAnalysis(source, Place(name_of(path)), hints, keep)
+        yield CaptureAnalysis(source, hints, keep)
 
 
 class CaptureReport(NamedTuple):

@@ -4,13 +4,14 @@ import hashlib
 import json
 import struct
 import tarfile
+import zipfile
 
 import numpy as np
 import pytest
 
 from balise.base.errors import InputError
 from balise.wave.receive import receive_capture
-from tests.wave.synthesis import SWITCH, cable, check_switch, edges, rules, save_wav
+from tests.wave.synthesis import LONG, SWITCH, cable, check_switch, dbpl, edges, rules, save_wav, telegrams
 
 
 @pytest.mark.parametrize(
@@ -32,6 +33,12 @@ def test_captures_from_the_field(shared, outside, name, options, kinds):
     found = receive_capture(shared / "faults" / "captures" / name, **options)
     assert ([event.kind for event in found.events], found.status) == (kinds, 0)
     assert {event.reception.shaped.hex().upper() for event in found.telegrams} == {first}
+
+
+def test_a_change_of_polarity_gets_one_warning(shared):
+    """The second half of this recording is the mirror image of the first."""
+    found = receive_capture(shared / "faults" / "captures" / "size-too-small.wav")
+    assert rules(found, "warning") == {"stated-size", "inverted"}
 
 
 @pytest.mark.parametrize("stated", [1001, 20000, None])
@@ -77,6 +84,46 @@ def recording(folder, datatype, dtype):
 def test_sigmf(tmp_path, name, datatype, dtype):
     recording(tmp_path, datatype, dtype)
     assert check_switch(tmp_path / name).status == 0
+
+
+@pytest.mark.parametrize("starts", [[0], [0, 9000, 20000]])
+def test_sigmf_segments_are_read_as_one_with_a_note(tmp_path, starts):
+    recording(tmp_path, "ru8", "u1")
+    meta = json.loads((path := tmp_path / "a.sigmf-meta").read_text())
+    path.write_text(json.dumps(meta | {"captures": [{"core:sample_start": start} for start in starts]}))
+    notes = [found.message for found in check_switch(path).findings if found.rule == "segments"]
+    assert notes == ["its 3 segments are read as one, with no time between"] * (len(starts) > 1)
+
+
+def sigrok_session(path, numbers=(1, 2), method=zipfile.ZIP_STORED):
+    """The long telegram is received from the first of its two parts."""
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("metadata", "[device 1]\nsamplerate=10 MHz\nprobe1=Kabel č. 1\n")
+        for number, part in zip(numbers, np.array_split(dbpl(SWITCH, 10e6) > 0, 2), strict=True):
+            archive.writestr(
+                f"logic-1-{number}", part.tobytes(), method if number > 1 else zipfile.ZIP_DEFLATED
+            )
+    return path
+
+
+@pytest.mark.parametrize(
+    ("options", "change", "cause"),
+    [
+        ({"numbers": (1, 3)}, bytes, "damaged in the samples of logic-1: part 2 is missing"),
+        ({"method": zipfile.ZIP_BZIP2}, bytes, "part 2 is not deflated"),
+        ({}, lambda data: data[:-999] + b"\7" + data[-998:], "damaged in the samples of logic-1: Bad CRC"),
+        ({}, lambda data: data[:-999], "cut off: the end of the sigrok archive is missing"),
+        ({}, lambda data: data[: data.index(b"logic-1-2") + 3], "cut off"),
+        ({}, lambda data: data[: data.index(b"logic-1-2") - 45], "cut off"),
+    ],
+    ids=["missing", "bzip2", "checksum", "cut-stored", "cut-name", "cut-deflated"],
+)
+def test_a_sigrok_session_is_read_up_to_its_damage(tmp_path, options, change, cause):
+    check_switch(sigrok_session(tmp_path / "whole.sr"), channel="Kabel č. 1")
+    path = sigrok_session(tmp_path / "a.sr", **options)
+    path.write_bytes(change(path.read_bytes()))
+    found = receive_capture(path)
+    assert (telegrams(found)[0], found.status, cause in str(found.damage)) == (LONG, 2, True)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,8 @@ import wave
 import pytest
 
 from balise.base.errors import InputError
-from balise.wave.receive import Hints, open_analysis
+from balise.wave.capture import Hints
+from balise.wave.receive import open_analysis
 
 
 def test_a_header_that_claims_thousands_of_channels_is_not_searched(tmp_path):

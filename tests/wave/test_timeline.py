@@ -89,6 +89,13 @@ def test_a_lost_bit_is_shown(read):
     assert kinds(read(text[:1000] + text[1001:])) == ["telegram", "unreadable", "telegram"]
 
 
+def test_a_break_is_warned_of_unless_only_the_polarity_changes(read):
+    text = repeat(SHORT, 2000)
+    assert rules(read(text[:1000] + text[1001:]), "warning") == {"unreadable"}
+    assert rules(read(text[:1000] + invert(text[1000:])), "warning") == {"inverted"}
+    assert rules(read(text[:1000] + noise(60) + invert(text[1000:])), "warning") == {"inverted", "unreadable"}
+
+
 def test_an_inverted_telegram_is_read_with_a_warning(read):
     received = read(invert(repeat(LONG, 1100, 3)))
     assert (telegrams(received), received.status, rules(received, "warning")) == ([LONG], 0, {"inverted"})

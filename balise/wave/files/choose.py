@@ -9,7 +9,7 @@ from typing import BinaryIO, NamedTuple
 from balise.base.errors import InputError, Place, quote
 from balise.base.findings import Finding
 from balise.base.text import encoding_of_head
-from balise.wave.capture import CaptureStream, Modulation, Rendering
+from balise.wave.capture import CaptureStream, Hints, Modulation, Rendering
 from balise.wave.files import bits, csv, raw, sigmf, sigrok, vcd, wav
 from balise.wave.files.reading import HEAD_BYTES, CaptureFile
 from balise.wave.standard import BIT_RATE
@@ -66,8 +66,9 @@ def form_to_write(path: str) -> str:
     return form
 
 
-def form_to_read(source: CaptureFile, place: Place, rate: float | None) -> tuple[str, list[Finding]]:
+def form_to_read(source: CaptureFile, rate: float | None) -> tuple[str, list[Finding]]:
     """The content decides where it can, then the suffix."""
+    place = source.place
     head, suffix = source.rewind().read(HEAD_BYTES), _suffix(place.file or "")
     if not head:
         raise InputError("the file is empty", place)
@@ -81,27 +82,20 @@ def form_to_read(source: CaptureFile, place: Place, rate: float | None) -> tuple
         form = named  # its reader says what is wrong
     form = form or _binary_form(head, named, sampled or suffix in ("raw", "iq"), place)
     if named and named != form and (named, form) not in _ALSO_FITS:
-        return form, [
-            Finding("mislabelled", "warning", f"named .{suffix}, but it holds {form}; read as that")
-        ]
+        cause = f"named .{suffix}, but it holds {form}; read as that"
+        return form, [Finding("mislabelled", "warning", cause)]
     return form, []
 
 
-def open_capture(
-    source: CaptureFile,
-    form: str,
-    place: Place,
-    rate: float | None,
-    timescale: float | None = None,
-    last: bool = False,
-) -> CaptureStream:
+def open_capture(source: CaptureFile, form: str, hints: Hints, last: bool) -> CaptureStream:
     """Start a pass over the file."""
+    place, rate, timescale = source.place, hints.rate, hints.timescale
     if timescale and form not in ("vcd", "csv"):
         raise InputError(
             f"--timescale is for the times of VCD and CSV, and this is {form}; use --rate", place
         )
     if form == "sigmf":
-        return sigmf.read(source, place, rate)
+        return sigmf.read(source, rate)
     if form == "sr":
         return sigrok.read(source.seekable(), place, rate)
     stream = source.rewind(last)

@@ -1,6 +1,6 @@
 """The numbers in an instrument's CSV export, found below whatever preamble it has."""
 
-import io
+import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -13,14 +13,14 @@ import numpy as np
 from balise.base.errors import InputError, Place, quote
 from balise.base.findings import Finding
 from balise.wave.capture import BLOCK_BYTES, Array, no_line_end
-from balise.wave.files.csv_fixed import parse_fixed
 from balise.wave.files.preamble import stated_length
 from balise.wave.files.reading import text_chunks, whole_parts
 
 _HEAD_LINES, _BESIDE = 600, 20
 _NUMBER = re.compile(r"[-+]?(?:(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[-+]?[0-9]+)?|∞|inf(?:inity)?|nan)", re.I)
 _QUOTED_COMMA = re.compile(r'"([-+]?[0-9]+),([0-9eE+-]+)"')
-_WITH_UNIT = re.compile(r"(?m)^ *([-+]?[0-9][0-9 ]*(?:\.[0-9 ]*)?)([munµμpf]?)s\b")  # as in 1.770 000 us
+_QUOTED_ROW = re.compile(r'(?m)^ *"([^"\n]*)" *$')  # as a spreadsheet saves rows that it did not split
+_WITH_UNIT = re.compile(r'(?m)^( *"? *[-+]?[0-9][0-9 ]*(?:\.[0-9 ]*)?)([munµμpf]?)s\b')  # as in 1.770 000 us
 _EXPONENTS = {"": "", "m": "e-3", "u": "e-6", "µ": "e-6", "μ": "e-6", "n": "e-9", "p": "e-12", "f": "e-15"}
 _GAPS, _GAP = ("X", "x", "Z", "z"), "+nAn"  # marks for a level that is not known, and what they are read as
 _COMMENTS = ("#", ";", "%")
@@ -45,9 +45,8 @@ class SampleTable:
         *lines, _ = (head + "\n").split("\n", _HEAD_LINES)
         self._delimiter = _find_delimiter(lines)
         # Where each time has a unit of its own, they are given in seconds.
-        self.has_units = bool(self._delimiter) and 2 * sum(
-            bool(_WITH_UNIT.match(line.replace('"', "").replace(",", "."))) for line in lines[-40:]
-        ) > len(lines[-40:])
+        with_unit = [bool(_WITH_UNIT.match(line.replace(",", "."))) for line in lines[-40:]]
+        self.has_units = bool(self._delimiter) and 2 * sum(with_unit) > len(with_unit)
         self._gaps = 0
         cells = [self._cells(line) for line in lines]
         self.columns, self._skipped = _find_numbers(cells, place)
@@ -87,7 +86,7 @@ class SampleTable:
         if self._delimiter != ",":
             text = text.replace(",", ".")
         if '"' in text:
-            text = _QUOTED_COMMA.sub(r"\1.\2", text).replace('"', "")
+            text = _QUOTED_ROW.sub(r"\1", _QUOTED_COMMA.sub(r"\1.\2", text))
         if not text.isascii():
             text = text.replace("∞", "inf").replace("−", "-").replace("\xa0", " ")
         if self.has_units:
@@ -95,21 +94,24 @@ class SampleTable:
         return text
 
     def _cells(self, line: str) -> list[str]:
-        cells = [cell.strip() for cell in self._plain(line).split(self._delimiter)]
-        return (
-            [_GAP if cell in _GAPS else cell for cell in cells]
-            if cells and _NUMBER.fullmatch(cells[0])
-            else cells
-        )
+        if line.count('"') % 2:  # a stray quote would swallow the cells after it
+            line = line.replace('"', "")
+        plain = self._plain(line) if self._delimiter else " ".join(self._plain(line).split())
+        try:
+            [row] = csv.reader([plain], delimiter=self._delimiter or " ", skipinitialspace=True)
+        except csv.Error:  # a cell of over 128 KiB
+            return [plain]
+        is_numbers = row and _NUMBER.fullmatch(row[0].strip())
+        return [_GAP if is_numbers and cell in _GAPS else cell for cell in map(str.strip, row)]
 
     def _parse(self, text: str, line: int) -> tuple[Array, InputError | None]:
-        plain = self._plain(text)
-        if self._delimiter and (numbers := parse_fixed(plain, self._delimiter, self.columns)) is not None:
-            return numbers, None
-        if text.strip():
+        lines = self._plain(text).split("\n")
+        if any(map(str.strip, lines)):
             with suppress(ValueError):
-                layout: dict[str, Any] = {"delimiter": self._delimiter, "usecols": self.columns}
-                return np.loadtxt(io.StringIO(plain), ndmin=2, comments=None, **layout), None
+                dialect: dict[str, Any] = {"delimiter": self._delimiter, "quotechar": '"', "comments": None}
+                numbers = np.loadtxt(lines, usecols=self.columns, ndmin=2, **dialect)
+                if len(numbers) == len(lines) - lines.count(""):  # or a stray quote has joined rows
+                    return numbers, None
         return self._parse_slowly(text.split("\n"), line)
 
     def _parse_slowly(self, lines: list[str], first: int) -> tuple[Array, InputError | None]:

@@ -1,14 +1,14 @@
-"""A file that can be read more than once, even if it is a pipe."""
+"""What the readers stand on: a file that can be read again even if it is a pipe, and its text in parts."""
 
 import codecs
 import io
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import IO, Any, BinaryIO
 
 from balise.base.errors import InputError, Place
-from balise.base.text import NOT_TEXT, StrPath, encoding_of_head, open_bytes, read_some
+from balise.base.text import NOT_TEXT, StrPath, encoding_of_head, name_of, open_bytes, read_some
 
 HEAD_BYTES = 4096
 
@@ -16,8 +16,8 @@ HEAD_BYTES = 4096
 class CaptureFile:
     """Finding the signal takes a first pass. What that reads from a pipe is kept in a temporary file."""
 
-    def __init__(self, stream: BinaryIO, spool: IO[bytes] | None) -> None:
-        self._stream, self._spool = stream, spool
+    def __init__(self, stream: BinaryIO, spool: IO[bytes] | None, place: Place) -> None:
+        self._stream, self._spool, self.place = stream, spool, place
         self._origin = 0 if spool else stream.tell()
 
     def rewind(self, last: bool = False) -> BinaryIO:
@@ -41,12 +41,11 @@ class CaptureFile:
 
 @contextmanager
 def open_capture_file(path: StrPath) -> Iterator[CaptureFile]:
-    with open_bytes(path) as stream:
-        if stream.seekable():
-            yield CaptureFile(stream, None)
-        else:
-            with tempfile.TemporaryFile() as spool:
-                yield CaptureFile(stream, spool)
+    with (
+        open_bytes(path) as stream,
+        nullcontext() if stream.seekable() else tempfile.TemporaryFile() as spool,
+    ):
+        yield CaptureFile(stream, spool, Place(name_of(path)))
 
 
 def text_chunks(stream: IO[bytes], size: int, place: Place) -> Iterator[str]:

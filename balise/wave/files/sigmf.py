@@ -13,7 +13,7 @@ import numpy as np
 
 from balise.base.errors import InputError, Place, quote
 from balise.base.findings import Finding
-from balise.base.text import open_bytes
+from balise.base.text import decode_text, open_bytes
 from balise.wave.capture import Array, CaptureStream, need_rate
 from balise.wave.files import raw
 from balise.wave.files.reading import CaptureFile
@@ -29,18 +29,16 @@ def is_archive(head: bytes) -> bool:
     return head[257:262] == b"ustar"
 
 
-def read(source: CaptureFile, place: Place, rate: float | None) -> CaptureStream:
-    with _part(source, place, META) as stream:
+def read(source: CaptureFile, rate: float | None) -> CaptureStream:
+    place = source.place
+    with _part(source, META) as stream:
         facts, segments = _description(stream.read(_MAX_META), place)
     kind, count = _TYPE.fullmatch(str(facts.get("core:datatype"))), facts.get("core:num_channels", 1)
     if not kind or type(count) is not int or not 0 < count <= _MAX_CHANNELS:
         found = f"{quote(facts.get('core:datatype'))} on {quote(count)} channels"
         raise InputError(f"{found} is not read; expected a core:datatype such as ci16_le", place)
-    if (
-        facts.get("core:dataset")
-        or facts.get("core:trailing_bytes")
-        or any(s.get("core:header_bytes") for s in segments)
-    ):
+    has_headers = any(segment.get("core:header_bytes") for segment in segments)
+    if facts.get("core:dataset") or facts.get("core:trailing_bytes") or has_headers:
         raise InputError("its samples lie in a file of another form; give that file instead", place)
     dtype = np.dtype(f"{'>' if kind[3] == 'be' else '<'}{kind[2][0]}{int(kind[2][1:]) // 8}")
     numbers = [str(number + 1) for number in range(count)]
@@ -49,7 +47,7 @@ def read(source: CaptureFile, place: Place, rate: float | None) -> CaptureStream
 
     def samples() -> Iterator[Array]:
         digest, checksum = hashlib.sha512(), facts.get("core:sha512")
-        with _part(source, place, DATA) as stream:
+        with _part(source, DATA) as stream:
             for chunk in raw.frames(stream, dtype.itemsize * len(channels), place):
                 if checksum:
                     digest.update(chunk)
@@ -57,32 +55,28 @@ def read(source: CaptureFile, place: Place, rate: float | None) -> CaptureStream
         if checksum and str(checksum).lower() != digest.hexdigest():
             raise InputError("the samples are damaged or cut off: core:sha512 does not fit", place)
 
-    with _part(source, place, DATA):  # a file that is missing is told of before anything is printed
+    with _part(source, DATA):  # a file that is missing is told of before anything is printed
         stated = facts.get("core:sample_rate", 0)
     rate = rate or (float(stated) if type(stated) in (int, float) and 0 < stated < 1e30 else None)
-    joined = Finding(
-        "segments", "note", f"its {len(segments)} segments are read as one, with no time between"
-    )
-    return CaptureStream(
-        "samples",
-        channels,
-        raw.sample_blocks(samples(), len(channels), place),
-        need_rate(rate, place),
-        is_iq=is_iq,
-        findings=[joined] * (len(segments) > 1),
-    )
+    blocks = raw.sample_blocks(samples(), len(channels), place)
+    capture = CaptureStream("samples", channels, blocks, need_rate(rate, place), is_iq=is_iq)
+    if len(segments) > 1:
+        cause = f"its {len(segments)} segments are read as one, with no time between"
+        capture.findings.append(Finding("segments", "note", cause))
+    return capture
 
 
 def _description(content: bytes, place: Place) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     try:
-        node = json.loads(content)
+        node = json.loads(decode_text(content, place).text)
         return dict(node["global"]), list(map(dict, node.get("captures", ())))
     except (ValueError, LookupError, TypeError, RecursionError):
         raise InputError(f"its {META} is not JSON with the object `global`", place) from None
 
 
 @contextmanager
-def _part(source: CaptureFile, place: Place, suffix: str) -> Iterator[IO[bytes]]:
+def _part(source: CaptureFile, suffix: str) -> Iterator[IO[bytes]]:
+    place = source.place
     with ExitStack() as stack:
         if not is_archive(source.rewind().read(512)):
             if (path := Path(place.file or "")).suffix.lower() not in (META, DATA):

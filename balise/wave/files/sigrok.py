@@ -1,30 +1,30 @@
 """sigrok sessions (.sr): a zip archive with a description and the samples in numbered parts."""
 
 import configparser
+import io
 import re
 import struct
+import sys
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
-from typing import IO, BinaryIO, NamedTuple
+from collections.abc import Iterator
+from functools import partial
+from typing import IO, BinaryIO
 
 import numpy as np
 
 from balise.base.errors import InputError, Place
-from balise.wave.capture import BLOCK_BYTES, CaptureBlock, CaptureStream, ChannelBlock, Rendering, need_rate
+from balise.base.text import decode_text, read_some
+from balise.wave.capture import CaptureBlock, CaptureStream, ChannelBlock, Rendering, need_rate
 from balise.wave.files.preamble import stated_rate
 
 MAGIC = b"PK\x03\x04"
-_ENTRY = struct.Struct("<4s2xHH4xIIIHH")
+_LOCAL_HEADER = struct.Struct("<6xHH8xI4xHH")
 _SIZE_FOLLOWS = 8
+_EMPTY_ARCHIVE = b"PK\x05\x06" + bytes(18)
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError, OverflowError)
+_STEP = 4096  # bytes unpacked at once: zipfile withholds the step in which it meets damage
 _BLOCK_SAMPLES = 1 << 18
-
-
-class _Member(NamedTuple):
-    name: str
-    offset: int  # of its entry
-    size: int | None  # as stored; None if it can only be found by unpacking
-    checksum: int
 
 
 def read(stream: IO[bytes], place: Place, rate: float | None) -> CaptureStream:
@@ -32,143 +32,101 @@ def read(stream: IO[bytes], place: Place, rate: float | None) -> CaptureStream:
     device = _describe(archive, place)
     unit = int(device["unitsize"]) if re.fullmatch("[1-9][0-9]?", device.get("unitsize", "")) else 1
     numbered = (re.fullmatch("(probe|analog)([1-9][0-9]{0,3})", key) for key in device)
-    keys = [
-        (key[1], int(key[2])) for key in numbered if key and (key[1] == "analog" or int(key[2]) <= 8 * unit)
-    ]
+    keys = [(m[1], int(m[2])) for m in numbered if m and (m[1] == "analog" or int(m[2]) <= 8 * unit)]
     if not keys:
         raise InputError("the sigrok session names no channel", place)
-    series = {
-        number if kind == "analog" else 0: (f"analog-1-{number}", 4)
-        if kind == "analog"
-        else (device.get("capturefile", "logic-1"), unit)
-        for kind, number in keys
-    }
     rate = need_rate(rate or stated_rate(f"samplerate={device.get('samplerate', '')}"), place)
     names = tuple(device[f"{kind}{number}"] for kind, number in keys)
-    return CaptureStream("samples", names, _blocks(archive, series, keys), rate)
+    blocks = _blocks(archive, keys, device.get("capturefile", "logic-1"), unit)
+    return CaptureStream("samples", names, blocks, rate)
 
 
 def _describe(archive: "_Archive", place: Place) -> dict[str, str]:
     description = configparser.ConfigParser(interpolation=None, strict=False)
+    text = decode_text(next(archive.series("metadata", 1 << 20)), place).text
     try:
-        text = next(archive.series("metadata", 1 << 20), b"").decode(errors="replace")
         description.read_file(map(str.lstrip, text.splitlines()))  # an indented key continues no value
         return dict(description["device 1"])
     except (configparser.Error, KeyError):
         cause = "not a sigrok session, or one cut off before its metadata"
-        raise InputError(f"{cause}; name its true form with --from", place) from None
+        damage = None if archive.cut else archive.damage
+        raise damage or InputError(f"{cause}; name its true form with --from", place) from None
 
 
 def _blocks(
-    archive: "_Archive", series: dict[int, tuple[str, int]], keys: list[tuple[str, int]]
+    archive: "_Archive", keys: list[tuple[str, int]], logic: str, unit: int
 ) -> Iterator[CaptureBlock]:
-    readers = {number: archive.series(name, unit * _BLOCK_SAMPLES) for number, (name, unit) in series.items()}
+    """Each analogue channel has a series of its own. The logic channels share one, with a bit each."""
+    names = [f"analog-1-{number}" if kind == "analog" else logic for kind, number in keys]
+    series = {name: archive.series(name, _BLOCK_SAMPLES * (unit if name == logic else 4)) for name in names}
 
-    def block(data: dict[int, bytes]) -> CaptureBlock:
-        def piece(channel: int) -> ChannelBlock:
-            kind, number = keys[channel]
-            if kind == "analog":
-                samples = np.frombuffer(data[number], "<f4", len(data[number]) // 4)
-                return ChannelBlock(np.clip(np.nan_to_num(samples), -1e12, 1e12))
-            byte, bit = divmod(number - 1, 8)
-            return ChannelBlock(np.frombuffer(data[0], np.uint8)[byte :: series[0][1]] >> bit & 1)
+    def unpack(data: dict[str, bytes], channel: int) -> ChannelBlock:
+        (kind, number), own = keys[channel], data[names[channel]]
+        if kind == "analog":
+            return ChannelBlock(np.clip(np.nan_to_num(np.frombuffer(own, "<f4", len(own) // 4)), -1e12, 1e12))
+        byte, bit = divmod(number - 1, 8)
+        return ChannelBlock(np.frombuffer(own, np.uint8)[byte::unit] >> bit & 1)
 
-        return piece
-
-    while any((data := {number: next(reader, b"") for number, reader in readers.items()}).values()):
-        yield block(data)
-    if archive.damage:
-        raise archive.damage
+    while any((data := {name: next(parts, b"") for name, parts in series.items()}).values()):
+        yield partial(unpack, data)
+    if error := archive.cut or archive.damage:
+        raise error
 
 
 class _Archive:
-    """Reads members itself, as zipfile gives nothing of an archive whose end is missing."""
+    """Reading goes on as far as it can. `cut` and `damage` then tell why it went no further."""
 
     def __init__(self, stream: IO[bytes], place: Place) -> None:
-        self._stream, self._place = stream, place
+        self._place = place
+        self.cut: InputError | None = None
         self.damage: InputError | None = None
         try:
-            with zipfile.ZipFile(stream) as archive:
-                listed = archive.infolist()
-            self._members = [_Member(m.filename, m.header_offset, m.compress_size, m.CRC) for m in listed]
-        except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
-            self._members = list(self._walk())
-            self.damage = InputError("cut off: the end of the sigrok archive is missing", place)
+            self._zip = zipfile.ZipFile(stream)
+        except _ZIP_ERRORS:  # zipfile needs the list of members, which stands at the very end
+            self._zip = zipfile.ZipFile(io.BytesIO(_EMPTY_ARCHIVE))
+            self._zip.fp, self._zip.filelist = stream, list(_members_before_the_cut(stream))
+            self.cut = InputError("cut off: the end of the sigrok archive is missing", place)
 
     def series(self, name: str, size: int) -> Iterator[bytes]:
         """The member `name`, or its parts name-1, name-2 and so on, in pieces of `size` bytes."""
         held = bytearray()
         try:
-            for member in self._parts(name):
-                for data in self._unpack(member):
-                    held += data
-                    while len(held) >= size:
-                        yield bytes(held[:size])
-                        del held[:size]
-        except zlib.error as error:
-            self.damage = self.damage or InputError(f"damaged in the samples of {name}: {error}", self._place)
+            for part in self._parts(name):
+                with self._zip.open(part) as content:
+                    while data := read_some(content, min(_STEP, size - len(held))):
+                        held += data
+                        if len(held) == size:
+                            yield bytes(held)
+                            held.clear()
+        except _ZIP_ERRORS as error:
+            cause = f"damaged in the samples of {name}: {str(error) or 'a part ends early'}"
+            self.damage = self.damage or InputError(cause, self._place)
         yield bytes(held)
 
-    def _parts(self, name: str) -> Iterator[_Member]:
+    def _parts(self, name: str) -> Iterator[zipfile.ZipInfo]:
         pattern = re.compile(re.escape(name) + "(?:-([0-9]{1,9}))?")
-        found = {int(m[1] or 1): member for member in self._members if (m := pattern.fullmatch(member.name))}
+        found = {
+            int(m[1] or 1): part for part in self._zip.filelist if (m := pattern.fullmatch(part.filename))
+        }
         for number in range(1, len(found) + 1):
             if number not in found:
-                raise zlib.error(f"part {number} is missing")
+                raise zipfile.BadZipFile(f"part {number} is missing")
+            if found[number].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise zipfile.BadZipFile(f"part {number} is not deflated")  # zipfile would unpack it whole
             yield found[number]
 
-    def _walk(self) -> Iterator[_Member]:
-        offset = 0
-        while entry := self._entry(offset):
-            member, _, start = entry
-            yield member
-            if member.size is None:
-                return
-            offset = start + member.size
 
-    def _entry(self, offset: int) -> tuple[_Member, bool, int] | None:
-        """The member at `offset`, whether it is deflated, and where its data begin."""
-        if not 0 <= offset < 1 << 40:
-            return None
-        self._stream.seek(offset)
-        fixed = self._stream.read(_ENTRY.size)
-        if len(fixed) < _ENTRY.size or not fixed.startswith(MAGIC):
-            return None
-        _, flags, method, checksum, size, _, name_size, extra_size = _ENTRY.unpack(fixed)
-        name = self._stream.read(name_size).decode(errors="replace")
-        member = _Member(name, offset, None if flags & _SIZE_FOLLOWS else size, checksum)
-        return member, method != zipfile.ZIP_STORED, offset + _ENTRY.size + name_size + extra_size
-
-    def _unpack(self, member: _Member) -> Iterator[bytes]:
-        if not (entry := self._entry(member.offset)):
-            raise zlib.error("a part is not where the archive says")
-        checksum, stored = 0, self._stored(entry[2], member.size)
-        for data in _inflate(stored) if entry[1] else stored:
-            checksum = zlib.crc32(data, checksum)
-            yield data
-        if member.size is not None and checksum != member.checksum:
-            raise zlib.error("the checksum is wrong")
-
-    def _stored(self, start: int, size: int | None) -> Iterator[bytes]:
-        done = 0
-        while True:
-            self._stream.seek(start + done)  # other channels read the same stream in between
-            if not (
-                data := self._stream.read(BLOCK_BYTES if size is None else min(BLOCK_BYTES, size - done))
-            ):
-                return
-            done += len(data)
-            yield data
-
-
-def _inflate(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    inflater = zlib.decompressobj(-zlib.MAX_WBITS)
-    for chunk in chunks:
-        while not inflater.eof and (data := inflater.decompress(chunk, BLOCK_BYTES)):
-            chunk = inflater.unconsumed_tail
-            yield data
-        if inflater.eof:
-            return
+def _members_before_the_cut(stream: IO[bytes]) -> Iterator[zipfile.ZipInfo]:
+    """From the header before each. They get no checksum, which the last could not meet."""
+    end, offset = stream.seek(0, io.SEEK_END), stream.seek(0)
+    while (header := stream.read(_LOCAL_HEADER.size)).startswith(MAGIC) and len(header) == _LOCAL_HEADER.size:
+        flags, method, size, name_size, extra_size = _LOCAL_HEADER.unpack(header)
+        member = zipfile.ZipInfo(stream.read(name_size).decode("cp437"))
+        start = min(stream.tell() + extra_size, end)
+        member.header_offset, member.compress_type, member.file_size = offset, method, sys.maxsize
+        member.compress_size = end - start if flags & _SIZE_FOLLOWS else min(size, end - start)
+        offset = stream.seek(start + member.compress_size)
+        yield member
 
 
 def write(stream: BinaryIO, rendering: Rendering) -> None:

@@ -16,6 +16,7 @@ from balise.wave.capture import (
     Array,
     CaptureBlock,
     CaptureStream,
+    Hints,
     Modulation,
     TimedBits,
     format_rate,
@@ -26,6 +27,7 @@ from balise.wave.standard import BIT, CENTRE, DEVIATION
 
 _HALF_CELLS = 1.99 / BIT  # samples a second: too few for an instrument, but enough for a generator's table
 _SECOND_THOUGHTS = 4000  # bits after the first telegram, in which other channels may show theirs
+_ONLY: dict[str, Modulation] = {"bits": "bits", "edges": "dbpl"}  # what a file without samples can hold
 _MOST_TRIED = 128  # channels of samples; each has its own demodulators and receiver
 
 
@@ -65,10 +67,9 @@ def demodulator_for(tuning: Tuning, capture: CaptureStream) -> Demodulator:
     return FskDemodulator(capture, tuning.channels, tuning.tuned)
 
 
-def possible_tunings(
-    capture: CaptureStream, place: Place, signal: str | None, channel: str | None, tuned: float | None
-) -> list[Tuning]:
+def _possible_tunings(capture: CaptureStream, hints: Hints, place: Place) -> list[Tuning]:
     """In order of preference. Empty if the sample rate is too low for all."""
+    signal, channel, tuned = hints.signal, hints.channel, hints.tuned
     if capture.content != "samples" and (tuned is not None or signal not in (None, _ONLY[capture.content])):
         raise InputError(f"the file holds {capture.content}: --signal and --tuned do not fit it", place)
     chosen = _named_channels(capture, channel, place)
@@ -94,9 +95,6 @@ def possible_tunings(
     if len(chosen) == 2 and signal != "dbpl" and capture.rate >= LOWEST_IQ_RATE:
         tunings.append(Tuning("iq", chosen, tuned=tuned))
     return tunings
-
-
-_ONLY: dict[str, Modulation] = {"bits": "bits", "edges": "dbpl"}
 
 
 def _named_channels(capture: CaptureStream, channel: str | None, place: Place) -> tuple[int, ...]:
@@ -149,10 +147,13 @@ class _Trial:
         return self.tuning._replace(level=level)
 
 
-def choose_tuning(
-    tunings: list[Tuning], capture: CaptureStream, place: Place, is_named: bool
-) -> tuple[Tuning | None, list[Finding]]:
-    """Read as far as is needed to tell. `is_named`: the user or the file has said which signal it is."""
+def choose_tuning(capture: CaptureStream, hints: Hints, place: Place) -> tuple[Tuning | None, list[Finding]]:
+    """Read as far as is needed to tell. None if the sample rate is too low for every signal."""
+    if not (tunings := _possible_tunings(capture, hints, place)):
+        return None, []
+    is_named = capture.is_iq or hints.signal is not None or hints.tuned is not None
+    if len(tunings) == 1 and (capture.content != "samples" or (is_named and tunings[0].signal != "dbpl")):
+        return tunings[0], []  # DBPL in samples is tried even so, for its level
     trials = [_Trial(tuning, capture) for tuning in tunings]
     channels, is_logic = ({index for tuning in tunings for index in tuning.channels}, not is_named)
     with suppress(InputError):  # the second pass reports the damage, after what came before it

@@ -6,7 +6,6 @@ A bit is the stronger of two matched tone filters.
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -130,14 +129,8 @@ def _by_sample(cells: Array) -> Array:
 
 def _turn(cycles: Array) -> Array:
     angles = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
-    turned = np.empty(len(angles), np.complex64)
-    turned.real, turned.imag = np.cos(angles), -np.sin(angles)
+    turned: Array = np.cos(angles) - 1j * np.sin(angles)
     return turned
-
-
-@lru_cache(maxsize=4)
-def _steady_turn(cycles_per_sample: float) -> Array:
-    return _turn(np.arange(_SIZE) * cycles_per_sample)
 
 
 def _carrier(signal: Array) -> tuple[Array, Array, Array]:
@@ -156,7 +149,7 @@ def _carrier(signal: Array) -> tuple[Array, Array, Array]:
 def _tones(signal: Array, offset: Array, step: float) -> tuple[Array, Array]:
     """The strength of the upper and of the lower tone, over the bit time around each sample."""
     centred = signal * _turn(np.cumsum(np.repeat(offset, _CELL)))
-    tone = _steady_turn(DEVIATION * step)
+    tone = _turn(np.arange(_SIZE) * (DEVIATION * step))
     return np.abs(moving_mean(centred * tone, _PER_BIT)), np.abs(moving_mean(centred * tone.conj(), _PER_BIT))
 
 
@@ -164,7 +157,7 @@ def _clock(difference: Array, step: float) -> Array:
     """The place of each bit's centre. The squared difference of the tones dips at every change of bit."""
     nominal = np.arange(_SIZE) * (BIT_RATE * step)
     square = difference**2
-    line = _by_cell((square - moving_mean(square, _PER_BIT)) * _steady_turn(BIT_RATE * step))
+    line = _by_cell((square - moving_mean(square, _PER_BIT)) * _turn(nominal))
     hop, fine = _RATE_CELLS // 4, 8 * _RATE_CELLS
     frames = sliding_window_view(np.pad(line, _RATE_CELLS // 2), _RATE_CELLS)[::hop]
     choices = np.fft.fftfreq(fine)

@@ -1,139 +1,12 @@
-"""What a capture shows about the signal: bit rate, switching strings, and damage."""
-
-from typing import Literal, NamedTuple
-
-import numpy as np
+"""What is wrong with a capture's events: switching strings, inversion, and what could not be read."""
 
 from balise.base.findings import Finding, Severity
-from balise.coding import SHORT
-from balise.wave.capture import ERASED, Array, Modulation, TimedBits, format_time
-from balise.wave.signals.filters import runs
-from balise.wave.standard import (
-    BIT,
-    BIT_RATE,
-    LONGEST_STRING,
-    RATE_TOLERANCE_PPM,
-    RATE_WINDOW,
-    SHORTEST_STRING,
-)
+from balise.coding.receiver import Reception
+from balise.wave.capture import Modulation, format_time
+from balise.wave.standard import LONGEST_STRING, SHORTEST_STRING
 from balise.wave.timeline.events import CaptureEvent
 
-_AVERAGED = 32  # neighbouring windows, so that the jitter of single edges does not count
-_RATE_CLAUSE, _STRING_CLAUSE = "SUBSET-036 5.3.2.3.2.5", "SUBSET-036 4.3.3"
-
-
-class BitRate(NamedTuple):
-    """Offsets in ppm: the mean of the longest clean run, and the worst of any 1500 bits.
-
-    If no run is that long, `worst` is the mean too, and the verdict is "brief".
-    """
-
-    mean: float
-    worst: float
-    uncertainty: float  # of `worst`
-    verdict: Literal["within", "outside", "undecided", "brief"]
-
-    @property
-    def hertz(self) -> float:
-        return BIT_RATE * (1 + self.mean * 1e-6)
-
-
-class RateMeter:
-    """Measures on runs of bits that no silence or code violation breaks."""
-
-    def __init__(self, resolution: float) -> None:
-        self._resolution = resolution  # seconds
-        self._error = resolution  # the same, or the scatter of the edges in long runs if that is more
-        self._tail: Array = np.empty(0)
-        self._start, self._length = 0.0, 0
-        self._longest = (0, 0.0, 0.0)  # bit periods, their time, and the scatter
-        self._worst, self._has_window = 0.0, False
-
-    def feed(self, bits: TimedBits) -> None:
-        if not len(bits.times):
-            return
-        times = np.where(bits.values == ERASED, np.nan, bits.times)
-        before = self._tail[-1] if len(self._tail) else np.nan
-        in_step = np.abs(np.diff(times, prepend=before) - BIT) < 0.4 * BIT
-        starts, lengths = runs(in_step)
-        useful = in_step[starts] & ((lengths > SHORT.bits) | (starts == 0) | (starts == starts[-1]))
-        for at, length in zip(starts[useful].tolist(), lengths[useful].tolist(), strict=True):
-            if at:
-                self._restart(times[at - 1])
-            self._measure(times[at : at + length])
-        if not in_step[-1]:
-            self._restart(times[-1])
-
-    def _restart(self, time: float) -> None:
-        self._tail, self._length = np.array([time]), 0
-
-    def _measure(self, new: Array) -> None:
-        times = np.concatenate((self._tail, new))
-        self._tail, self._length = times[-RATE_WINDOW - _AVERAGED :], self._length + len(new)
-        if self._length <= SHORT.bits:
-            return
-        inner = times[1:-1]  # the ends may border on a fault, or be noise
-        if len(times) > self._length:
-            self._start = inner[0]
-        periods = np.diff(inner)
-        scatter = max(self._resolution, float(np.abs(periods - periods.mean()).max()))
-        self._longest = max(self._longest, (self._length - 2, float(inner[-1] - self._start), scatter))
-        if len(times) < RATE_WINDOW + _AVERAGED:
-            return
-        self._error, self._has_window = max(self._error, scatter), True
-        spans = np.convolve(times[RATE_WINDOW:] - times[:-RATE_WINDOW], np.ones(_AVERAGED), "valid")
-        offsets = (RATE_WINDOW * _AVERAGED * BIT / spans - 1) * 1e6
-        self._worst = max(self._worst, float(offsets.min()), float(offsets.max()), key=abs)
-
-    def result(self) -> BitRate | None:
-        count, time, scatter = self._longest
-        if not count:
-            return None
-        mean, uncertainty = (count * BIT / time - 1) * 1e6, self._error / (RATE_WINDOW * BIT) * 1e6
-        if not self._has_window:
-            return BitRate(mean, mean, scatter / time * 1e6, "brief")
-        at_least = max(abs(self._worst) - uncertainty, abs(mean) - self._error / time * 1e6)
-        worst = max(self._worst, mean, key=abs)
-        if at_least > RATE_TOLERANCE_PPM:
-            return BitRate(mean, worst, uncertainty, "outside")
-        is_within = abs(worst) + uncertainty <= RATE_TOLERANCE_PPM
-        return BitRate(mean, worst, uncertainty, "within" if is_within else "undecided")
-
-
-def judge_rate(rate: BitRate | None) -> Finding:
-    if rate is None or rate.verdict == "brief":
-        return _too_few_bits(rate)
-    measured = (
-        f"{rate.hertz:.0f} bit/s ({round(rate.mean):+d} ppm; the worst {RATE_WINDOW} bits "
-        f"{round(rate.worst):+d} +/- {rate.uncertainty:.0f} ppm)"
-    )
-    if rate.verdict == "undecided":
-        cause = (
-            f"{measured}: the capture's timing is too coarse to judge that against {RATE_TOLERANCE_PPM} ppm"
-        )
-        return Finding("bit-rate-not-judged", "note", cause, clause=_RATE_CLAUSE)
-    severity: Severity = "error" if rate.verdict == "outside" else "note"
-    message = f"{measured} is {rate.verdict} {RATE_TOLERANCE_PPM} ppm"
-    return Finding("bit-rate", severity, message, clause=_RATE_CLAUSE)
-
-
-def _too_few_bits(rate: BitRate | None) -> Finding:
-    cause = f"the bit rate was not judged: that takes {RATE_WINDOW + _AVERAGED} clean bits in a row"
-    severity: Severity = "note"
-    if rate:
-        cause += f"; the longest run has {round(rate.mean):+d} +/- {rate.uncertainty:.0f} ppm"
-        if abs(rate.mean) - rate.uncertainty > RATE_TOLERANCE_PPM:
-            severity, cause = "warning", f"{cause}, which is beyond {RATE_TOLERANCE_PPM} ppm"
-    return Finding("bit-rate-not-judged", severity, cause, clause=_RATE_CLAUSE)
-
-
-def judge_other_rate(rate: BitRate | None, signal: Modulation) -> Finding:
-    if signal == "bits":
-        cause = f"the bit rate was not judged: a bit stream has no timing, and is shown at {BIT_RATE} bit/s"
-    else:
-        measured = f" of {rate.hertz / 1e3:.1f} kbit/s" if rate else ""
-        cause = f"the bit rate{measured} was not judged, as this is not interface C"
-    return Finding("bit-rate-not-judged", "note", cause)
+_STRING_CLAUSE = "SUBSET-036 4.3.3"
 
 
 def string_length(event: CaptureEvent) -> str:
@@ -146,24 +19,41 @@ class EventJudge:
     def __init__(self, signal: Modulation) -> None:
         self._breach: Severity = "error" if signal == "dbpl" else "warning"
         self._inverted = "every bit is inverted" + ", or I and Q are swapped" * (signal == "iq")
-        self._telegram: bytes | None = None  # the last one, until a string or silence follows it
+        self._last: Reception | None = None  # until a string or silence follows it
         self._gap = 0  # unreadable bits since then
+        self._places = self._lost = 0  # of all that was unreadable
+        self.has_telegram = False
 
     def judge(self, event: CaptureEvent) -> tuple[Finding, ...]:
-        previous, gap = self._telegram, self._gap
         if event.kind == "unreadable":
-            self._gap += event.bits
+            self._gap, self._lost = self._gap + event.bits, self._lost + event.bits
+            self._places += 1
             return ()
-        self._telegram, self._gap = event.reception.shaped if event.reception else None, 0
-        found = list(self._string(event) if event.kind == "string" else ())
-        if previous and self._telegram and previous != self._telegram:
-            found.append(self._change(gap))
+        found = self._string(event) if event.kind == "string" else []
+        if self._last and event.reception:
+            if self._last.shaped != event.reception.shaped:
+                found.append(self._change(self._gap))
+            elif self._last.inverted != event.reception.inverted and not self._gap:
+                self._places -= 1  # only the polarity changed at that break, and it has its own warning
+        self._last, self._gap = event.reception, 0
+        self.has_telegram |= event.reception is not None
         if event.kind == "unknown-format":
             cause = "unknown telegram format: the control bits b108, b107 are not 0, 1"
             found.append(Finding("control-bits", "error", cause, clause="SUBSET-036 4.3.4.2"))
         if event.reception and event.reception.inverted:
             found.append(Finding("inverted", "warning", self._inverted, clause="SUBSET-036 4.3.4.2"))
         return tuple(finding._replace(path=format_time(event.start)) for finding in found)
+
+    def unreadable(self) -> list[Finding]:
+        """The sum of it, once all events are judged."""
+        places, bits = self._places, self._lost
+        where = (
+            f"{places} places, {bits} bits in all"
+            if places > 1
+            else f"one place, {bits} bit{'s' * (bits != 1)}"
+        )
+        cause = f"the stream is broken or unreadable in {where}"
+        return [Finding("unreadable", "warning", cause)] if places else []
 
     def _change(self, gap: int) -> Finding:
         if gap < SHORTEST_STRING:
