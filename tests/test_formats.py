@@ -58,6 +58,12 @@ def test_the_rig_file():
     assert set(wiring.channels) >= set(site.outputs)
 
 
+def test_the_saved_run(leu_cli):
+    result = leu_cli("drive", "site.yaml", "--replay", "drive.jsonl")
+    assert result.exit_code == 0 and result.stdout.endswith("PASSED: all 11 checks.\n")
+    assert "Slowest of 4 towards restriction" in result.stdout
+
+
 def test_the_calculations(leu_cli):
     crossing = json.loads(leu_cli("crossing", "crossing.yaml", "--json").stdout)
     assert [approach["L_p"] for approach in crossing["approaches"]] == [1698, 808]
@@ -79,6 +85,7 @@ def test_the_calculations(leu_cli):
         ("logic.json", "leu build site.yaml -o pack --against manifest.json"),
         ("readback.csv", "balise verify readback.csv"),
         ("journal/journal-000001.jsonl", "leu run site.yaml journal"),
+        ("drive.jsonl", "leu drive site.yaml --replay drive.jsonl"),
     ],
 )
 def test_a_newer_format_is_refused(balise_cli, leu_cli, file, command):

@@ -28,12 +28,13 @@ from balise.telegram import Telegram
 from leu.examples import FOLDER as EXAMPLES
 from leu.rig.drive.wiring import read_wiring
 from leu.rig.lines import format_line
-from leu.rig.modbus import ModbusClient, serve_modbus
-from leu.rig.serve.clock import Clock
-from leu.rig.serve.journal.folder import recall
-from leu.rig.serve.journal.records import file_name, seal
+from leu.rig.logfile import seal
+from leu.rig.modbus import ModbusClient
+from leu.rig.serve.clock import CycleClock
+from leu.rig.serve.journal.folder import file_name, recall
 from leu.rig.serve.journal.writer import Journal
 from leu.rig.serve.live import LiveLeu
+from leu.rig.serve.modbus import serve_modbus
 from leu.rig.serve.session import serve_lines
 from leu.rig.serve.tables import Tables
 from leu.sim.timeline import json_record, timeline_line
@@ -170,7 +171,7 @@ def _converse(live: LiveLeu, data: bytes, modbus: bool = False) -> None:
     """One client's bytes, without a socket."""
 
     async def converse() -> None:
-        clock, reader = Clock(live, stepped=True), asyncio.StreamReader()
+        clock, reader = CycleClock(live, stepped=True), asyncio.StreamReader()
         reader.feed_data(data)
         reader.feed_eof()
         turns = SimpleNamespace(next=lambda _: asyncio.sleep(0))

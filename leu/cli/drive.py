@@ -1,7 +1,9 @@
 """`leu drive`: test a real LEU."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import click
@@ -12,11 +14,12 @@ from balise.cli.shell import json_option, say, say_json, warn
 from leu.cli.findings import tell_errors
 from leu.cli.outdating import Outdating
 from leu.load import load_site
-from leu.rig.drive.cases import drive, drive_wiring
-from leu.rig.drive.generate import generate_scenario, generate_text, not_generated
+from leu.rig.drive.cases import Judge, Tell, judge_log, run_cases
+from leu.rig.drive.generate import GENERATED, generate_scenario, generate_text, not_generated
+from leu.rig.drive.head import head_of
 from leu.rig.drive.play import plan_of
 from leu.rig.drive.report import all_checks, reporting, result_lines, result_records
-from leu.rig.drive.results import Result, status_of, summary_of
+from leu.rig.drive.results import CaseResult, status_of, summary_of
 from leu.rig.drive.wiring import Wiring, read_wiring
 from leu.sim.scenario import Scenario
 
@@ -28,6 +31,8 @@ from leu.sim.scenario import Scenario
 @click.option("--generate", is_flag=True, help="Also play a scenario that is made from the site.")
 @click.option("--write-scenario", metavar="FILE", help="Only write that scenario; no rig is touched.")
 @click.option("--check-wiring", is_flag=True, help="Only switch one input at a time, and show what changes.")
+@click.option("--log", metavar="FILE", help="Save what was written and seen, as an event log.")
+@click.option("--replay", metavar="FILE", help="Only judge such a log again; no rig is touched.")
 @click.option("--junit", metavar="FILE", help="Write each check as a JUnit test case.")
 @click.option("--report", metavar="FILE", help="Write an HTML report, with every reaction time.")
 @click.option("--operator/--no-operator", default=None, help="Ask at each prompt; by default, in a terminal.")
@@ -43,21 +48,33 @@ def command(site_file: str, scenarios: tuple[str, ...], rig: str | None, **given
     Example:
       leu serve site.yaml --modbus 127.0.0.1:5020     (in another terminal, for want of hardware)
       leu drive site.yaml scenario.yaml --rig rig.yaml --junit results.xml --report report.html
-      leu drive site.yaml --generate --rig rig.yaml
+      leu drive site.yaml --generate --rig rig.yaml --log run.jsonl
+      leu drive site.yaml --replay run.jsonl
     """
-    modes = [bool(scenarios or given["generate"]), given["check_wiring"], bool(given["write_scenario"])]
-    if sum(modes) != 1:
-        raise click.UsageError("give one of: SCENARIO or --generate; --check-wiring; --write-scenario")
-    if given["write_scenario"] and (given["junit"] or given["report"]):
+    log, replay, written = given["log"], given["replay"], given["write_scenario"]
+    if sum(map(bool, (scenarios or given["generate"], given["check_wiring"], written, replay))) != 1:
+        raise click.UsageError(
+            "give one of: SCENARIO or --generate; --check-wiring; --write-scenario; --replay"
+        )
+    if written and (given["junit"] or given["report"] or log):
         raise click.UsageError("--write-scenario tests nothing, so there is nothing to report")
-    for file in filter(None, (given["junit"], given["report"], given["write_scenario"])):
-        refuse_overwrite(file, site_file, *scenarios, *filter(None, [rig]))
+    if replay and (rig or log):
+        raise click.UsageError("--replay takes all from its log, and goes with neither --rig nor --log")
+    for file in filter(None, (given["junit"], given["report"], written, log)):
+        refuse_overwrite(file, site_file, *scenarios, *filter(None, [rig, replay]))
     site = load_site(site_file)
+    if replay:
+        judge, failure = judge_log(site, replay)
+        with _showing(judge, given) as tell:
+            judge.tell(tell)
+        if failure:
+            raise failure
+        return status_of(all_checks(judge.results), given["allow_untested"])
     wiring = read_wiring(site, rig) if rig else None
-    if (given["generate"] or given["write_scenario"]) and (left_out := not_generated(site)):
+    if (given["generate"] or written) and (left_out := not_generated(site)):
         warn(f"warning: a rig cannot set the lamps of {', '.join(left_out)}, so their aspects are left out")
-    if given["write_scenario"]:
-        write_whole(given["write_scenario"], generate_text(site, wiring))
+    if written:
+        write_whole(written, generate_text(site, wiring))
         return 0
     if wiring is None:
         raise click.UsageError("Missing option '--rig'")
@@ -68,33 +85,35 @@ def command(site_file: str, scenarios: tuple[str, ...], rig: str | None, **given
 
 def _test(wiring: Wiring, scenarios: Sequence[Scenario], given: dict[str, Any]) -> int:
     plans = [plan_of(wiring.site, scenario) for scenario in scenarios]
-    limits = [tell_errors(wiring.site)]
-    if given["generate"] and (left_out := not_generated(wiring.site)):
-        limits.append(f"The aspects of {', '.join(left_out)} were not played.")
+    judge = Judge(wiring.site, head_of(wiring, plans or None))
     operator = _ask if (sys.stdin.isatty() if given["operator"] is None else given["operator"]) else None
-    with reporting(wiring, given["junit"], given["report"]) as results:
+    with _showing(judge, given) as tell:
+        if given["log"]:  # the reports exist by now
+            refuse_overwrite(given["log"], *filter(None, (given["junit"], given["report"])))
+        for plan in plans:
+            warn(f"{plan.name}: {plan.end_ms / 1000:.0f} s, after the wait for the known state")
+        if not plans:
+            warn("Switching each input in turn; this takes a few seconds for each, and the passage gaps")
+        run_cases(judge, wiring, plans or None, operator, tell, given["log"])
+    return status_of(all_checks(judge.results), given["allow_untested"])
 
-        def tell(result: Result) -> None:
-            results.append(result)
-            _show(result, given["as_json"])
 
+@contextmanager
+def _showing(judge: Judge, given: dict[str, Any]) -> Iterator[Tell]:
+    """Gives a function that prints a result. However the block ends, the summary and the reports follow."""
+    limits = [tell_errors(judge.site)]
+    if any(case.file == GENERATED for case in judge.head.cases) and (left_out := not_generated(judge.site)):
+        limits.append(f"The aspects of {', '.join(left_out)} were not played.")
+    with reporting(judge, given["junit"], given["report"]):
         try:
-            for plan in plans:
-                warn(f"{plan.name}: {plan.end_ms / 1000:.0f} s, after the wait for the known state")
-            if plans:
-                drive(wiring, plans, operator, tell)
-            else:
-                warn("Switching each input in turn; this takes a few seconds for each, and the passage gaps")
-                drive_wiring(wiring, operator, tell)
+            yield partial(_show, as_json=given["as_json"])
         finally:
-            if results:
-                (warn if given["as_json"] else say)(
-                    " ".join([summary_of(all_checks(results)), *filter(None, limits)])
-                )
-    return status_of(all_checks(results), given["allow_untested"])
+            if judge.results:
+                summary = summary_of(all_checks(judge.results))
+                (warn if given["as_json"] else say)(" ".join([summary, *filter(None, limits)]))
 
 
-def _show(result: Result, as_json: bool) -> None:
+def _show(result: CaseResult, as_json: bool) -> None:
     if as_json:
         for record in result_records(result):
             say_json(record)

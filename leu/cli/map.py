@@ -5,7 +5,7 @@ import click
 from balise.base.writing import refuse_overwrite, write_whole
 from balise.cli.shell import json_option, say_json, say_table
 from leu.load import load_site
-from leu.rig.modbusmap import Row, map_csv, map_rows, map_site
+from leu.rig.modbusmap import MapRow, map_csv, map_rows, map_site
 
 
 @click.command("map")
@@ -31,5 +31,5 @@ def command(site: str, as_json: bool, as_csv: bool, output: str | None) -> int:
     elif as_json:
         say_json(map_site(loaded).record())
     else:
-        say_table([Row._fields, *map_rows(loaded)])
+        say_table([MapRow._fields, *map_rows(loaded)])
     return 0

@@ -6,9 +6,10 @@ from balise.base.writing import refuse_overwrite, write_whole
 from balise.cli.shell import json_option, say, say_json, warn
 from leu.cli.findings import tell_errors
 from leu.cli.outdating import Outdating
-from leu.events import Checked, OutputChanged
+from leu.events import Checked, OutputChanged, Stopped
 from leu.load import load_site
 from leu.report.junit import Case, render_junit
+from leu.rig.logfile import writing_log
 from leu.rig.serve.journal.replay import is_journal, journal_scenario
 from leu.sim.run import run_scenario
 from leu.sim.scenario import Scenario
@@ -28,11 +29,13 @@ from leu.sim.waveform import window_of, write_window
     metavar="OUTPUT FROM TO FILE",
     help="Write what an output's cable carries between two times, in a form of balise wave.",
 )
+@click.option("--log", metavar="FILE", help="Save every event, as an event log.")
 @json_option
 def command(
     site_file: str,
     scenario_file: str,
     junit: str | None,
+    log: str | None,
     waves: tuple[tuple[str, str, str, str], ...],
     as_json: bool,
 ) -> int:
@@ -45,7 +48,7 @@ def command(
       leu run site.yaml scenario.yaml --junit results.xml
       leu run site.yaml scenario.yaml --wave BG12 4990ms 5010ms switch.vcd
     """
-    for file in filter(None, (junit, *(wave[-1] for wave in waves))):
+    for file in filter(None, (junit, log, *(wave[-1] for wave in waves))):
         refuse_overwrite(file, site_file, scenario_file)
     site = load_site(site_file)
     scenario = (
@@ -56,17 +59,20 @@ def command(
     windows = [window_of(site, scenario, *wave) for wave in waves]
     refused = tell_errors(site)
     checks, changes, mishaps = [], [], []
-    for event in run_scenario(site, scenario):
-        if isinstance(event, Checked):
-            checks.append(event)
-        elif is_mishap(event):
-            mishaps.append(event)
-        elif windows and isinstance(event, OutputChanged):
-            changes.append(event)
-        if not as_json:
-            say(timeline_line(event))
-        elif record := json_record(event):
-            say_json(record)
+    with writing_log(log) as save:
+        for event in run_scenario(site, scenario):
+            save(event)
+            if isinstance(event, Checked):
+                checks.append(event)
+            elif is_mishap(event):
+                mishaps.append(event)
+            elif windows and isinstance(event, OutputChanged):
+                changes.append(event)
+            if not as_json:
+                say(timeline_line(event))
+            elif record := json_record(event):
+                say_json(record)
+        save(Stopped(event.t_ms))
     summary = " ".join([summary_line(checks), *mishap_sentences(mishaps), *filter(None, [refused])])
     if not as_json:
         say(summary)

@@ -33,7 +33,7 @@ Table = Literal["coil", "discrete input", "input register"]
 
 
 @dataclass(frozen=True)
-class Block:
+class OutputRegisters:
     """One output's input registers, which one read can take together."""
 
     state: int
@@ -70,7 +70,7 @@ class ModbusMap:
     latches: Mapping[str, int]
     driven: Mapping[str, int]
     flags: Mapping[str, int]
-    outputs: Mapping[str, Block]
+    outputs: Mapping[str, OutputRegisters]
     signals: Mapping[str, AspectRegister]
     counters: Mapping[str, int]
 
@@ -78,7 +78,7 @@ class ModbusMap:
         return asdict(self)
 
 
-class Row(NamedTuple):
+class MapRow(NamedTuple):
     table: Table
     address: int
     length: int
@@ -92,47 +92,51 @@ def map_site(site: Site) -> ModbusMap:
     blocks = {}
     for (name, balise), at in zip(site.outputs.items(), count(0, BLOCK_STRIDE), strict=False):
         entries = tuple(dict.fromkeys((DEFAULT.name, *map(str, balise.telegrams))))
-        blocks[str(name)] = Block(at, at + 1, at + 2, at + 3, at + 4, entries)
+        blocks[str(name)] = OutputRegisters(at, at + 1, at + 2, at + 3, at + 4, entries)
     layout = ModbusMap(
         coils={str(name): next(coil) for name in site.inputs},
         cuts={name: next(coil) for name in blocks},
         c4={name: next(coil) for name in blocks},
         controls={name: next(coil) for name in CONTROLS},
-        latches={str(name): next(discrete) for name in site.spec.latches},
+        latches={str(name): next(discrete) for name in site.latches},
         driven={str(name): next(discrete) for name in site.driven},
         flags={name: next(discrete) for name in FLAGS},
         outputs=blocks,
         signals={
             str(name): AspectRegister(next(register), (NO_ASPECT, *map(str, signal.aspects)))
-            for name, signal in site.spec.signals.items()
+            for name, signal in site.signals.items()
         },
         counters={name: next(register) for name in COUNTERS},
     )
     if max(next(coil), next(discrete), next(register)) > REGISTER_VALUES:
-        raise InputError(f"the site does not fit into Modbus's {REGISTER_VALUES} addresses", site.spec.place)
+        raise InputError(f"the site does not fit into Modbus's {REGISTER_VALUES} addresses", site.place)
     return layout
 
 
-def map_rows(site: Site) -> Iterator[Row]:
+def map_rows(site: Site) -> Iterator[MapRow]:
     """The map for people and for a PLC project, by table and address."""
     layout = map_site(site)
-    yield from (Row("coil", at, 1, name, site.inputs[name]) for name, at in layout.coils.items())
-    yield from (Row("coil", at, 1, f"{name}.cut", "1 cuts the cable") for name, at in layout.cuts.items())
-    yield from (Row("coil", at, 1, f"{name}.c4", "0 to 1 is a C4 pulse") for name, at in layout.c4.items())
-    yield from (Row("coil", at, 1, f"leu.{name}", CONTROLS[name]) for name, at in layout.controls.items())
+    yield from (MapRow("coil", at, 1, name, site.inputs[name]) for name, at in layout.coils.items())
+    yield from (MapRow("coil", at, 1, f"{name}.cut", "1 cuts the cable") for name, at in layout.cuts.items())
+    yield from (MapRow("coil", at, 1, f"{name}.c4", "0 to 1 is a C4 pulse") for name, at in layout.c4.items())
+    yield from (MapRow("coil", at, 1, f"leu.{name}", CONTROLS[name]) for name, at in layout.controls.items())
     for names, meaning in ((layout.latches, "latch, 1 while set"), (layout.driven, "set by the site")):
-        yield from (Row("discrete input", at, 1, name, meaning) for name, at in names.items())
-    yield from (Row("discrete input", at, 1, f"leu.{name}", FLAGS[name]) for name, at in layout.flags.items())
+        yield from (MapRow("discrete input", at, 1, name, meaning) for name, at in names.items())
+    yield from (
+        MapRow("discrete input", at, 1, f"leu.{name}", FLAGS[name]) for name, at in layout.flags.items()
+    )
     for name, block in layout.outputs.items():
-        yield Row("input register", block.state, 1, f"{name}.state", _numbered(STATES))
-        yield Row("input register", block.entry, 1, f"{name}.entry", _numbered(block.entries))
-        yield Row("input register", block.bits, 1, f"{name}.bits", "341 or 1023")
-        yield Row("input register", block.counter, 1, f"{name}.counter", "changes of this output")
-        yield Row("input register", block.telegram, TELEGRAM_REGISTERS, f"{name}.telegram", "high byte first")
+        yield MapRow("input register", block.state, 1, f"{name}.state", _numbered(STATES))
+        yield MapRow("input register", block.entry, 1, f"{name}.entry", _numbered(block.entries))
+        yield MapRow("input register", block.bits, 1, f"{name}.bits", "341 or 1023")
+        yield MapRow("input register", block.counter, 1, f"{name}.counter", "changes of this output")
+        yield MapRow(
+            "input register", block.telegram, TELEGRAM_REGISTERS, f"{name}.telegram", "high byte first"
+        )
     for name, signal in layout.signals.items():
-        yield Row("input register", signal.aspect, 1, f"{name}.aspect", _numbered(signal.aspects))
+        yield MapRow("input register", signal.aspect, 1, f"{name}.aspect", _numbered(signal.aspects))
     for name, at in layout.counters.items():
-        yield Row("input register", at, 1, f"leu.{name}", COUNTERS[name])
+        yield MapRow("input register", at, 1, f"leu.{name}", COUNTERS[name])
 
 
 def map_csv(site: Site) -> str:

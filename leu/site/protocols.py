@@ -38,6 +38,10 @@ class InputDriver(Protocol):
     def drives(self) -> tuple[str, ...]:
         """What it sets: the LEU's inputs, which nobody else may then set, and its own indications."""
 
+    @property
+    def settings(self) -> object:
+        """What its design chose, as JSON data. A saved run holds their hash, so the form must not change."""
+
     def start(self, first: bool) -> Hashable: ...
 
     def step(self, state: Any, inputs: Inputs, elapsed_ms: int) -> Driven: ...

@@ -3,18 +3,20 @@
 import re
 
 from balise.base.yamlfile import parse_documents
+from leu.events import CaseBegun, CaseEnded, InstantPlayed, Sampled, StepBegun, Stopped, Written
 from leu.load import parse_site
+from leu.rig.drive.cases import Judge
 from leu.rig.drive.file import RigFile
-from leu.rig.drive.judge import judge
-from leu.rig.drive.play import Played, plan_of
-from leu.rig.drive.trace import Sample, Trace, Write
+from leu.rig.drive.head import head_of
+from leu.rig.drive.model import rested, shown_by
+from leu.rig.drive.play import plan_of
 from leu.rig.drive.wiring import wire, wire_of
 from leu.sim.bench import Bench
 from leu.sim.scenario import Scenario
 from tests.rig.helpers import EXAMPLES
 
 SITE, RIG, SCENARIO = ((EXAMPLES / f"{name}.yaml").read_text("utf-8") for name in ("site", "rig", "scenario"))
-ORIGIN = 5000  # a trace's clock does not start at 0
+ORIGIN = 5000  # a log's clock does not start at 0
 
 
 def edited(text, *swaps):
@@ -44,7 +46,21 @@ def wiring_of(site, text=RIG):
     return wire(site, RigFile.parse(document(text, "rig.yaml")))
 
 
-def simulate(
+def at_rest(wiring):
+    bench, _ = rested(wiring.site)
+    return {name: shown_by(bench, name).values[0] for name in wiring.channels}
+
+
+def simulate(wiring, *arguments, **keywords):
+    """The verdict on `simulated_log`."""
+    head, *events = simulated_log(wiring, *arguments, **keywords)
+    judge = Judge(wiring.site, head)
+    judge.take(events)
+    (result,) = judge.results
+    return result
+
+
+def simulated_log(
     wiring,
     scenario=SCENARIO,
     leu=None,
@@ -53,33 +69,34 @@ def simulate(
     start=(),
     tamper=lambda name, t_ms, value: value,
 ):
-    """Judge a simulated LEU that is read every 10 ms.
+    """The events of a run on a simulated LEU that is read every 10 ms.
 
     It runs the site `leu`, and sees its inputs `delay_ms` late. The rig writes each step `late_ms` late.
     `tamper` gives what is read in place of a value, or None for no reading.
     """
-    plan = plan_of(wiring.site, Scenario.parse(document(scenario, "scenario.yaml")))
-    played, writes, bench = Played(dict(start)), [], Bench(leu or wiring.site)
+    parsed = Scenario.parse(document(scenario, "scenario.yaml")) if isinstance(scenario, str) else scenario
+    plan, bench = plan_of(wiring.site, parsed), Bench(leu or wiring.site)
+    events = [head_of(wiring, [plan]), CaseBegun(ORIGIN, at_rest(wiring) | dict(start))]
     for index, step in enumerate(plan.steps):
-        t_ms = played.instants_ms[step.at_ms] = played.begun_ms[index] = ORIGIN + step.at_ms + late_ms
-        for change in step.changes:
-            if wire_of(change) in wiring.controls:
-                writes.append(Write(change, t_ms, t_ms + 1))
-            else:
-                played.left_out.append((index, change))
-    end_ms, waiting = ORIGIN + plan.end_ms + late_ms, list(writes)
-    samples = {name: [] for name in wiring.channels}
+        t_ms, mapped = (
+            ORIGIN + step.at_ms + late_ms,
+            [c for c in step.changes if wire_of(c) in wiring.controls],
+        )
+        events += [StepBegun(t_ms, index), *(Written(t_ms, t_ms + 1, change) for change in mapped)]
+        events.append(
+            InstantPlayed(t_ms, step.at_ms, tuple((index, c) for c in step.changes if c not in mapped))
+        )
+    end_ms, waiting = ORIGIN + plan.end_ms + late_ms, [e for e in events if isinstance(e, Written)]
     for t_ms in range(0, end_ms + 600, 10):
-        while waiting and waiting[0].sent_ms + delay_ms <= t_ms:
+        while waiting and waiting[0].t_ms + delay_ms <= t_ms:
             bench.apply(waiting.pop(0).change)
         bench.cycle(t_ms)
         sending = bench.sending()
-        for name in samples if t_ms >= ORIGIN else ():
+        for name in wiring.channels if t_ms >= ORIGIN else ():
             value = sending[name].user if name in sending else bench.observe(name)[-1]
             if (value := tamper(name, t_ms - ORIGIN, value)) is not None:
-                samples[name].append(Sample(t_ms + 2, t_ms + 3, value))
-    played.trace = Trace(ORIGIN, end_ms, writes, samples)
-    return judge(wiring, plan, played)
+                events.append(Sampled(t_ms + 3, t_ms + 2, name, value))
+    return [*events, CaseEnded(end_ms), Stopped(end_ms + 600)]
 
 
 def having(result, outcome):

@@ -18,6 +18,7 @@ STATION, MAIN_LINE, LINE = (EXAMPLES / name for name in ("site.yaml", "main-line
 PATIENCE = 60  # seconds; a loaded machine is slow, and no test judges speed
 LENIENT = ("--watchdog", "off", "--stall", "1h")
 
+real_time = pytest.mark.xdist_group("real-time")
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals, pipes or terminals")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs all of 127.0.0.0/8, or Linux's limits")
 

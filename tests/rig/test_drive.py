@@ -1,6 +1,7 @@
-"""`leu drive` against a real `leu serve`. Wide tolerances and gross defects suit a busy machine.
+"""`leu drive` against a real `leu serve`, over real sockets.
 
-Where the machine stands still even for those, the verdict rightly changes, and the test skips.
+Where a verdict depends on time, the rig and the LEU share a stepped clock, which no pause moves.
+The tests on the real clock ask for nothing that a pause can change.
 """
 
 import json
@@ -11,18 +12,23 @@ import struct
 import subprocess
 import sys
 import threading
+import time
 from contextlib import suppress
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import pytest
 
+import leu
+from balise.base.errors import InputError
 from balise.coding import shape_all
 from leu.events import Change
-from leu.rig.drive import cases
-from leu.rig.drive.judge import judge
+from leu.rig.drive import cases, links
+from leu.rig.drive.poller import Poller
 from leu.rig.drive.rig import UnsafeError, open_rig
-from tests.rig.driving import RIG, SITE, edited, wiring_of, without
-from tests.rig.helpers import PATIENCE, posix_only, wait_for
+from leu.rig.lines import format_line
+from tests.rig.driving import RIG, SITE, document, edited, wiring_of, without
+from tests.rig.helpers import PATIENCE, linux_only, posix_only, real_time, wait_for
 from tests.site.helpers import example_text
 
 QUICK_SITE = f"{SITE}\ntimes: {{settling: 50 ms, passage_gap: 300 ms}}\n"
@@ -30,6 +36,7 @@ WIDE = "  restrictive: 1500 ms\n  permissive: 1500 ms\n  unwatched: 30 s\npoll: 
 QUICK_RIG = edited(
     RIG, ("  restrictive: 250 ms\n  permissive: 500 ms\n", WIDE), ('5020"}', '5020", timeout: 30 s}')
 )
+HASTY_RIG = edited(QUICK_RIG, ("1500 ms", "50 ms"))  # for the real clock, where no reaction is judged
 BREACH = """\
 steps:
   - {at: 0 s, set: {red: on}}
@@ -38,17 +45,14 @@ steps:
   - {at: 2 s, set: {PB1: off}}
   - {at: 3 s, expect: {BG12: restrictive}}
 """
-STOOD_STILL_MS = 700  # below half the tolerance, no pause can change a verdict
 SAFE = [True, *[False] * 16]
 LATE = """
-import time
 from leu.machine.inputs import Sampler
-sample, off = Sampler.sample, [0]
+sample, cycles = Sampler.sample, [0]
 def late(self):
     inputs = sample(self)
-    if "PB1" not in inputs.on:
-        off[0] = time.monotonic()
-    return inputs._replace(on=inputs.on - {"PB1"}) if time.monotonic() < off[0] + 4 else inputs
+    cycles[0] = cycles[0] + 1 if "PB1" in inputs.on else 0
+    return inputs._replace(on=inputs.on - {"PB1"}) if cycles[0] < 400 else inputs
 Sampler.sample = late
 """
 NO_LATCH = """
@@ -67,6 +71,8 @@ def once(self, t_ms):
         self.limit_ms = 3600_000
     return complaint
 Watchdog.expire = once
+init = Watchdog.__init__
+Watchdog.__init__ = lambda self, _: init(self, 100)  # a stepped server has none of its own
 """
 PATIENT_STREAMS = """
 from leu.rig import network
@@ -75,28 +81,55 @@ network.MAX_UNSENT = streams.SECOND = 2**24
 """
 
 
+class SteppedClock:
+    """The rig's clock, and the LEU's. While the rig waits, it steps on and reads every channel."""
+
+    def __init__(self, server, crc):
+        self.ms, self.reads, self.each_step = 0, [], lambda: None
+        self._lines, self._crc = server.lines(), crc
+
+    def step(self, ms):
+        assert self._lines.ask(format_line(["step", ms, "ms"], self._crc).strip()).startswith("ok")
+        self.ms += ms
+        self.each_step()
+
+    def install(self, patch):
+        def thread(poller, period_ms, *reads):
+            self.reads += reads
+            return threading.Thread()
+
+        def wait(poller, until_ms, done=lambda: False):
+            while self.ms < until_ms and not done():
+                self.step(min(50, -(-(until_ms - self.ms) // 10) * 10))
+                for read in self.reads:
+                    poller._keep(read() or [])
+
+        self.reads.clear()
+        patch.setattr(
+            links, "time", SimpleNamespace(perf_counter_ns=lambda: self.ms * 10**6, sleep=time.sleep)
+        )
+        patch.setattr(links, "_LOADED_NS", 0)
+        patch.setattr(Poller, "_thread", thread)
+        patch.setattr(Poller, "wait", wait)
+
+
 class Bed:
     """A folder with a site, a served LEU, and a rig file for it."""
 
     def __init__(self, folder, serve, leu_cli):
         self.folder, self._serve, self._cli = folder, serve, leu_cli
         self.site = self.file("site.yaml", QUICK_SITE)
-        self._pauses_ms = [0]
-
-    def judge(self, *arguments):
-        result = judge(*arguments)
-        self._pauses_ms += result.blind_ms.values()
-        return result
+        self.clock = None
 
     def file(self, name, text):
         (self.folder / name).write_text(text, "utf-8")
         return self.folder / name
 
-    def start(self, *options, site=QUICK_SITE, defect=""):
+    def start(self, *options, site=QUICK_SITE, defect="", stepped=True):
         program = ("-c", f"{defect}\nfrom leu.cli import main\nmain()")
-        self.server = self._serve(
-            "--modbus", "0", *options, site=self.file("leu.yaml", site), program=program
-        )
+        options += ("--modbus", "0", "--line", "0", *["--stepped"] * stepped)
+        self.server = self._serve(*options, site=self.file("leu.yaml", site), program=program)
+        self.clock = SteppedClock(self.server, "--crc" in options) if stepped else None
         return self.server
 
     def rig(self, text=QUICK_RIG):
@@ -104,14 +137,31 @@ class Bed:
 
     def arguments(self, scenario=BREACH, rig=QUICK_RIG):
         scenarios = [self.file("scenario.yaml", scenario)] if scenario else []
-        files = ["--rig", self.file("rig.yaml", self.rig(rig)), "--junit", self.folder / "junit.xml"]
-        return ["drive", self.site, *scenarios, *files]
+        return ["drive", self.site, *scenarios, "--rig", self.file("rig.yaml", self.rig(rig)), *self._kept()]
 
     def drive(self, *options, stdin=None, **files):
-        result = self._cli(*self.arguments(**files), *options, stdin=stdin)
-        if result.exit_code == 1 and (pause_ms := max(self._pauses_ms)) > STOOD_STILL_MS:
-            pytest.skip(f"the machine stood still for {pause_ms} ms")
+        with pytest.MonkeyPatch.context() as patch:
+            if self.clock:
+                self.clock.install(patch)
+            result = self._cli(*self.arguments(**files), *options, stdin=stdin)
+        self.replays_as(
+            result.exit_code, result.stdout, *{"--json", "--allow-untested"}.intersection(options)
+        )
         return result
+
+    def replays_as(self, status, printed, *options):
+        """Every run here is also judged again from its log, and must come out the same to the byte."""
+        _, log, *reports = self._kept()
+        live = [path.read_bytes() for path in reports[1::2]]
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(cases, "open_rig", lambda *_: pytest.fail("a replay must open no device"))
+            result = self._cli("drive", self.site, "--replay", log, *reports, *options)
+        assert (result.exit_code, result.stdout) == (status, printed), result.stderr
+        assert [path.read_bytes() for path in reports[1::2]] == live
+
+    def _kept(self):
+        files = {"--log": "run.jsonl", "--junit": "junit.xml", "--report": "report.html"}
+        return [word for flag, name in files.items() for word in (flag, self.folder / name)]
 
     def junit(self, outcome):
         checks = ElementTree.parse(self.folder / "junit.xml").iter("testcase")
@@ -124,24 +174,23 @@ class Bed:
 
 
 @pytest.fixture
-def bed(tmp_path, serve, leu_cli, monkeypatch):
-    bed = Bed(tmp_path, serve, leu_cli)
-    monkeypatch.setattr(cases, "judge", bed.judge)
-    return bed
+def bed(tmp_path, serve, leu_cli):
+    return Bed(tmp_path, serve, leu_cli)
 
 
 def test_it_passes_from_a_state_that_the_watchdog_has_left(bed):
-    client = bed.start("--watchdog", "100ms", defect=ONE_SILENCE).modbus()
+    client = bed.start(defect=ONE_SILENCE).modbus()
     coils = sum(1 << at for at in (3, 5, 6, 9))  # a breach, the acknowledgement held, a fault and a cut cable
     client.ask(struct.pack(">BHHB", 15, 0, 16, 2) + coils.to_bytes(2, "little"))
     client.close()
+    bed.clock.step(1000)
     wait_for(lambda: "watchdog" in bed.server.errors)
     more = """\
   - {at: 3100 ms, set: {ack: on, red: off, green: on}}
   - {at: 5 s, expect: {BG12: permissive, BG21: permissive, S: proceed}}
   - {at: 5100 ms, power: off, expect: {BG21: default, breach: on}}
 """
-    result = bed.drive("--report", bed.folder / "report.html", scenario=BREACH + more)
+    result = bed.drive(scenario=BREACH + more)
     assert result.exit_code == 0, result.output
     assert result.stdout.endswith("PASSED: all 19 checks.\n")
     assert "Reaction times" in (bed.folder / "report.html").read_text("utf-8")
@@ -246,17 +295,16 @@ def serial_bridge(server):
 
 @posix_only
 def test_a_serial_line_a_bit_stream_hex_lines_and_a_capture(bed, station):
-    server = bed.start("--line", "0", "--crc", "--stream", "BG12=tcp:0", defect=PATIENT_STREAMS)
+    server = bed.start("--crc", "--stream", "BG12=tcp:0", defect=PATIENT_STREAMS)
     stop = station.outputs["BG21"].telegrams["restrictive"]
     vendor = next(s.shaped for s in shape_all(stop.user) if s.shaped != stop.shaped).hex()
-    log, done = bed.file("reader.log", "stale and unreadable\n"), threading.Event()
+    log = bed.file("reader.log", "stale and unreadable\n")
 
     def reader():
-        with log.open("a", buffering=1) as stream:
-            while not done.wait(0.05):
-                stream.write(f"12:00 {vendor}\n")
+        with log.open("a") as stream:
+            stream.write(f"12:00 {vendor}\n")
 
-    threading.Thread(target=reader, daemon=True).start()
+    bed.clock.each_step = reader
     rig = f"""\
 tolerance:
 {WIDE}devices:
@@ -269,15 +317,10 @@ outputs:
   BG11: {{}}
   BG12: {{device: tap}}
   BG21: {{device: reader}}
-  BG22: {{capture: [sh, -c, "sleep 0.2; echo {station.outputs["BG22"].telegrams["restrictive"].user.hex()}"]}}
+  BG22: {{capture: [sh, -c, "echo {station.outputs["BG22"].telegrams["restrictive"].user.hex()}"]}}
 indications: {{breach: {{}}, S: {{}}}}
 """
-    try:
-        result = bed.drive(
-            rig=rig, scenario=BREACH + "  - {at: 3100 ms, cut: [BG12], expect: {BG12: default}}\n"
-        )
-    finally:
-        done.set()
+    result = bed.drive(rig=rig, scenario=BREACH + "  - {at: 3100 ms, cut: [BG12], expect: {BG12: default}}\n")
     assert result.exit_code == 0, result.output
     assert bed.coils() == SAFE
 
@@ -297,8 +340,48 @@ def test_the_wiring_check_finds_swapped_wires(bed):
     assert result.exit_code == 1
 
 
+@real_time
+@pytest.mark.parametrize(("counter", "status"), [(2, 0), (9, 1)], ids=["sound", "wrong telegram"])
+def test_on_the_real_clock(bed, counter, status):
+    """No output changes in this case, so there is no reaction that a pause could blur."""
+    bed.start(
+        site=edited(QUICK_SITE, ("{M_MCOUNT: 2, packets: [line", f"{{M_MCOUNT: {counter}, packets: [line")),
+        stepped=False,
+    )
+    result = bed.drive(
+        rig=HASTY_RIG, scenario="steps: [{at: 300 ms, set: {ack: on}, expect: {BG12: permissive}}]"
+    )
+    assert result.exit_code == status, result.output
+    assert ("M_MCOUNT is raw 9, not 2" in result.stdout) == bool(status)
+    events = leu.read_log(bed.folder / "run.jsonl")
+    begun, pressed = (next(e for e in events if e.kind == kind) for kind in ("case", "begin"))
+    assert pressed.t_ms - begun.t_ms >= 300
+
+
+def test_the_api_saves_a_run_of_two_cases_and_judges_it_again(bed, monkeypatch):
+    bed.start()
+    bed.clock.install(monkeypatch)
+    site, log = leu.load_site(bed.site), bed.folder / "run.jsonl"
+    plans = [leu.plan_of(site, leu.Scenario.parse(document(text, "a"))) for text in (BREACH, BREACH)]
+    results = leu.drive(wiring_of(site, bed.rig()), plans, log=log)
+    assert [result.outcome for result in results] == ["passed", "passed"]
+    assert leu.replay_drive(site, log) == results
+
+
+@linux_only
+def test_a_log_that_cannot_be_written_loses_no_verdict(bed, monkeypatch):
+    bed.start()
+    bed.clock.install(monkeypatch)
+    site, told = leu.load_site(bed.site), []
+    plan = leu.plan_of(site, leu.Scenario.parse(document(BREACH, "a")))
+    with pytest.raises(InputError, match="/dev/full: cannot write: No space"):
+        leu.drive(wiring_of(site, bed.rig()), [plan], tell=told.append, log="/dev/full")
+    assert [result.outcome for result in told] == ["passed"] and bed.coils() == SAFE
+
+
 def drive_until_green(bed):
-    arguments = bed.arguments("steps: [{at: 0 s, set: {green: on}}]\nend: 1 h")
+    bed.start(stepped=False)
+    arguments = bed.arguments("steps: [{at: 0 s, set: {green: on}}]\nend: 1 h", HASTY_RIG)
     program = "import signal; signal.signal(2, signal.default_int_handler); from leu.cli import main; main()"
     process = subprocess.Popen(
         [sys.executable, "-c", program, *map(str, arguments)],
@@ -311,25 +394,29 @@ def drive_until_green(bed):
     return process
 
 
+@real_time
 @posix_only
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 def test_a_signal_leaves_the_inputs_safe(bed, name):
-    bed.start()
     process = drive_until_green(bed)
     process.send_signal(getattr(signal, name))
     out, err = process.communicate(timeout=PATIENCE)
     assert (process.returncode, bed.coils()) == (130, SAFE), err
     assert "INCOMPLETE" in out and bed.junit("error") == {"the whole case": "interrupted"}
+    bed.replays_as(130, out)
+    last = [e.change for e in leu.read_log(bed.folder / "run.jsonl") if e.kind == "write"][-len(SAFE) :]
+    assert {Change("set", "red"), Change("set", "green", False)} <= set(last)
 
 
+@real_time
 def test_a_lost_rig_is_said_not_to_be_safe(bed):
-    bed.start()
     process = drive_until_green(bed)
     bed.server.process.kill()
-    _, err = process.communicate(timeout=PATIENCE)
+    out, err = process.communicate(timeout=PATIENCE)
     assert process.returncode == 2
     assert "NOT LEFT SAFE" in err.splitlines()[-1] and "green off" in err and "red on" in err
     assert {"BG21 over the whole run", "every input at its safe level"} <= set(bed.junit("error"))
+    bed.replays_as(2, out)
 
 
 def test_an_exception_and_a_broken_connection_leave_the_inputs_safe(bed, station, monkeypatch):
@@ -382,9 +469,10 @@ def test_unmapped(leu_rig):
 """
 
 
+@real_time
 def test_the_fixture(bed):
-    bed.start()
-    bed.arguments(rig=without(QUICK_RIG, "fault"))
+    bed.start(stepped=False)
+    bed.arguments(rig=without(HASTY_RIG, "fault"))
     bed.file("test_user.py", USERS_TESTS)
 
     def run(*options):

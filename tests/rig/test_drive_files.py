@@ -8,6 +8,7 @@ import pytest
 
 from balise.base.errors import InputError
 from balise.coding import format_of, shape_all
+from leu.events import SILENT, Unreadable
 from leu.load import load_site
 from leu.machine.stream import Stream
 from leu.rig.drive.file import SourceSpec
@@ -15,7 +16,6 @@ from leu.rig.drive.generate import generate_text
 from leu.rig.drive.links import RigError
 from leu.rig.drive.sources import capture
 from leu.rig.drive.telegrams import BitReader, from_line, from_registers
-from leu.rig.drive.trace import SILENT, Unreadable
 from leu.rig.modbusmap import map_site
 from tests.rig.driving import RIG, SITE, edited, having, simulate, site_of, wiring_of, without
 from tests.rig.helpers import LINE, MAIN_LINE, STATION
@@ -114,7 +114,7 @@ def test_a_bit_stream_gives_each_telegram_silence_and_noise(telegrams, chunk):
 def test_a_capture_command(telegrams, tmp_path):
     def run(*command, **more):
         spec = SourceSpec.model_validate({"capture": list(command), "timeout": "60 s", **more})
-        return [sample.value for sample in capture(spec, tmp_path, threading.Event())]
+        return [sample.value for sample in capture("BG21", spec, tmp_path, threading.Event())]
 
     python, stop = (sys.executable, "-S", "-c"), telegrams["restrictive"]
     (tmp_path / "a b; c").write_text(stop.shaped.hex())

@@ -1,18 +1,16 @@
-"""The judging, on simulated traces: no clock, no sockets."""
+"""The judging, on simulated events: no clock, no sockets."""
 
-from datetime import UTC, datetime
 from xml.etree import ElementTree
 
 import pytest
 
-from leu.events import Change
+from leu.events import CaseBegun, CaseEnded, Change, Sampled, Tolerance, Unreadable, Written
 from leu.rig.drive.compare import Comparison
-from leu.rig.drive.file import Tolerance
-from leu.rig.drive.judge import compare_trace
-from leu.rig.drive.model import Segment, Shown, affected_by
+from leu.rig.drive.head import head_of
+from leu.rig.drive.judge import compare_case
+from leu.rig.drive.model import Predicted, Segment, affected_by
 from leu.rig.drive.report import junit_of, page_of
 from leu.rig.drive.results import status_of, summary_of
-from leu.rig.drive.trace import Sample, Trace, Unreadable, Write
 from tests.rig.driving import RIG, SITE, edited, having, simulate, site_of, wiring_of, without
 from tests.rig.helpers import EXAMPLES
 
@@ -39,6 +37,10 @@ def user(wiring, output, role):
 
 def between(channel, first, last, instead):
     return lambda name, t_ms, value: instead if name == channel and first <= t_ms < last else value
+
+
+def breach_of(wiring, *events):
+    return compare_case(wiring.site, head_of(wiring, [])._replace(channels=("breach",)), events)["breach"]
 
 
 def test_a_right_leu_passes_and_its_reactions_are_bracketed(wiring):
@@ -125,11 +127,11 @@ def test_a_reader_may_stumble_over_the_switching(wiring):
 
 def test_a_counter_shows_a_glitch_between_two_readings():
     comparison = Comparison(
-        [Segment(Shown(("stop",), ("stop",), False), 0)],
-        Tolerance.model_validate({"restrictive": "50 ms", "permissive": "50 ms"}),
+        [Segment(Predicted(("stop",), ("stop",), False), 0)],
+        Tolerance(restrictive=50, permissive=50, early=0, unwatched=1000),
         str,
     )
-    for sample in (Sample(0, 1, "stop"), Sample(10, 11, "stop", 2), Sample(20, 21, "stop")):
+    for sample in (Sampled(1, 0, "S", "stop"), Sampled(11, 10, "S", "stop", 2), Sampled(21, 20, "S", "stop")):
         comparison.feed(sample)
     assert [(p.outcome, p.message[:15]) for p in comparison.problems] == [("failure", "changed 2 times")]
 
@@ -138,20 +140,22 @@ def test_a_counter_shows_a_glitch_between_two_readings():
 def test_a_write_that_raced_with_a_timer_may_have_come_second(wiring, done_ms, fails):
     """The acknowledgement leaves 50 ms before the passage gap ends, and the LEU takes it."""
     writes = [
-        Write(Change("set", "PB1"), -500, -499),
-        Write(Change("set", "PB1", False), 0, 1),
-        Write(Change("set", "ack"), 9_950, done_ms),
+        Written(-500, -499, Change("set", "PB1")),
+        Written(0, 1, Change("set", "PB1", False)),
+        Written(9_950, done_ms, Change("set", "ack")),
     ]
-    samples = [Sample(t, t + 1, "on" if -500 < t < 10_070 else "off") for t in range(-1000, 11_000, 10)]
-    problems = compare_trace(wiring, Trace(-1000, 10_900, writes, {"breach": samples}))["breach"].problems
+    samples = [
+        Sampled(t + 1, t, "breach", "on" if -500 < t < 10_070 else "off") for t in range(-1000, 11_000, 10)
+    ]
+    problems = breach_of(wiring, CaseBegun(-1000, {}), *writes, *samples, CaseEnded(10_900)).problems
     assert bool(problems) == fails
 
 
 @pytest.mark.parametrize(("set_ms", "outcomes"), [(4000, []), (9000, ["failure"])])
 def test_an_operator_has_until_the_answer(wiring, set_ms, outcomes):
-    writes = [Write(Change("power", on=False), 1000, 8000, timed=False)]
-    samples = [Sample(t, t + 1, "on" if t >= set_ms else "off") for t in range(0, 10_000, 10)]
-    comparison = compare_trace(wiring, Trace(0, 9900, writes, {"breach": samples}))["breach"]
+    writes = [Written(1000, 8000, Change("power", on=False), timed=False)]
+    samples = [Sampled(t + 1, t, "breach", "on" if t >= set_ms else "off") for t in range(0, 10_000, 10)]
+    comparison = breach_of(wiring, CaseBegun(0, {}), *writes, *samples, CaseEnded(9900))
     assert ([problem.outcome for problem in comparison.problems], comparison.reactions) == (outcomes, [])
 
 
@@ -214,11 +218,11 @@ def test_a_train_works_the_sensors_and_is_itself_not_tested(wiring):
 
 def test_the_reports_keep_text_as_text(wiring):
     result = simulate(wiring, f"{BREACH}name: <b>x</b>", delay_ms=400)
-    page = page_of(wiring, [result], datetime(2030, 1, 1, tzinfo=UTC))
+    page = page_of(wiring.site, head := head_of(wiring, []), [result])
     assert "&lt;b&gt;x" in page and "<b>x" not in page and "391 to 403" in page
     failed = [
         case.get("name")
-        for case in ElementTree.fromstring(junit_of(wiring, [result])).iter("testcase")
+        for case in ElementTree.fromstring(junit_of(head, [result])).iter("testcase")
         if len(case)
     ]
     assert f"<b>x</b>: {THE_BREACH}" in failed

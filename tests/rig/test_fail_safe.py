@@ -6,10 +6,10 @@ import threading
 
 import pytest
 
-from leu.events import Change
-from leu.rig.serve.clock import Clock
+from leu.events import Alarm, Change
+from leu.rig.serve.clock import CycleClock
 from leu.rig.serve.journal.writer import PATIENCE_MS, Journal
-from leu.rig.serve.live import Alarm, LiveLeu
+from leu.rig.serve.live import LiveLeu
 from leu.rig.serve.tables import Tables
 from leu.rig.serve.watchdog import Client
 from tests.rig.helpers import wait_for
@@ -20,10 +20,10 @@ ACK = 5  # its coil
 
 class Rig:
     def __init__(self, site, journal=None):
-        self.ms, self.news = 0, []
+        self.ms, self.events = 0, []
         self.leu = LiveLeu(site, 5000, journal)
-        self.leu.listeners.append(self.news.append)
-        self.clock = Clock(self.leu, now=lambda: (self.ms + 0.5) / 1000)
+        self.leu.listeners.append(self.events.append)
+        self.clock = CycleClock(self.leu, now=lambda: (self.ms + 0.5) / 1000)
         self.plc = Client("modbus", "127.0.0.2")
 
     def wait(self, ms, *polling):
@@ -48,7 +48,7 @@ class Rig:
 
     @property
     def alarms(self):
-        return " ".join(str(news) for news in self.news if isinstance(news, Alarm))
+        return " ".join(str(event) for event in self.events if isinstance(event, Alarm))
 
 
 @pytest.fixture
@@ -66,7 +66,7 @@ def test_a_silent_rig_loses_the_inputs_until_it_writes_and_acknowledges(rig):
 
     rig.set("ack", by=Client("panel", "", supervised=False))
     rig.wait(1000, rig.plc)
-    assert rig.states == CLOSED and "acknowledgement refused" in str(rig.news[-1])
+    assert rig.states == CLOSED and "acknowledgement refused" in str(rig.events[-1])
     rig.set("ack", False)
     rig.wait(1000)
     assert rig.cause
@@ -139,7 +139,7 @@ def test_an_acknowledgement_that_is_on_as_the_inputs_return_is_refused_aloud(rig
     returned.write_coils(rig.plc, 0, [False, True, False, False, False, True])
     rig.wait(1000)
     assert rig.leu.flags()["ready"] and rig.cause
-    assert sum("breach: acknowledgement refused" in str(news) for news in rig.news) == 1
+    assert sum("breach: acknowledgement refused" in str(event) for event in rig.events) == 1
 
 
 def test_coming_back_does_not_acknowledge_a_sensor_that_is_still_on(rig):

@@ -12,14 +12,14 @@ import pytest
 from balise.base.errors import InputError
 from leu.events import Checked, OutputChanged
 from leu.load import load_site
-from leu.rig.serve.clock import Clock
+from leu.rig.serve.clock import CycleClock
 from leu.rig.serve.commands import act
 from leu.rig.serve.journal.replay import journal_scenario
 from leu.rig.serve.journal.writer import Journal
 from leu.rig.serve.live import LiveLeu
 from leu.rig.serve.watchdog import Client
 from leu.sim.run import run_scenario
-from tests.rig.helpers import LINE, MAIN_LINE, STATION, linux_only, wait_for
+from tests.rig.helpers import LINE, MAIN_LINE, STATION, linux_only, real_time, wait_for
 
 BREACH = ("step 1 s", "set PB1 on", "step", "set PB1 off", "step")
 ACKNOWLEDGE = ("step 11 s", "set ack on ack off", "step")
@@ -30,9 +30,9 @@ def running(site, folder):
     """A stepped LEU without sockets, and a function that gives it commands."""
     journal = Journal(folder)
     leu = LiveLeu(site, journal=journal)
-    leu.news = []
-    leu.listeners.append(leu.news.append)
-    clock = Clock(leu, stepped=True)
+    leu.events = []
+    leu.listeners.append(leu.events.append)
+    clock = CycleClock(leu, stepped=True)
 
     async def commands(lines):
         for verb, *words in map(str.split, lines):
@@ -62,6 +62,7 @@ def replay(site, path):
     return [happening for happening in happenings if isinstance(happening, OutputChanged)]
 
 
+@real_time
 def test_kill_restart_and_replay_against_what_a_client_saw(serve, leu_cli, tmp_path):
     state, runs = tmp_path / "state", []
     server = serve("--line", 0, "--state", state)
@@ -113,8 +114,8 @@ def test_random_runs_replay_alike(path, tmp_path):
     usual += ["power on", "inputs watched", "step", "step 500 ms", "step 11 s", "step 4 min"] * 4
     for _ in range(3):
         leu = run(site, tmp_path, *dice.choices(rare + usual * 3, k=250), "step")
-        seen += [news for news in leu.news if isinstance(news, OutputChanged)]
-    assert {news.state for news in seen} == {"default", "restrictive", "permissive"}
+        seen += [event for event in leu.events if isinstance(event, OutputChanged)]
+    assert {event.state for event in seen} == {"default", "restrictive", "permissive"}
     replayed = replay(site, tmp_path)
     sent = [[event[1:] for event in events if event.state != "default"] for events in (seen, replayed)]
     assert sorted(sent[0], key=itemgetter(0)) == sorted(sent[1], key=itemgetter(0))  # output by output
@@ -165,7 +166,7 @@ def test_damage_is_restrictive_is_kept_and_has_a_way_back(station, tmp_path, kin
     with running(station, tmp_path) as (leu, do):
         do("set green on", *ACKNOWLEDGE, "inputs watched", *ACKNOWLEDGE)
         assert states(leu) == {"restrictive"} and leu.display.latches["breach"].startswith(cause)
-        assert leu.flags()["journal_fault"] and any(str(file) in str(news) for news in leu.news)
+        assert leu.flags()["journal_fault"] and any(str(file) in str(event) for event in leu.events)
         do("power off", "power on", *ACKNOWLEDGE)
         assert states(leu) == {"permissive"}
     assert file.with_suffix(".jsonl.damaged").read_bytes() == spoilt
@@ -212,7 +213,7 @@ def test_files_are_kept_five_days_and_the_rest_still_replays(station, tmp_path, 
             os.utime(file, (time.time() - days * 86_400,) * 2)
         do("step 1 day", "mend BG22", "set fault on fault off", *ACKNOWLEDGE, "set green off", *BREACH)
     assert [file.exists() for file in files] == [False, False, True, True]
-    seen = [news for news in leu.news if isinstance(news, OutputChanged) and news.t_ms > 86_400_000]
+    seen = [event for event in leu.events if isinstance(event, OutputChanged) and event.t_ms > 86_400_000]
     assert sorted(event for event in replay(station, tmp_path) if event.t_ms > 86_400_000) == sorted(seen)
 
     run(station, tmp_path, "step 1 s", "set ack on ack off", "step", *ACKNOWLEDGE)

@@ -4,8 +4,8 @@ import pytest
 
 from balise.base.errors import InputError
 from leu.load import load_site
-from leu.rig.serve.journal.folder import recall
-from leu.rig.serve.journal.records import file_name, seal
+from leu.rig.logfile import seal
+from leu.rig.serve.journal.folder import file_name, recall
 from leu.rig.serve.journal.replay import journal_scenario
 from tests.rig.helpers import STATION
 

@@ -5,7 +5,7 @@ from hypothesis import given, strategies as st
 
 from balise.base.errors import InputError
 from leu.rig.lines import MAX_LINE, LineSplitter, format_line, parse_line
-from tests.rig.helpers import Lines, posix_only, wait_for
+from tests.rig.helpers import Lines, posix_only, real_time, wait_for
 
 
 def with_crc(line):
@@ -89,6 +89,7 @@ def test_a_session(serve, station):
 
 
 @posix_only
+@real_time
 def test_a_serial_port_through_a_pseudo_terminal(serve):
     ours, theirs = os.openpty()
     server = serve("--serial", os.ttyname(theirs), "--crc", "--line", 0)

@@ -8,7 +8,7 @@ import pytest
 
 from leu.load import load_site
 from leu.rig.modbusmap import map_site
-from tests.rig.helpers import LINE, MAIN_LINE, wait_for
+from tests.rig.helpers import LINE, MAIN_LINE, real_time, wait_for
 
 
 def telegram_in(block):
@@ -16,6 +16,7 @@ def telegram_in(block):
 
 
 @pytest.mark.skipif(not shutil.which("mbpoll"), reason="mbpoll is not installed")
+@real_time
 def test_mbpoll_clears_the_signal_and_causes_a_breach(serve, station):
     server, layout = serve("--modbus", "127.0.0.1:0"), map_site(station)
 
@@ -118,6 +119,7 @@ def test_the_line_consent_takes_commands_and_shows_its_lamps(serve):
     assert "A_clear refused" in lines.events[-1][-1]
 
 
+@real_time
 def test_a_read_never_mixes_two_telegrams(serve, station):
     server = serve("--modbus", 0)
     writer, reader = server.modbus(), server.modbus()

@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from tests.rig.browser import chromium
-from tests.rig.helpers import LINE, MAIN_LINE, PATIENCE, STATION, Modbus, wait_for
+from tests.rig.helpers import LINE, MAIN_LINE, PATIENCE, STATION, Modbus, real_time, wait_for
 
 # The page ignores clicks after some seconds without a word from the server, which a busy machine can cause.
 PATIENT = {
@@ -41,6 +41,7 @@ def fetch(server, path="/", **headers):
         return response.status, response.read().decode()
 
 
+@real_time
 def test_clicking_through_a_breach(serve, browser, station, tmp_path):
     site = tmp_path / "site.yaml"
     site.write_text(STATION.read_text() + "\ntimes: {passage_gap: 0}\n")

@@ -11,7 +11,17 @@ import pytest
 
 from balise.base.errors import InputError
 from leu.rig.network import MAX_CLIENTS, check_exposure, parse_address, parse_allowed
-from tests.rig.helpers import LENIENT, PATIENCE, STATION, Modbus, hung_up, linux_only, posix_only, wait_for
+from tests.rig.helpers import (
+    LENIENT,
+    PATIENCE,
+    STATION,
+    Modbus,
+    hung_up,
+    linux_only,
+    posix_only,
+    real_time,
+    wait_for,
+)
 
 
 @pytest.mark.parametrize("text", ["0.0.0.0:502", "[::]:502", "192.0.2.7:502"])
@@ -101,6 +111,7 @@ def test_only_allowed_clients_are_served(serve):
 
 
 @posix_only
+@real_time
 def test_the_watchdog_and_the_stall_limit_in_real_time(serve):
     server = serve("--modbus", 0, "--watchdog", "100ms")
     server.modbus().write(1, True)
@@ -117,6 +128,7 @@ def test_the_watchdog_and_the_stall_limit_in_real_time(serve):
 
 
 @posix_only
+@real_time
 def test_bad_clients_hold_nobody_up_not_even_ctrl_c(serve):
     server = serve("--modbus", 0, "--line", 0, "--panel", 0, "--stream", "BG21=tcp:0")
     plc = server.modbus()
@@ -148,6 +160,7 @@ def test_bad_clients_hold_nobody_up_not_even_ctrl_c(serve):
 
 
 @posix_only
+@real_time
 def test_a_console_that_nobody_reads_holds_nothing_up():
     command = [sys.executable, "-m", "leu", "serve", str(STATION), "--line", "0", *LENIENT]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:

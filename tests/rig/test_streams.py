@@ -2,7 +2,7 @@ import json
 import os
 import re
 
-from tests.rig.helpers import posix_only, wait_for
+from tests.rig.helpers import posix_only, real_time, wait_for
 
 BYTES_A_SECOND = 70_560
 
@@ -30,6 +30,7 @@ def test_a_file_holds_every_bit_and_is_received_again(serve, station, balise_cli
 
 
 @posix_only
+@real_time
 def test_a_socket_and_a_pipe_are_paced_and_take_late_readers(serve, station, tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     server = serve("--line", 0, "--stream", "BG21=tcp:127.0.0.1:0", "--stream", f"BG22={pipe}")

@@ -45,8 +45,8 @@ def test_json(leu_cli):
     assert result.exit_code == 0
     for record in records:
         assert "train" in record or record.keys() in (
-            {"t_ms", "output", "state", "entry", "shaped"},
-            {"t_ms", "latch", "set", "cause"},
+            {"kind", "t_ms", "output", "state", "entry", "shaped"},
+            {"kind", "t_ms", "latch", "set", "cause"},
         )
         assert "train" not in record or not record.keys() & {"output", "latch"}
     trips = [

@@ -47,6 +47,11 @@ class LineConsent:
     def claims(self) -> tuple[str, ...]:
         return claims.CLAIMS
 
+    @property
+    def settings(self) -> object:
+        ends = [(end.name, end.signal, end.delay_ms) for end in self.line.ends]
+        return self.line.hold_ms, self.line.section_clear, self.line.crossings, ends
+
     def start(self, first: bool) -> ConsentState:
         """After a restart a train may be leaving either end, and a ban may have been missed."""
         if first:

@@ -39,6 +39,10 @@ class SpringPoints:
     def claims(self) -> tuple[str, ...]:
         return (f"{self.alarm} is on exactly when {self.name} has not been seen on for more than 60 s",)
 
+    @property
+    def settings(self) -> object:
+        return self.name, self.alarm
+
     def start(self, first: bool) -> PointsState:
         return PointsState()
 

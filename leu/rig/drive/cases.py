@@ -1,57 +1,135 @@
-"""Running cases on a rig, with a verdict for each however the run ends."""
+"""A verdict for each case of a run, however it ends. A live run and a saved one meet the same `Judge`."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 
+from balise.base.errors import InputError, Place, quote
+from balise.base.text import StrPath
+from leu.events import CaseEnded, DriveStarted, Event, Stopped
 from leu.report.junit import Case
-from leu.rig.drive.judge import judge
-from leu.rig.drive.play import Plan, play_plan
-from leu.rig.drive.results import Result, unfinished
+from leu.rig.drive.head import fingerprint, head_of
+from leu.rig.drive.judge import judge_case
+from leu.rig.drive.links import RigError, now_ms
+from leu.rig.drive.play import DrivePlan, play_plan
+from leu.rig.drive.results import CaseResult, unfinished
 from leu.rig.drive.rig import Operator, UnsafeError, open_rig
-from leu.rig.drive.wirecheck import check_wiring, unwired
+from leu.rig.drive.wirecheck import try_wires
 from leu.rig.drive.wiring import Wiring
+from leu.rig.logfile import read_log, using_record, writing_log
+from leu.site.model import Site
 
-WIRING = "Wiring check"
+Tell = Callable[[CaseResult], object]
 
-Tell = Callable[[Result], object]
+
+class Judge:
+    """It knows only the site and the events, so what it says of a log is what it said of the run."""
+
+    def __init__(self, site: Site, head: DriveStarted) -> None:
+        self.site, self.head = site, head
+        self.results: list[CaseResult] = []
+        self._events: list[Event] = []  # of the case in hand
+        self._told = 0
+
+    def take(self, events: Iterable[Event]) -> None:
+        for event in events:
+            self._events.append(event)
+            if isinstance(event, CaseEnded):
+                case, played, self._events = self.head.cases[len(self.results)], self._events, []
+                self.results.append(judge_case(self.site, self.head, case, played))
+            elif isinstance(event, Stopped):
+                left = self.head.cases[len(self.results) :]
+                self.results += [unfinished(case.name, event.cause or "not played") for case in left]
+                if event.unsafe:
+                    unsafe = Case("every input at its safe level", "error", event.cause)
+                    self.results.append(CaseResult("At the end", [unsafe]))
+
+    def tell(self, tell: Tell) -> None:
+        """Pass on each result once."""
+        for result in self.results[self._told :]:
+            self._told += 1
+            tell(result)
 
 
 def drive(
-    wiring: Wiring, plans: Sequence[Plan], operator: Operator | None = None, tell: Tell = lambda _: None
-) -> list[Result]:
+    wiring: Wiring,
+    plans: Sequence[DrivePlan],
+    operator: Operator | None = None,
+    tell: Tell = lambda _: None,
+    *,
+    log: StrPath | None = None,
+) -> list[CaseResult]:
     """Test an LEU, and leave it safe. `tell` gets a result for every case, even if the rig fails."""
-    results: list[Result] = []
-    with _accounting([plan.name for plan in plans], results, tell), open_rig(wiring, operator) as rig:
-        for plan in plans:
-            played = play_plan(rig, plan)
-            with suppress(UnsafeError):  # judging takes time, and printing can block; the end tries again
-                rig.make_safe(ask=False)
-            results.append(judge(wiring, plan, played))
-            tell(results[-1])
-            if played.stopped:
-                raise played.stopped
-    return results
+    judge = Judge(wiring.site, head_of(wiring, plans))
+    run_cases(judge, wiring, plans, operator, tell, log)
+    return judge.results
 
 
-def drive_wiring(wiring: Wiring, operator: Operator | None = None, tell: Tell = lambda _: None) -> Result:
-    """The same for the wiring check."""
-    results: list[Result] = []
-    with _accounting([WIRING], results, tell), open_rig(wiring, operator) as rig:
-        checks = list(check_wiring(rig))
-        with suppress(UnsafeError):
-            rig.make_safe(ask=False)
-        results.append(Result(WIRING, checks, notes=list(unwired(wiring))))
-        tell(results[0])
-    return results[0]
+def replay_drive(site: Site, log: StrPath, tell: Tell = lambda _: None) -> list[CaseResult]:
+    """Judge a saved run again. One that ended early raises, after `tell` has had every result."""
+    judge, failure = judge_log(site, log)
+    judge.tell(tell)
+    if failure:
+        raise failure
+    return judge.results
 
 
-@contextmanager
-def _accounting(names: Sequence[str], results: Sequence[Result], tell: Tell) -> Iterator[None]:
-    try:
-        yield
-    except (Exception, KeyboardInterrupt) as error:  # whatever it is, the cases left must not go missing
-        for name in names[len(results) :]:
-            tell(unfinished(name, str(error) or "interrupted"))
-        if isinstance(error, UnsafeError):
-            tell(Result("At the end", [Case("every input at its safe level", "error", str(error))]))
-        raise
+def run_cases(
+    judge: Judge,
+    wiring: Wiring,
+    plans: Sequence[DrivePlan] | None,
+    operator: Operator | None,
+    tell: Tell,
+    log: StrPath | None,
+) -> None:
+    """With None for `plans`, check the wiring."""
+    events: list[Event] = []
+
+    def hand_over() -> None:
+        batch = events[:]
+        del events[: len(batch)]  # a reader's thread may just have added one
+        save(*batch)
+        judge.take(batch)
+
+    with writing_log(log) as save:
+        save(judge.head)
+        try:
+            with open_rig(wiring, operator, events) as rig:
+                for plan in (None,) if plans is None else plans:
+                    failure = play_plan(rig, plan) if plan else None
+                    if plan is None:
+                        try_wires(rig)
+                    with suppress(
+                        UnsafeError
+                    ):  # judging takes time, and printing can block; the end tries again
+                        rig.make_safe(ask=False)
+                    with rig.interrupts.held():  # else a case could be saved and not judged
+                        hand_over()
+                    judge.tell(tell)
+                    if failure:
+                        raise failure
+            events.append(Stopped(now_ms()))
+        except (Exception, KeyboardInterrupt) as error:  # whatever it is, the cases left must not go missing
+            unsafe, interrupted = isinstance(error, UnsafeError), isinstance(error, KeyboardInterrupt)
+            events.append(Stopped(now_ms(), str(error) or "interrupted", interrupted, unsafe))
+            raise
+        finally:
+            hand_over()
+            judge.tell(tell)
+
+
+def judge_log(site: Site, log: StrPath) -> tuple[Judge, RigError | None]:
+    """The judge once it has taken a whole log, and what ended that run early."""
+    head, *events = read_log(log)
+    if not isinstance(head, DriveStarted):
+        raise InputError("this is not a log of `leu drive`", Place(str(log), 1))
+    if head.fingerprint != fingerprint(site):
+        other = "had other logic or telegrams" if head.site == site.name else f"was {quote(head.site)}"
+        raise InputError(f"the log is of another site: the one tested {other}", Place(str(log), 1))
+    judge, failure = Judge(site, head), None
+    for line, event in enumerate(events, 2):
+        with using_record(place := Place(str(log), line)):
+            judge.take([event])
+        if isinstance(event, Stopped) and event.cause:
+            failure = RigError(str(event), place)
+            failure.status = 130 if event.interrupted else 2
+    return judge, failure

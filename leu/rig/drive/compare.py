@@ -10,9 +10,8 @@ from itertools import pairwise
 from math import inf
 from typing import Literal, NamedTuple
 
-from leu.rig.drive.file import Tolerance
+from leu.events import Sampled, Tolerance, Unreadable, Value
 from leu.rig.drive.model import Segment
-from leu.rig.drive.trace import Sample, Unreadable, Value
 
 TOO_SLOW = ": the rig was too slow to tell"
 
@@ -51,18 +50,18 @@ class Comparison:
         self._name = name
         self._starts = [segment.start_ms for segment in segments]
         self._index = 0
-        self._readings: list[Sample] = []
-        self._matched: Sample | None = None  # the last sample, unless it deviated
+        self._readings: list[Sampled] = []
+        self._matched: Sampled | None = None  # the last sample, unless it deviated
         self._deviating: tuple[Value, int] | None = None  # the value, and the segment that was due
 
     def index_at(self, t_ms: int) -> int:
         return max(0, bisect_right(self._starts, t_ms) - 1)
 
-    def feed(self, sample: Sample) -> None:
+    def feed(self, sample: Sampled) -> None:
         if not isinstance(sample.value, Unreadable):
-            self._cover(sample.got_ms)
+            self._cover(sample.t_ms)
             self._readings.append(sample)
-        elif sample.asked_ms <= self._deadline(self.index_at(sample.got_ms)):
+        elif sample.asked_ms <= self._deadline(self.index_at(sample.t_ms)):
             return  # a reader may stumble over the switching
         if (index := self._match(sample)) is None:
             self._deviate(sample)
@@ -103,9 +102,9 @@ class Comparison:
             self._tolerance.early if segment.shown.permits else self._tolerance.permissive
         )
 
-    def _match(self, sample: Sample) -> int | None:
+    def _match(self, sample: Sampled) -> int | None:
         for index in range(self._index + sample.changes, len(self.segments)):
-            if self._earliest(index) > sample.got_ms:
+            if self._earliest(index) > sample.t_ms:
                 break
             if sample.value in self.segments[index].shown.values and sample.asked_ms <= self._deadline(
                 index + 1
@@ -120,12 +119,12 @@ class Comparison:
             message = f"had no fresh reading for {t_ms - since_ms} ms (limit {limit} ms)"
             self.problems.append(Problem("error", since_ms, t_ms, message))
 
-    def _deviate(self, sample: Sample) -> None:
-        due, before, self._matched = self.index_at(sample.got_ms), self._deviating, None
+    def _deviate(self, sample: Sampled) -> None:
+        due, before, self._matched = self.index_at(sample.t_ms), self._deviating, None
         if before == (sample.value, due):
             at = max(n for n, problem in enumerate(self.problems) if problem.seen_ms)
-            seen_ms = (self.problems[at].seen_ms or (0,))[0], sample.got_ms
-            self.problems[at] = self.problems[at]._replace(to_ms=sample.got_ms, seen_ms=seen_ms)
+            seen_ms = (self.problems[at].seen_ms or (0,))[0], sample.t_ms
+            self.problems[at] = self.problems[at]._replace(to_ms=sample.t_ms, seen_ms=seen_ms)
             return
         if before and before[0] == sample.value and sample.asked_ms <= self._deadline(due):
             return  # the tail of the last deviation, not the next step's fault
@@ -140,13 +139,13 @@ class Comparison:
         else:
             message = f"went back to {shown} after it had left it"
         self._deviating = sample.value, due
-        from_ms = self._starts[due] if overdue else sample.got_ms
-        self.problems.append(Problem("failure", from_ms, sample.got_ms, message, (sample.got_ms,) * 2))
+        from_ms = self._starts[due] if overdue else sample.t_ms
+        self.problems.append(Problem("failure", from_ms, sample.t_ms, message, (sample.t_ms,) * 2))
 
-    def _is_old(self, sample: Sample) -> bool:
+    def _is_old(self, sample: Sampled) -> bool:
         return sample.value in self.segments[self._index].shown.values
 
-    def _move(self, index: int, old: Sample, new: Sample) -> Problem | None:
+    def _move(self, index: int, old: Sampled, new: Sampled) -> Problem | None:
         """The LEU has moved on to segment `index`. Did it do so in time, and leave out no restriction?"""
         if self.segments[self._index].shown.permits:
             restrictions = [n for n in range(self._index, index + 1) if not self.segments[n].shown.permits]
@@ -157,26 +156,26 @@ class Comparison:
             return None
         segment, limit = self.segments[index], self._limit(index)
         if segment.cause is None or not segment.cause.timed:
-            in_time = new.got_ms <= self._deadline(index)
+            in_time = new.t_ms <= self._deadline(index)
             message = f"was first seen as {segment.shown} after its limit of {limit} ms"
         else:
-            (_, sent_ms, done_ms, _), shown = segment.cause, segment.shown
+            sent_ms, done_ms, shown = segment.cause.t_ms, segment.cause.done_ms, segment.shown
             model, least, most = (
                 segment.start_ms - sent_ms,
                 max(0, old.asked_ms - done_ms),
-                new.got_ms - sent_ms,
+                new.t_ms - sent_ms,
             )
             self.reactions.append(
                 Reaction(sent_ms, str(shown), shown.permits, model, least, most, model + limit)
             )
             in_time = most <= model + limit
             message = f"became {shown} after {least} to {most} ms, and the limit is {model + limit} ms"
-        return None if in_time else Problem("error", segment.start_ms, new.got_ms, message + TOO_SLOW)
+        return None if in_time else Problem("error", segment.start_ms, new.t_ms, message + TOO_SLOW)
 
-    def _skipped(self, index: int, new: Sample) -> Problem:
+    def _skipped(self, index: int, new: Sampled) -> Problem:
         from_ms, to_ms = self._starts[index : index + 2]
-        readings = self._readings[max(0, bisect_right(self._readings, from_ms, key=lambda s: s.got_ms) - 1) :]
-        blind_ms = max((after.got_ms - before.asked_ms for before, after in pairwise(readings)), default=inf)
+        readings = self._readings[max(0, bisect_right(self._readings, from_ms, key=lambda s: s.t_ms) - 1) :]
+        blind_ms = max((after.t_ms - before.asked_ms for before, after in pairwise(readings)), default=inf)
         sure = not new.changes and to_ms - from_ms - self.segments[index].slack_ms > 2 * blind_ms
         message = (
             f"was never seen as {self.segments[index].shown}, which the model is for {to_ms - from_ms} ms"

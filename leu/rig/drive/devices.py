@@ -8,11 +8,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from balise.base.errors import InputError, missing_extra, quote
-from leu.events import Change
+from leu.events import Change, Sampled, Unreadable, Value, Written
 from leu.rig.drive.file import IndicationSpec, SourceSpec
-from leu.rig.drive.links import Link, RigError, failing_as, open_link
+from leu.rig.drive.links import Link, RigError, failing_as, now_ms, open_link
 from leu.rig.drive.telegrams import from_line, from_registers
-from leu.rig.drive.trace import Sample, Unreadable, Value, Write, now_ms
 from leu.rig.drive.wiring import Control, Wiring, register_span
 from leu.rig.lines import LineSplitter, format_line, level_word, parse_line
 from leu.rig.modbusmap import REGISTER_VALUES
@@ -34,11 +33,11 @@ class Device(ABC):
         self._deadline_ms, self._overdue = 0, False
         self._counters: dict[str, int] = {}
 
-    def write(self, control: Control, change: Change) -> Write:
+    def write(self, control: Control, change: Change) -> Written:
         with self._talking():
             sent_ms = now_ms()
             self._write(control, change)
-            return Write(change, sent_ms, now_ms())
+            return Written(sent_ms, now_ms(), change)
 
     def confirm(self, control: Control, change: Change) -> None:
         """Read a level back."""
@@ -46,7 +45,7 @@ class Device(ABC):
             if not self._holds(control, change):
                 raise Refused(f"does not read back as {change}", control.spec.place)
 
-    def sample(self, name: str) -> list[Sample]:
+    def sample(self, name: str) -> list[Sampled]:
         """A reading, unless it would be stale."""
         with self._talking():
             asked_ms, found = now_ms(), self._read(name)
@@ -56,7 +55,7 @@ class Device(ABC):
         value, counter = found
         changes = (counter - self._counters.get(name, counter)) % REGISTER_VALUES
         self._counters[name] = counter
-        return [Sample(asked_ms, got_ms, value, changes if changes < REGISTER_VALUES // 2 else 0)]
+        return [Sampled(got_ms, asked_ms, name, value, changes if changes < REGISTER_VALUES // 2 else 0)]
 
     def ping(self, control: Control) -> None:
         with self._talking():
@@ -142,7 +141,7 @@ class ModbusDevice(Device):
     def _word(self, name: str, spec: IndicationSpec) -> Value:
         if spec.aspect is None:
             return level_word(self._client.read_discrete(spec.discrete or 0) != spec.invert)
-        aspects = (NO_ASPECT, *self._wiring.site.spec.signals[name].aspects)
+        aspects = (NO_ASPECT, *self._wiring.site.signals[name].aspects)
         (index,) = self._client.read_registers(spec.aspect, 1, False)
         return aspects[index] if index < len(aspects) else Unreadable(f"aspect number {index}")
 

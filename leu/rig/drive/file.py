@@ -9,7 +9,7 @@ from leu.site.schema import Document, Millis, Model, Name, Switch, Verbatim, cho
 ModbusAddress = Annotated[int, *integer(0, 65535)]
 
 
-class Tolerance(Model):
+class ToleranceSpec(Model):
     """How far the LEU may differ from the model. The rig's own delays, such as a relay's, count too."""
 
     restrictive: Millis
@@ -87,7 +87,7 @@ class RigFile(Document):
     """A rig file, for `leu drive`. It can run programs: read one from elsewhere before you use it."""
 
     name: Verbatim = ""
-    tolerance: Tolerance
+    tolerance: ToleranceSpec
     poll: Millis = 10
     """The time from one reading of a device to the next."""
     pulse: Millis = 200

@@ -17,6 +17,7 @@ from leu.site.model import Site
 from leu.site.situations import situations
 
 MARGIN_MS = 1000
+GENERATED = "generated"  # in place of a file's name
 
 Levels = dict[str, str]  # as a step's `set`
 
@@ -35,8 +36,8 @@ def generate_text(site: Site, wiring: Wiring | None = None) -> str:
             steps.try_sensor(latch, sensor)
     steps.add("at rest", steps.rest)
     if not steps.steps:
-        raise InputError("the site has no lamp, sensor or plain input that a rig can set", site.spec.place)
-    names = [*site.outputs, *(name for name in site.spec.latches if not wiring or name in wiring.channels)]
+        raise InputError("the site has no lamp, sensor or plain input that a rig can set", site.place)
+    names = [*site.outputs, *(name for name in site.latches if not wiring or name in wiring.channels)]
     document = {
         "format": 1,
         "name": f"Generated test of {site.name}",
@@ -47,12 +48,12 @@ def generate_text(site: Site, wiring: Wiring | None = None) -> str:
 
 def generate_scenario(site: Site, wiring: Wiring | None = None) -> Scenario:
     """Its lines are those of `generate_text`."""
-    return Scenario.parse(next(parse_documents(generate_text(site, wiring), "generated")))
+    return Scenario.parse(next(parse_documents(generate_text(site, wiring), GENERATED)))
 
 
 def not_generated(site: Site) -> list[str]:
     """The signals whose lamps a rig cannot set."""
-    return [name for name, signal in site.spec.signals.items() if set(signal.lamps) & set(site.driven)]
+    return [name for name, signal in site.signals.items() if set(signal.lamps) & set(site.driven)]
 
 
 def _expecting(
@@ -117,12 +118,12 @@ class _Steps:
         for aspect, lamps in zip(signal.aspects, legal, strict=True):
             faults = [(lamp, "off", "failed") for lamp, level in lamps.items() if level != "off"]
             faults += [(lamp, "on", "stuck on") for lamp, level in lamps.items() if level != "on"]
-            for lamp, level, how in faults if signal.name in self._site.spec.signals else ():
+            for lamp, level, how in faults if signal.name in self._site.signals else ():
                 self.show(f"{signal.name} at {aspect.name}", lamps)
                 faulty = lamps | {lamp: level}
                 illegal = ", an illegal pattern" * (faulty not in legal and level == "on")
                 self.add(f"{lamp} {how}{illegal}", faulty)
-            if signal.name not in self._site.spec.signals:
+            if signal.name not in self._site.signals:
                 self.show(f"{signal.name} {aspect.name}", lamps)
         if len(signal.lamps) > 2:
             self.show(f"every lamp of {signal.name} lit", {lamp.input: "on" for lamp in signal.lamps})

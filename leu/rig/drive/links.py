@@ -1,4 +1,4 @@
-"""Byte streams to a rig's devices: a socket, a serial port, a pipe or a growing file."""
+"""Byte streams to a rig's devices (a socket, a serial port, a pipe or a growing file), and its clock."""
 
 import os
 import socket
@@ -15,6 +15,8 @@ from leu.rig.network import parse_address
 CHUNK = 2**16
 READ_SECONDS = 0.01
 
+_LOADED_NS = time.perf_counter_ns()
+
 
 class RigError(InputError):
     """The rig, not the LEU, has failed."""
@@ -24,6 +26,10 @@ class Link(NamedTuple):
     read: Callable[[], bytes]  # what has come, after at most a short wait
     write: Callable[[bytes], object]
     close: Callable[[], None]
+
+
+def now_ms() -> int:
+    return (time.perf_counter_ns() - _LOADED_NS) // 10**6
 
 
 @contextmanager
@@ -63,7 +69,7 @@ def _socket(address: str, timeout: float) -> Link:
 
 def _serial(device: str, spec: DeviceSpec) -> Link:
     try:
-        from leu.rig.serve.serialport import open_port
+        from leu.rig.serialport import open_port
 
         port = open_port(device, spec.baud)
     except ImportError:

@@ -7,15 +7,14 @@ covers the whole of a real LEU's delay, its cycle included.
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from leu.events import Change
-from leu.rig.drive.trace import SILENT, Value, Write
+from leu.events import SILENT, Change, Readings, Value, Written
 from leu.sim.bench import Bench
 from leu.site.model import Site
 
 MAX_CYCLES_TO_REST = 1000
 
 
-class Shown(NamedTuple):
+class Predicted(NamedTuple):
     words: tuple[str, ...]  # as `Bench.observe`
     values: tuple[Value, ...]  # what a source may give for it
     permits: bool
@@ -27,30 +26,30 @@ class Shown(NamedTuple):
 class Segment(NamedTuple):
     """A channel shows this until its next segment begins."""
 
-    shown: Shown
+    shown: Predicted
     start_ms: int
-    cause: Write | None = None  # the last write before it
+    cause: Written | None = None  # the last write before it
     slack_ms: int = 0  # how much later it begins if the writes took effect as late as they can have
 
     @property
     def immediate(self) -> bool:
-        return self.cause is not None and self.cause.sent_ms == self.start_ms
+        return self.cause is not None and self.cause.t_ms == self.start_ms
 
 
 Prediction = dict[str, list[Segment]]
 
 
-def shown_by(bench: Bench, name: str) -> Shown:
+def shown_by(bench: Bench, name: str) -> Predicted:
     site, words = bench.site, bench.observe(name)
     if name in site.outputs:
         telegram = bench.sending()[name]
         silence = (SILENT,) if telegram.state == "default" else ()
-        return Shown(words, (telegram.user, *silence), telegram.state == "permissive")
-    if name in site.spec.signals:
-        aspect = site.spec.signals[name].aspects.get(words[0])
-        return Shown(words, words, aspect is not None and aspect.permits)
+        return Predicted(words, (telegram.user, *silence), telegram.state == "permissive")
+    if name in site.signals:
+        aspect = site.signals[name].aspects.get(words[0])
+        return Predicted(words, words, aspect is not None and aspect.permits)
     # Either level of a driven lamp may be the permitting one.
-    return Shown(words, words, words == ("off",) or name not in site.spec.latches)
+    return Predicted(words, words, words == ("off",) or name not in site.latches)
 
 
 def rested(site: Site) -> tuple[Bench, int]:
@@ -64,10 +63,25 @@ def rested(site: Site) -> tuple[Bench, int]:
     return bench, t_ms
 
 
+def off_rest(site: Site, channels: Iterable[str], found: Readings) -> Readings:
+    """The readings that differ from the known state."""
+    bench, _ = rested(site)
+    return {name: found.get(name) for name in channels if found.get(name) not in shown_by(bench, name).values}
+
+
+def is_playable(site: Site, differing: Readings) -> bool:
+    """After a foreign telegram the steps may find more. After a wrong state they would only mislead."""
+    return all(
+        isinstance(value, bytes)
+        and value not in (SILENT, *(telegram.user for telegram in site.outputs[name].telegrams.values()))
+        for name, value in differing.items()
+    )
+
+
 def predict(
     site: Site,
     names: Iterable[str],
-    writes: Sequence[Write],
+    writes: Sequence[Written],
     span: tuple[int, int],
     late: Collection[int] = (),
 ) -> Prediction:
@@ -75,10 +89,10 @@ def predict(
     run = _Run(site, names, span[0])
     for index, write in enumerate(writes):
         if index in late:
-            write = write._replace(sent_ms=write.done_ms + site.logic.times.cycle)
-        if write.sent_ms > run.now or index - 1 not in late:  # else it shares a cycle with the late one
-            run.run_to(max(write.sent_ms, run.now))
-        run.apply(write._replace(sent_ms=run.now, done_ms=max(write.done_ms, run.now)))
+            write = write._replace(t_ms=write.done_ms + site.logic.times.cycle)
+        if write.t_ms > run.now or index - 1 not in late:  # else it shares a cycle with the late one
+            run.run_to(max(write.t_ms, run.now))
+        run.apply(write._replace(t_ms=run.now, done_ms=max(write.done_ms, run.now)))
     run.run_to(span[1])
     return run.segments
 
@@ -94,12 +108,12 @@ class _Run:
     def __init__(self, site: Site, names: Iterable[str], start_ms: int) -> None:
         self._bench, rest_ms = rested(site)
         self._offset_ms, self._reach_ms = rest_ms - start_ms, reach_ms(site)
-        self._writes: list[Write] = []
+        self._writes: list[Written] = []
         self._unseen = False
         self.now = self._cycled_ms = start_ms
         self.segments = {name: [Segment(shown_by(self._bench, name), start_ms)] for name in names}
 
-    def apply(self, write: Write) -> None:
+    def apply(self, write: Written) -> None:
         self._bench.apply(write.change)
         self._writes.append(write)
         self._unseen = True
@@ -120,14 +134,14 @@ class _Run:
             if (shown := shown_by(self._bench, name)) != segments[-1].shown:
                 segments.append(Segment(shown, t_ms, *self._cause(t_ms)))
 
-    def _cause(self, t_ms: int) -> tuple[Write | None, int]:
+    def _cause(self, t_ms: int) -> tuple[Written | None, int]:
         causes = self._writes[-1:]
-        if causes and causes[0].sent_ms < t_ms:  # a timer, which any recent write may have started
-            causes += [write for write in self._writes[-100:] if write.sent_ms >= t_ms - self._reach_ms]
+        if causes and causes[0].t_ms < t_ms:  # a timer, which any recent write may have started
+            causes += [write for write in self._writes[-100:] if write.t_ms >= t_ms - self._reach_ms]
         if not causes:
             return None, 0
         cause = causes[0]._replace(timed=all(write.timed for write in causes))
-        return cause, max(write.done_ms - write.sent_ms for write in causes)
+        return cause, max(write.done_ms - write.t_ms for write in causes)
 
 
 def affected_by(site: Site, change: Change) -> set[str]:
@@ -137,7 +151,7 @@ def affected_by(site: Site, change: Change) -> set[str]:
         return {name}
     driving = {key for driver in site.drivers for key in (*driver.commands, *driver.levels)}
     if change.kind != "set" or name in driving:
-        return {*site.outputs, *site.spec.latches, *site.spec.signals, *site.driven}
+        return {*site.outputs, *site.latches, *site.signals, *site.driven}
     names = {name} | {s.name for s in logic.signals if any(lamp.input == name for lamp in s.lamps)}
     names |= {
         latch.name

@@ -1,15 +1,21 @@
 """Playing a scenario on a rig, against the clock. Nothing is judged here."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
-from leu.events import Change, Checked
-from leu.rig.drive.links import RigError
+from leu.events import (
+    CaseBegun,
+    CaseEnded,
+    Change,
+    Checked,
+    InstantPlayed,
+    Readings,
+    StepBegun,
+)
+from leu.rig.drive.links import RigError, now_ms
+from leu.rig.drive.model import is_playable, off_rest, reach_ms, rested
 from leu.rig.drive.rig import Rig
-from leu.rig.drive.start import Found, reach_start
-from leu.rig.drive.trace import SILENT, Sample, Trace, Write, now_ms
 from leu.rig.drive.wiring import wire_of
 from leu.sim.run import play, without_trains
 from leu.sim.scenario import Scenario, Step, script_of
@@ -18,7 +24,7 @@ from leu.site.model import Site
 _LATER = {"command": 2, "sensor": 3, "acknowledgement": 4}
 
 
-class Plan(NamedTuple):
+class DrivePlan(NamedTuple):
     """A scenario that is checked, and has been run in the simulator."""
 
     name: str
@@ -27,78 +33,84 @@ class Plan(NamedTuple):
     simulated: Sequence[Checked]  # every expectation, those about trains too
 
 
-@dataclass
-class Played:
-    """Steps are named by their index in the plan."""
-
-    start: Found  # what differed from the known state
-    trace: Trace = field(default_factory=lambda: Trace(0, 0, (), {}))
-    begun_ms: dict[int, int] = field(default_factory=dict)  # each step's first write
-    instants_ms: dict[int, int] = field(default_factory=dict)  # from the scenario's time to the trace's
-    left_out: list[tuple[int, Change]] = field(default_factory=list)
-    stopped: RigError | None = None
-
-
-def plan_of(site: Site, scenario: Scenario) -> Plan:
+def plan_of(site: Site, scenario: Scenario) -> DrivePlan:
     """Refuses a bad scenario before a rig is touched."""
     script = script_of(site, scenario)
     plain = without_trains(site, script)
-    simulated = [happening for happening in play(site, script) if isinstance(happening, Checked)]
+    simulated = [event for event in play(site, script) if isinstance(event, Checked)]
     end_ms = plain.end_ms
     if end_ms is None:
-        end_ms = max([plain.steps[-1].at_ms, *(happening.t_ms for happening in play(site, plain))])
-    return Plan(scenario.name or scenario.place.file or "scenario", plain.steps, end_ms, simulated)
+        end_ms = max([plain.steps[-1].at_ms, *(event.t_ms for event in play(site, plain))])
+    return DrivePlan(scenario.name or scenario.place.file or "scenario", plain.steps, end_ms, simulated)
 
 
-def play_plan(rig: Rig, plan: Plan) -> Played:
-    """If the rig fails once the case has begun, what has been played until then is kept."""
-    played, writes = Played(reach_start(rig)), list[Write]()
-    if not _is_playable(rig.wiring.site, played.start):
-        return played
-    samples = {name: list[Sample]() for name in rig.wiring.channels}
-    start_ms, rig.watch.recording = now_ms(), samples
-    try:
-        end_ms, tolerance = _play(rig, plan, played, writes), rig.wiring.spec.tolerance
-        rig.watch.wait(end_ms + max(tolerance.restrictive, tolerance.permissive))
-        rig.watch.look()
-    except RigError as error:
-        end_ms, played.stopped = now_ms(), error
-    finally:
-        rig.watch.recording = {}
-    played.trace = Trace(start_ms, end_ms, writes, {name: tuple(kept) for name, kept in samples.items()})
-    return played
-
-
-def _is_playable(site: Site, differing: Found) -> bool:
-    """After a foreign telegram the steps may find more. After a wrong state they would only mislead."""
-    return all(
-        isinstance(value, bytes)
-        and value not in (SILENT, *(telegram.user for telegram in site.outputs[name].telegrams.values()))
-        for name, value in differing.items()
+def reach_start(rig: Rig) -> Readings:
+    """Put every control at rest and clear the latches, whatever was done to the LEU before. Then look."""
+    site, spec, channels = rig.wiring.site, rig.wiring.spec, rig.wiring.channels
+    for control in sorted(rig.wiring.controls.values(), key=lambda control: control.safe.kind == "set"):
+        if control.device is None:
+            rig.apply(control.at_rest)
+        else:
+            rig.settle(control, control.at_rest)
+    # No reading shows a movement that still counts as lawful, so the passage gap is always waited for.
+    gap_ms = site.logic.times.passage_gap if site.logic.latches else 0
+    moved_ms = [
+        t_ms
+        for wire, t_ms in rig.changed_ms.items()
+        if wire.kind in ("power", "watch") or (wire.kind == "set" and site.inputs[wire.name] == "sensor")
+    ]
+    _, rest_ms = rested(site)  # a line consent has timers of its own
+    ready_ms = max([now_ms() + max(rest_ms, reach_ms(site)), *(t_ms + gap_ms for t_ms in moved_ms)])
+    rig.poller.wait(ready_ms + spec.tolerance.permissive)
+    for on in (True, False):
+        for name in dict.fromkeys(latch.acknowledge for latch in site.logic.latches):
+            rig.apply(Change("set", name, on))
+        rig.poller.wait(now_ms() + spec.pulse)
+    since_ms = now_ms()
+    rig.poller.wait(
+        since_ms + spec.tolerance.permissive, lambda: not off_rest(site, channels, rig.poller.fresh(since_ms))
     )
+    return rig.poller.look()
 
 
-def _play(rig: Rig, plan: Plan, played: Played, writes: list[Write]) -> int:
+def play_plan(rig: Rig, plan: DrivePlan) -> RigError | None:
+    """Add a case to the rig's events. If the rig fails once it has begun, it ends there with that error."""
+    site, tolerance, found = rig.wiring.site, rig.wiring.spec.tolerance, reach_start(rig)
+    playable, failure = is_playable(site, off_rest(site, rig.wiring.channels, found)), None
+    rig.events.append(CaseBegun(end_ms := now_ms(), found))
+    if playable:
+        rig.poller.recording = rig.events
+        try:
+            end_ms = _play(rig, plan)
+            rig.poller.wait(end_ms + max(tolerance.restrictive, tolerance.permissive))
+            rig.poller.look()
+        except RigError as error:
+            end_ms, failure = now_ms(), error
+        finally:
+            rig.poller.recording = None
+    rig.events.append(CaseEnded(end_ms, failure.cause if failure else ""))
+    return failure
+
+
+def _play(rig: Rig, plan: DrivePlan) -> int:
     """Lateness delays all that follows, so that no pulse or pause is shorter than it was written."""
-    levels = {Change("power"): True, Change("watch"): True}
+    levels, begun = {Change("power"): True, Change("watch"): True}, set()
     earliest = latest = now_ms()  # when the scenario's time 0 was, going by the last write
     for at_ms, instant in groupby(enumerate(plan.steps), lambda numbered: numbered[1].at_ms):
-        rig.watch.wait(latest + at_ms)
-        changes = [(index, change) for index, step in instant for change in step.changes]
+        rig.poller.wait(latest + at_ms)
+        changes, left_out = [(index, change) for index, step in instant for change in step.changes], []
         for index, change in sorted(changes, key=lambda pair: _rank(rig.wiring.site.inputs, pair[1])):
             if change.kind != "c4" and levels.get(wire_of(change), False) == change.on:
                 continue
             levels[wire_of(change)] = change.on
-            played.begun_ms.setdefault(index, now_ms())
+            if index not in begun:
+                begun.add(index)
+                rig.events.append(StepBegun(now_ms(), index))
             if (write := rig.apply(change)) is None:
-                played.left_out.append((index, change))
+                left_out.append((index, change))
                 continue
-            writes.append(write)
-            earliest, latest = (
-                (write.sent_ms if write.timed else write.done_ms) - at_ms,
-                write.done_ms - at_ms,
-            )
-        played.instants_ms[at_ms] = earliest + at_ms
+            earliest, latest = (write.t_ms if write.timed else write.done_ms) - at_ms, write.done_ms - at_ms
+        rig.events.append(InstantPlayed(earliest + at_ms, at_ms, tuple(left_out)))
     return latest + plan.end_ms
 
 

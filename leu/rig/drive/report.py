@@ -6,37 +6,38 @@ from datetime import datetime
 
 from balise.base.text import StrPath
 from balise.base.writing import write_whole
+from leu.events import DriveStarted
 from leu.report.junit import NOT_ENDED, Case, render_junit
 from leu.report.pages import render_page
-from leu.rig.drive.results import WORDS, Result, summary_of, unfinished, worst
-from leu.rig.drive.wiring import Wiring
+from leu.rig.drive.cases import Judge
+from leu.rig.drive.results import WORDS, CaseResult, summary_of, unfinished, worst
+from leu.site.model import Site
 
 
 @contextmanager
-def reporting(wiring: Wiring, junit: StrPath | None, page: StrPath | None) -> Iterator[list[Result]]:
-    """Gives a list for the results, which are written to these files however the block ends."""
+def reporting(judge: Judge, junit: StrPath | None, page: StrPath | None) -> Iterator[None]:
+    """The judge's results are written to these files however the block ends."""
 
-    def write(results: Sequence[Result]) -> None:
+    def write(results: Sequence[CaseResult]) -> None:
         if junit:
-            write_whole(junit, junit_of(wiring, results))
+            write_whole(junit, junit_of(judge.head, results))
         if page:
-            write_whole(page, page_of(wiring, results, datetime.now().astimezone()))
+            write_whole(page, page_of(judge.site, judge.head, results))
 
     # An old pass must not outlive a run that is killed, and a bad path must not show only after an hour.
     write([unfinished("leu drive", NOT_ENDED)])
-    results: list[Result] = []
     try:
-        yield results
+        yield
     finally:
-        if results:
-            write(results)
+        if judge.results:
+            write(judge.results)
 
 
-def all_checks(results: Sequence[Result]) -> list[Case]:
+def all_checks(results: Sequence[CaseResult]) -> list[Case]:
     return [check for result in results for check in result.checks]
 
 
-def result_lines(result: Result) -> Iterator[str]:
+def result_lines(result: CaseResult) -> Iterator[str]:
     for check in result.checks:
         yield f"{WORDS[check.outcome]:<12}  {check.name}"
         if check.message:
@@ -52,7 +53,7 @@ def result_lines(result: Result) -> Iterator[str]:
     yield from result.notes
 
 
-def result_records(result: Result) -> Iterator[dict[str, object]]:
+def result_records(result: CaseResult) -> Iterator[dict[str, object]]:
     for name, outcome, message in result.checks:
         yield {"case": result.name, "check": name, "outcome": outcome, "message": message}
     for step, channel, reaction in result.reactions:
@@ -64,20 +65,20 @@ def result_records(result: Result) -> Iterator[dict[str, object]]:
         yield {"case": result.name, "note": note}
 
 
-def junit_of(wiring: Wiring, results: Sequence[Result]) -> bytes:
+def junit_of(head: DriveStarted, results: Sequence[CaseResult]) -> bytes:
     cases = (check._replace(name=f"{r.name}: {check.name}") for r in results for check in r.checks)
-    return render_junit(f"{wiring.site.name} on {wiring.spec.name or wiring.spec.place.file}", cases)
+    return render_junit(str(head), cases)
 
 
-def page_of(wiring: Wiring, results: Sequence[Result], when: datetime) -> str:
+def page_of(site: Site, head: DriveStarted, results: Sequence[CaseResult]) -> str:
     return render_page(
         "drive.html",
         "leu.rig.drive",
-        site=wiring.site,
-        rig=wiring.spec,
+        site=site,
+        head=head,
         results=results,
         summary=summary_of(all_checks(results)),
         outcome=worst(all_checks(results)).outcome,
         words=WORDS,
-        when=when.isoformat(" ", "seconds"),
+        when=datetime.fromisoformat(head.time).astimezone().isoformat(" ", "seconds"),
     )

@@ -5,27 +5,27 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from balise.language import decode
+from leu.events import SILENT, CaseStep, Unreadable, Value
 from leu.report.junit import Case
 from leu.rig.drive.compare import Reaction
-from leu.rig.drive.trace import SILENT, Unreadable, Value
-from leu.sim.scenario import Step
 from leu.sim.timeline import seconds
 from leu.site.model import Site
 
 WORDS = {"failure": "FAILED", "error": "INCONCLUSIVE", "skipped": "NOT TESTED", "passed": "ok"}  # worst first
+WIRING = "Wiring check"
 KNOWN_STATE, AT_REST = "known state before the first step", "at rest"  # the first check of a case
 
 
-class Measured(NamedTuple):
+class StepReaction(NamedTuple):
     step: str
     channel: str
     reaction: Reaction
 
 
-class Result(NamedTuple):
+class CaseResult(NamedTuple):
     name: str
     checks: Sequence[Case]
-    reactions: Sequence[Measured] = ()
+    reactions: Sequence[StepReaction] = ()
     blind_ms: Mapping[str, int] = {}  # for each channel, the longest time without a reading
     notes: Sequence[str] = ()
 
@@ -60,17 +60,16 @@ def status_of(checks: Sequence[Case], allow_untested: bool = False) -> int:
     return int(set(outcomes) != {"passed"})
 
 
-def unfinished(name: str, cause: str) -> Result:
-    return Result(name, [Case("the whole case", "error", cause)])
+def unfinished(name: str, cause: str) -> CaseResult:
+    return CaseResult(name, [Case("the whole case", "error", cause)])
 
 
 def moment_in_words(at_ms: int, line: int | None) -> str:
     return f"at {seconds(at_ms)}" + (f" (line {line})" if line else "")
 
 
-def step_in_words(step: Step) -> str:
-    moment = moment_in_words(step.at_ms, step.place.line if step.place else None)
-    return f"step {moment}: {', '.join(map(str, step.changes))}"
+def step_in_words(step: CaseStep) -> str:
+    return f"step {moment_in_words(step.at_ms, step.line)}: {', '.join(map(str, step.changes))}"
 
 
 def value_in_words(site: Site, name: str, value: Value | None) -> str:

@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from balise.base.errors import BaliseError
-from leu.events import Change
+from leu.events import Change, Event, Written
 from leu.rig.drive.devices import Device, LineDevice, ModbusDevice, Refused
-from leu.rig.drive.links import RigError
+from leu.rig.drive.links import RigError, now_ms
+from leu.rig.drive.poller import Poller
 from leu.rig.drive.signals import Interrupts
-from leu.rig.drive.trace import Write, now_ms
-from leu.rig.drive.watch import Watch
 from leu.rig.drive.wiring import Control, Wiring, wire_of
 
 ATTEMPTS = 3
@@ -26,9 +25,10 @@ class UnsafeError(RigError):
 
 
 class Rig:
-    def __init__(self, wiring: Wiring, operator: Operator | None = None) -> None:
+    def __init__(self, wiring: Wiring, operator: Operator | None, events: list[Event]) -> None:
+        self.events = events  # what it has done and seen; held in memory, so that no disk delays a write
         self.wiring = wiring
-        self.watch = Watch(wiring)
+        self.poller = Poller(wiring)
         self.interrupts = Interrupts()
         self.devices = {
             name: _DEVICES[device.protocol](wiring, name)
@@ -39,7 +39,7 @@ class Rig:
         self.changed_ms: dict[Change, int] = {}
         self._operator = operator
 
-    def apply(self, change: Change) -> Write | None:
+    def apply(self, change: Change) -> Written | None:
         """Make a change; None if the rig file does not map it, or no operator has made it."""
         wire = wire_of(change)
         if (control := self.wiring.controls.get(wire)) is None:
@@ -53,12 +53,12 @@ class Rig:
             self.levels.update({} if before is None else {wire: before})
             return None
         self.levels[wire] = change.on and change.kind != "c4"
-        if before == change.on:
-            return write
-        if change == Change("power") and self.wiring.spec.start_up:
-            time.sleep(self.wiring.spec.start_up / 1000)
-            write = write._replace(done_ms=now_ms(), timed=False)
-        self.changed_ms[wire] = write.done_ms
+        if before != change.on:
+            if change == Change("power") and self.wiring.spec.start_up:
+                time.sleep(self.wiring.spec.start_up / 1000)
+                write = write._replace(done_ms=now_ms(), timed=False)
+            self.changed_ms[wire] = write.done_ms
+        self.events.append(write)
         return write
 
     def settle(self, control: Control, change: Change) -> None:
@@ -112,7 +112,7 @@ class Rig:
             causes = "; ".join(dict.fromkeys(unsafe.values()))
             raise UnsafeError(f"NOT LEFT SAFE ({causes}). Set by hand: {wanted}")
 
-    def _prompt(self, control: Control, change: Change, before: bool | None) -> Write | None:
+    def _prompt(self, control: Control, change: Change, before: bool | None) -> Written | None:
         sent_ms = now_ms()
         if before != change.on and not (change.kind == "c4" and not change.on):
             if self._operator is None:
@@ -120,7 +120,7 @@ class Rig:
             self.changed_ms.setdefault(wire_of(change), sent_ms)
             if not self._operator(f"{change}: {control.spec.prompt}"):
                 return None
-        return Write(change, sent_ms, now_ms(), timed=False)
+        return Written(sent_ms, now_ms(), change, timed=False)
 
 
 def level_in_words(change: Change) -> str:
@@ -128,15 +128,17 @@ def level_in_words(change: Change) -> str:
 
 
 @contextmanager
-def open_rig(wiring: Wiring, operator: Operator | None = None) -> Iterator[Rig]:
+def open_rig(
+    wiring: Wiring, operator: Operator | None = None, events: list[Event] | None = None
+) -> Iterator[Rig]:
     """Without an `operator`, what the rig file maps to a prompt counts as not mapped."""
-    rig = Rig(wiring, operator)
+    rig = Rig(wiring, operator, [] if events is None else events)
     with ExitStack() as closing:
         closing.enter_context(rig.interrupts.caught())
         for device in rig.devices.values():
             closing.callback(device.close)
         try:
-            rig.watch.start(rig.devices, closing)
+            rig.poller.start(rig.devices, closing)
             yield rig
             rig.make_safe()
         except UnsafeError:

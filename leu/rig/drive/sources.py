@@ -6,10 +6,10 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
+from leu.events import Sampled, Unreadable, Value
 from leu.rig.drive.file import DeviceSpec, SourceSpec
-from leu.rig.drive.links import CHUNK, READ_SECONDS, failing_as, open_link
+from leu.rig.drive.links import CHUNK, READ_SECONDS, failing_as, now_ms, open_link
 from leu.rig.drive.telegrams import BitReader, from_line
-from leu.rig.drive.trace import Sample, Unreadable, Value, now_ms
 from leu.rig.lines import LineSplitter
 
 MAX_CAPTURED = 2**20
@@ -21,13 +21,13 @@ def line_reader(silence: str | None) -> Callable[[bytes], list[Value]]:
 
 
 class StreamSource:
-    def __init__(self, device: DeviceSpec, spec: SourceSpec, folder: Path) -> None:
-        self._place = device.place
+    def __init__(self, name: str, device: DeviceSpec, spec: SourceSpec, folder: Path) -> None:
+        self._name, self._place = name, device.place
         self._decode = BitReader().feed if device.protocol == "bits" else line_reader(spec.silence)
         self._drained_ms = now_ms()
         self.link = open_link(device, folder)
 
-    def sample(self) -> list[Sample]:
+    def sample(self) -> list[Sampled]:
         """Data may have waited in a buffer ever since we last emptied it."""
         asked_ms, began_ms = self._drained_ms, now_ms()
         with failing_as("the connection is lost", self._place):
@@ -35,10 +35,10 @@ class StreamSource:
         got_ms = now_ms()
         if len(data) < CHUNK:
             self._drained_ms = began_ms
-        return [Sample(asked_ms, got_ms, value) for value in self._decode(data)] if data else []
+        return [Sampled(got_ms, asked_ms, self._name, value) for value in self._decode(data)] if data else []
 
 
-def capture(spec: SourceSpec, folder: Path, stop: threading.Event) -> list[Sample]:
+def capture(name: str, spec: SourceSpec, folder: Path, stop: threading.Event) -> list[Sampled]:
     """Run the command once. Each line that it prints is a telegram that it has just read."""
     command, asked_ms = spec.capture or [], now_ms()
     with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
@@ -59,4 +59,4 @@ def capture(spec: SourceSpec, folder: Path, stop: threading.Event) -> list[Sampl
         values = [Unreadable(f"{command[0]} ended with status {status}{': ' * bool(complaint)}{complaint}")]
     else:
         values = line_reader(spec.silence)(printed + b"\n") or [Unreadable(f"{command[0]} printed nothing")]
-    return [Sample(asked_ms, got_ms, value) for value in values]
+    return [Sampled(got_ms, asked_ms, name, value) for value in values]

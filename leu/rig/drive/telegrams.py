@@ -10,7 +10,7 @@ from balise.base.errors import InputError, quote
 from balise.coding import LONG, SHORT, check_many
 from balise.coding.receiver import receive_bits
 from balise.files import parse_telegram
-from leu.rig.drive.trace import SILENT, Unreadable, Value
+from leu.events import SILENT, Unreadable, Value
 
 LONGEST_BREAK = 2 * LONG.bits + 2 * 128  # bits: a receiver may need a telegram twice after a switching string
 

@@ -8,13 +8,15 @@ from balise.base.nodes import match_name
 from balise.base.text import StrPath
 from leu.events import Change
 from leu.report.junit import Case
+from leu.rig.drive.cases import Judge
 from leu.rig.drive.generate import generate_scenario
-from leu.rig.drive.judge import judge, judge_start
-from leu.rig.drive.play import plan_of, play_plan
-from leu.rig.drive.results import Result, summary_of, value_in_words, worst
+from leu.rig.drive.head import head_of
+from leu.rig.drive.judge import judge_start
+from leu.rig.drive.links import now_ms
+from leu.rig.drive.model import off_rest
+from leu.rig.drive.play import plan_of, play_plan, reach_start
+from leu.rig.drive.results import CaseResult, summary_of, value_in_words, worst
 from leu.rig.drive.rig import Rig
-from leu.rig.drive.start import reach_start
-from leu.rig.drive.trace import now_ms
 from leu.sim.scenario import Scenario
 
 
@@ -26,9 +28,9 @@ class Tester:
         self.rig = rig
         self.site = rig.wiring.site
         self._skip = skip
-        self._require([judge_start(self.site, reach_start(rig))])
+        self._require([judge_start(self.site, off_rest(self.site, rig.wiring.channels, reach_start(rig)))])
 
-    def check(self, scenario: StrPath | Mapping[str, Any] | None = None) -> Result:
+    def check(self, scenario: StrPath | Mapping[str, Any] | None = None) -> CaseResult:
         """Play a scenario as `leu drive` does: a file, its content, or else the generated one."""
         __tracebackhide__ = True
         if scenario is None:
@@ -38,7 +40,11 @@ class Tester:
                 Scenario.read(scenario) if isinstance(scenario, str | PathLike) else Scenario.parse(scenario)
             )
         plan = plan_of(self.site, parsed)
-        result = judge(self.rig.wiring, plan, play_plan(self.rig, plan))
+        judge = Judge(self.site, head_of(self.rig.wiring, [plan]))
+        self.rig.events.clear()
+        play_plan(self.rig, plan)
+        judge.take(self.rig.events[:])
+        (result,) = judge.results
         self._require(list(result.checks))
         return result
 
@@ -56,12 +62,11 @@ class Tester:
     def read(self, name: str) -> str:
         """A fresh reading: an output's entry, a signal's aspect, on or off; or else what is wrong with it."""
         __tracebackhide__ = True
-        known = (*self.site.outputs, *self.site.spec.latches, *self.site.spec.signals, *self.site.driven)
+        known = (*self.site.outputs, *self.site.latches, *self.site.signals, *self.site.driven)
         if (name := match_name(name, known, "output, latch or signal")) not in self.rig.wiring.channels:
             self._skip(f"not tested: the rig does not read {name}")
-        sample = self.rig.watch.look().get(name)
-        words = value_in_words(self.site, name, sample.value if sample else None)
-        if sample is None or not isinstance(sample.value, bytes | str):
+        words = value_in_words(self.site, name, value := self.rig.poller.look()[name])
+        if not isinstance(value, bytes | str):
             raise AssertionError(f"{name} is {words}")
         return words
 

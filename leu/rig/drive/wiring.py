@@ -79,11 +79,11 @@ def wire(site: Site, spec: RigFile, folder: StrPath = ".") -> Wiring:
         name: _source(spec, source)
         for name, source in match_keys(spec.outputs, site.outputs, spec.place, "output").items()
     }
-    shown = (*site.spec.latches, *site.spec.signals, *site.driven)
+    shown = (*site.latches, *site.signals, *site.driven)
     for name, found in match_keys(
         spec.indications, shown, spec.place, "latch, signal or driven lamp"
     ).items():
-        channels[name] = _indication(spec, found, name in site.spec.signals)
+        channels[name] = _indication(spec, found, name in site.signals)
     _refuse_sharing(spec, controls.values(), channels.values())
     _check_safe_levels(site, controls)
     return Wiring(site, spec, Path(folder), controls, channels)
@@ -205,7 +205,7 @@ def _check_safe_levels(site: Site, controls: Mapping[Change, Control]) -> None:
     for wire, control in on.items():
         if wire.kind == "c4" or (wire.kind == "set" and site.inputs[wire.name] in _EDGES):
             raise InputError("on is no safe level here: its rising edge acts", control.spec.place)
-    for name, signal in site.spec.signals.items():
+    for name, signal in site.signals.items():
         lit = {lamp for lamp in signal.lamps if Change("set", lamp) in on}
         for key, aspect in signal.aspects.items():
             if aspect.permits and not aspect.flashing and set(aspect.steady) == lit:

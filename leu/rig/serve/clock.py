@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 from balise.base.errors import InputError
 from leu.rig.serve.live import LiveLeu
-from leu.rig.serve.streams import Cable
+from leu.rig.serve.streams import OutputStream
 from leu.rig.serve.watchdog import Client
 
 STREAMED_STEP_MS = 200  # of bits made at once in stepped mode
@@ -21,13 +21,13 @@ def uptime() -> float:
     return time.perf_counter()
 
 
-class Clock:
+class CycleClock:
     """Cycle n is due at n cycle times after the start, so lateness does not pile up."""
 
     def __init__(
         self,
         leu: LiveLeu,
-        cables: Sequence[Cable] = (),
+        streams: Sequence[OutputStream] = (),
         *,
         stepped: bool = False,
         stall_ms: int = 1000,
@@ -35,7 +35,7 @@ class Clock:
     ) -> None:
         self.leu = leu
         self.stepped = stepped
-        self._cables = cables
+        self._streams = streams
         self._stall_ms = stall_ms
         self._now = now
         self._failure: Exception | None = None
@@ -66,8 +66,8 @@ class Clock:
             due = int((self._now() - self._started) * 1000) // leu.cycle_ms * leu.cycle_ms
             if (late := due - leu.t_ms - leu.cycle_ms) > self._stall_ms:
                 leu.doubt("stall", f"the process stood still for {late} ms; the sensors were not watched")
-                for cable in self._cables:
-                    cable.skip_to(due)
+                for stream in self._streams:
+                    stream.skip_to(due)
             while leu.t_ms < due:
                 self._advance(due)
             if "stall" in leu.doubts:
@@ -85,15 +85,15 @@ class Clock:
             raise InputError(f"a step is one or more whole cycles of {leu.cycle_ms} ms")
         async with self._stepping:
             end = leu.t_ms + duration_ms
-            reach = max(1, STREAMED_STEP_MS // leu.cycle_ms) * leu.cycle_ms if self._cables else duration_ms
+            reach = max(1, STREAMED_STEP_MS // leu.cycle_ms) * leu.cycle_ms if self._streams else duration_ms
             while leu.t_ms < end:
                 self._advance(min(end, leu.t_ms + reach))
                 await asyncio.sleep(0)
                 while leu.journal and not leu.journal.settled and (leu.display.withheld or leu.t_ms == end):
                     await asyncio.sleep(POLL_SECONDS)
                 self.catch_up()
-                for cable in self._cables:
-                    await cable.drain()
+                for stream in self._streams:
+                    await stream.drain()
 
     def _advance(self, until_ms: int) -> None:
         try:
@@ -106,5 +106,5 @@ class Clock:
             raise
 
     def _send(self, until_ms: int) -> None:
-        for cable in self._cables:
-            cable.send(self.leu.display.outputs[cable.output].telegram, until_ms)
+        for stream in self._streams:
+            stream.send(self.leu.display.outputs[stream.output].telegram, until_ms)

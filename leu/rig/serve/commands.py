@@ -6,7 +6,7 @@ from balise.base.errors import InputError, quote
 from balise.base.nodes import folded, match_name
 from balise.base.quantities import parse_quantity, parse_switch
 from leu.events import Change
-from leu.rig.serve.clock import Clock
+from leu.rig.serve.clock import CycleClock
 from leu.rig.serve.watchdog import Client
 from leu.site.model import Site
 
@@ -22,7 +22,7 @@ ACTIONS = {
 LONGEST_STEP_MS = 30 * 24 * 3600_000
 
 
-async def act(clock: Clock, client: Client, verb: str, words: Sequence[str]) -> tuple[object, ...]:
+async def act(clock: CycleClock, client: Client, verb: str, words: Sequence[str]) -> tuple[object, ...]:
     """Carry out one of `ACTIONS`, wholly or not at all, and give the words of its answer."""
     leu = clock.leu
     if verb != "step":

@@ -10,10 +10,10 @@ from contextlib import suppress
 from typing import TextIO
 
 from balise.base.errors import one_line
-from leu.rig.serve.live import Alarm, News
+from leu.events import Alarm, Event
 from leu.rig.serve.server import Options, serve
 from leu.rig.serve.spool import Spool
-from leu.sim.timeline import seconds
+from leu.sim.timeline import timeline_line
 from leu.site.model import Site
 
 MAX_UNPRINTED = 2**20
@@ -49,15 +49,15 @@ def serve_in_console(site: Site, options: Options, as_json: bool = False) -> Non
 
 
 async def _run(site: Site, options: Options, as_json: bool, out: _Printer, err: _Printer) -> None:
-    early: list[News] | None = []
+    early: list[Event] | None = []
 
-    def tell(news: News) -> None:
+    def tell(event: Event) -> None:
         if early is not None:
-            early.append(news)
+            early.append(event)
             return
-        if isinstance(news, Alarm):
-            err.print(f"warning: {news}")
-        out.print(json.dumps(news.record()) if as_json else f"{seconds(news.t_ms):>11}  {news}")
+        if isinstance(event, Alarm):
+            err.print(f"warning: {event}")
+        out.print(json.dumps(event.record()) if as_json else timeline_line(event))
 
     loop, stop = asyncio.get_running_loop(), asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -72,8 +72,8 @@ async def _run(site: Site, options: Options, as_json: bool, out: _Printer, err: 
                 out.print(f"{purpose}: {address}")
             out.print(f"serving {site.name}{', stepped' if options.stepped else ''}; Ctrl-C stops")
         first, early = early or [], None
-        for news in first:
-            tell(news)
+        for event in first:
+            tell(event)
         running.cycles.add_done_callback(lambda _: stop.set())
         await stop.wait()
         if running.cycles.done():

@@ -8,7 +8,7 @@ from leu.events import Event, LatchChanged, OutputChanged
 from leu.site.model import Site
 
 
-class Sent(NamedTuple):
+class ShownTelegram(NamedTuple):
     telegram: DesignedTelegram
     counter: int  # changes since the server started
 
@@ -16,8 +16,8 @@ class Sent(NamedTuple):
 class Display:
     def __init__(self, site: Site) -> None:
         self._site = site
-        self.outputs: dict[str, Sent] = {}
-        self.latches: dict[str, str | None] = dict.fromkeys(site.spec.latches)  # the cause; None: clear
+        self.outputs: dict[str, ShownTelegram] = {}
+        self.latches: dict[str, str | None] = dict.fromkeys(site.latches)  # the cause; None: clear
         self.withheld: dict[str, tuple[int, OutputChanged | LatchChanged]] = {}
 
     def show(self, events: Iterable[Event], record: int, durable: int) -> list[Event]:
@@ -54,5 +54,5 @@ class Display:
         before = self.outputs.get(event.output)
         if before and before.telegram is telegram:  # the permission between was never shown
             return False
-        self.outputs[event.output] = Sent(telegram, before.counter + 1 if before else 0)
+        self.outputs[event.output] = ShownTelegram(telegram, before.counter + 1 if before else 0)
         return True

@@ -1,9 +1,9 @@
 """The LEU as its clients meet it: a `Bench`, with a watchdog and a journal. Time is an argument."""
 
 from collections.abc import Callable, Sequence
-from typing import Literal, NamedTuple
+from typing import Literal
 
-from leu.events import Change, Event, Noticed, Record
+from leu.events import Alarm, Change, ChangeMade, Event, Noticed, Stopped
 from leu.rig.serve.display import Display
 from leu.rig.serve.journal.recorder import Recorder
 from leu.rig.serve.journal.writer import Journal
@@ -16,52 +16,33 @@ SERVER = "server"
 UNWATCHED = "acknowledgement refused: it came while the inputs were not watched; give it again once they are"
 
 
-class Changed(NamedTuple):
-    t_ms: int  # of the cycle that sees it
-    change: Change
-    by: str
-
-    def __str__(self) -> str:
-        return f"> {self.change} ({self.by})"
-
-    def record(self) -> Record:
-        return {"t_ms": self.t_ms, "applied": [str(self.change)], "by": self.by}
-
-
-class Alarm(Noticed):
-    """Why the server itself has gone restrictive."""
-
-
-News = Event | Changed
-
-
 class LiveLeu:
     def __init__(self, site: Site, watchdog_ms: int = 0, journal: Journal | None = None) -> None:
         self.site = site
         self.cycle_ms = site.logic.times.cycle
         self.t_ms = -self.cycle_ms  # of the last cycle
         self.starts = 1
-        self.bench = Bench(site, journal.past.remembered if journal else None)
+        self.bench = Bench(site, journal.recovery.remembered if journal else None)
         self.display = Display(site)
         self.watchdog = Watchdog(watchdog_ms)
         self.journal = journal
         self.doubts: dict[Doubt, str] = {}
-        self.listeners: list[Callable[[News], None]] = []
+        self.listeners: list[Callable[[Event], None]] = []
         self._recorder = Recorder(journal, self.bench) if journal else None
         self._notices: list[Event] = []
         self._disturbed = True
 
     def start(self) -> None:
         """Run the first cycle, at time 0."""
-        if self.journal and self.journal.past.damage:
+        if self.journal and self.journal.recovery.damage:
             advice = "every output stays restrictive until the power is cycled or the server restarted"
-            self.doubt("damage", f"damaged journal: {'; '.join(self.journal.past.damage)}; {advice}")
+            self.doubt("damage", f"damaged journal: {'; '.join(self.journal.recovery.damage)}; {advice}")
         self.supervise(0)
         self.cycle(0)
 
     def stop(self) -> None:
-        if self._recorder:
-            self._recorder.stop(self.t_ms)
+        if self.journal:
+            self.journal.append(Stopped(self.t_ms))
 
     def write(self, client: Client, changes: Sequence[Change], *, in_bulk: bool = False) -> None:
         """Make a client's changes, whose names are checked. The next cycle sees them all.
@@ -156,12 +137,13 @@ class LiveLeu:
         if change.kind != "c4" and self.bench.sampler.levels == before:
             return False
         self._disturbed = True
+        made = ChangeMade(self.t_ms + self.cycle_ms, change, by)
         if self._recorder:
-            self._recorder.change(self.t_ms + self.cycle_ms, change, by)
-        self._tell([Changed(self.t_ms + self.cycle_ms, change, by)])
+            self._recorder.change(made)
+        self._tell([made])
         return True
 
-    def _tell(self, news: Sequence[News]) -> None:
-        for item in news:
+    def _tell(self, events: Sequence[Event]) -> None:
+        for event in events:
             for listener in tuple(self.listeners):
-                listener(item)
+                listener(event)

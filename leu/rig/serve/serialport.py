@@ -1,7 +1,6 @@
 """The line protocol on a serial port. Threads do the waiting, as only they can on every system."""
 
 import asyncio
-import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import CancelledError
@@ -9,34 +8,22 @@ from contextlib import suppress
 
 import serial
 
-from balise.base.errors import InputError, Place
 from leu.rig.lines import LineSplitter, format_line
 from leu.rig.network import Turns
-from leu.rig.serve.clock import Clock
+from leu.rig.serve.clock import CycleClock
 from leu.rig.serve.session import CHUNK, Session
 from leu.rig.serve.spool import Spool
 from leu.rig.serve.watchdog import Client
 
 MAX_UNSENT = 64 * 1024
-READ_SECONDS = 0.1
 RETRY_SECONDS = 1
-
-
-def open_port(device: str, baud: int) -> serial.Serial:
-    """Eight data bits, no parity, one stop bit."""
-    try:
-        return serial.Serial(device, baud, timeout=READ_SECONDS, exclusive=True)
-    except (OSError, ValueError, OverflowError) as error:
-        code = getattr(error, "errno", None)
-        cause = "another program has it" if "lock" in str(error) else os.strerror(code) if code else error
-        raise InputError(f"cannot open the serial port: {cause}", Place(device)) from None
 
 
 class SerialServer:
     """Serves the port inside `async with`. An adapter that was unplugged is opened again."""
 
     def __init__(
-        self, port: serial.Serial, clock: Clock, need_crc: bool, warn: Callable[[str], None]
+        self, port: serial.Serial, clock: CycleClock, need_crc: bool, warn: Callable[[str], None]
     ) -> None:
         self._port = port
         self._warn = warn

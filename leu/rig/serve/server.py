@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 from balise.base.errors import CheckError, InputError, missing_extra
 from balise.base.nodes import match_name
-from leu.events import Noticed
+from leu.events import Event, Noticed
 from leu.rig.network import Address, Connection, Listener, Network, bind, bound_address, check_exposure
-from leu.rig.serve.clock import Clock
+from leu.rig.serve.clock import CycleClock
 from leu.rig.serve.journal.writer import Journal
-from leu.rig.serve.live import LiveLeu, News
+from leu.rig.serve.live import LiveLeu
 from leu.rig.serve.session import serve_lines
-from leu.rig.serve.streams import Cable, FileSink, Sink, SocketSink
+from leu.rig.serve.streams import FileSink, OutputStream, Sink, SocketSink
 from leu.rig.serve.tables import Tables
 from leu.site.checks import check_site
 from leu.site.model import Site
@@ -42,15 +42,15 @@ class Options:
     stepped: bool = False
 
 
-class Running(NamedTuple):
+class RunningServer(NamedTuple):
     addresses: dict[str, str]  # "modbus", "line", "serial", "panel" and "stream OUTPUT", as really bound
     cycles: "asyncio.Task[None]"  # ends only with an error
 
 
 @asynccontextmanager
 async def serve(
-    site: Site, options: Options, listener: Callable[[News], None] = lambda news: None
-) -> AsyncIterator[Running]:
+    site: Site, options: Options, listener: Callable[[Event], None] = lambda event: None
+) -> AsyncIterator[RunningServer]:
     """Be the site's LEU inside `async with`. `listener` hears of everything, and must not block."""
     _check(site, options)
     async with AsyncExitStack() as stack:
@@ -58,7 +58,7 @@ async def serve(
         clock = await server.start(listener)
         cycles = asyncio.create_task(clock.run())
         stack.callback(cycles.cancel)
-        yield Running(server.addresses, cycles)
+        yield RunningServer(server.addresses, cycles)
 
 
 def _check(site: Site, options: Options) -> None:
@@ -81,9 +81,7 @@ def _check(site: Site, options: Options) -> None:
     if errors := [finding for finding in check_site(site) if finding.severity == "error"]:
         more = f" (and {len(errors) - 1} more, which `leu build` lists)" if errors[1:] else ""
         first = str(errors[0]).removeprefix("error: ")
-        raise CheckError(
-            f"will not serve a site with errors: {first}{more}", site.spec.place._replace(line=None)
-        )
+        raise CheckError(f"will not serve a site with errors: {first}{more}", site.place._replace(line=None))
 
 
 class _Server:
@@ -111,14 +109,14 @@ class _Server:
                     )
                 self.addresses[purpose] = str(address)
         if options.serial:
-            from leu.rig.serve.serialport import open_port
+            from leu.rig.serialport import open_port
 
             self._port = self._stack.enter_context(open_port(options.serial, options.baud))
             self.addresses["serial"] = options.serial
 
-    async def start(self, listener: Callable[[News], None]) -> Clock:
+    async def start(self, listener: Callable[[Event], None]) -> CycleClock:
         # The extra's libraries are slow to import, and a client that finds a port open expects an answer.
-        from leu.rig.modbus import serve_modbus
+        from leu.rig.serve.modbus import serve_modbus
         from leu.rig.serve.serialport import SerialServer
 
         options, stack = self._options, self._stack
@@ -134,9 +132,9 @@ class _Server:
         stack.callback(leu.stop)
         leu.listeners += [listener, panel.tell] if panel else [listener]
         tables = Tables(leu) if options.modbus else None
-        cables = [await self._cable(name, target) for name, target in self._streams.items()]
+        streams = [await self._stream(name, target) for name, target in self._streams.items()]
 
-        clock = Clock(leu, cables, stepped=options.stepped, stall_ms=options.stall_ms)
+        clock = CycleClock(leu, streams, stepped=options.stepped, stall_ms=options.stall_ms)
         if tables:
             await self._listen("modbus", partial(serve_modbus, clock, tables))
         if options.line:
@@ -149,14 +147,14 @@ class _Server:
             await stack.enter_async_context(panel.serving(clock))
         return clock
 
-    async def _cable(self, output: str, target: Path | Address) -> Cable:
+    async def _stream(self, output: str, target: Path | Address) -> OutputStream:
         sink: Sink
         if isinstance(target, Path):
             sink = self._stack.enter_context(closing(FileSink(target, self._warner(f"stream {output}"))))
         else:
             sink = sockets = SocketSink()
             await self._listen(f"stream {output}", sockets.serve)
-        return Cable(output, self._site.spec.switching_bits, sink)
+        return OutputStream(output, self._site.switching_bits, sink)
 
     async def _listen(self, purpose: str, serve: Callable[[Connection], Awaitable[None]]) -> None:
         listener = Listener(self._sockets[purpose], self._options.allowed, serve, self._warner(purpose))

@@ -5,12 +5,20 @@ from collections.abc import Callable, Sequence
 
 from balise.base.errors import InputError, one_line
 from balise.base.nodes import match_name
-from leu.events import AspectChanged, DrivenChanged, LatchChanged, Noticed, OutputChanged
+from leu.events import (
+    AspectChanged,
+    ChangeMade,
+    DrivenChanged,
+    Event,
+    LatchChanged,
+    Noticed,
+    OutputChanged,
+)
 from leu.rig.lines import LineSplitter, format_line, has_crc, level_word, parse_line
 from leu.rig.network import Connection, Turns
-from leu.rig.serve.clock import Clock
+from leu.rig.serve.clock import CycleClock
 from leu.rig.serve.commands import ACTIONS, act
-from leu.rig.serve.live import Changed, LiveLeu, News
+from leu.rig.serve.live import LiveLeu
 from leu.rig.serve.watchdog import Client
 
 USAGE = {
@@ -31,7 +39,9 @@ _FOREIGN = re.compile(rb"(?:GET|HEAD|POST|OPTIONS) /|.* HTTP/[0-9]|.*[\x00-\x07\
 
 
 class Session:
-    def __init__(self, clock: Clock, client: Client, send: Callable[[bytes], None], need_crc: bool) -> None:
+    def __init__(
+        self, clock: CycleClock, client: Client, send: Callable[[bytes], None], need_crc: bool
+    ) -> None:
         self._clock = clock
         self._leu = clock.leu
         self._client = client
@@ -97,22 +107,22 @@ class Session:
         self._send(b"".join(format_line(line, crc) for line in lines))
         return ()
 
-    def _tell(self, news: News) -> None:
+    def _tell(self, event: Event) -> None:
         words: Words
-        match news:
+        match event:
             case Noticed():
-                words = "notice", news.source, one_line(news.message)
-            case Changed(change=change) if change.kind != "set":
-                words = "notice", news.by, change
+                words = "notice", event.source, one_line(event.message)
+            case ChangeMade(change=change) if change.kind != "set":
+                words = "notice", event.by, change
             case (
-                Changed(change=(_, name, _))
+                ChangeMade(change=(_, name, _))
                 | OutputChanged(output=name)
                 | LatchChanged(latch=name)
                 | AspectChanged(signal=name)
                 | DrivenChanged(driven=name)
             ):
                 words = describe(self._leu, name)
-        self._send(format_line(("event", news.t_ms, *words), self._events_crc))
+        self._send(format_line(("event", event.t_ms, *words), self._events_crc))
 
 
 def describe(leu: LiveLeu, name: str) -> Words:
@@ -123,16 +133,16 @@ def describe(leu: LiveLeu, name: str) -> Words:
     if name in leu.display.latches:
         cause = leu.display.latches[name]
         return ("latch", name, "off") if cause is None else ("latch", name, "on", cause)
-    kind = "signal" if name in leu.site.spec.signals else "input" if name in leu.site.inputs else "driven"
+    kind = "signal" if name in leu.site.signals else "input" if name in leu.site.inputs else "driven"
     return kind, name, leu.bench.observe(name)[-1]
 
 
 def _names(leu: LiveLeu) -> tuple[str, ...]:
     site = leu.site
-    return *site.inputs, *site.driven, *site.spec.signals, *site.spec.latches, *site.outputs
+    return *site.inputs, *site.driven, *site.signals, *site.latches, *site.outputs
 
 
-async def serve_lines(clock: Clock, need_crc: bool, connection: Connection) -> None:
+async def serve_lines(clock: CycleClock, need_crc: bool, connection: Connection) -> None:
     """Answer one TCP client until it leaves."""
     session = Session(clock, Client("line", connection.peer), connection.send, need_crc)
     splitter, first = LineSplitter(), True

@@ -29,7 +29,7 @@ class Sink(Protocol):
     def put(self, data: bytes) -> None: ...
 
 
-class Cable:
+class OutputStream:
     """One output's bits. A silent output gives zeros, so that a bit's position is always its time."""
 
     def __init__(self, output: str, string_bits: int, sink: Sink) -> None:

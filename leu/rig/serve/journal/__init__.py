@@ -1,1 +1,1 @@
-"""The journal of `leu serve`: its format, its folder, its writer, and its replay as a scenario."""
+"""The journal of `leu serve`: its folder, its writer, and its replay as a scenario."""

@@ -1,30 +1,38 @@
 """The journal's folder: one server at a time, what the last run left, and what may be thrown away."""
 
 import os
+import re
 import sys
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from balise.base.errors import InputError, Place
 from balise.base.writing import try_lock
+from leu.events import Cycled, Started
 from leu.machine.core import Memory
-from leu.rig.serve.journal.records import (
-    DAMAGED,
-    MALFORMED,
-    Damage,
-    Sound,
-    journal_files,
-    read_lines,
-    read_memories,
-)
+from leu.rig.logfile import DamagedLine, SealedLine, read_lines
 
 KEPT_SECONDS = 5 * 24 * 3600
 LOCK = "lock"
+DAMAGED = ".damaged"
+
+_NAME = re.compile(r"journal-([0-9]{6,})\.jsonl(\.damaged)?")
 
 
-class Past(NamedTuple):
-    remembered: dict[str, Memory] | None  # None: this is the very first start
+class Recovery(NamedTuple):
+    remembered: Mapping[str, Memory] | None  # None: this is the very first start
     damage: tuple[str, ...] = ()
+
+
+def file_name(number: int) -> str:
+    return f"journal-{number:06}.jsonl"
+
+
+def journal_files(folder: Path) -> list[tuple[int, Path]]:
+    """Each file with its number, oldest first; also those that were set aside as damaged."""
+    return sorted((int(name[1]), path) for path in folder.iterdir() if (name := _NAME.fullmatch(path.name)))
 
 
 def claim(folder: Path) -> tuple[BinaryIO, bool]:
@@ -41,24 +49,30 @@ def claim(folder: Path) -> tuple[BinaryIO, bool]:
     return lock, used
 
 
-def recall(folder: Path, used: bool) -> tuple[Past, list[Path]]:
+def recall(folder: Path, used: bool) -> tuple[Recovery, list[Path]]:
     """What the files say, and those of them in which new damage was found."""
     files, latest = journal_files(folder), None
-    found: dict[Path, Damage] = {}
+    found: dict[Path, DamagedLine] = {}
     for _, path in files:
         for line in read_lines(path):
-            if isinstance(line, Sound):
+            if isinstance(line, SealedLine):
                 latest = line if b',"latches":{' in line.line else latest
             elif path.suffix != DAMAGED:
                 found.setdefault(path, line)
-    try:
-        remembered = read_memories(latest.record()) if latest else {} if files or used else None
-    except MALFORMED:
+    remembered = _latches(latest) if latest else {} if files or used else None
+    if latest and remembered is None:
         remembered = {}
-        if latest and (path := Path(str(latest.place.file))).suffix != DAMAGED:
-            found.setdefault(path, Damage(latest.place, "the latches cannot be read"))
+        if (path := Path(str(latest.place.file))).suffix != DAMAGED:
+            found.setdefault(path, DamagedLine(latest.place, "the latches cannot be read"))
     damage = tuple(f"{fault} (kept as {path.name}{DAMAGED})" for path, fault in found.items())
-    return Past(remembered, damage), list(found)
+    return Recovery(remembered, damage), list(found)
+
+
+def _latches(line: SealedLine) -> Mapping[str, Memory] | None:
+    with suppress(InputError):
+        if isinstance(event := line.event(), Started | Cycled):
+            return event.latches
+    return None
 
 
 def set_aside(path: Path) -> None:

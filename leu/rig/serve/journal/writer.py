@@ -8,14 +8,23 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Mapping
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import BinaryIO
 
 from balise.base.errors import InputError
 from balise.base.writing import write_whole
-from leu.rig.serve.journal.folder import Past, claim, prune, recall, set_aside, sync_folder
-from leu.rig.serve.journal.records import FORMAT, file_name, journal_files, seal
+from leu.events import Continued, Event, Started
+from leu.rig.logfile import FORMAT, seal, utc_now
+from leu.rig.serve.journal.folder import (
+    Recovery,
+    claim,
+    file_name,
+    journal_files,
+    prune,
+    recall,
+    set_aside,
+    sync_folder,
+)
 
 PATIENCE_MS = 10_000
 MAX_BACKLOG = 200_000  # records
@@ -28,7 +37,7 @@ class Journal:
     def __init__(self, folder: Path) -> None:
         self.appended = self.written = self.durable = 0
         self.failure: str | None = None
-        self.past = Past({})
+        self.recovery = Recovery({})
         self._folder = folder
         self._lock: BinaryIO | None = None
         self._file: BinaryIO | None = None
@@ -40,19 +49,19 @@ class Journal:
         self._swapping = threading.Lock()
         self._guarded(self._open)
 
-    def begin(self, head: Mapping[str, object]) -> None:
+    def begin(self, head: Started) -> None:
         """Write the run's first record, and wait for it: a start that left no trace would be no restart."""
         if self.failure is None:
-            self._guarded(lambda: self._begin_file(_dated(head)))
+            self._guarded(lambda: self._begin_file(head.record()))
         for work in (self._write, self._sync):
             threading.Thread(target=self._guarded, args=(work,), name="journal", daemon=True).start()
 
-    def append(self, record: Mapping[str, object]) -> None:
-        """Hand a record over. One of the kind "continue" begins a new file."""
+    def append(self, event: Event) -> None:
+        """Hand an event over. `Continued` begins a new file."""
         with self._progress:
             self.appended += 1
             if self.failure is None:
-                self._queue.append(_dated(record))
+                self._queue.append({"time": utc_now(), **event.record()})
                 self._progress.notify_all()
 
     def wait_written(self, seconds: float) -> None:
@@ -83,7 +92,7 @@ class Journal:
     def _open(self) -> None:
         self._lock, used = claim(self._folder)
         try:
-            self.past, self._damaged = recall(self._folder, used)
+            self.recovery, self._damaged = recall(self._folder, used)
         except InputError:
             self._lock.close()
             raise
@@ -111,7 +120,7 @@ class Journal:
                 if not self._await(lambda: self._queue):
                     return
                 record = self._queue.popleft()
-            if record["kind"] == "continue":
+            if record["kind"] == Continued.kind:
                 self._begin_file(record)
             else:
                 line, self._crc = seal(record, self._crc)
@@ -156,7 +165,3 @@ class Journal:
             set_aside(self._damaged.pop())
         sync_folder(self._folder)
         prune(self._folder, time.time())
-
-
-def _dated(record: Mapping[str, object]) -> dict[str, object]:
-    return {"time": datetime.now(UTC).isoformat(timespec="milliseconds"), **record}

@@ -21,13 +21,13 @@ from aiohttp.typedefs import Handler
 
 from balise.base.errors import InputError
 from balise.base.nodes import match_name
+from leu.events import Event
 from leu.report.pages import render_page
 from leu.report.plan import draw_plan
 from leu.rig.lines import MAX_LINE
 from leu.rig.network import MAX_CLIENTS, Turns, bound_address
-from leu.rig.serve.clock import Clock
+from leu.rig.serve.clock import CycleClock
 from leu.rig.serve.commands import ACTIONS, act
-from leu.rig.serve.live import News
 from leu.rig.serve.panel.view import log_entry, snapshot, telegram_tables
 from leu.rig.serve.watchdog import Client
 from leu.site.model import Site
@@ -59,7 +59,7 @@ class Panel:
         self._hosts = {str(address), f"localhost:{address.port}"}
         self._hosts |= {host.removesuffix(":80") for host in self._hosts}
         self._token = secrets.token_urlsafe(32)
-        self._log: deque[News] = deque(maxlen=LOG_LENGTH)
+        self._log: deque[Event] = deque(maxlen=LOG_LENGTH)
         self._told = 0
         values = {"site": site, "plan": draw_plan(site), "token": self._token, "stepped": stepped}
         page = render_page("panel.html", __package__, telegrams=telegram_tables(site), **values)
@@ -69,12 +69,12 @@ class Panel:
             "/panel.css": ((files(__package__) / "panel.css").read_bytes(), "text/css"),
         }
 
-    def tell(self, news: News) -> None:
-        self._log.append(news)
+    def tell(self, event: Event) -> None:
+        self._log.append(event)
         self._told += 1
 
     @asynccontextmanager
-    async def serving(self, clock: Clock) -> AsyncIterator[None]:
+    async def serving(self, clock: CycleClock) -> AsyncIterator[None]:
         self._clock = clock
         app = web.Application(middlewares=[self._guard])
         app.add_routes([web.get("/socket", self._talk), *(web.get(path, self._file) for path in self._files)])

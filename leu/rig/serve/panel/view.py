@@ -3,9 +3,8 @@
 from typing import Any
 
 from balise.telegram import DesignedTelegram
-from leu.events import LatchChanged, Noticed, OutputChanged
-from leu.rig.serve.clock import Clock
-from leu.rig.serve.live import Alarm, Changed, News
+from leu.events import Alarm, ChangeMade, Event, LatchChanged, Noticed, OutputChanged
+from leu.rig.serve.clock import CycleClock
 from leu.site.model import Site
 
 
@@ -30,7 +29,7 @@ def _decoded(telegram: DesignedTelegram) -> dict[str, object]:
     }
 
 
-def snapshot(clock: Clock) -> dict[str, Any]:
+def snapshot(clock: CycleClock) -> dict[str, Any]:
     """Names are never keys: in a script's object, some keys are special."""
     leu = clock.leu
     levels = leu.bench.sampler.levels
@@ -42,7 +41,7 @@ def snapshot(clock: Clock) -> dict[str, Any]:
         "lost": "request" in leu.doubts,
         "ready": leu.flags()["ready"],
         "doubts": list(leu.doubts.values()),
-        "aspects": [(name, leu.bench.observe(name)[-1]) for name in leu.site.spec.signals],
+        "aspects": [(name, leu.bench.observe(name)[-1]) for name in leu.site.signals],
         "latches": list(leu.display.latches.items()),
         "outputs": [
             (name, sent.telegram.state, sent.telegram.role) for name, sent in leu.display.outputs.items()
@@ -50,15 +49,15 @@ def snapshot(clock: Clock) -> dict[str, Any]:
     }
 
 
-def log_entry(news: News) -> tuple[int, str, str]:
+def log_entry(event: Event) -> tuple[int, str, str]:
     """The time, the colour and the text."""
-    match news:
+    match event:
         case OutputChanged():
-            tone: str = news.state
+            tone: str = event.state
         case LatchChanged():
-            tone = "restrictive" if news.set else "permissive"
+            tone = "restrictive" if event.set else "permissive"
         case Noticed():
-            tone = "restrictive" if isinstance(news, Alarm) else "default"
+            tone = "restrictive" if isinstance(event, Alarm) else "default"
         case _:
-            tone = "quiet" if isinstance(news, Changed) else "plain"
-    return news.t_ms, tone, str(news)
+            tone = "quiet" if isinstance(event, ChangeMade) else "plain"
+    return event.t_ms, tone, str(event)
