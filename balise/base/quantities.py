@@ -8,7 +8,8 @@ from balise.base.errors import NOWHERE, InputError, Place, quote
 # Each family gives its units as multiples of a common one. Units are matched in lower case.
 _FAMILIES: tuple[dict[str, Fraction | int], ...] = (
     {"m": 1000, "km": 10**6, "cm": 10, "mm": 1},
-    {"s": 10**6, "ms": 1000, "us": 1, "min": 60 * 10**6, "h": 3600 * 10**6, "day": 86400 * 10**6},
+    {"s": 10**6, "ms": 1000, "us": 1, "min": 60 * 10**6, "h": 3600 * 10**6, "day": 86400 * 10**6}
+    | {"ns": Fraction(1, 1000), "ps": Fraction(1, 10**6), "fs": Fraction(1, 10**9)},
     {"km/h": 1, "m/s": Fraction(18, 5)},
     {"hz": 1, "khz": 1000, "mhz": 10**6, "ghz": 10**9},
     {"permille": 1, "%": 10},
@@ -19,7 +20,7 @@ _SPELLINGS = {
     "s/s": "hz", "ks/s": "khz", "ms/s": "mhz", "gs/s": "ghz",
 }  # fmt: skip
 _NUMBER = r"[-+]?(?:[0-9]{1,3}(?: [0-9]{3}){1,5}|[0-9]{1,20})(?:[.,][0-9]{1,20})?"
-_SCIENTIFIC = r"[-+]?(?:[0-9]{1,60}(?:[.,][0-9]{0,60})?|\.[0-9]{1,60})(?:[eE][-+]?[0-9]{1,2})?"
+_SCIENTIFIC = r"[-+]?(?:[0-9]{1,60}(?:[.,][0-9]{0,60})?|\.[0-9]{1,60})(?:[eE][-+]?0?[0-9]{1,2})?"
 _UNIT = r" ?([^\d\s.,+-].*)?"
 _KILOMETRE_POST = re.compile(rf"km ?({_NUMBER})", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
@@ -47,10 +48,10 @@ def split_quantity(
     return Fraction(number.replace(" ", "").replace(",", ".")), _SPELLINGS.get(unit, unit)
 
 
-def parse_quantity(text: object, unit: str, place: Place = NOWHERE) -> Fraction:
+def parse_quantity(text: object, unit: str, place: Place = NOWHERE, *, scientific: bool = False) -> Fraction:
     """The value of `text` in `unit`. Only zero may go without a unit, unless `unit` is empty."""
     expected = f"a number with a unit such as {unit}" if unit else "a plain number"
-    parts = split_quantity(text, place)
+    parts = split_quantity(text, place, scientific=scientific)
     if parts is None:
         raise InputError(f"{quote(text)} is not {expected}", place)
     number, given = parts

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from balise.base.errors import InputError, Place, quote, suggest
 from balise.base.findings import Finding, has_error
 from balise.base.text import StrPath
+from balise.coding.receiver import Reception
 from balise.telegram import Telegram
 from balise.wave.capture import CaptureBlock, CaptureStream, Hints, TimedBits, format_rate, format_time
 from balise.wave.files.choose import BIT_FORMS, READABLE, form_to_read, open_capture
@@ -102,7 +103,8 @@ class CaptureAnalysis:
     def _judged(self, tuning: Tuning, design: "Design | None") -> Iterator[JudgedEvent]:
         seen, judge = SignalStatistics(), EventJudge(tuning.signal)
         for event in self._timeline(tuning, seen):
-            match = _match(design, event, self.place)
+            found = event.reception
+            match = design.match(as_telegram(found, self.place)) if design and found else None
             findings = judge.judge(event) + (match.findings if match else ())
             self._failed |= has_error(findings)
             yield JudgedEvent(event, findings, match)
@@ -153,10 +155,9 @@ class CaptureAnalysis:
             self.damage = InputError(f"{error.cause}; read up to {format_time(self.end)}", error.place)
 
 
-def _match(design: "Design | None", event: CaptureEvent, place: Place) -> "Match | None":
-    if design is None or event.reception is None:
-        return None
-    return design.match(Telegram(place.file, None, "", event.reception.user or None, event.reception.shaped))
+def as_telegram(reception: Reception, place: Place) -> Telegram:
+    """Its `coding` stays open: a receiver does not test all the rules."""
+    return Telegram(place.file, None, "", reception.user or None, reception.shaped, reception.inverted)
 
 
 def _nothing(cause: str) -> Finding:

@@ -2,13 +2,13 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
 from itertools import groupby, islice
 
+from balise.base.errors import Place
 from balise.base.findings import Finding, has_error
 from balise.coding import format_of
 from balise.language import decode
-from balise.wave.receive import CaptureAnalysis, JudgedEvent
+from balise.wave.receive import CaptureAnalysis, JudgedEvent, as_telegram
 from balise.wave.timeline.events import CaptureEvent
 from balise.wave.timeline.judge import string_length
 
@@ -16,10 +16,9 @@ _IDENTITY = ("NID_C", "NID_BG", "N_PIG", "M_MCOUNT")
 _MOST_IN_A_ROW = 12  # lines without a telegram
 
 
-@lru_cache(maxsize=1024)
-def identity(user: bytes) -> tuple[tuple[str, int], ...]:
+def identity(user: bytes) -> list[tuple[str, int]]:
     header = decode(user).header if user else {}
-    return tuple((name, header[name]) for name in _IDENTITY if name in header)
+    return [(name, header[name]) for name in _IDENTITY if name in header]
 
 
 def describe(event: CaptureEvent) -> str:
@@ -76,9 +75,8 @@ def json_records(
 
     for event, findings, match in judged:
         if everything or event.kind == "telegram":
-            yield record(
-                _event(event) | (match.as_json() if match else {}), findings, not has_error(findings)
-            )
+            own = _event(event, analysis.place) | (match.as_json() if match else {})
+            yield record(own, findings, not has_error(findings))
         else:
             yield from findings
     if everything:
@@ -101,7 +99,7 @@ def _summary(analysis: CaptureAnalysis) -> dict[str, object]:
     }
 
 
-def _event(event: CaptureEvent) -> dict[str, object]:
+def _event(event: CaptureEvent, place: Place) -> dict[str, object]:
     """`length` is the event's; `bits` is the format's, as in the output of the other commands."""
     record: dict[str, object] = {
         "kind": event.kind,
@@ -110,13 +108,7 @@ def _event(event: CaptureEvent) -> dict[str, object]:
         "length": event.bits,
     }
     if found := event.reception:
-        record |= {
-            "bits": format_of(found.shaped).bits,
-            "shaped": found.shaped.hex().upper(),
-            "user": found.user.hex().upper() or None,
-            "inverted": found.inverted,
-            "repeats": round(event.repeats, 3),
-        }
+        record |= as_telegram(found, place).to_json() | {"repeats": round(event.repeats, 3)}
         record |= {name.lower(): value for name, value in identity(found.user)}
     elif event.kind == "string":
         record |= {"value": event.value, "least": event.least}

@@ -45,6 +45,10 @@ def test_the_timeline(balise_cli, capture):
 def test_json_has_a_line_for_each_telegram_and_all_adds_the_rest(balise_cli, capture):
     first, second = lines(balise_cli("receive", capture, "--json"))
     assert (first["shaped"], first["bits"], first["inverted"]) == (LONG.hex().upper(), 1023, False)
+    assert ((first["sb"] << 10 | first["esb"]), first["coding"]) == (
+        int.from_bytes(LONG) >> 86 & 2**22 - 1,
+        None,
+    )
     assert (second["bits"], second["start"]) == (341, pytest.approx(2400 / BIT_RATE, abs=2e-5))
     everything = lines(balise_cli("receive", capture, "--json", "--all"))
     assert [line["kind"] for line in everything] == ["telegram", "string", "telegram", "summary"]

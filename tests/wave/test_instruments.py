@@ -170,6 +170,15 @@ def test_a_preamble_with_its_own_unit_and_a_length(tmp_path, unit, interval, ste
     assert ("sample-rate" in found, "cut-off" in found) == (False, bool(lost))
 
 
+@pytest.mark.parametrize(
+    "line", ["Sample Interval;2.000e-007", "Sample Period;0,2 µs", "tInc = 200ns", "Samplerate: 5,000 MHz"]
+)
+def test_a_stated_rate_as_instruments_spell_it(tmp_path, line):
+    rows = "".join(f"{volts:.2f}\n" for volts in cable(SWITCH, 5e6))
+    (tmp_path / "a.csv").write_text(f"{line}\nCH1\n{rows}", encoding="utf-8")
+    check_switch(tmp_path / "a.csv")
+
+
 def tektronix(tmp_path, interval, rate, beside=False):
     settings = ["Model,MSO54", "Horizontal Units,s", f"Sample Interval,{interval:g}"]
     rows = [f"{n / rate - 1e-3:.3e},{v:.2f}" for n, v in enumerate(cable(SWITCH, 5e6))]

@@ -27,7 +27,7 @@ _LONGEST_STEP = 2.5e-6  # from row to row, in any capture that can be read
 _SLOWEST_STEP = 5e-4  # no instrument samples more slowly, so such steps are not in seconds
 _EDGES_IN_NS = 800  # whole numbers this far apart are nanoseconds; closer ones may count samples
 _SAME_RATE = 0.02
-_SMALL_UNITS = {"ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
+_SMALL_UNITS = {name: preamble.value_in("s", f"1 {name}") for name in ("ms", "us", "ns", "ps")}
 
 
 def read(stream: IO[bytes], place: Place, rate: float | None, timescale: float | None) -> CaptureStream:

@@ -22,15 +22,13 @@ from balise.wave.capture import (
     Rendering,
     no_line_end,
 )
-from balise.wave.files.preamble import stated_rate
+from balise.wave.files.preamble import stated_rate, value_in
 from balise.wave.files.reading import text_chunks, whole_parts
 
 _HEADER_LIMIT = 1 << 25
 _COARSE = 1e-6  # such a timescale is the sample period, whatever the instrument's was
 _SECTION = re.compile(r"\$(\w+)\s(.*?)(?<=\s)\$end\b", re.DOTALL)
 _HEADER_END = re.compile(r"\$enddefinitions\s+\$end")
-_TIMESCALE = re.compile(r"([0-9]{1,9}(?:\.[0-9]+)?)\s*([munpf]?)s")
-_PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
 _LEVELS = {"0": 0, "1": 1, "l": 0, "h": 1} | dict.fromkeys("xzuw-", 2)
 _VALUES = np.array([0, 1, np.nan])
 _STAMPS = re.compile(r"(?:#[0-9]{1,18}+(?: |$))*+")
@@ -69,10 +67,10 @@ def _timescale(sections: list[tuple[str, str]], place: Place, rate: float | None
     stated = dict(sections).get("timescale", "").strip()
     if rate and not stated:  # so the times count samples
         return 1 / rate
-    if not (match := _TIMESCALE.fullmatch(stated.lower())) or not float(match[1]):
+    if (unit := value_in("s", stated)) <= 0:
         fault = f"has the $timescale {quote(stated)}" if stated else "has no $timescale"
         raise InputError(f"the VCD file {fault}; give its unit of time, as in --timescale 1ns", place)
-    return float(match[1]) * _PREFIXES[match[2]]
+    return unit
 
 
 def _variables(sections: list[tuple[str, str]]) -> tuple[dict[str, str], dict[str, str]]:
