@@ -50,7 +50,8 @@ def decode(value: Value) -> Decoded:
 
 def shape(value: Value, sb: int | None = None, esb: int | None = None) -> Bits:
     """The lowest shaping of user data, among those with the given `sb` and `esb`."""
-    return _bits(_sound(next(steps.shape([_read(value)], sb, esb))).value)
+    [shaped] = steps.shape([_read(value)], sb, esb)
+    return _bits(_sound(shaped).value)
 
 
 def unshape(value: Value) -> Bits:

@@ -76,6 +76,10 @@ def part(name):
 @pytest.mark.parametrize(("name", "path"), list(modules()), ids=[name for name, _ in modules()])
 def test_imports_go_one_way(name, path):
     for imported in imports(path):
+        if name.startswith(("balise.files.formats.", "balise.files.lists.")):
+            assert not imported.startswith("balise.files.recognition"), (
+                "a format does not tell what a file is"
+            )
         top = imported.split(".")[0]
         assert not {top, part(imported)} & {"tests", "tools", *NEVER.get(part(name), ())}
         if top in ("balise", "leu"):

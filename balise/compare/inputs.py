@@ -1,20 +1,16 @@
 """What `verify` and `diff` take besides lists of telegrams: telegram source, read-back sheets and packs."""
 
-import os
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from itertools import groupby
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from balise.base.errors import InputError
 from balise.base.findings import Finding
-from balise.base.text import StrPath, open_bytes
+from balise.base.text import StrPath
 from balise.files.batches import in_batches
 from balise.files.checking import check_coding
+from balise.files.input_file import InputFile
 from balise.files.reading import read_each, read_list
-from balise.files.recognition import recognise
-from balise.files.source import Source
 from balise.files.values import unusable
 from balise.telegram import Telegram
 
@@ -31,7 +27,7 @@ def read_inputs(
     """
     notes: list[Finding] = []  # they come last, or each file with one would be a batch of its own
 
-    def read(source: Source, layout: str | None) -> Iterator[Any]:
+    def read(source: InputFile, layout: str | None) -> Iterator[Any]:
         if source.kind == "sheet":  # whatever `layout` says
             from balise.files.formats.readback import read_readback
 
@@ -54,7 +50,7 @@ def read_inputs(
     yield from notes
 
 
-def _encode(source: Source) -> Iterator[Telegram]:
+def _encode(source: InputFile) -> Iterator[Telegram]:
     from balise.language.encoder import encode_node, source_warnings
     from balise.language.source import encode_each, source_documents
 
@@ -66,15 +62,3 @@ def _encode(source: Source) -> Iterator[Telegram]:
 
     for one in encode_each(source_documents(source.file or "-", source.whole_bytes()), record):
         yield unusable(one) if isinstance(one, InputError) else one
-
-
-def manifest_at(path: StrPath) -> Path | None:
-    """The manifest that `path` is, or that lies in the folder `path`."""
-    if os.path.isdir(path):  # noqa: PTH112 - pathlib refuses a telegram typed out as too long a name
-        manifest = Path(path, "manifest.json")
-        return manifest if manifest.is_file() else None
-    if path != "-" and os.path.isfile(path):  # noqa: PTH113 - as above; and a pipe can be read only once
-        with suppress(InputError), open_bytes(path) as stream:  # its reader reports that
-            source = Source(stream, str(path))
-            return Path(path) if not source.is_workbook and recognise(source) == "manifest" else None
-    return None

@@ -10,7 +10,7 @@ from balise.files.formats.logic import LOGIC_NAME, read_logic, states_of
 from balise.files.formats.manifest import MANIFEST_NAME, Manifest, ManifestEntry, PackFile, checksums
 from balise.files.formats.readback import READBACK_NAME, Readback, ReadbackRow, read_readback
 from balise.files.reading import LITTER
-from balise.files.source import Source
+from balise.files.recognition import recognise
 from balise.language import decode
 from balise.rules import Option, check_design
 
@@ -24,7 +24,7 @@ def own_sheet(path: Path) -> Readback | None:
     if not path.is_file():
         return None
     with open_bytes(path) as stream:
-        return read_readback(Source(stream, str(path)))
+        return read_readback(recognise(stream, str(path)))
 
 
 def check_files(manifest: Manifest, folder: Path) -> Iterator[Finding]:

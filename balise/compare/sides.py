@@ -8,9 +8,10 @@ from balise.base.findings import Finding, not_checked
 from balise.base.text import StrPath
 from balise.coding import check_many
 from balise.compare.design import Design
-from balise.compare.inputs import manifest_at, read_inputs
+from balise.compare.inputs import read_inputs
 from balise.files.formats.manifest import Manifest, ManifestEntry, read_manifest
 from balise.files.formats.readback import Readback, ReadbackRow
+from balise.files.recognition import manifest_at
 from balise.telegram import DesignedTelegram, Identity, Telegram
 
 MAX_TELEGRAMS = 200_000

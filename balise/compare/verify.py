@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from balise.base.errors import InputError, Place
 from balise.base.findings import Finding, has_error, not_checked
 from balise.base.text import StrPath
-from balise.compare.inputs import manifest_at, read_inputs
+from balise.compare.inputs import read_inputs
 from balise.files.batches import from_columns
+from balise.files.recognition import manifest_at
 from balise.telegram import Telegram
 
 if TYPE_CHECKING:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from balise.base.errors import NOWHERE
 from balise.base.findings import Finding
 from balise.coding import CodingVerdict, check_many
+from balise.files.batches import from_columns
 from balise.files.cut import CUT, bits_of, filled_up
 from balise.files.values import from_bytes
 from balise.telegram import INVERTED, Telegram
@@ -27,9 +28,17 @@ CODING_FINDINGS = {
 
 
 def check_coding(batch: Sequence[Telegram]) -> list[Telegram]:
-    """Check and unshape the shaped telegrams of a batch."""
-    verdicts = iter(check_many([given.shaped for given in batch if given.shaped]))
-    return [_checked(given, next(verdicts)) if given.shaped else given for given in batch]
+    """Check and unshape the shaped telegrams of a batch, which must not be empty."""
+    verdicts = check_many([given.shaped for given in batch if given.shaped])
+    if len(verdicts) == len(batch):
+        files, lines, names, users, _, _, _, findings, errors = zip(*batch, strict=True)
+        shaped, held, inverted, fails = zip(*verdicts, strict=True)
+        if not any(fails) and (not any(users) or users == held):  # nothing to say about any
+            return from_columns(
+                Telegram, files, lines, names, held, shaped, inverted, fails, findings, errors
+            )
+    remaining = iter(verdicts)
+    return [_checked(given, next(remaining)) if given.shaped else given for given in batch]
 
 
 def check_bytes(data: bytes) -> Telegram:

@@ -7,16 +7,15 @@ from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 from itertools import chain
 from pathlib import Path
-from typing import BinaryIO, TypeVar
+from typing import TypeVar
 
 from balise.base.errors import NOWHERE, InputError, Place, quote, suggest
 from balise.base.text import StrPath, name_of, open_bytes
 from balise.files.batches import in_batches
 from balise.files.checking import check_coding
-from balise.files.formats import lines
-from balise.files.recognition import recognise
-from balise.files.source import Source
-from balise.files.values import SIZES, read_value, refused, resembles_value, unusable
+from balise.files.input_file import InputFile
+from balise.files.recognition import is_json_lines, is_typed, recognise
+from balise.files.values import SIZES, read_value, refused, unusable
 from balise.telegram import Telegram
 
 # The module that reads each layout, imported only when it is used.
@@ -44,7 +43,7 @@ _NO_LIST = {
 }
 
 _T = TypeVar("_T")
-Reader = Callable[[Source, str | None], Iterator[_T]]
+Reader = Callable[[InputFile, str | None], Iterator[_T]]
 
 
 def read_telegrams(inputs: Sequence[StrPath], layout: str | None = None) -> Iterator[list[Telegram]]:
@@ -68,34 +67,22 @@ def read_each(inputs: Sequence[StrPath], layout: str | None, read: Reader[_T]) -
     if isinstance(inputs, str | os.PathLike):
         inputs = [inputs]
     if len(inputs) > 8 and all(
-        re.fullmatch(r"(0[xX])?\w\w,?", str(word)) and not _exists(word) for word in inputs
+        re.fullmatch(r"(0[xX])?\w\w,?", str(word)) and not os.path.lexists(word) for word in inputs
     ):
         inputs = [" ".join(map(str, inputs))]  # bytes with spaces between them, typed without quotes
     return chain.from_iterable(_read_input(given, layout, read) for given in inputs)
 
 
-def _exists(path: StrPath) -> bool:
-    return os.path.lexists(path)  # unlike pathlib, it takes a name that is too long for a file
-
-
 def _read_input(given: StrPath, layout: str | None, read: Reader[_T]) -> Iterator[_T | Telegram]:
-    if isinstance(given, str) and not _exists(given) and _is_typed(given):
+    if isinstance(given, str) and not os.path.lexists(given) and is_typed(given):
         if re.search(r"\n|\w{5}[;,]\S|=[;,]", given.strip()):
-            yield from _read_source(io.BytesIO(given.encode(errors="replace")), None, layout, read)
+            yield from read(recognise(io.BytesIO(given.encode(errors="replace")), None), layout)
         else:
             yield read_value(given, NOWHERE, layout if layout in SIZES else None)
-    elif given != "-" and given != "" and os.path.isdir(given):  # noqa: PTH112 - as in _exists
+    elif given != "-" and given != "" and os.path.isdir(given):  # noqa: PTH112 - a name may be too long
         yield from _read_folder(Path(given), layout, read)
     else:
         yield from _read_file(given, layout, read)
-
-
-def _is_typed(text: str) -> bool:
-    """Whether an argument that names no file was meant as a telegram."""
-    in_a_folder = any(parent.name and _exists(parent) for parent in Path(text[:200]).parents)
-    if in_a_folder or re.search(r"\.[A-Za-z][A-Za-z0-9]{1,5}$", text):
-        return False
-    return resembles_value(text) or bool(re.fullmatch(r"(0[xX])?[0-9A-Fa-f\s:]{4,}", text))
 
 
 def _read_folder(folder: Path, layout: str | None, read: Reader[_T]) -> Iterator[_T | Telegram]:
@@ -125,33 +112,29 @@ def _natural_order(path: Path) -> tuple[str, str]:
 def _read_file(path: StrPath, layout: str | None, read: Reader[_T]) -> Iterator[_T | Telegram]:
     try:
         with open_bytes(path) as stream:
-            yield from _read_source(stream, name_of(path), layout, read)
+            yield from read(recognise(stream, name_of(path)), layout)
     except InputError as error:
         yield unusable(error)
     except OSError as error:
         yield refused(f"cannot read: {error.strerror or error}", Place(name_of(path)))
 
 
-def _read_source(stream: BinaryIO, file: str | None, layout: str | None, read: Reader[_T]) -> Iterator[_T]:
-    source = Source(stream, file)
-    source.kind = recognise(source)
-    return read(source, layout)
-
-
-def read_list(source: Source, layout: str | None) -> Iterator[Telegram]:
+def read_list(source: InputFile, layout: str | None) -> Iterator[Telegram]:
     """The telegrams of a file that lists them. Of a sheet in a workbook, those are what was read."""
-    kind = layout or ("xlsx" if source.is_workbook else source.kind)
+    kind = layout or (source.kind if source.tabs is None else "xlsx")
     if kind in _NO_LIST:
         raise InputError(_NO_LIST[kind], source.place())
-    records: Iterator[Telegram] = (
-        lines.read(source, kind)
-        if kind in SIZES
-        else import_module(f"balise.files.formats.{LAYOUTS[kind]}").read(source)
-    )
+    module = import_module(f"balise.files.formats.{LAYOUTS[kind]}")
+    if kind in SIZES:
+        records = module.read(source, kind)
+    elif LAYOUTS[kind] == "jsonl" and not is_json_lines(source):
+        records = module.read_document(source)
+    else:
+        records = module.read(source)
     if first := next(records, None):
         yield first
         yield from records
     else:
         cause = f"no telegram found{f' in the {layout} layout' if layout else ''}"
-        is_empty = not (source.opening.strip() or source.is_workbook)
+        is_empty = source.tabs is None and not source.opening.strip()
         yield refused("the file is empty" if is_empty else cause, source.place())

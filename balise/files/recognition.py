@@ -1,8 +1,15 @@
 """The one place that tells what a file is. A stricter kind is tried before any list of telegrams."""
 
+import os
 import re
+from contextlib import suppress
+from pathlib import Path
+from typing import BinaryIO
 
-from balise.files.source import Source
+from balise.base.errors import InputError
+from balise.base.text import StrPath, open_bytes
+from balise.files.input_file import InputFile
+from balise.files.lists.sheet_rows import is_sheet_line
 from balise.files.values import SHAPED_SIZES, resembles_value
 
 _MARKS = (
@@ -21,18 +28,25 @@ _MARKS = (
         r"[ \t]*(?:0x)?0{2,15}[1-9a-f][0-9a-f]?[: \t]",
     ),
 )
-_EXPECTED = re.compile(r'(?i)\bexpected_hex\b|(?:^|[\t;,|])[ "]*expected[\s-]hex[ "]*(?:$|[\t;,|])')
-_READ, _ROLE = re.compile(r"(?i)\bread[\s_-]hex\b"), re.compile(r"(?i)\brole\b")
-_ROW_NUMBER = re.compile(r"(?<![0-9])[0-9]{1,6}\s+of\s+([0-9]{1,6})\b")
-_CUT_CABLE = re.compile(r"\bcable \w+ .{1,200} disconnected\b")
-_MOST_BALISES = 8
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a ZIP archive (.xlsx), a compound file (.xls)
 
 
-def recognise(source: Source) -> str:
-    """One of the layouts, or else "sheet", "source" or "page"."""
-    if source.is_workbook:
-        lines = ("\t".join(cells) for _, rows in source.tabs for _, cells in rows)
-        return "sheet" if any(map(is_sheet_line, lines)) else "xlsx"
+def recognise(stream: BinaryIO, file: str | None) -> InputFile:
+    """The file with its `kind`: one of the layouts, or else "sheet", "source" or "page"."""
+    source = InputFile(stream, file)
+    source.kind = _kind(source)
+    if source.kind == "xlsx" and source.head.startswith(b"PK"):
+        from balise.files.formats.workbook import read_tabs
+
+        source.tabs = read_tabs(source)
+        if any(is_sheet_line("\t".join(cells)) for rows in source.tabs.values() for _, cells in rows):
+            source.kind = "sheet"
+    return source
+
+
+def _kind(source: InputFile) -> str:
+    if source.head.startswith(_WORKBOOKS):
+        return "xlsx"
     text = source.opening
     if source.encoding is None or (_may_be_raw(source) and not resembles_value(text)):
         return "tlg"  # whose reader says what is wrong with it
@@ -43,28 +57,31 @@ def recognise(source: Source) -> str:
     return "sheet" if kind == "csv" and any(map(is_sheet_line, text.split("\n"))) else kind
 
 
-def is_sheet_line(line: str) -> bool:
-    """Whether it is the header or a row of a read-back sheet, with its columns in any order.
+def is_json_lines(source: InputFile) -> bool:
+    """Whether JSON has an object on each line, and is not one document."""
+    return bool(re.search(r"(?m)^\{.*\}\s*$", source.opening)) and not source.opening.lstrip().startswith("[")
 
-    A row gives itself away by what the pack wrote into it, so that no header is needed to tell.
-    """
-    lowered = line.lower()
-    if "hex" in lowered and (
-        _EXPECTED.search(line.partition(" #")[0]) or (_READ.search(line) and _ROLE.search(line))
-    ):
-        return True
-    if not ("of" in lowered or "cable" in lowered or "fixed" in lowered):
+
+def manifest_at(path: StrPath) -> Path | None:
+    """The manifest that `path` is, or that lies in the folder `path`."""
+    if os.path.isdir(path):  # noqa: PTH112 - pathlib refuses a telegram typed out as too long a name
+        manifest = Path(path, "manifest.json")
+        return manifest if manifest.is_file() else None
+    if path != "-" and os.path.isfile(path):  # noqa: PTH113 - as above; and a pipe can be read only once
+        with suppress(InputError), open_bytes(path) as stream:  # its reader reports that
+            return Path(path) if _kind(InputFile(stream, str(path))) == "manifest" else None
+    return None
+
+
+def is_typed(text: str) -> bool:
+    """Whether an argument that names no file was meant as a telegram."""
+    in_a_folder = any(parent.name and os.path.lexists(parent) for parent in Path(text[:200]).parents)
+    if in_a_folder or re.search(r"\.[A-Za-z][A-Za-z0-9]{1,5}$", text):
         return False
-    words, numbered = re.split(r'[\s;,|"]+', lowered), _ROW_NUMBER.search(lowered)
-    # Each balise of a sheet has a row of one of these two kinds.
-    is_row = bool(_CUT_CABLE.search(lowered)) or {"any", "fixed"} <= {*words}
-    # A list may say "balise 1 of 2". The format, the row's two numbers and the identity make six.
-    if numbered and (int(numbered[1]) > _MOST_BALISES or {"restrictive", "permissive"} & {*words}):
-        is_row |= sum(bool(re.fullmatch(r"[0-9]{1,6}(?:\.0+)?", word)) for word in words) >= 6
-    return is_row and any(map(resembles_value, words))
+    return resembles_value(text) or bool(re.fullmatch(r"(0[xX])?[0-9A-Fa-f\s:]{4,}", text))
 
 
-def _may_be_raw(source: Source) -> bool:
+def _may_be_raw(source: InputFile) -> bool:
     text = source.opening[:4096]
     if len(source.head) in SHAPED_SIZES and not (
         source.encoding == "utf_8_sig" and "".join(text.split()).isprintable()

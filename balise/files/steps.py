@@ -3,11 +3,14 @@
 What they cannot use comes back damaged or with an `error`, and must not be written.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, repeat
+from operator import attrgetter
 
 from balise.base.errors import CheckError, InputError
 from balise.base.findings import Finding
 from balise.coding import Shaping, shape_all, shape_many
+from balise.files.batches import from_columns
 from balise.telegram import INVERTED, Telegram
 
 _READ_UPRIGHT = Finding("inverted", "warning", "every bit is inverted in the input; it was read upright")
@@ -36,24 +39,33 @@ def unshape(telegram: Telegram) -> Telegram:
 
 def shape(
     batch: Sequence[Telegram], sb: int | None = None, esb: int | None = None, *, every: bool = False
-) -> Iterator[Telegram]:
+) -> Iterable[Telegram]:
     """The lowest shaping of each, or `every` one, among those with the given `sb` and `esb`."""
-    users = [None if telegram.damaged else telegram.user for telegram in batch]
-    found: Iterator[Sequence[Shaping]]
-    if every or sb is not None or esb is not None:
-        found = (shape_all(user, sb, esb)[: None if every else 1] for user in users if user)
-    else:
-        found = zip(shape_many(list(filter(None, users))))
-    for telegram, user in zip(map(convert, batch), users, strict=True):
-        if not user:
-            yield telegram
-        elif shapings := next(found):
-            file, line, name, _, shaped, _, _, findings, _ = telegram
-            if shaped and all(shaping.shaped != shaped for shaping in shapings):
-                findings += (_RESHAPED,)
-            for shaping in shapings:
-                yield Telegram(file, line, name, user, shaping.shaped, False, (), findings)
-        else:
-            given = " and ".join(f"{key} {n}" for key, n in (("sb", sb), ("esb", esb)) if n is not None)
-            cause = f"no valid telegram has {given or 'this user data'}; --all lists them"
-            yield telegram._replace(error=CheckError(cause, telegram.place))
+    is_lowest = not every and sb is None and esb is None
+    files, lines, names, users, given, _, _, findings, errors = zip(*batch, strict=True)
+    if is_lowest and all(users) and not (any(given) or any(findings)):  # nothing to say about any
+        shaped = map(attrgetter("shaped"), shape_many(users))
+        columns = files, lines, names, users, shaped, repeat(False), repeat(()), findings, errors
+        return from_columns(Telegram, *columns)
+    sound = [telegram.user for telegram in batch if telegram.user and not telegram.damaged]
+    found: Iterator[Sequence[Shaping]] = (
+        zip(shape_many(sound))
+        if is_lowest
+        else (shape_all(user, sb, esb)[: None if every else 1] for user in sound)
+    )
+    return chain.from_iterable(
+        _shaped(telegram, next(found), sb, esb) if telegram.user and not telegram.damaged else [telegram]
+        for telegram in map(convert, batch)
+    )
+
+
+def _shaped(
+    telegram: Telegram, shapings: Sequence[Shaping], sb: int | None, esb: int | None
+) -> list[Telegram]:
+    if not shapings:
+        wanted = " and ".join(f"{key} {n}" for key, n in (("sb", sb), ("esb", esb)) if n is not None)
+        cause = f"no valid telegram has {wanted or 'this user data'}; --all lists them"
+        return [telegram._replace(error=CheckError(cause, telegram.place))]
+    if telegram.shaped and all(shaping.shaped != telegram.shaped for shaping in shapings):
+        telegram = telegram._replace(findings=(*telegram.findings, _RESHAPED))
+    return [telegram._replace(shaped=shaping.shaped, coding=()) for shaping in shapings]

@@ -4,7 +4,7 @@ import pytest
 
 from balise.base.errors import InputError, Place
 from balise.base.text import decode_text, read_text
-from balise.files.source import Source
+from balise.files.input_file import InputFile
 
 NAMES = ["Žďár 车站", "Ústí", "Łódź", "GRÖßE", "Výhybka", "Stĺp", "5 °C §3 ½", "µ", "車站許功蓋", "plain"]
 
@@ -40,7 +40,7 @@ def test_short_names_in_a_code_page(encoding, name, end):
 @pytest.mark.parametrize("shift", range(4))
 def test_the_head_of_a_long_file_may_end_inside_a_character(shift):
     text = " " * shift + "Žďár 车站车站车站\n" * 9000
-    assert Source(io.BytesIO(text.encode()), None).whole_text() == text
+    assert InputFile(io.BytesIO(text.encode()), None).whole_text() == text
 
 
 def test_line_ends():

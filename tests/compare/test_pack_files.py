@@ -12,7 +12,7 @@ from balise import read_design
 from balise.base.errors import InputError
 from balise.files.formats.manifest import checksums, read_manifest, render_manifest
 from balise.files.formats.readback import ReadbackRow, read_readback, render_readback
-from balise.files.source import Source
+from balise.files.input_file import InputFile
 from tests.compare.helpers import load_rows, save_rows
 
 
@@ -96,7 +96,7 @@ def test_text_stays_text_in_a_spreadsheet(tmp_path, text):
 
 
 def contents(path):
-    sheet = read_readback(Source(io.BytesIO(path.read_bytes()), str(path)))
+    sheet = read_readback(InputFile(io.BytesIO(path.read_bytes()), str(path)))
     assert sheet.deleted == ()
     return list(sheet.rows)
 

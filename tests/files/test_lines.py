@@ -5,7 +5,7 @@ import textwrap
 
 import pytest
 
-from balise.files import source
+from balise.files import input_file
 from tests.files.helpers import (
     KIND_NAMES,
     LONG,
@@ -264,7 +264,7 @@ def test_lost_digits_and_lines_never_give_a_value_that_was_not_written(reading):
 
 @pytest.mark.parametrize("block", [997, 4096, 2**19])
 def test_bulk_reading_agrees_with_reading_line_by_line(saved, monkeypatch, block):
-    monkeypatch.setattr(source, "BLOCK", block)
+    monkeypatch.setattr(input_file, "BLOCK", block)
     chance, lines, expected = random.Random(block), [], []
     for _ in range(3000):
         value = chance.choice(VALUES) if len(lines) > 2000 else SHORT_USER
@@ -299,7 +299,7 @@ def test_limits_on_a_line(reading, monkeypatch):
         "1: a row is longer than the limit of 65536 characters",
         LONG,
     ]
-    monkeypatch.setattr(source, "MAX_WHOLE", 2**20)
+    monkeypatch.setattr(input_file, "MAX_WHOLE", 2**20)
     assert reading(f"{hexed(LONG)}\n{'A' * 2**21}") == [LONG, "2: a line is longer than the limit of 1 MiB"]
 
 

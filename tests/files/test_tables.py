@@ -8,8 +8,9 @@ import zipfile
 import pytest
 
 from balise.base.errors import InputError
-from balise.files import render, tables
-from balise.files.source import Source
+from balise.files import render
+from balise.files.lists.cells import read_cells
+from balise.files.recognition import recognise
 from tests.files.helpers import LONG, LONG_USER, SHORT, SHORT_USER, b64, entry, hexed, outcome, read, wrapped
 
 ROWS = [
@@ -39,8 +40,8 @@ def as_workbook(**sheets):
 
 
 def read_rows(path):
-    source = Source(io.BytesIO(path.read_bytes()), str(path))
-    return source.tabs[0][1] if source.is_workbook else tables.read_rows(source)
+    source = recognise(io.BytesIO(path.read_bytes()), str(path))
+    return next(iter(source.tabs.values())) if source.tabs else read_cells(source)
 
 
 def assert_is_the_table(path):
@@ -108,6 +109,18 @@ def test_a_quote_that_is_never_closed(saved, reading):
     assert reading(text)[1].startswith("2: a quoted cell")
     with pytest.raises(InputError, match="not closed"):
         list(read_rows(saved(text)))
+
+
+def test_a_cell_kept_as_text_in_a_csv(reading):
+    assert reading(as_csv([["name", "hex"], ["BG1", f'="{hexed(LONG)}"']])) == [LONG]
+
+
+@pytest.mark.parametrize(
+    ("lines", "cause"), [(["x"] * 201, "not closed"), (["x" * 40000] * 2, "longer than")]
+)
+def test_a_quoted_cell_has_limits_and_costs_no_later_row(reading, lines, cause):
+    error, rest = reading('BG1;"' + "\n".join(lines) + f"\nBG2;{hexed(LONG)}")
+    assert (error[:2], cause in error, rest) == ("1:", True, LONG)
 
 
 def test_two_stray_quotes_swallow_no_row(reading):

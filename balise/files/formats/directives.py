@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from balise.base.errors import InputError, Place, quote
 from balise.base.findings import Finding
-from balise.files.rows import strip_comment
-from balise.files.source import BLOCK, Source
+from balise.files.input_file import BLOCK, InputFile
+from balise.files.lists.rows import strip_comment
 from balise.files.values import (
     KINDS,
     MAX_VALUE,
@@ -49,7 +49,7 @@ class _Item(NamedTuple):
     text: str
 
 
-def read(source: Source) -> Iterator[Telegram]:
+def read(source: InputFile) -> Iterator[Telegram]:
     group = _Group(source.file)
     announced: _Item | None = None
     found = 0
@@ -76,13 +76,13 @@ def read(source: Source) -> Iterator[Telegram]:
     yield from _check_count(announced, found + bool(group.items), source)
 
 
-def _check_count(announced: _Item | None, found: int, source: Source) -> Iterator[Telegram]:
+def _check_count(announced: _Item | None, found: int, source: InputFile) -> Iterator[Telegram]:
     if announced and (number := re.match(r"\s*([0-9]{1,9})", announced.text)) and found < int(number[1]):
         cause = f".{announced.tag} announces {int(number[1])}, but {found} follow; the file may be cut short"
         yield refused(cause, source.place(announced.line))
 
 
-def _items(source: Source) -> Iterator[_Item]:
+def _items(source: InputFile) -> Iterator[_Item]:
     """Each directive, with the lines of digits that continue it."""
     held: _Item | None = None
     after_gap = False

@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from balise.base.errors import InputError, Place
-from balise.files.rows import Table
-from balise.files.source import Source
+from balise.files.input_file import InputFile
+from balise.files.lists.rows import RowReader
 from balise.files.values import BITS, read_value, unusable
 from balise.telegram import Telegram
 
@@ -23,9 +23,9 @@ class _Row(NamedTuple):
     rest: str
 
 
-def read(source: Source) -> Iterator[Telegram]:
+def read(source: InputFile) -> Iterator[Telegram]:
     """Each offset 0 begins a telegram."""
-    table, rows = Table(source, source.file), list[_Row]()
+    table, rows = RowReader(source, source.file), list[_Row]()
     for number, line in source.lines():
         found, place = _ROW.fullmatch(line), source.place(number)
         if rows and (line.strip() == _REPEATED or (found and found[1].strip("0"))):

@@ -1,22 +1,22 @@
 """JSON: an object a line, as `--json` prints them, or one document, such as a pack's manifest."""
 
 import json
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
 from balise.base.nodes import check_format
-from balise.files.source import Source
+from balise.files.input_file import InputFile
 from balise.files.values import BITS, SIZES, joined, parse_value, read_value, refused, unusable
 from balise.telegram import Telegram
 
 
-def read(source: Source) -> Iterator[Telegram]:
-    if not re.search(r"(?m)^\{.*\}\s*$", source.opening) or source.opening.lstrip().startswith("["):
-        yield from _read_json(source.whole_text(), source.place())
-        return
+def read_document(source: InputFile) -> Iterator[Telegram]:
+    return _read_json(source.whole_text(), source.place())
+
+
+def read(source: InputFile) -> Iterator[Telegram]:
     for number, line in source.lines():
         if line.strip() and not line.lstrip().startswith(("#", "//")):
             yield from _read_json(line, source.place(number))
@@ -46,8 +46,12 @@ def _load(text: str, place: Place) -> Any:
             raise InputError("a key is given twice in one object", place)
         return node
 
+    return parse_json(text, place, refuse_repeats)
+
+
+def parse_json(text: str, place: Place, as_object: Callable[[list[tuple[str, Any]]], object] = dict) -> Any:
     try:
-        return json.loads(text, object_pairs_hook=refuse_repeats)
+        return json.loads(text, object_pairs_hook=as_object)
     except json.JSONDecodeError as error:
         where = place._replace(line=place.line or error.lineno)
         raise InputError(f"not valid JSON at column {error.colno}: {error.msg}", where) from None

@@ -2,24 +2,24 @@
 
 import binascii
 import re
-from collections.abc import Iterable, Iterator
-from itertools import chain
-from operator import attrgetter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, groupby
+from typing import Any
 
 from balise.base.errors import InputError
-from balise.files import bulk
 from balise.files.batches import in_batches
 from balise.files.cut import bits_of
-from balise.files.rows import Table
-from balise.files.source import Source
-from balise.files.tables import DELIMITERS, RowJoiner, find_delimiter, is_delimiter_hint, split_cells
+from balise.files.input_file import InputFile
+from balise.files.lists.bulk import read_clean
+from balise.files.lists.cells import DELIMITERS, Line, find_delimiter, read_rows, split_cells
+from balise.files.lists.rows import RowReader
+from balise.files.lists.wrapping import REACH, DigitLine, Paragraph
 from balise.files.values import (
     BITS,
     is_spreadsheet_number,
     resembles_value,
     unusable,
 )
-from balise.files.wrapping import REACH, Paragraph, Piece
 from balise.telegram import Telegram
 
 # "#3;..." and a spreadsheet's "#N/A" are rows, and "//" may also begin base64.
@@ -29,72 +29,59 @@ _COMMENT_LINE = (
 )
 
 
-def read(source: Source, notation: str | None = None) -> Iterator[Telegram]:
+def read(source: InputFile, notation: str | None = None) -> Iterator[Telegram]:
     return chain.from_iterable(_Reader(source, notation).stretches())
 
 
 class _Reader:
-    def __init__(self, source: Source, notation: str | None) -> None:
+    def __init__(self, source: InputFile, notation: str | None) -> None:
         self._source = source
         self._notation = notation
         self._delimiters = find_delimiter(source.opening) + DELIMITERS
-        self._joiner = RowJoiner(source.file)
-        self._table = Table(source, source.file, notation)
+        self._table = RowReader(source, source.file, notation)
         self._paragraph = Paragraph(source.file, notation)
 
     def stretches(self) -> Iterator[Iterable[Telegram]]:
-        try:
-            for first, lines in self._source.blocks():
-                yield from self._read_block(first, lines)
-        except InputError as error:
-            yield self._close_paragraph()
-            yield [unusable(error)]
-            return
+        for kind, run in groupby(read_rows(self._source), type):
+            rows: Iterator[Any] = run
+            if kind is InputError:
+                yield chain(self._close_paragraph(), map(unusable, rows))
+            else:
+                yield from chain.from_iterable(map(self._read_batch, in_batches(rows)))
         yield self._close_paragraph()
         self._table.finish()
-        self._joiner.finish()
 
-    def _read_block(self, first: int, lines: list[str]) -> Iterator[Iterable[Telegram]]:
-        """Clean lines go in bulk. Not so the edges of a block, which may be part of something wrapped."""
-        start, end = 2 * REACH, len(lines) - REACH
-        yield list(self._read_lines(first, lines[:start]))
-        is_worth_trying = end > start and not self._joiner.is_open and self._table.has_only_values
-        if is_worth_trying and (columns := bulk.clean_columns(lines[REACH:], self._notation)):
+    def _read_batch(self, rows: Sequence[Line]) -> Iterator[Iterable[Telegram]]:
+        """Clean lines go in bulk. Not so the edges of a batch, which may be part of something wrapped."""
+        head, rest = rows[: 2 * REACH], rows[2 * REACH :]
+        yield self._read_lines(head)
+        is_worth_trying = len(rest) > REACH and self._table.has_only_values
+        if is_worth_trying and (clean := read_clean(rows[REACH:], self._source.file, self._notation)):
             yield self._close_paragraph()
-            yield bulk.joineds([column[REACH:-REACH] for column in columns], self._source.file, first + start)
-            start = end
-        yield list(self._read_lines(first + start, lines[start:]))
+            yield clean[REACH:-REACH]
+            rest = rest[-REACH:]
+        yield self._read_lines(rest)
 
-    def _read_lines(self, first: int, lines: list[str]) -> Iterator[Telegram]:
-        for number, line in enumerate(lines, first):
-            if not (line.strip(" \t;,") or self._paragraph.pieces or self._joiner.is_open):
-                continue
-            try:
-                row = self._joiner.feed(number, line)
-            except InputError as error:
-                yield from self._close_paragraph()
-                yield unusable(error)
-                continue
-            if row and not _is_comment(row[1]) and (piece := self._paragraph.as_piece(*row)):
+    def _read_lines(self, rows: Sequence[Line]) -> Iterator[Telegram]:
+        for number, row in rows:
+            is_content = row.strip(" \t;,") and not _is_comment(row)
+            if is_content and (piece := self._paragraph.as_digits(number, row)):
                 yield from self._take(self._paragraph.add(piece))
-            elif row:
-                yield from self._close_paragraph()
-                yield from self._read_row(*row)
+                continue
+            yield from self._close_paragraph()
+            if is_content:
+                yield from self._table.read(self._split(row), self._source.place(number))
 
     def _close_paragraph(self) -> list[Telegram]:
         return list(self._take(self._paragraph.close()))
 
-    def _take(self, results: Iterable[Telegram | Piece]) -> Iterator[Telegram]:
+    def _take(self, results: Iterable[Telegram | DigitLine]) -> Iterator[Telegram]:
         for result in results:
-            if isinstance(result, Piece):
-                yield from self._read_row(result.line, result.text)
+            if isinstance(result, DigitLine):
+                yield from self._table.read(self._split(result.text), self._source.place(result.line))
             else:
                 yield from self._table.begin([result.name])
                 yield result
-
-    def _read_row(self, number: int, row: str) -> Iterator[Telegram]:
-        if not _is_comment(row) and not is_delimiter_hint(row):
-            yield from self._table.read(self._split(row), self._source.place(number))
 
     def _split(self, row: str) -> list[str]:
         """Older files of balise_codec mix their delimiters, so the file's own is only the first choice."""
@@ -114,7 +101,7 @@ def _is_comment(line: str) -> bool:
 
 def write_hex(telegrams: Iterable[Telegram]) -> Iterator[bytes]:
     for batch in in_batches(telegrams):
-        yield b"\n".join([*map(binascii.b2a_hex, map(attrgetter("value"), batch)), b""]).upper()
+        yield b"\n".join([binascii.b2a_hex(one.shaped or one.value) for one in batch]).upper() + b"\n"
 
 
 def write_base64(telegrams: Iterable[Telegram]) -> Iterator[bytes]:

@@ -1,15 +1,15 @@
 """Reading a pack's logic.json, and the states in which it has each LEU output send each entry."""
 
-import json
 from collections.abc import Iterator, Mapping
 from itertools import product
 from math import prod
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from balise.base.errors import InputError, Place
+from balise.base.errors import Place
 from balise.base.nodes import as_map, check_format
 from balise.base.text import read_text
+from balise.files.formats.jsonl import parse_json
 from balise.files.formats.manifest import MAX_BYTES
 
 LOGIC_NAME = "logic.json"
@@ -29,10 +29,7 @@ class _Showing(NamedTuple):
 def read_logic(folder: Path) -> dict[str, Any]:
     """The settings of each LEU of the pack in `folder`, by topic."""
     place = Place(str(folder / LOGIC_NAME))
-    try:
-        data = json.loads(read_text(folder / LOGIC_NAME, MAX_BYTES).text)
-    except (ValueError, RecursionError):
-        raise InputError("not valid JSON", place) from None
+    data = parse_json(read_text(folder / LOGIC_NAME, MAX_BYTES).text, place)
     check_format(data, FORMAT, place)
     return {name: as_map(leu, place) for name, leu in as_map(data.get("leus"), place.inside("leus")).items()}
 

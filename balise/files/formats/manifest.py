@@ -3,24 +3,22 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterable
+import zlib
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, get_args
-
-from crcmod.predefined import mkPredefinedCrcFun
 
 from balise.base.errors import InputError, Place, quote
 from balise.base.nodes import as_list, check_format, match_keys
 from balise.base.text import StrPath, read_text
 from balise.coding.standard import LONG, SHORT
+from balise.files.formats.jsonl import parse_json
 
 MANIFEST_NAME = "manifest.json"
 FORMAT = 1
 MAX_BYTES = 64 * 2**20
 
 State = Literal["restrictive", "permissive", "default", "fixed"]
-
-_crc32 = mkPredefinedCrcFun("crc-32")
 
 
 class ManifestEntry(NamedTuple):
@@ -57,7 +55,7 @@ class Manifest(NamedTuple):
 
 def checksums(content: bytes) -> tuple[str, str]:
     """The CRC-32 (as zip has it) and the SHA-256 of a file, in upper-case hex."""
-    return f"{_crc32(content):08X}", hashlib.sha256(content).hexdigest().upper()
+    return f"{zlib.crc32(content):08X}", hashlib.sha256(content).hexdigest().upper()
 
 
 def render_manifest(manifest: Manifest) -> bytes:
@@ -88,92 +86,70 @@ def read_manifest(path: StrPath) -> Manifest:
             keys[key] = value
         return keys
 
-    try:
-        data = json.loads(read_text(file, MAX_BYTES).text, object_pairs_hook=once_each)
-    except json.JSONDecodeError as error:
-        raise InputError(f"not valid JSON: {error.msg}", place._replace(line=error.lineno)) from None
-    except (RecursionError, ValueError):
-        raise InputError("not a manifest: nested too deeply, or a number is too long", place) from None
-    return _manifest(data, place)
+    return _manifest(parse_json(read_text(file, MAX_BYTES).text, place, once_each), place)
 
 
 def _manifest(data: object, place: Place) -> Manifest:
     check_format(data, FORMAT, place)
-    top = _Keys(data, Manifest._fields, place, optional=("format",))
+    top = _checked(data, Manifest._fields, place, "format")
+
+    def each(key: str, names: Sequence[str]) -> list[dict[str, Any]]:
+        where = place.inside(key)
+        return [_checked(node, names, where.inside(i)) for i, node in enumerate(as_list(top[key], where))]
+
+    telegrams = tuple(ManifestEntry(**keys) for keys in each("telegrams", ManifestEntry._fields))
     return Manifest(
-        top.text("site"),
-        tuple(_entry(keys) for keys in top.each("telegrams", ManifestEntry._fields)),
-        tuple(PackFile(keys.path(), *keys.checksums()) for keys in top.each("files", PackFile._fields)),
+        top["site"], telegrams, tuple(PackFile(**keys) for keys in each("files", PackFile._fields))
     )
 
 
-def _entry(keys: "_Keys") -> ManifestEntry:
-    return ManifestEntry(
-        keys.text("group"),
-        keys.number("nid_c", 1023),
-        keys.number("nid_bg", 16383),
-        keys.number("n_pig", 7),
-        keys.text("role"),
-        keys.path(),
-        bytes.fromhex(keys.hex("shaped", SHORT.shaped_bytes, LONG.shaped_bytes)),
-        bytes.fromhex(keys.hex("user", SHORT.user_bytes, LONG.user_bytes)),
-        keys.text_or_none("output"),
-        keys.text_or_none("leu"),
-        keys.state(),
-        *keys.checksums(),
+def _checked(node: object, names: Sequence[str], place: Place, *optional: str) -> dict[str, Any]:
+    """One JSON object with exactly the given keys."""
+    values = match_keys(node, (*names, *optional), place)
+    for name in names:
+        if name not in values:
+            raise InputError(f"{name} is missing", place)
+        if rule := _RULES.get(name):
+            if not rule.holds(values[name]):
+                raise InputError(f"expected {rule.expected}, found {quote(values[name])}", place.inside(name))
+            values[name] = rule.read(values[name])
+    return values
+
+
+class _Rule(NamedTuple):
+    expected: str
+    holds: Callable[[Any], object]
+    read: Callable[[Any], object] = lambda value: value
+
+
+def _number(highest: int) -> _Rule:
+    return _Rule(f"0..{highest}", lambda value: type(value) is int and 0 <= value <= highest)
+
+
+def _hex(read: Callable[[str], object], *lengths: int) -> _Rule:
+    pattern, expected = "|".join(f"[0-9A-Fa-f]{{{n}}}" for n in lengths), " or ".join(map(str, lengths))
+    return _Rule(
+        f"{expected} hex digits", lambda text: type(text) is str and re.fullmatch(pattern, text), read
     )
 
 
-class _Keys:
-    """One JSON object with exactly the given keys, and a typed reading of each."""
+def _stays_inside(path: object) -> bool:
+    # Backslashes and colons lead elsewhere on Windows, which also drops trailing dots and spaces.
+    if not isinstance(path, str) or re.search(r"[\\:\x00-\x1f]", path):
+        return False
+    return all(part.strip(". ") for part in path.split("/"))
 
-    def __init__(
-        self, node: object, names: Iterable[str], place: Place, optional: Iterable[str] = ()
-    ) -> None:
-        self._values = match_keys(node, (*names, *optional), place)
-        self._place = place
-        for name in names:
-            if name not in self._values:
-                raise InputError(f"{name} is missing", place)
 
-    def _checked(self, key: str, good: object, expected: str) -> Any:
-        if not good:
-            found = quote(self._values[key])
-            raise InputError(f"expected {expected}, found {found}", self._place.inside(key))
-        return self._values[key]
-
-    def each(self, key: str, names: Iterable[str]) -> list["_Keys"]:
-        place = self._place.inside(key)
-        return [
-            _Keys(node, names, place.inside(i)) for i, node in enumerate(as_list(self._values[key], place))
-        ]
-
-    def text(self, key: str) -> str:
-        return str(self._checked(key, isinstance(self._values[key], str), "text"))
-
-    def text_or_none(self, key: str) -> str | None:
-        return None if self._values[key] is None else self.text(key)
-
-    def number(self, key: str, highest: int) -> int:
-        value = self._values[key]
-        return int(self._checked(key, type(value) is int and 0 <= value <= highest, f"0..{highest}"))
-
-    def hex(self, key: str, *sizes: int) -> str:
-        digits, lengths = self.text(key), [2 * size for size in sizes]
-        good = len(digits) in lengths and re.fullmatch("[0-9A-Fa-f]+", digits)
-        self._checked(key, good, f"{' or '.join(map(str, lengths))} hex digits")
-        return digits.upper()
-
-    def checksums(self) -> tuple[str, str]:
-        return self.hex("crc32", 4), self.hex("sha256", 32)
-
-    def state(self) -> State:
-        states = get_args(State)
-        state: State = self._checked("state", self._values["state"] in states, ", ".join(states))
-        return state
-
-    def path(self) -> str:
-        # Backslashes and colons lead elsewhere on Windows, which also drops trailing dots and spaces.
-        path = self.text("file")
-        inside = all(part.strip(". ") for part in path.split("/")) and not re.search(r"[\\:\x00-\x1f]", path)
-        return str(self._checked("file", inside, "a path that stays inside the pack's folder"))
+_RULES = {
+    **dict.fromkeys(("site", "group", "role"), _Rule("text", lambda value: isinstance(value, str))),
+    **dict.fromkeys(("output", "leu"), _Rule("text", lambda value: isinstance(value, str | None))),
+    "nid_c": _number(1023),
+    "nid_bg": _number(16383),
+    "n_pig": _number(7),
+    "file": _Rule("a path that stays inside the pack's folder", _stays_inside),
+    "shaped": _hex(bytes.fromhex, 2 * SHORT.shaped_bytes, 2 * LONG.shaped_bytes),
+    "user": _hex(bytes.fromhex, 2 * SHORT.user_bytes, 2 * LONG.user_bytes),
+    "state": _Rule(", ".join(get_args(State)), lambda value: value in get_args(State)),
+    "crc32": _hex(str.upper, 8),
+    "sha256": _hex(str.upper, 64),
+}

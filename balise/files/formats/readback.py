@@ -11,8 +11,8 @@ from balise.base.errors import InputError, Place, quote
 from balise.base.nodes import check_format
 from balise.base.writing import as_cell, from_cell
 from balise.coding.standard import LONG, SHORT
-from balise.files.source import Source
-from balise.files.tables import read_rows
+from balise.files.input_file import InputFile
+from balise.files.lists.cells import read_cells
 from balise.files.values import CHECKSUM, resembles_value
 
 READBACK_NAME = "readback.csv"
@@ -75,7 +75,7 @@ def _from_text(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _CONVERTED.fullmatch(cell[1:]) else from_cell(cell)
 
 
-def read_readback(source: Source) -> Readback:
+def read_readback(source: InputFile) -> Readback:
     """Read a sheet, filled or not, as CSV or workbook. Rows may be sorted, and columns moved or added."""
     rows: dict[Place, ReadbackRow] = {}
     numbers: set[int] = set()
@@ -97,11 +97,11 @@ def read_readback(source: Source) -> Readback:
     )
 
 
-def _of_all_tabs(source: Source, passed_over: list[str]) -> Iterator[tuple[Place, dict[str, str]]]:
-    if not source.is_workbook:
-        yield from _named_cells(read_rows(source), source.file, passed_over)
+def _of_all_tabs(source: InputFile, passed_over: list[str]) -> Iterator[tuple[Place, dict[str, str]]]:
+    if source.tabs is None:
+        yield from _named_cells(read_cells(source), source.file, passed_over)
         return
-    for title, rows in source.tabs:
+    for title, rows in source.tabs.items():
         if any(_is_content(cells) for _, cells in rows):
             yield from _named_cells(rows, source.tab_file(title), passed_over)
         else:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from balise.files.source import Source
+from balise.files.input_file import InputFile
 from balise.files.values import read_value, refused, resembles_value
 from balise.telegram import Telegram
 
@@ -11,7 +11,7 @@ from balise.telegram import Telegram
 _LINE = r"(?m)^[ \t]*(?:(\w+)(?:\( *([0-9]{1,9}) *\))?[ \t]*=(.*(?:\n[0-9A-Fa-f \t]+$)*)|(.+))"
 
 
-def read(source: Source) -> Iterator[Telegram]:
+def read(source: InputFile) -> Iterator[Telegram]:
     text = source.whole_text()
     source.note("its CRC fields are not understood, and were not checked")
     names: dict[str, str] = {}

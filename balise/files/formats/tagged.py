@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterator
 
-from balise.files.source import Source
+from balise.files.input_file import InputFile
 from balise.files.values import read_value, refused, resembles_value
 from balise.telegram import Telegram
 
 _PART = r"(?is)<!--.*?(?:-->|\Z)|(<Transport_Tele\b[^<>]*>)([^<]*)(</Transport_Tele\s*>)?|<[^<>]*>|([^<]+)"
 
 
-def read(source: Source) -> Iterator[Telegram]:
+def read(source: InputFile) -> Iterator[Telegram]:
     text = source.whole_text()
     line, position = 1, 0
     for match in re.finditer(_PART, text):

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 
 from balise.base.errors import InputError
-from balise.files.source import Source
+from balise.files.input_file import InputFile
 from balise.files.values import SHAPED_SIZES, from_bytes
 from balise.telegram import Telegram
 
 
-def read(source: Source) -> Iterator[Telegram]:
+def read(source: InputFile) -> Iterator[Telegram]:
     data = source.whole_bytes()
     if len(data) not in SHAPED_SIZES:
         raise InputError(f"not a raw telegram: {len(data)} bytes, where one has 128 or 43", source.place())

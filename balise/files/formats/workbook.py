@@ -9,8 +9,8 @@ from typing import Any
 
 from balise.base.errors import InputError, Place, missing_extra, one_line
 from balise.base.writing import as_cell
-from balise.files.rows import Table
-from balise.files.source import Rows, Source
+from balise.files.input_file import InputFile, Rows
+from balise.files.lists.rows import RowReader
 from balise.telegram import Telegram
 
 MAX_UNPACKED = 256 * 2**20
@@ -18,22 +18,21 @@ MAX_ROWS = 2**20  # what a tab can hold
 _PURPOSE = "a workbook"
 
 
-def read(source: Source) -> Iterator[Telegram]:
+def read(source: InputFile) -> Iterator[Telegram]:
     """The telegrams of every tab. The line is the row."""
-    for title, rows in source.tabs:
+    if source.tabs is None:
+        cause = "not an .xlsx workbook; save an old or protected one as .xlsx or CSV"
+        raise InputError(cause, source.place())
+    for title, rows in source.tabs.items():
         file = source.tab_file(title)
-        table = Table(source, file)
+        table = RowReader(source, file)
         for number, cells in rows:
             if not cells[0].startswith("# "):
                 yield from table.read(cells, Place(file, number))
         table.finish()
 
 
-def read_tabs(source: Source) -> list[tuple[str, Rows]]:
-    if not source.head.startswith(b"PK"):
-        raise InputError(
-            "not an .xlsx workbook; save an old or protected one as .xlsx or CSV", source.place()
-        )
+def read_tabs(source: InputFile) -> dict[str, Rows]:
     try:
         from openpyxl import load_workbook
     except ImportError:
@@ -48,14 +47,12 @@ def read_tabs(source: Source) -> list[tuple[str, Rows]]:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             books = [load_workbook(data, read_only=True, data_only=values) for values in (True, False)]
             pairs = zip(books[0].worksheets, books[1].worksheets, strict=True)
-            tabs = [
-                (values.title, list(_rows(values, formulas, source.place()))) for values, formulas in pairs
-            ]
+            tabs = {values.title: list(_rows(values, formulas, source.place())) for values, formulas in pairs}
     except InputError:
         raise
     except Exception as error:  # openpyxl lets the errors of zipfile, of XML and of its own checks through
         raise InputError(f"not a readable .xlsx workbook: {error}", source.place()) from None
-    return [(title, rows) for title, rows in tabs if rows]
+    return {title: rows for title, rows in tabs.items() if rows}
 
 
 def _rows(values: Any, formulas: Any, place: Place) -> Iterator[tuple[int, list[str]]]:

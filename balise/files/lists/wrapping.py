@@ -13,7 +13,7 @@ from typing import NamedTuple
 from balise.base.errors import NOWHERE, InputError, Place
 from balise.coding import LONG
 from balise.files.cut import CUT
-from balise.files.rows import split_label, strip_comment
+from balise.files.lists.rows import split_label, strip_comment
 from balise.files.values import (
     MAX_VALUE,
     SIZES,
@@ -39,7 +39,7 @@ _SLIP = 4  # digits that a line may be off by, and still be meant as a whole val
 _NOT_DATA = 8  # digits: a shorter line that joins nothing is a number or a name
 
 
-class Piece(NamedTuple):
+class DigitLine(NamedTuple):
     """One line. `whole` is its value, if it is one by itself, and `span` its length with any label."""
 
     line: int
@@ -65,7 +65,7 @@ class Piece(NamedTuple):
     def is_fragment(self) -> bool:
         return self.width >= _NOT_DATA and not self.nearly_whole
 
-    def is_as_wide(self, other: "Piece") -> bool:
+    def is_as_wide(self, other: "DigitLine") -> bool:
         return abs(self.width - other.width) <= _SLIP
 
 
@@ -73,12 +73,14 @@ class Paragraph:
     """Consecutive lines of digits. It gives records, and the pieces that turn out to be ordinary text."""
 
     def __init__(self, file: str | None, notation: str | None) -> None:
-        self.pieces: list[Piece] = []
+        self.pieces: list[DigitLine] = []
         self._file = file
         self._notation = notation
-        self._scraps: list[Piece] = []  # lines that joined nothing; the next telegram's start is then unknown
+        self._scraps: list[
+            DigitLine
+        ] = []  # lines that joined nothing; the next telegram's start is then unknown
 
-    def as_piece(self, number: int, line: str) -> Piece | None:
+    def as_digits(self, number: int, line: str) -> DigitLine | None:
         """The line, if it holds a label and digits and nothing else, give or take a slip."""
         if len(line) > MAX_VALUE or "\n" in line:
             return None
@@ -93,7 +95,7 @@ class Paragraph:
         # What looks like a comment may hold the value, as in "B1 #2;A012...".
         hides_value = resembles_value(line[len(bare) :]) and not resembles_value(text)
         if whole or (self._may_be_part(digits) and not hides_value):
-            return Piece(number, label, text, len(bare), digits, whole)
+            return DigitLine(number, label, text, len(bare), digits, whole)
         return None
 
     def _may_be_part(self, digits: Digits) -> bool:
@@ -104,16 +106,16 @@ class Paragraph:
         can_begin = len(digits.text) >= 16 and not is_wording(digits.text)
         return len(digits.groups) == 1 and (can_begin or bool(self.pieces))
 
-    def add(self, piece: Piece) -> Iterator[Telegram | Piece]:
+    def add(self, piece: DigitLine) -> Iterator[Telegram | DigitLine]:
         self.pieces.append(piece)
         if len(self.pieces) > 3 * _MOST_LINES:
             yield from self._settle(keep=_MOST_LINES + 1)
 
-    def close(self) -> Iterator[Telegram | Piece]:
+    def close(self) -> Iterator[Telegram | DigitLine]:
         yield from self._settle(keep=0)
         yield from self._report_scraps()
 
-    def _settle(self, keep: int) -> Iterator[Telegram | Piece]:
+    def _settle(self, keep: int) -> Iterator[Telegram | DigitLine]:
         start = 0
         while start < len(self.pieces) - keep:
             piece = self.pieces[start]
@@ -186,7 +188,7 @@ class Paragraph:
     def _fits(self, text: str, notation: str) -> bool:
         return notation == (self._notation or split_digits(text).notation)
 
-    def _report_scraps(self) -> Iterator[Telegram | Piece]:
+    def _report_scraps(self) -> Iterator[Telegram | DigitLine]:
         scraps, self._scraps = self._scraps, []
         parts = [piece for piece in scraps if not piece.nearly_whole]
         is_wrap = len(parts) >= REACH or any(piece.is_fragment for piece in parts)
@@ -204,7 +206,7 @@ class Paragraph:
             else:
                 yield read_value(piece.text, place, self._notation)
 
-    def _broken_wrap(self, scraps: Sequence[Piece]) -> Telegram:
+    def _broken_wrap(self, scraps: Sequence[DigitLine]) -> Telegram:
         widest = max(scraps, key=lambda piece: piece.width).digits.notation
         total, lines = sum(piece.width for piece in scraps), f"lines {scraps[0].line} to {scraps[-1].line}"
         if slip := next((piece for piece in scraps if piece.digits.strays), None):
@@ -222,7 +224,7 @@ def _has_columns(text: str) -> bool:
     return ("," in text or ";" in text) and bool(re.search(r"\w{5}", text))
 
 
-def _is_regular(run: Sequence[Piece]) -> bool:
+def _is_regular(run: Sequence[DigitLine]) -> bool:
     """Whether the lines were broken at one width, counted in digits or in characters."""
     return any(
         len(set(sizes[:-1])) == 1 and sizes[-1] <= sizes[0]
@@ -230,7 +232,7 @@ def _is_regular(run: Sequence[Piece]) -> bool:
     )
 
 
-def _is_closed(run: Sequence[Piece], following: Sequence[Piece]) -> bool:
+def _is_closed(run: Sequence[DigitLine], following: Sequence[DigitLine]) -> bool:
     """Whether the line after the run, if any, cannot be more of it."""
     return all(
         piece.stands_alone
@@ -242,7 +244,7 @@ def _is_closed(run: Sequence[Piece], following: Sequence[Piece]) -> bool:
     )
 
 
-def _repeats_header(run: Sequence[Piece]) -> bool:
+def _repeats_header(run: Sequence[DigitLine]) -> bool:
     """Four lines of short user data that each lack a byte have as many digits as long user data."""
     return all(piece.nearly_whole and piece.digits.text[:2] == run[0].digits.text[:2] for piece in run)
 

@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
-from functools import cached_property
+from itertools import chain
 from typing import BinaryIO
 
 from balise.base.errors import InputError, Place
@@ -20,13 +20,14 @@ _HEAD = 2**16
 _UNSEEN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
 
 
-class Source:
+class InputFile:
     """`head` is the first bytes, and `opening` the same as text. The content can be read once."""
 
     def __init__(self, stream: BinaryIO, file: str | None) -> None:
         self.file = file
         self.head = read_up_to(stream, _HEAD)
         self.kind = ""  # what it was recognised as
+        self.tabs: dict[str, Rows] | None = None  # of a workbook: those that are not empty, by title
         self.notes: list[Finding] = []
         self._stream = stream
         self.encoding = encoding_of_head(self.head, _HEAD)  # None: it is no text
@@ -41,19 +42,7 @@ class Source:
 
     def tab_file(self, title: str) -> str | None:
         """How messages name a tab: after the file, if that has several."""
-        return f"{self.file}[{title}]" if len(self.tabs) > 1 else self.file
-
-    @property
-    def is_workbook(self) -> bool:
-        """Whether it begins as a ZIP archive (.xlsx) or as a compound file (.xls)."""
-        return self.head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-
-    @cached_property
-    def tabs(self) -> list[tuple[str, Rows]]:
-        """Of a workbook, the title and the rows of each tab that is not empty."""
-        from balise.files.formats.workbook import read_tabs
-
-        return read_tabs(self)
+        return f"{self.file}[{title}]" if self.tabs and len(self.tabs) > 1 else self.file
 
     def whole_bytes(self) -> bytes:
         data = self.head + read_up_to(self._stream, MAX_WHOLE + 1 - len(self.head))
@@ -66,8 +55,11 @@ class Source:
     def whole_text(self) -> str:
         return _tidy(self.whole_bytes().decode(self._text_encoding(), "replace"))
 
-    def blocks(self) -> Iterator[tuple[int, list[str]]]:
-        """Lists of lines, each with the number of its first. An unreadable byte becomes U+FFFD."""
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Each with its number. An unreadable byte becomes U+FFFD."""
+        return enumerate(chain.from_iterable(self._blocks()), 1)
+
+    def _blocks(self) -> Iterator[list[str]]:
         decoder = codecs.getincrementaldecoder(self._text_encoding())("replace")
         number, rest, data = 1, "", self.head
         while data:
@@ -75,20 +67,15 @@ class Source:
             whole = text.rstrip("\r")  # the line feed may be in the next block
             *lines, rest = _tidy(whole).split("\n")
             rest += text[len(whole) :]
-            if lines:
-                yield number, lines
-                number += len(lines)
+            yield lines
+            number += len(lines)
             if len(rest) > MAX_WHOLE:
                 raise InputError(
                     f"a line is longer than the limit of {MAX_WHOLE // 2**20} MiB", self.place(number)
                 )
             data = read_up_to(self._stream, max(BLOCK, len(rest)))
         if rest := _tidy(rest + decoder.decode(b"", final=True)):
-            yield number, rest.split("\n")
-
-    def lines(self) -> Iterator[tuple[int, str]]:
-        for first, lines in self.blocks():
-            yield from enumerate(lines, first)
+            yield rest.split("\n")
 
     def _text_encoding(self) -> str:
         if self.encoding is None:

@@ -7,9 +7,9 @@ from itertools import zip_longest
 from balise.base.errors import InputError, Place, quote
 from balise.base.writing import from_cell
 from balise.files.formats.codec_csv import error_code_finding
-from balise.files.recognition import is_sheet_line
-from balise.files.source import Source
-from balise.files.titles import Titles, says_nothing_was_read
+from balise.files.input_file import InputFile
+from balise.files.lists.sheet_rows import is_sheet_line
+from balise.files.lists.titles import Titles, says_nothing_was_read
 from balise.files.values import (
     CHECKSUM,
     MAX_VALUE,
@@ -43,10 +43,10 @@ _FILE_NAME = r"[^.]*[/\\_].*\.[A-Za-z]{2,5}"
 _PART_OF_SHEET = "this is part of a read-back sheet; give the sheet, with its header, as a file of its own"
 
 
-class Table:
+class RowReader:
     """Reads rows in order. Text may be a title until a header or a telegram has come; then it is an error."""
 
-    def __init__(self, source: Source, file: str | None, notation: str | None = None) -> None:
+    def __init__(self, source: InputFile, file: str | None, notation: str | None = None) -> None:
         self._source, self._file, self._notation = source, file, notation
         self._begun = False
         self._header: Sequence[str] = ()

@@ -1,0 +1,32 @@
+"""The lines of a read-back sheet, which must never be judged as a mere list of telegrams."""
+
+import re
+
+from balise.files.values import resembles_value
+
+_EXPECTED = re.compile(r'(?i)\bexpected_hex\b|(?:^|[\t;,|])[ "]*expected[\s-]hex[ "]*(?:$|[\t;,|])')
+_READ, _ROLE = re.compile(r"(?i)\bread[\s_-]hex\b"), re.compile(r"(?i)\brole\b")
+_ROW_NUMBER = re.compile(r"(?<![0-9])[0-9]{1,6}\s+of\s+([0-9]{1,6})\b")
+_CUT_CABLE = re.compile(r"\bcable \w+ .{1,200} disconnected\b")
+_MOST_BALISES = 8
+
+
+def is_sheet_line(line: str) -> bool:
+    """Whether it is the header or a row of a read-back sheet, with its columns in any order.
+
+    A row gives itself away by what the pack wrote into it, so that no header is needed to tell.
+    """
+    lowered = line.lower()
+    if "hex" in lowered and (
+        _EXPECTED.search(line.partition(" #")[0]) or (_READ.search(line) and _ROLE.search(line))
+    ):
+        return True
+    if not ("of" in lowered or "cable" in lowered or "fixed" in lowered):
+        return False
+    words, numbered = re.split(r'[\s;,|"]+', lowered), _ROW_NUMBER.search(lowered)
+    # Each balise of a sheet has a row of one of these two kinds.
+    is_row = bool(_CUT_CABLE.search(lowered)) or {"any", "fixed"} <= {*words}
+    # A list may say "balise 1 of 2". The format, the row's two numbers and the identity make six.
+    if numbered and (int(numbered[1]) > _MOST_BALISES or {"restrictive", "permissive"} & {*words}):
+        is_row |= sum(bool(re.fullmatch(r"[0-9]{1,6}(?:\.0+)?", word)) for word in words) >= 6
+    return is_row and any(map(resembles_value, words))
