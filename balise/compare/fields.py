@@ -38,8 +38,7 @@ _Part = dict[str, _Value]  # the fields of a header, a packet or a list element,
 
 def differences(a: Decoded, b: Decoded) -> list[Difference]:
     """Empty only if the two hold the same fields in the same order. Fill is no field."""
-    (header_a, *trees_a), (header_b, *trees_b) = a.trees, b.trees
-    found = list(_compare_parts(_whole(header_a), _whole(header_b)))
+    found = list(_compare_parts(_header(a), _header(b)))
     pairs = _line_up(a.packets, b.packets)
     in_place = _in_place(pairs)
     for left in a.packets:
@@ -49,7 +48,8 @@ def differences(a: Decoded, b: Decoded) -> list[Difference]:
         right = b.packets[index]
         if left.index not in in_place:
             found.append(Difference("moved", left.path, right.path, _title(left), _title(right)))
-        found += _compare_packets(trees_a[left.index], trees_b[index])
+        if left.layout is not right.layout or _unlikeness(left, right):
+            found += _compare_packets(left.tree, right.tree)
     added = [right for right in b.packets if right.index not in pairs.values()]
     found += (Difference("added", "", right.path, "", _summary(right)) for right in added)
     if (a.damage or b.damage) and a.fill != b.fill:
@@ -107,15 +107,16 @@ def _compare_packets(a: PacketNode, b: PacketNode) -> list[Difference]:
 
 
 def _compare_lists(a: list[PacketNode], b: list[PacketNode]) -> Iterator[Difference]:
-    matcher = SequenceMatcher(None, [*map(_listed, a)], [*map(_listed, b)], autojunk=False)
+    left, right = [*map(_whole, a)], [*map(_whole, b)]
+    matcher = SequenceMatcher(None, [*map(_listed, left)], [*map(_listed, right)], autojunk=False)
     for _, start_a, end_a, start_b, end_b in matcher.get_opcodes():
-        for left, right in zip_longest(a[start_a:end_a], b[start_b:end_b]):
-            if left is None:
-                yield Difference("added", "", right.path, "", _listed(right))
-            elif right is None:
-                yield Difference("removed", left.path, "", _listed(left), "")
+        for i, j in zip_longest(range(start_a, end_a), range(start_b, end_b)):
+            if i is None:
+                yield Difference("added", "", b[j].path, "", _listed(right[j]))
+            elif j is None:
+                yield Difference("removed", a[i].path, "", _listed(left[i]), "")
             else:
-                yield from _compare_parts(_whole(left), _whole(right))
+                yield from _compare_parts(left[i], right[j])
 
 
 def _compare_parts(a: _Part, b: _Part) -> Iterator[Difference]:
@@ -126,6 +127,10 @@ def _compare_parts(a: _Part, b: _Part) -> Iterator[Difference]:
             yield Difference("removed", a[key].path, "", a[key].shown, "")
         elif a[key].shown != b[key].shown:
             yield Difference("changed", a[key].path, b[key].path, a[key].shown, b[key].shown)
+
+
+def _header(decoded: Decoded) -> _Part:
+    return {field.name: _value(field) for field in decoded.fields[: len(decoded.header)]}
 
 
 def _whole(node: PacketNode) -> _Part:
@@ -150,8 +155,8 @@ def _value(field: Field) -> _Value:
     return _Value(field.path, meaning)
 
 
-def _listed(element: PacketNode) -> str:
-    return ", ".join(f"{key} {value.shown}" for key, value in _whole(element).items())
+def _listed(part: _Part) -> str:
+    return ", ".join(f"{key} {value.shown}" for key, value in part.items())
 
 
 def _title(packet: Packet) -> str:
