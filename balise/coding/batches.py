@@ -1,8 +1,8 @@
 """Between lists of bytes and arrays. Nothing here knows a rule of the coding."""
 
-from collections.abc import Callable, Mapping, Sequence
-from itertools import chain
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain, repeat
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from balise.base.errors import InputError
 from balise.coding.standard import Format
 
 Result = TypeVar("Result")
+Record = TypeVar("Record", bound=tuple[Any, ...])
 
 _LARGE_BLOCK = 30 << 20
 
@@ -46,3 +47,8 @@ def map_batches(
 def rows_as_bytes(rows: NDArray[np.uint8]) -> list[bytes]:
     items: list[bytes] = np.ascontiguousarray(rows).view(f"V{rows.shape[1]}").ravel().tolist()
     return items
+
+
+def records(kind: type[Record], *columns: Iterable[object]) -> list[Record]:
+    """Named tuples from their columns, without a call into Python for each."""
+    return list(map(tuple.__new__, repeat(kind), zip(*columns, strict=True)))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from balise.coding.batches import map_batches, rows_as_bytes
+from balise.coding.batches import map_batches, records, rows_as_bytes
 from balise.coding.checker import conditions
 from balise.coding.checker.ring import WORD_MASK, Bytes, Flags, Rows, limbs_of, marks_of, words_of
 from balise.coding.checker.under_sampling import breaks_under_sampling
@@ -81,4 +81,4 @@ def _verdicts(form: Format, telegrams: Bytes) -> list[CodingVerdict]:
     for index in np.flatnonzero(~found.readable).tolist():
         users[index] = None
     fails = map(_FAILS.__getitem__, found.broken.tolist())
-    return list(map(CodingVerdict, rows_as_bytes(upright), users, found.inverted.tolist(), fails))
+    return records(CodingVerdict, rows_as_bytes(upright), users, found.inverted.tolist(), fails)

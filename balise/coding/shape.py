@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from balise.base.errors import CheckError, InputError
 from balise.coding import check
-from balise.coding.batches import map_batches, rows_as_bytes, slices
+from balise.coding.batches import map_batches, records, rows_as_bytes, slices
 from balise.coding.search import order
 from balise.coding.search.candidates import Candidates
 from balise.coding.search.scramble import scramble
@@ -64,4 +64,4 @@ def _release(form: Format, found: Candidates, users: NDArray[np.uint8]) -> list[
         claims = ((seen.user, meant[part]), (seen.sb, sb[part]), (seen.esb, esb[part]))
         if seen.broken.any() or padding.any() or not all(np.array_equal(*claim) for claim in claims):
             raise CheckError("the independent check refused a shaped telegram; please report this fault")
-    return list(map(Shaping, rows_as_bytes(telegrams), sb.tolist(), esb.tolist()))
+    return records(Shaping, rows_as_bytes(telegrams), sb.tolist(), esb.tolist())

@@ -56,7 +56,11 @@ def wrapped(rows: Words, count: int) -> Words:
 
 def to_telegrams(form: Format, words: Words) -> NDArray[np.uint8]:
     """The telegrams' bytes, a row each."""
-    word, skipped = np.divmod(np.arange(0, form.bits, 8, dtype=np.uint16), WORD_BITS)
-    padded, skipped = np.pad(words, ((0, 1), (0, 0))), skipped[:, None]
-    octets: Words = padded[word] << skipped >> 3 | padded[word + 1] >> 14 - skipped
-    return octets.T.astype(np.uint8, order="C")  # which drops the bits before each byte
+    pairs = np.zeros(((form.bits + 15) // 16, words.shape[1]), np.uint16)
+    for phase in range(16):  # after 16 words, or 11 pairs of bytes, the pattern repeats
+        start, skipped = divmod(phase * WORD_BITS, 16)
+        alike = words[phase::16] << (16 - WORD_BITS)
+        pairs[start::WORD_BITS][: len(alike)] |= alike >> skipped
+        if skipped + WORD_BITS > 16:
+            pairs[start + 1 :: WORD_BITS][: len(alike)] |= alike << (16 - skipped)
+    return (pairs << 8 | pairs >> 8).T.astype("<u2", order="C").view(np.uint8)[:, : form.shaped_bytes]
