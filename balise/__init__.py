@@ -15,6 +15,7 @@ _HOMES = {
     "balise.coding.receiver": ("Receiver", "Reception", "receive_bits"),
     "balise.compare.design": ("Design", "DesignReport", "Match", "compare_with_design"),
     "balise.compare.diff": ("Pair",),
+    "balise.compare.fields": ("Difference",),
     "balise.compare.sides": ("read_design",),
     "balise.compare.verify": ("Overall", "Verified", "verify_inputs"),
     "balise.files": ("read_telegrams", "write_entries"),
@@ -104,6 +105,7 @@ if TYPE_CHECKING:
         compare_with_design as compare_with_design,
     )
     from balise.compare.diff import Pair as Pair
+    from balise.compare.fields import Difference as Difference
     from balise.compare.sides import read_design as read_design
     from balise.compare.verify import Overall as Overall, Verified as Verified, verify_inputs as verify_inputs
     from balise.files import read_telegrams as read_telegrams, write_entries as write_entries

@@ -15,7 +15,7 @@ from balise.base.findings import Finding, has_error
 from balise.base.writing import refuse_overwrite
 from balise.cli.shell import report, say_json, warn
 from balise.files import FORMATS, LAYOUTS, render
-from balise.files.saving import format_for, is_folder, save
+from balise.files.saving import format_for, save
 from balise.telegram import Telegram
 
 PROGRESS_AFTER = 1.0  # seconds
@@ -116,8 +116,6 @@ class Tally:
 
 
 def choose_format(format_name: str | None, output: str | None) -> str:
-    if format_name is None and output and is_folder(output):
-        raise InputError("a folder has no suffix to tell the format; use --format", Place(output))
     return format_name or (format_for(output) if output else "hex")
 
 

@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from json import dumps
 
 import click
@@ -72,12 +72,12 @@ def command(
             sys.stdout.write(text)
         else:
             statuses.update([one.status if one.findings or one.telegram.error else 0 for one in part])
-            sys.stdout.write("".join(_json_lines(part) if as_json else _text_lines(part)))
+            sys.stdout.write("".join([f"{line}\n" for one in part for line in _lines(one, as_json)]))
     return max(statuses)
 
 
 def _plain_text(batch: Sequence[Verified]) -> str | None:
-    """What `_text_lines` gives, in a quarter of the time, if it has only "ok" to say of one file's lines."""
+    """What `_lines` gives, many times faster, if it has only "ok" to say of one file's lines."""
     first = batch[0].telegram.file if batch else None
     lines = [
         f"{line}"
@@ -90,28 +90,21 @@ def _plain_text(batch: Sequence[Verified]) -> str | None:
     return start + f": ok\n{start}".join(lines) + ": ok\n"
 
 
-def _text_lines(batch: Sequence[Verified]) -> Iterator[str]:
-    for one in batch:
-        (file, line, name, _, _, _, _, _, error), findings, header, match = one
-        if error:
-            report(error)
-            continue
-        text = _WORDS[one.status] if findings else "ok"
-        if file and line:
-            text = f"{file}:{line}: {text}"
-        elif file or line:
-            text = f"{one.telegram.place}: {text}"
-        if name:
-            text += f"  {name}"
-        if header:
-            text += f"  NID_C {header['NID_C']}, NID_BG {header['NID_BG']}, N_PIG {header['N_PIG']}"
-        if match and match.ok:
-            text += f"  is {match.names}"
-        yield one_line(text) + "\n"
-        for finding in findings:
-            yield f"  {one_line(str(finding))}\n"
-        for difference in match.differences if match else ():
-            yield f"    {one_line(str(difference))}\n"
+def _lines(one: Verified, as_json: bool) -> list[str]:
+    telegram, findings, header, match = one
+    if telegram.error:
+        report(telegram.error)
+    if as_json or telegram.error:
+        return [dumps(one.to_json())] if as_json else []
+    place, verdict = str(telegram.place), _WORDS[one.status] if findings else "ok"
+    words = [f"{place}: {verdict}" if place else verdict, telegram.name]
+    if header:
+        words.append(f"NID_C {header['NID_C']}, NID_BG {header['NID_BG']}, N_PIG {header['N_PIG']}")
+    if match and match.ok:
+        words.append(f"is {match.names}")
+    lines = ["  ".join(filter(None, words)), *(f"  {finding}" for finding in findings)]
+    lines += [f"    {difference}" for difference in match.differences] if match else []
+    return list(map(one_line, lines))
 
 
 def _say_overall(overall: Overall, statuses: Counter[int], coding_only: bool) -> None:
@@ -130,13 +123,6 @@ def _say_overall(overall: Overall, statuses: Counter[int], coding_only: bool) ->
         say("; ".join([f"{total} checked{' for coding only' * coding_only}: {counts or 'none'}", *further]))
     if overall.group:
         say(f"Direction: {overall.group.direction or 'unknown'}. {overall.group.reaction}")
-
-
-def _json_lines(batch: Sequence[Verified]) -> Iterator[str]:
-    for one in batch:
-        if one.telegram.error:
-            report(one.telegram.error)
-        yield dumps(one.to_json()) + "\n"
 
 
 def _say_overall_json(overall: Overall, status: int) -> None:

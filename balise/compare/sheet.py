@@ -77,9 +77,7 @@ class _States:
 
     def __init__(self, due: Sequence[ReadbackRow]) -> None:
         self._unseen = dict.fromkeys(due)
-        self._users = {
-            row: verdict.user for row, verdict in zip(due, check_many([r.expected for r in due]), strict=True)
-        }
+        self._verdicts = dict(zip(due, check_many([row.expected for row in due]), strict=True))
         self._rows: dict[tuple[object, ...], list[ReadbackRow]] = {}
         for row in due:
             for key in self._keys(row):
@@ -96,7 +94,7 @@ class _States:
         if len({due.expected for due in found}) != 1:
             return f"the design has no state {quote(row.state, 200)} for {row.group} N_PIG {row.n_pig}"
         self._unseen.pop(next((due for due in found if due in self._unseen), found[0]), None)
-        user = self._users[found[0]]
+        user = self._verdicts[found[0]].user
         if user is None or not match_any([Telegram(None, None, user=user)], wanted).ok:
             return f"in this state the design sends {found[0].role}, and not what this row expects"
         return None

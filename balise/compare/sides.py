@@ -42,12 +42,10 @@ def read_side(path: StrPath, layout: str | None = None) -> Design:
                 )
         else:
             telegrams += map(_comparable, part)
-            notes += [
-                f._replace(path=str(t.place))
-                for t in part
-                for f in t.findings
-                if f.rule == "guessed-encoding"
-            ]
+            for one in part:
+                notes += [
+                    f._replace(path=str(one.place)) for f in one.findings if f.rule == "guessed-encoding"
+                ]
         if len(telegrams) > MAX_TELEGRAMS:
             raise InputError(f"more than the limit of {MAX_TELEGRAMS} telegrams to compare", Place(str(path)))
     return Design(telegrams, notes, sheet if sheet and len(sheet.rows) == len(telegrams) else None)

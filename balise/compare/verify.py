@@ -130,7 +130,10 @@ class _Run:
                 continue
             batch = self._batch(part) if isinstance(part, list) else self._sheet(part)
             if self._passage is not None:
-                self._extend_passage(self._passage, batch)
+                from balise.rules.group import refuse_long_passage
+
+                self._passage += batch
+                refuse_long_passage(len(self._passage))
             if self._design:
                 unusable.update(bool(one.telegram.error) for one in batch)
             yield batch
@@ -219,13 +222,6 @@ class _Run:
             return [Verified(Telegram(sheet.file, error.place.line, error=error), ())]
         self._findings += findings
         return self._with_rules(rows)
-
-    @staticmethod
-    def _extend_passage(passage: list[Verified], batch: list[Verified]) -> None:
-        from balise.rules.group import refuse_long_passage
-
-        passage += batch
-        refuse_long_passage(len(passage))
 
     def _judge_passage(self, passage: list[Verified]) -> "GroupVerdict | None":
         from balise.language import decode

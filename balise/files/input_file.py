@@ -55,6 +55,13 @@ class InputFile:
     def whole_text(self) -> str:
         return _tidy(self.whole_bytes().decode(self._text_encoding(), "replace"))
 
+    def matches(self, pattern: str) -> Iterator[tuple[Place, tuple[str, ...]]]:
+        """Where each match in the whole text begins, and its groups."""
+        text, line, position = self.whole_text(), 1, 0
+        for match in re.finditer(pattern, text):
+            line, position = line + text.count("\n", position, match.start()), match.start()
+            yield self.place(line), match.groups("")
+
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each with its number. An unreadable byte becomes U+FFFD."""
         return enumerate(chain.from_iterable(self._blocks()), 1)

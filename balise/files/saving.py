@@ -14,7 +14,7 @@ from balise.telegram import Telegram
 
 
 class OutputFormat(NamedTuple):
-    """`writer` is "module.function" in this package, imported only when it is used."""
+    """`writer` is "module.function" in `formats`, imported only when it is used."""
 
     suffix: str
     writer: str
@@ -28,8 +28,8 @@ FORMATS: Mapping[str, OutputFormat] = {
     "base64": OutputFormat(".b64", "lines.write_base64", is_list=True),
     "bits": OutputFormat(".bits", "lines.write_bits", is_list=True),
     "tlg": OutputFormat(".tlg", "tlg.write", needs_shaped=True, is_binary=True),
-    "tgm": OutputFormat(".tgm", "tgm.write", needs_shaped=True),
-    "crc": OutputFormat(".crc", "crc_text.write"),
+    "tgm": OutputFormat(".tgm", "directives.write_tgm", needs_shaped=True),
+    "crc": OutputFormat(".crc", "directives.write_crc"),
     "csv": OutputFormat(".csv", "codec_csv.write", is_list=True),
     "jsonl": OutputFormat(".jsonl", "jsonl.write", is_list=True),
     "xlsx": OutputFormat(".xlsx", "workbook.write", is_binary=True),
@@ -39,6 +39,8 @@ _OTHER_SUFFIXES = {"": "hex", ".txt": "hex", ".out": "hex", ".base64": "base64",
 
 def format_for(path: StrPath) -> str:
     """The format that the suffix of `path` stands for."""
+    if _is_folder(path):
+        raise InputError("a folder has no suffix to tell the format; use --format", Place(str(path)))
     suffix = Path(path).suffix.lower()
     known = {format.suffix: name for name, format in FORMATS.items()} | _OTHER_SUFFIXES
     if suffix not in known:
@@ -69,7 +71,7 @@ def _only_shaped(telegrams: Iterable[Telegram], format: str) -> Iterator[Telegra
         yield telegram
 
 
-def is_folder(path: StrPath) -> bool:
+def _is_folder(path: StrPath) -> bool:
     return str(path).endswith(("/", os.sep)) or Path(path).is_dir()
 
 
@@ -87,12 +89,11 @@ def _to_write(entry: Telegram | Entry) -> Telegram:
 
 
 def save(telegrams: Iterable[Telegram], path: StrPath, format: str | None) -> None:
-    if is_folder(path):
-        if format is None:
-            raise InputError("a folder has no suffix to tell the format; use --format", Place(str(path)))
+    format = format or format_for(path)
+    if _is_folder(path):
         _write_folder(telegrams, Path(path).resolve(), format)
         return
-    pieces = render(telegrams, format or format_for(path))
+    pieces = render(telegrams, format)
     with open_whole(path) as stream:
         stream.writelines(pieces)
 

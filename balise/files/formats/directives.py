@@ -1,4 +1,4 @@
-"""Text made of directives such as `.TGML`: what `.tgm`, reader logs and the text with CRC lines share."""
+"""Text made of directives such as `.TGML`: `.tgm`, reader logs, and the text with CRC lines."""
 
 import re
 from binascii import crc_hqx
@@ -24,19 +24,11 @@ from balise.files.values import (
 )
 from balise.telegram import Telegram
 
-TAGS = {27: "DATAS", 43: "TGMS", 104: "DATAL", 128: "TGML"}
-
-_SIZES = {tag: size for size, tag in TAGS.items()}
-_SLOTS = {
-    "DATAS": "DATA",
-    "DATAL": "DATA",
-    "TGMS": "TGM",
-    "TGML": "TGM",
-    "CRC16D": "CRC16D",
-    "CRC16T": "CRC16T",
-}
-_TITLES = ("FILETYPE", "KEYWORD", "DOCNUM", "REV", "AUTHOR", "STATION")
+_TAGS = {27: "DATAS", 43: "TGMS", 104: "DATAL", 128: "TGML"}
+_SIZES = {tag: size for size, tag in _TAGS.items()}
 _COVERS = {"CRC16D": "DATA", "CRC16T": "TGM"}
+_SLOTS = {tag: tag[:-1] for tag in _SIZES} | {tag: tag for tag in _COVERS}  # long and short share one
+_TITLES = ("FILETYPE", "KEYWORD", "DOCNUM", "REV", "AUTHOR", "STATION")
 # Some files have lost their line breaks, so a directive may begin anywhere.
 _DIRECTIVE = re.compile(r"(?i)\.(TGM[LS]|DATA[LS]|CRC16[DT]|[A-Z]{3,}[A-Z0-9_]*)[ \t]*=?")
 
@@ -150,26 +142,51 @@ class _Group:
         if not re.fullmatch("[0-9A-F]{4}", given):
             raise InputError(f"{quote(item.text.strip())} is not a CRC of two bytes", place)
         digits = split_digits(self.items[_COVERS[slot]].text, "hex").text  # as written, padding and all
-        if given != (actual := crc16(bytes.fromhex(digits + "0" * (len(digits) % 2))).hex().upper()):
+        if given != (actual := _crc16(bytes.fromhex(digits + "0" * (len(digits) % 2))).hex().upper()):
             yield Finding("crc", "error", f"the file gives {given}, but the data has {actual}", f".{slot}")
 
 
-def crc16(data: bytes) -> bytes:
+def _crc16(data: bytes) -> bytes:
     """CRC-16/XMODEM, high byte first."""
     return crc_hqx(data, 0).to_bytes(2)
 
 
-def spaced(data: bytes) -> str:
+def write_tgm(telegrams: Iterable[Telegram]) -> Iterator[bytes]:
+    # Number, revision, date and author stay empty, so that the same telegrams always give the same bytes.
+    header = ".FILETYPE Encoded_Telegrams\n.KEYWORD BALISE \n.DOCNUM\n.REV\n.DATE\n.AUTHOR\n.NROFTGMS {}\n"
+    return _with_count(header, (_block(telegram.value) for telegram in telegrams))
+
+
+def _block(shaped: bytes) -> str:
+    rows = "\n".join(_spaced(shaped[start : start + 16]) for start in range(0, len(shaped), 16))
+    return f".TGMID\n.{_TAGS[len(shaped)]} {rows}\n"
+
+
+def write_crc(telegrams: Iterable[Telegram]) -> Iterator[bytes]:
+    header = "[HEADER]\n.FILETYPE=balise user data file\n.STATION=\n.TOTALNUM={}\n"
+    return _with_count(header, (_section(number, telegram) for number, telegram in enumerate(telegrams)))
+
+
+def _section(number: int, telegram: Telegram) -> str:
+    parts = (("USERDATA", telegram.user, "CRC16D"), ("TELEGRAM", telegram.shaped, "CRC16T"))
+    return f"[{number:06}]\n" + "".join(
+        f".{key}=.{_TAGS[len(data)]} {_spaced(data)}\n.{crc}={_spaced(_crc16(data))}\n"
+        for key, data, crc in parts
+        if data
+    )
+
+
+def _spaced(data: bytes) -> str:
     return data.hex(" ").upper()
 
 
-def with_count(header: str, blocks: Iterable[str]) -> Iterator[bytes]:
+def _with_count(header: str, blocks: Iterable[str]) -> Iterator[bytes]:
     """`header` with the number of blocks in it, then the blocks, all with Windows line ends."""
     from tempfile import SpooledTemporaryFile
 
     with SpooledTemporaryFile(16 * BLOCK) as body:
         count = sum(1 for block in blocks if body.write(block.replace("\n", "\r\n").encode()))
         if count:
-            yield header.format(count=count).replace("\n", "\r\n").encode()
+            yield header.format(count).replace("\n", "\r\n").encode()
         body.seek(0)
         yield from iter(partial(body.read, BLOCK), b"")

@@ -14,12 +14,7 @@ from balise.files.lists.bulk import read_clean
 from balise.files.lists.cells import DELIMITERS, Line, find_delimiter, read_rows, split_cells
 from balise.files.lists.rows import RowReader
 from balise.files.lists.wrapping import REACH, DigitLine, Paragraph
-from balise.files.values import (
-    BITS,
-    is_spreadsheet_number,
-    resembles_value,
-    unusable,
-)
+from balise.files.values import BITS, is_spreadsheet_number, resembles_value, unusable
 from balise.telegram import Telegram
 
 # "#3;..." and a spreadsheet's "#N/A" are rows, and "//" may also begin base64.

@@ -12,14 +12,10 @@ _LINE = r"(?m)^[ \t]*(?:(\w+)(?:\( *([0-9]{1,9}) *\))?[ \t]*=(.*(?:\n[0-9A-Fa-f 
 
 
 def read(source: InputFile) -> Iterator[Telegram]:
-    text = source.whole_text()
     source.note("its CRC fields are not understood, and were not checked")
     names: dict[str, str] = {}
-    announced = found = position = 0
-    line = 1
-    for match in re.finditer(_LINE, text):
-        line, position = line + text.count("\n", position, match.start()), match.start()
-        key, number, value, other = match.groups("")
+    announced = found = 0
+    for place, (key, number, value, other) in source.matches(_LINE):
         key, value = key.upper(), value.partition("#")[0].strip()
         if key == "TEL_ASPECT_NAME":
             names[number] = value
@@ -27,10 +23,10 @@ def read(source: InputFile) -> Iterator[Telegram]:
             announced += int(value)
         elif key == "TELEGRAM":
             found += 1
-            telegram = read_value(value, source.place(line), "hex")
+            telegram = read_value(value, place, "hex")
             yield telegram if telegram.error else telegram._replace(name=names.get(number, ""))
         elif resembles_value(value if len(value) >= 54 else other.partition("#")[0]):
-            yield refused("this looks like a telegram, but no TELEGRAM(n)= introduces it", source.place(line))
+            yield refused("this looks like a telegram, but no TELEGRAM(n)= introduces it", place)
     if found < announced:
         cause = f"COUNT_TELEGRAM announces {announced}, but {found} follow; the file may be cut short"
         yield refused(cause, source.place())

@@ -11,16 +11,10 @@ _PART = r"(?is)<!--.*?(?:-->|\Z)|(<Transport_Tele\b[^<>]*>)([^<]*)(</Transport_T
 
 
 def read(source: InputFile) -> Iterator[Telegram]:
-    text = source.whole_text()
-    line, position = 1, 0
-    for match in re.finditer(_PART, text):
-        line, position = line + text.count("\n", position, match.start()), match.start()
-        opening, content, closing, other = match.groups("")
+    for place, (opening, content, closing, other) in source.matches(_PART):
         if closing:
-            yield read_value(content, source.place(line), "hex")
+            yield read_value(content, place, "hex")
         elif opening:
-            yield refused("<Transport_Tele> is not closed; the file may be cut short", source.place(line))
+            yield refused("<Transport_Tele> is not closed; the file may be cut short", place)
         elif resembles_value(re.sub("#.*", "", other).strip()):
-            yield refused(
-                "this looks like a telegram, but stands outside <Transport_Tele>", source.place(line)
-            )
+            yield refused("this looks like a telegram, but stands outside <Transport_Tele>", place)
