@@ -1,5 +1,6 @@
 """The one record of a telegram: where it came from, its bits, and what was found in it."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, Self
 
@@ -103,25 +104,26 @@ class Telegram(NamedTuple):
     def identity(self) -> Identity:
         return Identity.of(self.trusted_user())
 
-    def to_json(self) -> dict[str, object]:
-        """Plain data. It has no verdict, which is for whoever applies the rules to add."""
-        about = {"file": self.file, "line": self.line, "name": self.name}
-        findings = [finding._asdict() for finding in self.findings]
-        if self.error:
-            return {**about, "error": str(self.error), "findings": findings}
-        user, shaped = self.user, self.shaped
-        bits = format_of(self.value).bits if shaped or user else 0
-        tail = int.from_bytes(shaped or b"") >> (-bits % 8 + CHECK_BITS)
+    def to_json(self, findings: Iterable[Finding] | None = None) -> dict[str, object]:
+        """Plain data, with its own findings or those given. A verdict is for whoever applies the rules."""
+        file, line, name, user, shaped, inverted, coding, own, error = self
+        listed = [finding._asdict() for finding in (own if findings is None else findings)]
+        if error:
+            return {"file": file, "line": line, "name": name, "error": str(error), "findings": listed}
+        bits = format_of(data).bits if (data := shaped or user) else 0
+        tail = int.from_bytes(shaped) >> (-bits % 8 + CHECK_BITS) if shaped else 0
         return {
-            **about,
+            "file": file,
+            "line": line,
+            "name": name,
             "bits": bits or None,
             "shaped": shaped and shaped.hex().upper(),
             "user": user and user.hex().upper(),
             "sb": shaped and (tail >> ESB_BITS) % 2**SB_BITS,
             "esb": shaped and tail % 2**ESB_BITS,
-            "inverted": self.inverted,
-            "coding": self.coding,
-            "findings": findings,
+            "inverted": inverted,
+            "coding": coding,
+            "findings": listed,
         }
 
 

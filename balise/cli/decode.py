@@ -52,7 +52,7 @@ def command(inputs: tuple[str, ...], as_source: bool, layout: str | None, as_jso
 
 def _show_json(telegram: Telegram, decoded: Decoded, findings: tuple[Finding, ...], first: bool) -> None:
     """Without the keys of the coding, so that another verb reads the object as user data."""
-    record = telegram._replace(findings=findings).to_json()
+    record = telegram.to_json(findings)
     about = {key: record[key] for key in ("file", "line", "name", "findings", "user")}
     about["version"] = decoded.version and decoded.version.name
     about["damage"] = decoded.damage and decoded.damage._asdict()

@@ -127,8 +127,7 @@ def _say_overall(overall: Overall, statuses: Counter[int], coding_only: bool) ->
 
 def _say_overall_json(overall: Overall, status: int) -> None:
     """A last object, with every key of a telegram's, if there is anything to say about the whole."""
-    record = Telegram(None, None, findings=tuple(overall.findings)).to_json()
-    record |= {"ok": status == 0, "overall": True}
+    record = Telegram(None, None).to_json(overall.findings) | {"ok": status == 0, "overall": True}
     if group := overall.group:
         keys = ("direction", "accepted", "service_brake", "causes", "reaction")
         record |= {key: getattr(group, key) for key in keys}

@@ -42,8 +42,8 @@ class Verified(NamedTuple):
         return 2 if self.telegram.error else int(has_error(self.findings))
 
     def to_json(self) -> dict[str, object]:
-        record = self.telegram._replace(findings=self.findings).to_json()
-        return record | {"ok": self.status == 0} | (self.match.as_json() if self.match else {})
+        match = self.match.as_json() if self.match else {}
+        return self.telegram.to_json(self.findings) | {"ok": self.status == 0, **match}
 
 
 class Overall(NamedTuple):

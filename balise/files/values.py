@@ -57,10 +57,8 @@ class Digits(NamedTuple):
 def split_digits(text: str, notation: str | None = None) -> Digits:
     """The digits of `text`, in the notation given or in the one that it comes nearest to."""
     text = text.strip(_WRAPPING)
-    if text.isascii() and text.isalnum() and text[1:2] not in ("x", "X", "b", "B"):
-        return Digits(notation or _guess_notation(text), text, (len(text),))
     if notation == "hex" and (words := text.split()) and not (plain := "".join(words)).strip(_HEX_DIGITS):
-        return Digits("hex", plain, tuple(map(len, words)))
+        return Digits("hex", plain, tuple(map(len, words)))  # halves the time for a .tgm
     groups = [group for group in re.split(r"[\s:_]+", text) if group]
     joined = "".join(groups)
     if notation == "base64" or (notation is None and _is_base64(joined) and ":" not in text):

@@ -5,6 +5,7 @@ import hashlib
 import io
 import json
 import zlib
+from pathlib import Path
 
 import pytest
 
@@ -93,6 +94,25 @@ def test_text_stays_text_in_a_spreadsheet(tmp_path, text):
     assert sheet.read_bytes().startswith(b"\xef\xbb\xbf")
     assert {load_rows(sheet)[0][column] for column in ("group", "state", "role")} == {f"'{text}"}
     assert contents(sheet) == [row]
+
+
+def test_a_designed_telegram_knows_where_it_stands_in_its_pack(pack, manifest):
+    design = read_design(pack)
+    [found] = design.identify(design.telegrams[1]).designed
+    entry = manifest.telegrams[1]
+    assert (found.role, found.state, found.place.path) == (entry.role, entry.state, "telegrams[1]")
+
+
+@pytest.mark.parametrize("is_filled", [False, True])
+def test_a_pack_s_manifest_and_sheet_are_each_read_once(balise_cli, monkeypatch, pack, filled, is_filled):
+    if is_filled:
+        save_rows(pack / "readback.csv", filled)
+    opened, open_path = [], Path.open
+    monkeypatch.setattr(
+        Path, "open", lambda path, *a, **k: opened.append(path.name) or open_path(path, *a, **k)
+    )
+    assert balise_cli("verify", pack).exit_code == 0
+    assert (opened.count("manifest.json"), opened.count("readback.csv")) == (1, 1)
 
 
 def contents(path):

@@ -65,7 +65,7 @@ def find_delimiter(opening: str) -> str:
 
 def split_cells(row: str, delimiter: str) -> list[str]:
     """Without the spaces around them, and without the ="..." that keeps a spreadsheet from converting one."""
-    if re.fullmatch('"?sep=."?', row, re.IGNORECASE):  # the line that makes Excel take a delimiter
+    if re.fullmatch('(?i)"?sep=."?', row):  # the line that makes Excel take a delimiter
         return []
     cells = chain(*csv.reader(io.StringIO(row), delimiter=delimiter, skipinitialspace=True))
     return [(cell[1:].strip('" ') if cell.startswith('="') else cell).strip() for cell in cells]
