@@ -406,15 +406,9 @@ def _record(event: Event) -> Record:
             fields |= {"speed_kmh": round(speed, 2), "level": level, "mode": mode, **details}
         case Applied(_, step):
             fields = {"applied": [str(change) for change in (*step.changes, *step.acts)], "note": step.note}
-        case Checked(_, name, expected, found, ok, (file, line, _, _)):
-            fields = {
-                "expect": name,
-                "expected": expected,
-                "found": found,
-                "ok": ok,
-                "file": file,
-                "line": line,
-            }
+        case Checked(_, name, expected, found, ok, place):
+            fields = {"expect": name, "expected": expected, "found": found, "ok": ok}
+            fields |= {"file": place.file, "line": place.line}
         case ChangeMade(_, change, by):
             fields = {"applied": [str(change)], "change": change._asdict(), "by": by}
         case _:
@@ -441,7 +435,7 @@ for _class in _KINDS.values():
 def read_event(record: Mapping[str, Any]) -> Event:
     """The event of a JSON object, or ValueError. A step comes back in words, and a train without `change`."""
     try:
-        # The first release gave the events within a journal's cycle no tag.
+        # In older journals, the events within a cycle have no tag.
         cls = _KINDS[record.get("kind") or next(_UNTAGGED[key] for key in record if key in _UNTAGGED)]
         fields = dict(record)
         if cls is OutputChanged:

@@ -6,13 +6,13 @@ from typing import Any
 import click
 
 from balise.base.errors import InputError, Place, quote
-from balise.base.quantities import parse_quantity
 from balise.base.writing import refuse_overwrite
 from balise.cli.shell import json_option
 from leu.load import load_site
 from leu.rig.network import Address, parse_address, parse_allowed
 from leu.rig.serve.console import serve_in_console
 from leu.rig.serve.server import Options
+from leu.site.schema import parse_milliseconds
 
 
 def _address(_: click.Context, __: click.Parameter, text: str | None) -> Address | None:
@@ -20,11 +20,7 @@ def _address(_: click.Context, __: click.Parameter, text: str | None) -> Address
 
 
 def _time(_: click.Context, option: click.Parameter, text: str) -> int:
-    place = Place(path=option.opts[0])
-    value = 0 if text.lower() == "off" else parse_quantity(text, "ms", place)
-    if value < 0 or value.denominator != 1:
-        raise InputError(f"{quote(text)} must be a whole number of milliseconds, and not negative", place)
-    return int(value)
+    return 0 if text.lower() == "off" else parse_milliseconds(text, Place(path=option.opts[0]))
 
 
 def _stream(text: str, site: str) -> tuple[str, Path | Address]:

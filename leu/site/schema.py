@@ -109,7 +109,7 @@ def choice(*options: str) -> tuple[Any, Any]:
     return scalar(lambda text, place: match_name(text, options, "value", place), {"enum": listed})
 
 
-def _milliseconds(text: str, place: Place) -> int:
+def parse_milliseconds(text: str, place: Place) -> int:
     value = parse_quantity(text, "ms", place)
     if value < 0 or value.denominator != 1:
         raise InputError(f"{quote(text)} must be a whole number of milliseconds, and not negative", place)
@@ -139,7 +139,7 @@ Names = Annotated[
 ]
 Switch = Annotated[bool, *scalar(parse_switch, {"enum": ["on", "off", "yes", "no", True, False, 1, 0]})]
 Integer = Annotated[int, *scalar(parse_integer, {"type": ["integer", "string"]})]
-Millis = Annotated[int, *scalar(_milliseconds, {**_TEXT, "examples": ["200 ms", "10 s"]})]
+Millis = Annotated[int, *scalar(parse_milliseconds, {**_TEXT, "examples": ["200 ms", "10 s"]})]
 Position = Annotated[Fraction, *quantity("m")]
 Length = Annotated[Fraction, *quantity("m", least=0)]
 Speed = Annotated[Fraction, *quantity("km/h", above=0)]

@@ -24,9 +24,11 @@ from balise.base.errors import InputError
 from balise.coding import shape_all
 from leu.events import Change
 from leu.rig.drive import cases, links
+from leu.rig.drive.play import play_plan
 from leu.rig.drive.poller import Poller
 from leu.rig.drive.rig import UnsafeError, open_rig
 from leu.rig.lines import format_line
+from leu.rig.logfile import seal
 from tests.rig.driving import RIG, SITE, document, edited, wiring_of, without
 from tests.rig.helpers import PATIENCE, linux_only, posix_only, real_time, wait_for
 from tests.site.helpers import example_text
@@ -366,6 +368,27 @@ def test_the_api_saves_a_run_of_two_cases_and_judges_it_again(bed, monkeypatch):
     results = leu.drive(wiring_of(site, bed.rig()), plans, log=log)
     assert [result.outcome for result in results] == ["passed", "passed"]
     assert leu.replay_drive(site, log) == results
+
+
+def test_a_second_ctrl_c_while_the_log_is_saved_leaves_no_pass(bed, monkeypatch, leu_cli):
+    def first_case_only(rig, plan):
+        if plan.name == "second":
+            raise KeyboardInterrupt
+        return play_plan(rig, plan)
+
+    def interrupted(record, crc):
+        if record["kind"] == "stop":
+            raise KeyboardInterrupt
+        return seal(record, crc)
+
+    bed.start()
+    bed.clock.install(monkeypatch)
+    monkeypatch.setattr(cases, "play_plan", first_case_only)
+    monkeypatch.setattr("leu.rig.logfile.seal", interrupted)
+    result = leu_cli(*bed.arguments(), bed.file("second.yaml", f"{BREACH}name: second"))
+    assert result.exit_code == 130 and "INCOMPLETE" in result.stdout
+    assert bed.junit("error") == {"the whole case": "interrupted"}
+    assert "cut short" in leu_cli("drive", bed.site, "--replay", bed.folder / "run.jsonl").stderr
 
 
 @linux_only

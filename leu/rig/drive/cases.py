@@ -87,8 +87,10 @@ def run_cases(
     def hand_over() -> None:
         batch = events[:]
         del events[: len(batch)]  # a reader's thread may just have added one
-        save(*batch)
-        judge.take(batch)
+        try:
+            judge.take(batch)  # first, or a second Ctrl-C during a long save would leave only the passes
+        finally:
+            save(*batch)
 
     with writing_log(log) as save:
         save(judge.head)
@@ -98,11 +100,10 @@ def run_cases(
                     failure = play_plan(rig, plan) if plan else None
                     if plan is None:
                         try_wires(rig)
-                    with suppress(
-                        UnsafeError
-                    ):  # judging takes time, and printing can block; the end tries again
+                    # Judging takes time, and printing can block. The end tries again.
+                    with suppress(UnsafeError):
                         rig.make_safe(ask=False)
-                    with rig.interrupts.held():  # else a case could be saved and not judged
+                    with rig.interrupts.held():  # else a case could be judged and not saved
                         hand_over()
                     judge.tell(tell)
                     if failure:

@@ -18,7 +18,7 @@ from leu.rig.serve.clock import CycleClock
 from leu.rig.serve.journal.writer import Journal
 from leu.rig.serve.live import LiveLeu
 from leu.rig.serve.session import serve_lines
-from leu.rig.serve.streams import FileSink, OutputStream, Sink, SocketSink
+from leu.rig.serve.streams import FileSink, OutputStream, SocketSink
 from leu.rig.serve.tables import Tables
 from leu.site.checks import check_site
 from leu.site.model import Site
@@ -148,12 +148,12 @@ class _Server:
         return clock
 
     async def _stream(self, output: str, target: Path | Address) -> OutputStream:
-        sink: Sink
+        sink: FileSink | SocketSink
         if isinstance(target, Path):
             sink = self._stack.enter_context(closing(FileSink(target, self._warner(f"stream {output}"))))
         else:
-            sink = sockets = SocketSink()
-            await self._listen(f"stream {output}", sockets.serve)
+            sink = SocketSink()
+            await self._listen(f"stream {output}", sink.serve)
         return OutputStream(output, self._site.switching_bits, sink)
 
     async def _listen(self, purpose: str, serve: Callable[[Connection], Awaitable[None]]) -> None:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO, Protocol
+from typing import BinaryIO
 
 import numpy as np
 
@@ -22,17 +22,10 @@ GAP = bytes(32)  # longer than any switching string, so that no receiver joins w
 DRAIN_SECONDS = 2
 
 
-class Sink(Protocol):
-    @property
-    def backlog(self) -> int: ...
-
-    def put(self, data: bytes) -> None: ...
-
-
 class OutputStream:
     """One output's bits. A silent output gives zeros, so that a bit's position is always its time."""
 
-    def __init__(self, output: str, string_bits: int, sink: Sink) -> None:
+    def __init__(self, output: str, string_bits: int, sink: "SocketSink | FileSink") -> None:
         self.output = output
         self._sink = sink
         self._stream = Stream(string_bits)
