@@ -1,16 +1,11 @@
 import click
 
 from balise.cli import options
-from balise.cli.shell import json_option
 from balise.files import FORMATS, read_telegrams, steps
 
 
 @click.command("convert")
-@options.input_argument
-@options.from_option
-@options.format_option
-@options.output_option
-@json_option
+@options.in_and_out
 def command(
     inputs: tuple[str, ...], layout: str | None, format_name: str | None, output: str | None, as_json: bool
 ) -> int:

@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence, Sized
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from itertools import chain
 from pathlib import Path
 from typing import TypeVar
@@ -13,7 +13,7 @@ import click
 from balise.base.errors import BaliseError, CheckError, InputError, Place
 from balise.base.findings import Finding, has_error
 from balise.base.writing import refuse_overwrite
-from balise.cli.shell import report, say_json, warn
+from balise.cli.shell import json_option, report, say_json, warn
 from balise.files import FORMATS, LAYOUTS, render
 from balise.files.saving import format_for, save
 from balise.telegram import Telegram
@@ -43,6 +43,11 @@ output_option = click.option(
     metavar="FILE",
     help="Write this file, whole or not at all. A new or empty FOLDER/ gets a file for each telegram.",
 )
+
+
+def in_and_out(verb: Callable[..., int]) -> Callable[..., int]:
+    """What each verb takes that makes telegrams of telegrams."""
+    return input_argument(from_option(format_option(output_option(json_option(verb)))))
 
 
 def with_progress(batches: Iterable[_Batch]) -> Iterator[_Batch]:

@@ -3,20 +3,15 @@ from itertools import chain
 import click
 
 from balise.cli import options
-from balise.cli.shell import json_option
 from balise.files import read_telegrams, steps
 from balise.files.batches import in_batches
 
 
 @click.command("shape")
-@options.input_argument
 @click.option("--all", "every", is_flag=True, help="Give every valid telegram, by ascending sb and esb.")
 @click.option("--sb", type=click.IntRange(0, 4095), help="Use these scrambling bits.")
 @click.option("--esb", type=click.IntRange(0, 1023), help="Use these extra shaping bits.")
-@options.from_option
-@options.format_option
-@options.output_option
-@json_option
+@options.in_and_out
 def command(
     inputs: tuple[str, ...],
     every: bool,
