@@ -3,11 +3,12 @@
 import json
 import re
 import zlib
+from codecs import BOM_UTF8
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from balise.base.errors import InputError, Place
 from balise.base.nodes import check_format
@@ -15,8 +16,6 @@ from balise.base.text import StrPath
 from leu.events import Event, Stopped, read_event
 
 FORMAT = 1
-# What comes of using a record whose CRC is right, but which we did not write.
-MALFORMED = (AttributeError, LookupError, OverflowError, RecursionError, TypeError, ValueError)
 
 _SEALED = re.compile(rb'(\{.*),"crc":"([0-9A-F]{8})"\}\r?\n', re.DOTALL)
 _MAX_LINE = 2**24
@@ -44,9 +43,10 @@ class SealedLine(NamedTuple):
 
 @contextmanager
 def using_record(place: Place) -> Iterator[None]:
+    """Catches what comes of using a record whose CRC is right, but which we did not write."""
     try:
         yield
-    except MALFORMED as error:
+    except (AttributeError, LookupError, OverflowError, RecursionError, TypeError, ValueError) as error:
         raise InputError(f"not a record that this release knows ({error!r})", place) from None
 
 
@@ -61,19 +61,25 @@ def seal(record: Mapping[str, object], previous: int = 0) -> tuple[bytes, int]:
     return b'%s,"crc":"%08X"}\n' % (body, crc), crc
 
 
-def read_lines(path: Path, what: str = "journal") -> Iterator[SealedLine | DamagedLine]:
-    """Every line of a file, going on after damage. Only a newer format is an error."""
+def read_lines(path: Path, what: Literal["journal", "log"] = "journal") -> Iterator[SealedLine | DamagedLine]:
+    """Every line of a file, going on after damage. Only a newer format is an error.
+
+    An editor may have saved a log again. A journal's line without its end shows a kill, so it is torn.
+    """
     place, previous = Place(str(path)), 0
     try:
         with path.open("rb") as stream:
-            for number, line in enumerate(iter(lambda: stream.readline(_MAX_LINE), b""), 1):
-                place = Place(place.file, number)
-                if number == 1 and (version := re.match(rb'\{"format": ?([1-9][0-9]{0,8})\b', line)):
+            for number, raw in enumerate(iter(lambda: stream.readline(_MAX_LINE), b""), 1):
+                line = raw.removeprefix(BOM_UTF8).rstrip() + b"\n" if what == "log" else raw
+                if what == "log" and line.isspace():
+                    continue
+                first, place = place.line is None, Place(place.file, number)
+                if first and (version := re.match(rb'\{"format": ?([1-9][0-9]{0,8})\b', line)):
                     check_format({"format": version[1].decode()}, FORMAT, place)
                 if sealed := _SEALED.fullmatch(line):
                     crc, previous = zlib.crc32(sealed[1], previous), int(sealed[2], 16)
                     yield SealedLine(place, line) if crc == previous else DamagedLine(place, "wrong CRC")
-                elif line.endswith(b"\n"):
+                elif raw.endswith(b"\n"):
                     yield DamagedLine(place, f"not a {what} record")
                 else:
                     yield DamagedLine(place, "the line is torn", torn=True)
@@ -85,13 +91,17 @@ def read_lines(path: Path, what: str = "journal") -> Iterator[SealedLine | Damag
 
 
 def read_log(path: StrPath) -> list[Event]:
-    """The events of a log, one for each line. A log that is damaged or cut short is refused whole."""
+    """The events of a log. One that is damaged or cut short is refused whole."""
+    return [event for _, event in placed_events(path)]
+
+
+def placed_events(path: StrPath) -> list[tuple[Place, Event]]:
     events = []
     for line in read_lines(Path(path), "log"):
         if isinstance(line, DamagedLine):
             raise InputError(line.cause, line.place)
-        events.append(line.event())
-    if not isinstance(events[-1], Stopped):
+        events.append((line.place, event := line.event()))
+    if not isinstance(event, Stopped):
         raise InputError("the log is cut short: it ends here, before the run did", line.place)
     return events
 

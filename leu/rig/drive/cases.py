@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
-from balise.base.errors import InputError, Place, quote
+from balise.base.errors import InputError, quote
 from balise.base.text import StrPath
 from leu.events import CaseEnded, DriveStarted, Event, Stopped
 from leu.report.junit import Case
@@ -15,7 +15,7 @@ from leu.rig.drive.results import CaseResult, unfinished
 from leu.rig.drive.rig import Operator, UnsafeError, open_rig
 from leu.rig.drive.wirecheck import try_wires
 from leu.rig.drive.wiring import Wiring
-from leu.rig.logfile import read_log, using_record, writing_log
+from leu.rig.logfile import placed_events, using_record, writing_log
 from leu.site.model import Site
 
 Tell = Callable[[CaseResult], object]
@@ -120,15 +120,15 @@ def run_cases(
 
 def judge_log(site: Site, log: StrPath) -> tuple[Judge, RigError | None]:
     """The judge once it has taken a whole log, and what ended that run early."""
-    head, *events = read_log(log)
+    (place, head), *events = placed_events(log)
     if not isinstance(head, DriveStarted):
-        raise InputError("this is not a log of `leu drive`", Place(str(log), 1))
+        raise InputError("this is not a log of `leu drive`", place)
     if head.fingerprint != fingerprint(site):
         other = "had other logic or telegrams" if head.site == site.name else f"was {quote(head.site)}"
-        raise InputError(f"the log is of another site: the one tested {other}", Place(str(log), 1))
+        raise InputError(f"the log is of another site: the one tested {other}", place)
     judge, failure = Judge(site, head), None
-    for line, event in enumerate(events, 2):
-        with using_record(place := Place(str(log), line)):
+    for place, event in events:
+        with using_record(place):
             judge.take([event])
         if isinstance(event, Stopped) and event.cause:
             failure = RigError(str(event), place)
