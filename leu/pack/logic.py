@@ -1,6 +1,7 @@
 """logic.json: for each LEU, all that decides which entry it sends. Times are in milliseconds."""
 
 import json
+from collections.abc import Container
 from typing import Any
 
 from balise.files.formats.logic import FORMAT
@@ -23,15 +24,22 @@ def _leu(site: Site, name: str) -> dict[str, object]:
     logic = site.logic
     outputs = [output for output in logic.outputs if site.outputs[output.name].leu == name]
     sources = {source for output in outputs for source in output.sources}
-    latches = [latch for latch in logic.latches if latch.name in sources]
-    sources |= {sensor.signal for latch in latches for sensor in latch.sensors}
+    sources |= {sensor.signal for latch in logic.latches if latch.name in sources for sensor in latch.sensors}
     return {
         "times": logic.times._asdict(),
         "switching bits": site.switching_bits,
         "fault input": site.leus[name].fault,
-        **{f"signal {signal.name}": _signal(signal) for signal in logic.signals if signal.name in sources},
-        **{f"latch {x.name}": {"sensors": dict(x.sensors), "acknowledge": x.acknowledge} for x in latches},
+        **describe_sources(site, sources),
         **{f"output {output.name}": _output(output) for output in outputs},
+    }
+
+
+def describe_sources(site: Site, names: Container[str]) -> dict[str, object]:
+    """The settings of these signals, plain inputs and latches."""
+    latches = (latch for latch in site.logic.latches if latch.name in names)
+    return {
+        **{f"signal {signal.name}": _signal(signal) for signal in site.logic.signals if signal.name in names},
+        **{f"latch {x.name}": {"sensors": dict(x.sensors), "acknowledge": x.acknowledge} for x in latches},
     }
 
 

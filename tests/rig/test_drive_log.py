@@ -6,9 +6,10 @@ import leu
 from balise.base.errors import InputError
 from leu.events import CaseEnded, Sampled, Stopped, Unreadable
 from leu.rig.drive.head import fingerprint, head_of
-from leu.rig.logfile import seal, writing_log
+from leu.rig.logfile import read_lines, seal, writing_log
 from tests.rig.driving import RIG, SITE, edited, simulate, simulated_log, site_of, wiring_of, without
 from tests.rig.helpers import EXAMPLES, LINE, STATION
+from tests.site.helpers import example_site
 
 BREACH = "steps: [{at: 0 s, set: {red: on}}, {at: 300 ms, set: {PB1: on}, expect: {BG12: restrictive}}]"
 
@@ -57,6 +58,12 @@ DAMAGE = {
     "eased": (lambda lines: [lines[0].replace(b":250,", b":950,"), *lines[1:]], ":1: wrong CRC"),
     "twice": (lambda lines: lines * 2, "wrong CRC"),
     "no log": (lambda lines: [b"steps: []\n"], ":1: not a log record"),
+    "only blank lines": (lambda lines: [b"\xef\xbb\xbf\r\n\n"], ": the file is empty"),
+    "blank in place of its stop": (lambda lines: [*lines[:-1], b"\n"], "the log is cut short"),
+    "newer, saved again": (
+        lambda lines: [b"\xef\xbb\xbf\n", lines[0].replace(b":1,", b":2,", 1), *lines[1:]],
+        ":2: format: format 2 is newer",
+    ),
     "newer": (
         lambda lines: [lines[0].replace(b":1,", b":2,", 1), *lines[1:]],
         ":1: format: format 2 is newer",
@@ -70,6 +77,19 @@ def test_a_damaged_log_gives_no_verdict(leu_cli, events, log, kind):
     assert leu_cli("drive", STATION, "--replay", saved(log, events)).exit_code == 0
     log.write_bytes(b"".join(spoil(log.read_bytes().splitlines(True))))
     assert words in refusal(leu_cli, log)
+
+
+@pytest.mark.parametrize("end", [b"", b"\n", b"\n\n \n", b"\r\n\r\n"])
+@pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])
+def test_a_log_that_an_editor_has_saved_again_is_the_same(station, events, log, mark, end):
+    before = leu.read_log(saved(log, events)), leu.replay_drive(station, log)
+    log.write_bytes(mark + log.read_bytes().rstrip() + end)
+    assert (leu.read_log(log), leu.replay_drive(station, log)) == before
+
+
+def test_a_journal_s_last_line_without_its_end_is_still_torn(events, log):
+    log.write_bytes(saved(log, events).read_bytes().rstrip())
+    assert list(read_lines(log))[-1].torn
 
 
 @pytest.mark.parametrize(
@@ -103,6 +123,27 @@ def test_the_fingerprint_takes_in_the_line_consent_but_no_comment():
     line = LINE.read_text("utf-8")
     assert fingerprint(site_of(f"# checked\n{line}")) == fingerprint(site_of(line))
     assert fingerprint(site_of(edited(line, ("hold: 3 min", "hold: 4 min")))) != fingerprint(site_of(line))
+
+
+def test_the_fingerprint_takes_in_the_aspects_that_the_line_consent_shows():
+    swapped = {"line/ends/A/shunt": "proceed", "line/ends/A/proceed": "shunt"}
+    assert fingerprint(example_site(swapped, "line/site.yaml")) != fingerprint(
+        example_site({}, "line/site.yaml")
+    )
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"signals/T/aspects/clear/steady": "blue"}, {"latches/spare/sensors/PB3/signal": "T"}],
+    ids=["signal", "latch"],
+)
+def test_the_fingerprint_takes_in_what_no_output_follows(change):
+    aspects = {"stop": {"steady": "amber", "permits": "no"}, "clear": {"steady": "lime", "permits": "yes"}}
+    unfollowed = {
+        "signals/T": {"lamps": ["amber", "lime", "blue"], "aspects": aspects},
+        "latches/spare": {"acknowledge": "ack", "sensors": {"PB3": {"signal": "S"}}},
+    }
+    assert fingerprint(example_site(unfollowed | change)) != fingerprint(example_site(unfollowed))
 
 
 def test_each_command_refuses_the_other_s_log(leu_cli, events, log):

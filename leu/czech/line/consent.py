@@ -50,7 +50,8 @@ class LineConsent:
     @property
     def settings(self) -> object:
         ends = [(end.name, end.signal, end.delay_ms) for end in self.line.ends]
-        return self.line.hold_ms, self.line.section_clear, self.line.crossings, ends
+        lit = [sorted(lamps) for end in self.line.ends for lamps in (end.stop, end.shunt, end.proceed)]
+        return self.line.hold_ms, self.line.section_clear, self.line.crossings, ends, lit
 
     def start(self, first: bool) -> ConsentState:
         """After a restart a train may be leaving either end, and a ban may have been missed."""

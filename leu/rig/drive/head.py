@@ -5,7 +5,7 @@ import json
 from collections.abc import Sequence
 
 from leu.events import CaseStep, DriveCase, DriveStarted, Tolerance
-from leu.pack.logic import describe_leus
+from leu.pack.logic import describe_leus, describe_sources
 from leu.rig.drive.links import now_ms
 from leu.rig.drive.play import DrivePlan
 from leu.rig.drive.results import WIRING
@@ -40,8 +40,11 @@ def fingerprint(site: Site) -> str:
         for name, balise in site.outputs.items()
         for role, telegram in balise.telegrams.items()
     )
-    logic = sorted(site.inputs.items()), describe_leus(site), [driver.settings for driver in site.drivers]
-    return hashlib.sha256(json.dumps([site.name, *logic, telegrams]).encode()).hexdigest()
+    # The judge also compares the signals and latches that no output follows.
+    sources = describe_sources(site, {*site.signals, *site.plain_inputs, *site.latches})
+    logic = describe_leus(site), sources, [driver.settings for driver in site.drivers]
+    whole = site.name, sorted(site.inputs.items()), *logic, telegrams
+    return hashlib.sha256(json.dumps(whole).encode()).hexdigest()
 
 
 def _case(plan: DrivePlan) -> DriveCase:
