@@ -1,9 +1,12 @@
 """What other people's scripts rely on does not disappear."""
 
 import ast
+import inspect
 import json
 import re
+from collections import Counter
 from pathlib import Path
+from typing import get_args, get_type_hints
 
 import click
 import jsonschema
@@ -29,14 +32,37 @@ def test_nothing_promised_is_gone_and_nothing_public_is_unlisted():
 
 @pytest.mark.parametrize("package", [balise, leu])
 def test_each_public_name_is_typed_and_documented(package):
-    tree = ast.parse(Path(package.__file__).read_text(encoding="utf-8"))
-    [typed] = [node for node in tree.body if isinstance(node, ast.If)]
-    names = {}
-    exec(compile(ast.Module(typed.body, []), "typed", "exec"), {}, names)
+    typed, names = Path(package.__file__).with_suffix(".pyi").read_text(encoding="utf-8"), {}
+    exec(typed, {}, names)
     assert names == {name: getattr(package, name) for name in package.__all__}
     manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     assert [name for name in names if f"`{name}`" not in manual] == []
     assert not hasattr(package, "absent")
+
+
+def classes_in(hint):
+    if inspect.isclass(hint) and hint.__module__.split(".")[0] in ("balise", "leu"):
+        yield hint
+    for inner in get_args(hint):
+        yield from classes_in(inner)
+
+
+def test_what_a_public_function_returns_is_public():
+    public = [getattr(package, name) for package in (balise, leu) for name in package.__all__]
+    returned = {
+        found
+        for function in filter(inspect.isfunction, public)
+        for found in classes_in(get_type_hints(function)["return"])
+    }
+    assert len(returned) > 30
+    assert [found for found in returned if found not in public] == []
+
+
+def test_no_class_name_is_defined_twice():
+    paths = [path for package in ("balise", "leu") for path in (ROOT / package).rglob("*.py")]
+    nodes = [node for path in paths for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))]
+    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef) and node.name[0] != "_")
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 @pytest.mark.parametrize("program", [balise.cli.main, leu.cli.main], ids=["balise", "leu"])

@@ -1,4 +1,4 @@
-"""Adds what is public today to tests/surface.txt, and never takes a line out: python -m tools.surface"""
+"""Writes the packages' stubs, and adds what is public today to tests/surface.txt: python -m tools.surface"""
 
 import inspect
 from collections.abc import Iterator
@@ -9,7 +9,8 @@ import click
 
 from balise.base.writing import write_whole
 
-PROMISED = Path(__file__).parents[1] / "tests" / "surface.txt"
+ROOT = Path(__file__).parents[1]
+PROMISED = ROOT / "tests" / "surface.txt"
 
 
 def surface() -> Iterator[str]:
@@ -38,9 +39,19 @@ def _members(name: str, thing: object) -> Iterator[str]:
             yield f"{name}({position}{parameter.name})"
 
 
+def stub(package: str) -> str:
+    homes = import_module(package)._HOMES
+    imports = (
+        f"from {module} import {name} as {name}\n" for module, names in homes.items() for name in names
+    )
+    return f"# Written by `python -m tools.surface`.\n# ruff: noqa: I001\n{''.join(imports)}"
+
+
 def promised() -> set[str]:
     return set(PROMISED.read_text(encoding="utf-8").splitlines())
 
 
 if __name__ == "__main__":
+    for package in ("balise", "leu"):
+        write_whole(ROOT / package / "__init__.pyi", stub(package))
     write_whole(PROMISED, "".join(f"{line}\n" for line in sorted(promised().union(surface()))))
