@@ -4,10 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
 from numpy.typing import NDArray
 
-from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
 from balise.wave.standard import BIT
 
@@ -17,8 +15,6 @@ Modulation = Literal["bits", "dbpl", "fsk", "iq"]
 # Beside 0 and 1, a bit time may hold:
 ERASED = 2  # a signal that is no bit
 SILENT = 3  # no signal
-
-BLOCK_BYTES = 1 << 19
 
 
 class Hints(NamedTuple):
@@ -67,9 +63,6 @@ class TimedBits(NamedTuple):
     times: Array
 
 
-NO_BITS = TimedBits(np.empty(0, np.uint8), np.empty(0))
-
-
 @dataclass
 class Rendering:
     """A signal to be written. A form draws on one of the three streams."""
@@ -81,20 +74,6 @@ class Rendering:
     symbols: Iterator[Array]  # 0, 1 or SILENT
     samples: Iterator[Array]  # volts, a column for each channel
     edges: Iterator[tuple[Array, Array]]  # times and logic levels; the last row marks the end
-
-
-def columns(table: Array) -> CaptureBlock:
-    return lambda channel: ChannelBlock(table[:, channel])
-
-
-def need_rate(rate: float | None, place: Place) -> float:
-    if not rate:
-        raise InputError("the file does not tell its sample rate; give it with --rate, as in 10MHz", place)
-    return rate
-
-
-def no_line_end(line: int) -> Finding:
-    return Finding("cut-off", "note", f"line {line} has no line end: is the file whole?")
 
 
 def format_rate(rate: float) -> str:

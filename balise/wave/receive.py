@@ -1,17 +1,18 @@
 """The whole job of `balise receive`: from a capture file to a timeline and findings."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, NamedTuple
 
 from balise.base.errors import InputError, Place, quote, suggest
 from balise.base.findings import Finding, has_error
-from balise.base.text import StrPath
+from balise.base.text import StrPath, name_of, open_bytes
 from balise.coding.receiver import Reception
 from balise.telegram import Telegram
 from balise.wave.capture import CaptureBlock, CaptureStream, Hints, TimedBits, format_rate, format_time
 from balise.wave.files.choose import BIT_FORMS, READABLE, form_to_read, open_capture
-from balise.wave.files.reading import CaptureFile, open_capture_file
+from balise.wave.files.reading import CaptureFile
 from balise.wave.signals.channels import Tuning, choose_tuning, demodulator_for
 from balise.wave.signals.dbpl import DbplDemodulator
 from balise.wave.timeline.bit_rate import BitRate, RateMeter, judge_rate
@@ -174,8 +175,8 @@ def open_analysis(path: StrPath, hints: Hints = Hints(), keep: bool = False) -> 
         raise InputError(f"--rate {hints.rate:g} is no plausible number of samples a second")
     if hints.timescale is not None and not 1e-15 <= hints.timescale <= 1:
         raise InputError(f"--timescale {hints.timescale:g} s is no plausible unit of time")
-    with open_capture_file(path) as source:
-        yield CaptureAnalysis(source, hints, keep)
+    with open_bytes(path) as stream, nullcontext() if stream.seekable() else TemporaryFile() as spool:
+        yield CaptureAnalysis(CaptureFile(stream, spool, Place(name_of(path))), hints, keep)
 
 
 class CaptureReport(NamedTuple):

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from typing import IO, BinaryIO
+from typing import IO, BinaryIO, Literal
 
 import numpy as np
 
 from balise.base.errors import InputError, Place, quote
 from balise.base.text import read_some
-from balise.wave.capture import SILENT, Array, CaptureBlock, CaptureStream, Rendering, columns
-from balise.wave.files.reading import text_chunks
+from balise.wave.capture import SILENT, Array, CaptureStream, Rendering
+from balise.wave.files.reading import columns, text_chunks
 
 _BLOCK_BITS = 1 << 18
 _LINE = 110
@@ -32,45 +32,40 @@ def is_hex_text(head: str) -> bool:
     return not _NO_HEX.search(text) and bool(re.search("[A-DFa-df]", text)) and "," not in text
 
 
-def read_text(stream: IO[bytes], place: Place) -> CaptureStream:
+def read(stream: IO[bytes], place: Place, form: str) -> CaptureStream:
+    if form in ("bin", "bin-lsb"):
+        symbols = _packed(stream, "big" if form == "bin" else "little")
+    else:
+        symbols = {"bits": _text, "hex": _hex, "unpacked": _unpacked}[form](stream, place)
+    return CaptureStream("bits", ("bits",), (columns(part[:, None]) for part in symbols))
+
+
+def _text(stream: IO[bytes], place: Place) -> Iterator[Array]:
     """0 and 1, with `-` for a silent bit time and `#` before a comment."""
-    codes = (np.frombuffer(text.encode(), np.uint8) for text in _digits(stream, _NO_BIT, "0 or 1", place))
-    return _capture(np.where(code == ord("-"), SILENT, code & 1) for code in codes)
+    for text in _digits(stream, _NO_BIT, "0 or 1", place):
+        codes = np.frombuffer(text.encode(), np.uint8)
+        yield np.where(codes == ord("-"), SILENT, codes & 1)
 
 
-def read_hex(stream: IO[bytes], place: Place) -> CaptureStream:
-    def symbols() -> Iterator[Array]:
-        for text in _digits(stream, _NO_HEX, "a hex digit", place):
-            packed = bytes.fromhex(text + "0" * (len(text) % 2))
-            yield np.unpackbits(np.frombuffer(packed, np.uint8))[: 4 * len(text)]
-
-    return _capture(symbols())
+def _hex(stream: IO[bytes], place: Place) -> Iterator[Array]:
+    for text in _digits(stream, _NO_HEX, "a hex digit", place):
+        packed = bytes.fromhex(text + "0" * (len(text) % 2))
+        yield np.unpackbits(np.frombuffer(packed, np.uint8))[: 4 * len(text)]
 
 
-def read_packed(stream: IO[bytes], lowest_first: bool = False) -> CaptureStream:
-    chunks = iter(lambda: read_some(stream, _BLOCK_BITS // 8), b"")
-    return _capture(
-        np.unpackbits(np.frombuffer(chunk, np.uint8), bitorder="little" if lowest_first else "big")
-        for chunk in chunks
-    )
+def _packed(stream: IO[bytes], order: Literal["big", "little"]) -> Iterator[Array]:
+    while chunk := read_some(stream, _BLOCK_BITS // 8):
+        yield np.unpackbits(np.frombuffer(chunk, np.uint8), bitorder=order)
 
 
-def read_unpacked(stream: IO[bytes], place: Place) -> CaptureStream:
-    def symbols() -> Iterator[Array]:
-        done = 0
-        while chunk := read_some(stream, _BLOCK_BITS):
-            good = len(chunk) - len(chunk.lstrip(b"\0\1"))
-            yield np.frombuffer(chunk, np.uint8)[:good]
-            done += good
-            if good < len(chunk):
-                raise InputError(f"byte {done} is {chunk[good]}, but each byte should be one bit", place)
-
-    return _capture(symbols())
-
-
-def _capture(symbols: Iterator[Array]) -> CaptureStream:
-    blocks: Iterator[CaptureBlock] = (columns(part[:, None]) for part in symbols)
-    return CaptureStream("bits", ("bits",), blocks)
+def _unpacked(stream: IO[bytes], place: Place) -> Iterator[Array]:
+    done = 0
+    while chunk := read_some(stream, _BLOCK_BITS):
+        good = len(chunk) - len(chunk.lstrip(b"\0\1"))
+        yield np.frombuffer(chunk, np.uint8)[:good]
+        done += good
+        if good < len(chunk):
+            raise InputError(f"byte {done} is {chunk[good]}, but each byte should be one bit", place)
 
 
 def _digits(stream: IO[bytes], stranger: re.Pattern[str], expected: str, place: Place) -> Iterator[str]:
@@ -86,9 +81,8 @@ def _digits(stream: IO[bytes], stranger: re.Pattern[str], expected: str, place: 
         yield good.translate(_DROP_SPACERS)
         line += good.count("\n")
         if bad:
-            raise InputError(
-                f"{quote(bad[0])} is not {expected}; a comment begins with #", place._replace(line=line)
-            )
+            cause = f"{quote(bad[0])} is not {expected}; a comment begins with #"
+            raise InputError(cause, place._replace(line=line))
 
 
 def write_text(stream: BinaryIO, rendering: Rendering) -> None:

@@ -22,14 +22,9 @@ _SUFFIXES = {name: name for name in ("bits", "hex", "bin", "vcd", "sr", "csv", "
 _SUFFIXES |= {"cfile": "cf32", "fc32": "cf32", "sc16": "cs16", "sc8": "cs8", "tsv": "csv"}
 _SUFFIXES |= dict.fromkeys(("sigmf", "sigmf-meta", "sigmf-data"), "sigmf")
 _ALSO_FITS = {("bin", "unpacked"), ("csv", "bits")}  # a suffix, and a form that it does not mislabel
+_COMPRESSED = (b"\x1f\x8b\x08", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"\x28\xb5\x2f\xfd")
 _FOREIGN = {  # how files begin that would otherwise pass for packed bits
-    (
-        b"\x1f\x8b\x08",
-        b"BZh9",
-        b"\xfd7zXZ",
-        b"7z\xbc\xaf",
-        b"\x28\xb5\x2f\xfd",
-    ): "compressed; unpack it first",
+    _COMPRESSED: "compressed; unpack it first",
     (b"\x89PNG", b"\xff\xd8\xff\xe0", b"%PDF"): "a picture or document, not a capture",
     (b"<SALEAE>",): "a binary export of Saleae; export it as CSV",
 }
@@ -60,9 +55,8 @@ def form_to_write(path: str) -> str:
     form = "bits" if _suffix(path) == "txt" else _SUFFIXES.get(_suffix(path))
     if form not in WRITERS:
         suffixes = ", ".join(f".{name}" for name in WRITERS if name != "edges")
-        raise InputError(
-            f"the suffix does not tell the form; use one of {suffixes}, or --format", Place(path)
-        )
+        cause = f"the suffix does not tell the form; use one of {suffixes}, or --format"
+        raise InputError(cause, Place(path))
     return form
 
 
@@ -76,10 +70,10 @@ def form_to_read(source: CaptureFile, rate: float | None) -> tuple[str, list[Fin
     if named == "sigmf" and (form is None or suffix != named):  # its samples may begin with anything
         return named, []
     sampled = _is_sample_rate(rate)
-    if form is None and named not in _RAW:
-        form = _by_text(head, sampled)
-    if named in ("wav", "sr", "vcd") and form in (None, "csv") and not _is_table(head):
-        form = named  # its reader says what is wrong
+    if form is None and named not in _RAW and (text := _as_text(head)):
+        form = _by_text(text, sampled)
+    if named in ("wav", "sr", "vcd") and form in (None, "csv") and _as_text(head).count("\n") <= 8:
+        form = named  # it is no table, and its reader says what is wrong
     form = form or _binary_form(head, named, sampled or suffix in ("raw", "iq"), place)
     if named and named != form and (named, form) not in _ALSO_FITS:
         cause = f"named .{suffix}, but it holds {form}; read as that"
@@ -91,9 +85,8 @@ def open_capture(source: CaptureFile, form: str, hints: Hints, last: bool) -> Ca
     """Start a pass over the file."""
     place, rate, timescale = source.place, hints.rate, hints.timescale
     if timescale and form not in ("vcd", "csv"):
-        raise InputError(
-            f"--timescale is for the times of VCD and CSV, and this is {form}; use --rate", place
-        )
+        cause = f"--timescale is for the times of VCD and CSV, and this is {form}; use --rate"
+        raise InputError(cause, place)
     if form == "sigmf":
         return sigmf.read(source, rate)
     if form == "sr":
@@ -105,11 +98,7 @@ def open_capture(source: CaptureFile, form: str, hints: Hints, last: bool) -> Ca
         return (vcd.read if form == "vcd" else csv.read)(stream, place, rate, timescale)
     if form in ("wav", "logic8"):
         return (wav.read if form == "wav" else raw.read_logic)(stream, place, rate)
-    if form in ("bin", "bin-lsb"):
-        capture = bits.read_packed(stream, form == "bin-lsb")
-    else:
-        read = {"bits": bits.read_text, "hex": bits.read_hex, "unpacked": bits.read_unpacked}[form]
-        capture = read(stream, place)
+    capture = bits.read(stream, place, form)
     if rate and _is_sample_rate(rate):  # so 0 and 1 are a logic channel's levels
         capture.content, capture.channels, capture.rate = "samples", ("1",), rate
     return capture
@@ -131,10 +120,6 @@ def _as_text(head: bytes) -> str:
     return text if is_text else ""
 
 
-def _is_table(head: bytes) -> bool:
-    return _as_text(head).count("\n") > 8
-
-
 def _by_mark(head: bytes) -> str | None:
     if wav.is_wav(head):
         return "wav"
@@ -145,9 +130,7 @@ def _by_mark(head: bytes) -> str | None:
     return "vcd" if vcd.is_vcd(_as_text(head)) else None
 
 
-def _by_text(head: bytes, sampled: bool) -> str | None:
-    if not (text := _as_text(head)):
-        return None
+def _by_text(text: str, sampled: bool) -> str:
     lines = [line for line in text.splitlines() if not line.startswith("#")]
     is_columns = len(lines) > 8 and max(map(len, lines)) < 64
     if is_columns and (sampled or any("," in line.strip(",") or line == "-1" for line in lines)):
@@ -170,7 +153,6 @@ def _binary_form(head: bytes, named: str | None, sampled: bool, place: Place) ->
         types = f"{', '.join(_RAW)}, logic8; or bin for packed bits"
         raise InputError(f"samples without a header; name their type with --from: {types}", place)
     if named not in (None, "bin"):
-        raise InputError(
-            f"named as {named}, but it is not text: {quote(head[:8].hex(' '))}...; use --from", place
-        )
+        start = quote(head[:8].hex(" "))
+        raise InputError(f"named as {named}, but it is not text: {start}...; use --from", place)
     return "unpacked" if is_unpacked else "bin"

@@ -1,6 +1,7 @@
 """CSV from logic analysers and oscilloscopes: a row for each sample, or for each edge."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain
 from typing import IO, BinaryIO
 
@@ -8,18 +9,12 @@ import numpy as np
 
 from balise.base.errors import InputError, Place, quote
 from balise.base.findings import Finding
-from balise.wave.capture import (
-    Array,
-    CaptureBlock,
-    CaptureStream,
-    ChannelBlock,
-    Rendering,
-    format_rate,
-    format_time,
-    need_rate,
-)
+from balise.wave.capture import Array, CaptureBlock, CaptureStream, Rendering, format_rate, format_time
 from balise.wave.files import preamble
 from balise.wave.files.csv_table import SampleRows, SampleTable
+from balise.wave.files.reading import need_rate
+
+_Timed = Iterator[tuple[Array, SampleRows]]  # the time of each row in seconds, and its channels
 
 _COUNTERS = ("sample", "samples", "sequence", "index", "#", "nr", "no", "point", "points")
 _FASTEST_EDGES = 1.5e6  # rows a second; a square wave's edge list is as regular as a list of samples
@@ -43,27 +38,24 @@ def read(stream: IO[bytes], place: Place, rate: float | None, timescale: float |
     channels = [column for column in range(len(names)) if column not in (clock, counter)]
     if not channels:
         raise InputError("the table has times, but no column with a signal", place)
-    capture = CaptureStream(
-        "samples", _distinct([names[i] for i in channels], table), iter(()), findings=table.findings
-    )
+    distinct = _distinct([names[i] for i in channels], table)
+    capture = CaptureStream("samples", distinct, iter(()), findings=table.findings)
     if clock is None and counter is None:
-        _refuse_unread_times(table, place, rate or stated)
+        _refuse_unread_times(table, rate or stated)
         capture.rate, capture.start = need_rate(rate or stated, place), start
-        capture.blocks = (_samples(part.numbers[:, channels]) for part in rows)
+        capture.blocks = (SampleRows(numbers[:, channels], line).samples for numbers, line in rows)
         return capture
     column = (counter or 0) if clock is None else clock
     times, label = first.numbers[:, column], f"{names[column]} {units[column]}"
     unit = timescale or (None if clock is None else _stated_unit(label, times, table, stated))
-    unit = unit or _likely_unit(times, clock is None, rate or stated, capture, place)
+    unit = unit or _likely_unit(times, clock is None, rate or stated, table)
     _set_timing(capture, _in_order(rows, column, unit, channels, place), place, rate)
     if stated and not rate and capture.content == "samples":
         if abs(capture.rate / stated - 1) < _SAME_RATE:  # the times may have fewer digits
             capture.rate = stated
         else:
-            cause = (
-                f"the file states {format_rate(stated)}, but its times were followed; --rate overrules them"
-            )
-            capture.findings.append(Finding("sample-rate", "warning", cause))
+            cause = f"the file states {format_rate(stated)}, but its times were followed"
+            capture.findings.append(Finding("sample-rate", "warning", f"{cause}; --rate overrules them"))
     capture.rate = capture.rate or stated or 0.0
     capture.start += start if clock is None else 0.0
     return capture
@@ -79,17 +71,12 @@ def _with_levels(rows: Iterator[SampleRows]) -> Iterator[SampleRows]:
 
 def _labels(table: SampleTable) -> tuple[list[str], list[str]]:
     """The name and the unit of each column, from the last full lines above the numbers."""
-    padded = [
-        row + [""] * (table.columns[-1] + 1 - len(row))
-        for row in table.above
-        if not table.is_partial_row(row)
-    ]
+    blank, spare = [""] * len(table.columns), [""] * (table.columns[-1] + 1)
+    padded = [row + spare for row in table.above if not table.is_partial_row(row)]
     rows = [[row[column].lstrip("#% ") or row[column] for column in table.columns] for row in padded]
     rows = [row for row in rows if all(row[1:]) and any(row) and not row[0].startswith(";")]
-    units = (
-        rows.pop() if len(rows) > 1 and all(map(preamble.is_unit, rows[-1])) else [""] * len(table.columns)
-    )
-    return (rows[-1] if rows else [""] * len(table.columns)), units
+    units = rows.pop() if len(rows) > 1 and all(map(preamble.is_unit, rows[-1])) else blank
+    return (rows[-1] if rows else blank), units
 
 
 def _stated_timing(table: SampleTable) -> tuple[float | None, float]:
@@ -118,18 +105,15 @@ def _find_clock(numbers: Array, names: list[str], units: list[str]) -> tuple[int
     return clock, counter
 
 
-def _refuse_unread_times(table: SampleTable, place: Place, rate: float | None) -> None:
+def _refuse_unread_times(table: SampleTable, rate: float | None) -> None:
     """A first column that is headed as the time, and holds no numbers."""
-    if (
-        0 in table.columns
-        or not table.first[0]
-        or not any(preamble.names_time(row[0].strip()) for row in table.above[-2:] if row)
-    ):
+    is_headed = any(preamble.names_time(row[0].strip()) for row in table.above[-2:] if row)
+    if 0 in table.columns or not table.first[0] or not is_headed:
         return
     cause = f"the times, such as {quote(table.first[0])}, cannot be read"
     if rate is None:
         advice = "export them as seconds, or give --rate if each row is a sample"
-        raise InputError(f"{cause}; {advice}", place._replace(line=len(table.above) + 1))
+        raise InputError(f"{cause}; {advice}", table.place._replace(line=len(table.above) + 1))
     table.findings.append(Finding("time-unit", "note", f"{cause}, so each row was taken for a sample"))
 
 
@@ -144,25 +128,22 @@ def _stated_unit(label: str, times: Array, table: SampleTable, stated: float | N
         return 1 / stated  # the rows are numbered, whatever the heading says
     if unit is None and stated and len(times) > 1:  # the unit in which the rows have the stated interval
         step = (times[-1] - times[0]) / (len(times) - 1)
-        return next(
-            (u for u in (1.0, *_SMALL_UNITS.values()) if abs(step * u * stated - 1) < _SAME_RATE), None
-        )
+        units = (1.0, *_SMALL_UNITS.values())
+        return next((one for one in units if abs(step * one * stated - 1) < _SAME_RATE), None)
     return unit
 
 
-def _likely_unit(
-    times: Array, is_counter: bool, rate: float | None, capture: CaptureStream, place: Place
-) -> float:
+def _likely_unit(times: Array, is_counter: bool, rate: float | None, table: SampleTable) -> float:
     """Units are a thousand times apart, so at most one gives a signal that can be read."""
     steps = np.diff(times[np.abs(times) < 1e30])
     step = float(np.median(steps[steps > 0])) if len(steps) > 100 and (steps > 0).any() else 0.0
     fits_rate = rate and step % 1 == 0 and 1 <= step < _LONGEST_STEP * rate
     if (is_counter and rate) or (step < _EDGES_IN_NS and (is_counter or fits_rate)):
-        return 1 / need_rate(rate, place)
+        return 1 / need_rate(rate, table.place)
     for name, unit in _SMALL_UNITS.items():
         if step > _SLOWEST_STEP and step * unit < _LONGEST_STEP:
             cause = f"the times name no unit, and were read as {name}; a heading such as Time [s] names one"
-            capture.findings.append(Finding("time-unit", "note", cause))
+            table.findings.append(Finding("time-unit", "note", cause))
             return unit
     return 1.0
 
@@ -176,7 +157,7 @@ def _distinct(names: list[str], table: SampleTable) -> tuple[str, ...]:
 
 def _in_order(
     rows: Iterator[SampleRows], clock: int, unit: float, channels: list[int], place: Place
-) -> Iterator[tuple[Array, SampleRows]]:
+) -> _Timed:
     last = -np.inf
     for numbers, line in rows:
         times = numbers[:, clock] * unit
@@ -189,9 +170,7 @@ def _in_order(
         last = times[-1]
 
 
-def _set_timing(
-    capture: CaptureStream, timed: Iterator[tuple[Array, SampleRows]], place: Place, rate: float | None
-) -> None:
+def _set_timing(capture: CaptureStream, timed: _Timed, place: Place, rate: float | None) -> None:
     """Tell a list of samples from a list of edges."""
     times, rows = first = next(timed)
     if len(times) < 2 or times[-1] == times[0]:
@@ -206,13 +185,13 @@ def _set_timing(
     is_slow = (1 / rate if rate and not changes.all() else period) * _FASTEST_EDGES > 1
     if is_logic and (not is_even or is_slow):
         capture.content, capture.rate = "edges", rate or (1 / period if is_even else 0.0)
-        capture.blocks = (_edges(times, rows.numbers) for times, rows in timed)
+        capture.blocks = (partial(rows.edges, times) for times, rows in timed)
     else:
         capture.rate, capture.start = rate or float(f"{1 / period:.7g}"), float(times[0] + start)
         capture.blocks = _evenly(timed, period, place)
 
 
-def _evenly(timed: Iterator[tuple[Array, SampleRows]], period: float, place: Place) -> Iterator[CaptureBlock]:
+def _evenly(timed: _Timed, period: float, place: Place) -> Iterator[CaptureBlock]:
     """Samples are placed by their count, so the times must bear that out, as far as their digits go."""
     last = None
     for times, (numbers, line) in timed:
@@ -221,28 +200,11 @@ def _evenly(timed: Iterator[tuple[Array, SampleRows]], period: float, place: Pla
         if not steps[1:].all():  # too few digits to tell each row from the next
             longest += np.maximum(np.abs(times) * 1.01e-3, np.median(steps[steps > 0]) if steps.any() else 0)
         leaps = np.flatnonzero(steps > longest)
-        yield _samples(numbers[: leaps[0]] if len(leaps) else numbers)
+        yield SampleRows(numbers[: leaps[0]] if len(leaps) else numbers, line).samples
         if len(leaps):
             cause = f"the time leaps to {format_time(times[leaps[0]])}; samples must be evenly spaced"
             raise InputError(cause, place._replace(line=line + int(leaps[0])))
         last = times[-1]
-
-
-def _edges(times: Array, numbers: Array) -> CaptureBlock:
-    return lambda channel: ChannelBlock(
-        np.where(np.abs(numbers[:, channel]) < 1e12, numbers[:, channel], np.nan), times
-    )
-
-
-def _samples(numbers: Array) -> CaptureBlock:
-    def piece(channel: int) -> ChannelBlock:
-        values = numbers[:, channel]
-        if not (known := np.abs(values) < 1e12).all():  # over the instrument's range, or left empty
-            low, high = (values[known].min(), values[known].max()) if known.any() else (0, 0)
-            values = np.nan_to_num(np.clip(values, low, high), nan=(low + high) / 2)
-        return ChannelBlock(values)
-
-    return piece
 
 
 def write_samples(stream: BinaryIO, rendering: Rendering) -> None:

@@ -12,9 +12,9 @@ import numpy as np
 
 from balise.base.errors import InputError, Place, quote
 from balise.base.findings import Finding
-from balise.wave.capture import BLOCK_BYTES, Array, no_line_end
+from balise.wave.capture import Array, ChannelBlock
 from balise.wave.files.preamble import stated_length
-from balise.wave.files.reading import text_chunks, whole_parts
+from balise.wave.files.reading import BLOCK_BYTES, no_line_end, whole_parts
 
 _HEAD_LINES, _BESIDE = 600, 20
 _NUMBER = re.compile(r"[-+]?(?:(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[-+]?[0-9]+)?|∞|inf(?:inity)?|nan)", re.I)
@@ -32,12 +32,23 @@ class SampleRows(NamedTuple):
     numbers: Array
     line: int
 
+    def samples(self, channel: int) -> ChannelBlock:
+        values = self.numbers[:, channel]
+        if not (known := np.abs(values) < 1e12).all():  # over the instrument's range, or left empty
+            low, high = (values[known].min(), values[known].max()) if known.any() else (0, 0)
+            values = np.nan_to_num(np.clip(values, low, high), nan=(low + high) / 2)
+        return ChannelBlock(values)
+
+    def edges(self, times: Array, channel: int) -> ChannelBlock:
+        values = self.numbers[:, channel]
+        return ChannelBlock(np.where(np.abs(values) < 1e12, values, np.nan), times)
+
 
 class SampleTable:
     """`above` holds the cells of each line before the numbers, and `columns` says which cells are numbers."""
 
     def __init__(self, stream: IO[bytes], place: Place) -> None:
-        self._place, self._parts = place, whole_parts(text_chunks(stream, BLOCK_BYTES, place), "\n")
+        self.place, self._parts = place, whole_parts(stream, "\n", place)
         self.findings: list[Finding] = []
         head = ""
         while len(head) < BLOCK_BYTES and (part := next(self._parts, "")):
@@ -126,7 +137,7 @@ class SampleTable:
                 rows.append([float(cells[column] or ("" if last else "nan")) for column in self.columns])
             except (ValueError, IndexError):
                 trouble = "cut off at" if last else f"expected {len(self.columns)} numbers, found"
-                error = InputError(f"{trouble} {quote(line)}", self._place._replace(line=first + index))
+                error = InputError(f"{trouble} {quote(line)}", self.place._replace(line=first + index))
                 break
         return np.array(rows).reshape(-1, len(self.columns)), error
 
@@ -157,7 +168,5 @@ def _find_numbers(cells: list[list[str]], place: Place) -> tuple[tuple[int, ...]
     for at in range(len(filled) - 1):
         if columns and all(columns <= numeric[index] for index in filled[at : at + 8]):
             return tuple(sorted(columns)), filled[at]
-    cause = (
-        "no rows of samples, and not a bit stream or VCD either; a list of telegrams goes to balise verify"
-    )
-    raise InputError(cause, place)
+    cause = "no rows of samples, and not a bit stream or VCD either"
+    raise InputError(f"{cause}; a list of telegrams goes to balise verify", place)

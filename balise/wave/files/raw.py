@@ -6,16 +6,8 @@ from typing import IO, BinaryIO
 import numpy as np
 
 from balise.base.errors import InputError, Place
-from balise.wave.capture import (
-    BLOCK_BYTES,
-    Array,
-    CaptureBlock,
-    CaptureStream,
-    ChannelBlock,
-    Rendering,
-    columns,
-    need_rate,
-)
+from balise.wave.capture import Array, CaptureBlock, CaptureStream, ChannelBlock, Rendering
+from balise.wave.files.reading import BLOCK_BYTES, columns, need_rate
 
 TYPES = {"u8": "u1", "s8": "i1", "s16": "<i2", "f32": "<f4"}
 

@@ -2,15 +2,18 @@
 
 import codecs
 import io
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
 from typing import IO, Any, BinaryIO
 
 from balise.base.errors import InputError, Place
-from balise.base.text import NOT_TEXT, StrPath, encoding_of_head, name_of, open_bytes, read_some
+from balise.base.findings import Finding
+from balise.base.text import NOT_TEXT, encoding_of_head, read_some
+from balise.wave.capture import Array, CaptureBlock, ChannelBlock
 
 HEAD_BYTES = 4096
+BLOCK_BYTES = 1 << 19
+
+_LONGEST_PART = 1 << 20  # characters
 
 
 class CaptureFile:
@@ -39,15 +42,6 @@ class CaptureFile:
         return self._spool
 
 
-@contextmanager
-def open_capture_file(path: StrPath) -> Iterator[CaptureFile]:
-    with (
-        open_bytes(path) as stream,
-        nullcontext() if stream.seekable() else tempfile.TemporaryFile() as spool,
-    ):
-        yield CaptureFile(stream, spool, Place(name_of(path)))
-
-
 def text_chunks(stream: IO[bytes], size: int, place: Place) -> Iterator[str]:
     """The text in any common encoding, with plain line feeds. What cannot be decoded becomes U+FFFD."""
     data = stream.read(HEAD_BYTES)
@@ -66,17 +60,31 @@ def text_chunks(stream: IO[bytes], size: int, place: Place) -> Iterator[str]:
     yield decoder.decode(b"", final=True) + "\n" * bool(held)
 
 
-def whole_parts(chunks: Iterator[str], ends: str, limit: int = 1 << 20) -> Iterator[str]:
-    """Recut text so that each part closes with one of `ends`, except the last and any beyond `limit`."""
+def whole_parts(stream: IO[bytes], ends: str, place: Place) -> Iterator[str]:
+    """The text, cut so that each part closes with one of `ends`, except the last and any that is too long."""
     held = ""
-    for chunk in chunks:
+    for chunk in text_chunks(stream, BLOCK_BYTES, place):
         text = held + chunk
-        cut = max(map(text.rfind, ends)) + 1 or (len(text) if len(text) > limit else 0)
+        cut = max(map(text.rfind, ends)) + 1 or (len(text) if len(text) > _LONGEST_PART else 0)
         held = text[cut:]
         if cut:
             yield text[:cut]
     if held:
         yield held
+
+
+def columns(table: Array) -> CaptureBlock:
+    return lambda channel: ChannelBlock(table[:, channel])
+
+
+def need_rate(rate: float | None, place: Place) -> float:
+    if not rate:
+        raise InputError("the file does not tell its sample rate; give it with --rate, as in 10MHz", place)
+    return rate
+
+
+def no_line_end(line: int) -> Finding:
+    return Finding("cut-off", "note", f"line {line} has no line end: is the file whole?")
 
 
 class _Replay(io.RawIOBase):

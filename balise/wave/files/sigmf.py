@@ -14,9 +14,9 @@ import numpy as np
 from balise.base.errors import InputError, Place, quote
 from balise.base.findings import Finding
 from balise.base.text import decode_text, open_bytes
-from balise.wave.capture import Array, CaptureStream, need_rate
+from balise.wave.capture import Array, CaptureStream
 from balise.wave.files import raw
-from balise.wave.files.reading import CaptureFile
+from balise.wave.files.reading import CaptureFile, need_rate
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 
@@ -81,22 +81,17 @@ def _part(source: CaptureFile, suffix: str) -> Iterator[IO[bytes]]:
         if not is_archive(source.rewind().read(512)):
             if (path := Path(place.file or "")).suffix.lower() not in (META, DATA):
                 raise InputError(f"not a SigMF archive, nor named {META} or {DATA}", place)
-            yield stack.enter_context(
-                open_bytes(path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix))
-            )
+            sibling = path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix)
+            yield stack.enter_context(open_bytes(sibling))
             return
         try:
             archive = stack.enter_context(tarfile.open(fileobj=source.seekable(), mode="r:"))
-            members = [m for m in archive if m.isfile() and _is_named(m.name, suffix)]
+            files = ((member, PurePosixPath(member.name)) for member in archive if member.isfile())
+            # macOS adds twins whose names begin with ._
+            members = [m for m, path in files if path.suffix == suffix and not path.name.startswith("._")]
             if len(members) != 1 or not (stream := archive.extractfile(members[0])):
-                raise InputError(
-                    f"the archive has {len(members)} {suffix} files; unpack it, and name one", place
-                )
+                cause = f"the archive has {len(members)} {suffix} files; unpack it, and name one"
+                raise InputError(cause, place)
             yield stream
         except tarfile.TarError as error:
             raise InputError(f"the archive is damaged or cut off: {error}", place) from None
-
-
-def _is_named(name: str, suffix: str) -> bool:
-    path = PurePosixPath(name)
-    return path.suffix == suffix and not path.name.startswith("._")  # macOS adds such twins

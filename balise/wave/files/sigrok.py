@@ -15,8 +15,9 @@ import numpy as np
 
 from balise.base.errors import InputError, Place
 from balise.base.text import decode_text, read_some
-from balise.wave.capture import CaptureBlock, CaptureStream, ChannelBlock, Rendering, need_rate
+from balise.wave.capture import CaptureBlock, CaptureStream, ChannelBlock, Rendering
 from balise.wave.files.preamble import stated_rate
+from balise.wave.files.reading import need_rate
 
 MAGIC = b"PK\x03\x04"
 _LOCAL_HEADER = struct.Struct("<6xHH8xI4xHH")

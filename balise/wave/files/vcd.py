@@ -13,17 +13,9 @@ import numpy as np
 
 from balise.base.errors import InputError, Place, first_few, quote
 from balise.base.findings import Finding
-from balise.wave.capture import (
-    BLOCK_BYTES,
-    Array,
-    CaptureBlock,
-    CaptureStream,
-    ChannelBlock,
-    Rendering,
-    no_line_end,
-)
+from balise.wave.capture import Array, CaptureBlock, CaptureStream, ChannelBlock, Rendering
 from balise.wave.files.preamble import stated_rate, value_in
-from balise.wave.files.reading import text_chunks, whole_parts
+from balise.wave.files.reading import no_line_end, whole_parts
 
 _HEADER_LIMIT = 1 << 25
 _COARSE = 1e-6  # such a timescale is the sample period, whatever the instrument's was
@@ -41,7 +33,7 @@ def is_vcd(head: str) -> bool:
 
 
 def read(stream: IO[bytes], place: Place, rate: float | None, timescale: float | None) -> CaptureStream:
-    parts, header = whole_parts(text_chunks(stream, BLOCK_BYTES, place), "\n "), ""
+    parts, header = whole_parts(stream, "\n ", place), ""
     while not (end := _HEADER_END.search(header)):
         header += (part := next(parts, ""))
         if not is_vcd(header):
@@ -178,10 +170,8 @@ def _stamps(words: list[str], codes: Array) -> str:
 
 
 def write(stream: BinaryIO, rendering: Rendering) -> None:
-    stream.write(
-        b"$timescale 1 ns $end\n$scope module leu $end\n$var wire 1 ! C1 $end\n$upscope $end\n"
-        b"$enddefinitions $end\n"
-    )
+    stream.write(b"$timescale 1 ns $end\n$scope module leu $end\n$var wire 1 ! C1 $end\n")
+    stream.write(b"$upscope $end\n$enddefinitions $end\n")
     for times, levels in rendering.edges:
         rows = zip(np.rint(times * 1e9).astype(int).tolist(), levels.tolist(), strict=True)
         stream.write(b"".join(map(b"#%d\n%d!\n".__mod__, rows)))

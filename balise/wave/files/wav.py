@@ -10,18 +10,12 @@ import numpy as np
 
 from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
-from balise.wave.capture import BLOCK_BYTES, Array, CaptureStream, Rendering, need_rate
+from balise.wave.capture import Array, CaptureStream, Rendering
 from balise.wave.files import raw
+from balise.wave.files.reading import BLOCK_BYTES, need_rate
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
-_TYPES = {
-    (_PCM, 1): "u1",
-    (_PCM, 2): "<i2",
-    (_PCM, 3): "u1",
-    (_PCM, 4): "<i4",
-    (_FLOAT, 4): "<f4",
-    (_FLOAT, 8): "<f8",
-}
+_TYPES = {_PCM: {1: "u1", 2: "<i2", 3: "u1", 4: "<i4"}, _FLOAT: {4: "<f4", 8: "<f8"}}  # by width in bytes
 _UNKNOWN = 0xFFFFFFFF
 _MOST_TRAILING = 1 << 22  # bytes of other chunks after the samples
 _METADATA = (b"LIST", b"JUNK", b"id3 ", b"ID3", b"TAG")  # which may be longer, or not framed as a chunk
@@ -40,23 +34,19 @@ def read(stream: IO[bytes], place: Place, rate: float | None) -> CaptureStream:
     if code == _EXTENSIBLE:
         code = int.from_bytes(layout[24:26], "little")
     width = frame // channels if channels and frame % channels == 0 else 0
-    if (code, width) not in _TYPES:
-        cause = (
-            f"WAV format {code} with {channels} channels in {frame} bytes is not read; save as PCM or float"
-        )
-        raise InputError(cause, place)
+    if not (dtype := _TYPES.get(code, {}).get(width)):
+        kind = f"WAV format {code} with {channels} channels in {frame} bytes"
+        raise InputError(f"{kind} is not read; save as PCM or float", place)
     open_ended = size in _OPEN_ENDED or size == _OPEN_ENDED[-1] // frame * frame
     findings: list[Finding] = []
     chunks = raw.frames(stream, frame, place) if open_ended else _frames(stream, frame, size, place, findings)
-    samples = (_widen(chunk) if width == 3 else np.frombuffer(chunk, _TYPES[code, width]) for chunk in chunks)
+    samples = (_widen(chunk) if width == 3 else np.frombuffer(chunk, dtype) for chunk in chunks)
     names = tuple(str(number + 1) for number in range(channels))
     blocks = raw.sample_blocks(samples, channels, place)
     return CaptureStream("samples", names, blocks, need_rate(rate or own_rate, place), findings=findings)
 
 
-def _frames(
-    stream: IO[bytes], frame: int, size: int, place: Place, findings: list[Finding]
-) -> Iterator[bytes]:
+def _frames(stream: IO[bytes], frame: int, size: int, place: Place, found: list[Finding]) -> Iterator[bytes]:
     """The samples, also past their stated size: that wraps at 4 GiB, and a recorder may not update it."""
     yield from raw.frames(stream, frame, place, size - size % frame)
     rest = stream.read(_MOST_TRAILING // frame * frame)
@@ -67,7 +57,7 @@ def _frames(
         if names is not None or after.startswith(_METADATA):
             return
     cause = f"the header states {size // frame} samples, but more follow; they were read too"
-    findings.append(Finding("stated-size", "warning", cause))
+    found.append(Finding("stated-size", "warning", cause))
     yield from raw.frames(io.BytesIO(rest), frame, place)
     yield from raw.frames(stream, frame, place)
 

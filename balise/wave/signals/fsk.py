@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from balise.wave.capture import NO_BITS, Array, CaptureBlock, CaptureStream, TimedBits
+from balise.wave.capture import Array, CaptureBlock, CaptureStream, TimedBits
 from balise.wave.signals.filters import Decimator, SampleWindow, Windowing, in_long_run, moving_mean
 from balise.wave.standard import AIR_RATE_TOLERANCE, BIT, BIT_RATE, CENTRE, CENTRE_TOLERANCE, DEVIATION
 
@@ -26,6 +26,7 @@ _PASS, _STOP = 0.56e6, 1e6
 _COHERENT = 0.17  # FSK gives up to 0.5, and noise about 0.05
 _ROUNDING = 1e-8  # of the window's peak power: the tones that quantisation makes are weaker
 _FAINT = 0.12  # of the power nearby
+_NO_BITS = TimedBits(np.empty(0, np.uint8), np.empty(0))
 
 
 def holds_real_fsk(rate: float) -> bool:
@@ -56,11 +57,11 @@ class FskDemodulator:
 
     def _demodulate(self, window: SampleWindow) -> TimedBits:
         if (window.values == window.values[0]).all():
-            return NO_BITS
+            return _NO_BITS
         signal = self._baseband((window.values - _bias(window.values)) / np.abs(window.values).max())
         offset, strength, present = _carrier(signal)
         if not present.any():
-            return NO_BITS
+            return _NO_BITS
         one, zero = _tones(signal, offset, self._step)
         centres = _clock(one - zero, self._step)
         values = np.interp(centres, np.arange(_SIZE), one - zero) > 0
