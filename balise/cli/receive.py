@@ -14,23 +14,19 @@ from balise.wave.plot import check_plot, draw
 from balise.wave.receive import SIGNALS, open_analysis
 from balise.wave.summary import json_records, text_lines
 
+_SIGNAL = click.Choice(SIGNALS, case_sensitive=False)
+_FORM = click.Choice(READABLE, case_sensitive=False)
+_FORM_HELP = f"Form of the file, otherwise told by its content and suffix: {', '.join(READABLE)}."
+
 
 @click.command("receive")
 @click.argument("capture")
-@click.option(
-    "--from",
-    "form",
-    type=click.Choice(READABLE, case_sensitive=False),
-    metavar="FORM",
-    help=f"Form of the file, otherwise told by its content and suffix: {', '.join(READABLE)}.",
-)
+@click.option("--from", "form", type=_FORM, metavar="FORM", help=_FORM_HELP)
 @click.option("--rate", type=FREQUENCY, help="Sample rate, such as 10MHz, if the file lacks or misstates it.")
 @click.option("--timescale", type=TIME, help="Unit of the times in VCD or CSV, such as 1ns, likewise.")
 @click.option("--channel", metavar="NAME", help="The channel to read, or two for I/Q, as in 1,2.")
 @click.option(
-    "--signal",
-    type=click.Choice(SIGNALS, case_sensitive=False),
-    help="Interface C, the air gap, or the air gap as I/Q. Otherwise each is tried.",
+    "--signal", type=_SIGNAL, help="Interface C, the air gap, or the air gap as I/Q. Otherwise each is tried."
 )
 @click.option(
     "--tuned", type=FREQUENCY, help="The radio's frequency for I/Q. Otherwise the band is searched."

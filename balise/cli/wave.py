@@ -1,7 +1,7 @@
 """`balise wave`"""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import fields
+from inspect import signature
 from typing import Any
 
 import click
@@ -18,30 +18,21 @@ from balise.wave.files.choose import WRITERS
 from balise.wave.signals.faults import Faults
 from balise.wave.write import Waveform
 
-_COUNT = click.IntRange(min=0)
+_COUNT, _POSITIVE = click.IntRange(min=0), click.IntRange(min=1)
+_SIGNAL = click.Choice(["dbpl", "fsk", "iq"], case_sensitive=False)
+_FORM = click.Choice(list(WRITERS), case_sensitive=False)
+_FORM_HELP = f"Form of the file, otherwise told by its suffix: {', '.join(WRITERS)}."
 
 
 @click.command("wave")
 @input_argument
 @click.option("-o", "--output", metavar="FILE", required=True, help="The file to write; - needs --format.")
 @from_option
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(list(WRITERS), case_sensitive=False),
-    metavar="FORM",
-    help=f"Form of the file, otherwise told by its suffix: {', '.join(WRITERS)}.",
-)
-@click.option(
-    "--signal",
-    type=click.Choice(["dbpl", "fsk", "iq"], case_sensitive=False),
-    help="Interface C (the default), the air gap, or the air gap as I/Q.",
-)
+@click.option("--format", "form", type=_FORM, metavar="FORM", help=_FORM_HELP)
+@click.option("--signal", type=_SIGNAL, help="Interface C (the default), the air gap, or the air gap as I/Q.")
 @click.option("--rate", type=FREQUENCY, help="Sample rate. By default 10MHz; 20MHz for fsk, 4MHz for iq.")
 @click.option("--c6", is_flag=True, help="Add the 8.82 kHz sine of interface C6.")
-@click.option(
-    "--repeats", type=click.IntRange(min=1), metavar="N", help="Copies of each telegram. By default 8."
-)
+@click.option("--repeats", type=_POSITIVE, metavar="N", help="Copies of each telegram. By default 8.")
 @click.option("--duration", type=TIME, help="Time for each telegram, such as 20ms, instead of --repeats.")
 @click.option("--loop", is_flag=True, help="Make the file seamless when it is played over and over.")
 @click.option("--phase", type=_COUNT, metavar="BIT", help="The bit at which each telegram starts.")
@@ -52,12 +43,10 @@ _COUNT = click.IntRange(min=0)
 @click.option("--string-value", type=click.IntRange(0, 1), metavar="0|1", help="Its bits. By default 1.")
 @click.option("--bit-errors", type=_COUNT, metavar="N", help="Flip N bits.")
 @click.option("--bursts", type=_COUNT, metavar="N", help="Put in N bursts of errors.")
-@click.option("--burst-bits", type=click.IntRange(min=1), metavar="BITS", help="Their length. By default 32.")
+@click.option("--burst-bits", type=_POSITIVE, metavar="BITS", help="Their length. By default 32.")
 @click.option("--slips", type=_COUNT, metavar="N", help="Lose or double N bits.")
 @click.option("--dropouts", type=_COUNT, metavar="N", help="Silence the signal N times.")
-@click.option(
-    "--dropout-bits", type=click.IntRange(min=1), metavar="BITS", help="For so long. By default 200."
-)
+@click.option("--dropout-bits", type=_POSITIVE, metavar="BITS", help="For so long. By default 200.")
 @click.option("--jitter", type=TIME, help="Move each edge within a window of this width, such as 60ns.")
 @click.option("--snr", type=DECIBELS, metavar="DB", help="Add white noise, at this signal-to-noise ratio.")
 @click.option("--rate-offset", type=OFFSET, metavar="PPM", help="Offset of the bit rate: 300ppm, -2.5%.")
@@ -65,15 +54,7 @@ _COUNT = click.IntRange(min=0)
 @click.option("--seed", type=_COUNT, metavar="N", help="The same seed gives the same faults. By default 0.")
 @click.option("--allow-invalid", is_flag=True, help="Send a telegram that breaks the coding rules.")
 @json_option
-def command(
-    inputs: tuple[str, ...],
-    output: str,
-    layout: str | None,
-    form: str | None,
-    allow_invalid: bool,
-    as_json: bool,
-    **options: Any,
-) -> int:
+def command(inputs: tuple[str, ...], output: str, allow_invalid: bool, as_json: bool, **options: Any) -> int:
     """Write a waveform of telegrams, for a signal generator or a viewer.
 
     INPUT is a file, - for standard input, or a telegram typed out; user data is shaped first.
@@ -91,22 +72,19 @@ def command(
         raise click.UsageError("--json and -o - both want standard output")
     refuse_overwrite(output, *inputs)
     tally = Tally()
-    telegrams = list(_shaped(inputs, layout, allow_invalid, tally))
+    telegrams = list(_shaped(inputs, options["layout"], allow_invalid, tally))
     if tally.status:
         warn(f"error: {output}: nothing was written")
         return tally.status
     if len(telegrams) == 1 and given.keys() & {"string_bits", "string_value"}:
-        raise InputError(
-            "a switching string goes between two telegrams; name a second, or the same one twice"
-        )
-    order = Order(**{name: given[name] for name in Order._fields if name in given})
-    faults = Faults(**{name: given[name] for name in Faults._fields if name in given})
-    waveform = Waveform(
-        **{field.name: given[field.name] for field in fields(Waveform) if field.name in given}
-    )
-    written = write_telegrams(
-        output, telegrams, order, waveform, faults, form=form, allow_invalid=allow_invalid
-    )
+        cause = "a switching string goes between two telegrams"
+        raise InputError(f"{cause}; name a second, or the same one twice")
+
+    def those_of(kind: type) -> dict[str, Any]:
+        return {name: given[name] for name in signature(kind).parameters if name in given}
+
+    settings = Order(**those_of(Order)), Waveform(**those_of(Waveform)), Faults(**those_of(Faults))
+    written = write_telegrams(output, telegrams, *settings, form=options["form"], allow_invalid=allow_invalid)
     if as_json:
         say_json({"file": output, **written.as_json()})
     else:
@@ -119,9 +97,8 @@ def _shaped(inputs: Sequence[str], layout: str | None, allow_invalid: bool, tall
     for batch in read_telegrams(inputs, layout):
         for telegram in batch:
             if allow_invalid and telegram.shaped and telegram.damaged:
-                tally.findings(
-                    [found._replace(severity="warning") for found in telegram.findings], telegram.place
-                )
+                warnings = [found._replace(severity="warning") for found in telegram.findings]
+                tally.findings(warnings, telegram.place)
                 yield telegram.shaped
             else:
                 results = [convert(telegram)] if telegram.shaped else shape([telegram])

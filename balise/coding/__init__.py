@@ -2,16 +2,6 @@
 
 from balise.coding.check import CodingVerdict, check_many
 from balise.coding.shape import Shaping, shape_all, shape_many
-from balise.coding.standard import LONG, SHORT, Format, format_of
+from balise.coding.standard import LONG, SHORT, format_of
 
-__all__ = [
-    "LONG",
-    "SHORT",
-    "CodingVerdict",
-    "Format",
-    "Shaping",
-    "check_many",
-    "format_of",
-    "shape_all",
-    "shape_many",
-]
+__all__ = ["LONG", "SHORT", "CodingVerdict", "Shaping", "check_many", "format_of", "shape_all", "shape_many"]

@@ -4,20 +4,10 @@ from functools import cache
 from typing import NamedTuple
 
 from balise.base.errors import InputError
-from balise.coding.standard import (
-    CHECK_BITS,
-    CONTROL_BITS,
-    ESB_BITS,
-    LONG,
-    SB_BITS,
-    SHORT,
-    WORD_BITS,
-    WORDS,
-    Format,
-    format_of,
-)
+from balise.coding import standard
+from balise.coding.standard import CHECK_BITS, LONG, SHORT, WORD_BITS, WORDS, Format, format_of
 
-_INVERSION_BIT = CHECK_BITS + ESB_BITS + SB_BITS + CONTROL_BITS - 1  # b109
+_INVERSION_BIT = CHECK_BITS + standard.ESB_BITS + standard.SB_BITS + standard.CONTROL_BITS - 1  # b109
 _VALID = frozenset(WORDS)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from balise.base.findings import Finding
@@ -61,6 +62,22 @@ class TimedBits(NamedTuple):
 
     values: Array
     times: Array
+
+
+class BitStream:
+    """Gives the bits of a bit file their times, at the nominal rate."""
+
+    def __init__(self) -> None:
+        self._count = 0
+
+    def feed(self, block: CaptureBlock) -> Iterator[TimedBits]:
+        symbols = block(0).values
+        sent = np.flatnonzero(symbols != SILENT)
+        yield TimedBits(symbols[sent], (self._count + sent) * BIT)
+        self._count += len(symbols)
+
+    def finish(self) -> Iterator[TimedBits]:
+        return iter(())
 
 
 @dataclass

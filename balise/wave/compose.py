@@ -116,9 +116,8 @@ def _check_telegrams(telegrams: Sequence[bytes], allow_invalid: bool) -> None:
         raise InputError("there is no telegram to write")
     for number, verdict in enumerate(check_many(telegrams), 1):
         if verdict.fails and not allow_invalid:
-            raise CheckError(
-                f"telegram {number} fails {', '.join(verdict.fails)}; --allow-invalid sends it so"
-            )
+            rules = ", ".join(verdict.fails)
+            raise CheckError(f"telegram {number} fails {rules}; --allow-invalid sends it so")
 
 
 def _sequence(telegrams: Sequence[bytes], order: Order) -> list[_Run]:
@@ -132,10 +131,8 @@ def _sequence(telegrams: Sequence[bytes], order: Order) -> list[_Run]:
         if bits < 1:
             raise InputError("--repeats and --duration must give at least one bit")
         pattern = np.roll(np.unpackbits(np.frombuffer(telegram, np.uint8))[:n], -(order.phase % n))
-        sequence += [
-            _Run(pattern ^ np.uint8(order.inverted), bits + (-bits % n if is_one_ring else 0)),
-            string,
-        ]
+        rest = -bits % n if is_one_ring else 0
+        sequence += [_Run(pattern ^ np.uint8(order.inverted), bits + rest), string]
     return sequence if order.loop and not is_one_ring else sequence[:-1]
 
 

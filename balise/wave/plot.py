@@ -1,6 +1,6 @@
 """A picture of a capture: its timeline, and the signal at its first fault."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import PurePath
@@ -26,6 +26,8 @@ _COLOURS = {"telegram": "#0072b2", "string": "#009e73", "silence": "#999999", "u
 _FAULT = _COLOURS["unreadable"]
 _ROWS = 12  # telegrams that get a row of their own
 _BEFORE, _AFTER = 20 * BIT, 40 * BIT
+
+_Trace = tuple[Array, Array]  # times and values
 
 
 def check_plot(path: StrPath) -> str:
@@ -101,8 +103,8 @@ def _close_up(axes: "Axes", capture: CaptureStream, tuning: Tuning, start: float
     for times, values in traces:
         style = "default" if capture.content == "samples" else "steps-post"
         axes.plot(times * 1e3, values, drawstyle=style, linewidth=0.8)
-    size = 8 if len(bits.values) < 100 else 5
-    for value, time in zip(bits.values.tolist(), bits.times.tolist(), strict=True):
+    size = 8 if len(bits) < 100 else 5
+    for value, time in bits:
         text, colour = ("x", _FAULT) if value == ERASED else (str(value), "black")
         place = axes.get_xaxis_transform()
         axes.text((time + BIT / 2) * 1e3, 0.94, text, transform=place, ha="center", size=size, color=colour)
@@ -110,28 +112,26 @@ def _close_up(axes: "Axes", capture: CaptureStream, tuning: Tuning, start: float
     axes.set_xlim(start * 1e3, end * 1e3)
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.set_xlabel("ms")
-    axes.set_ylabel(
-        one_line("channel " + ", ".join(capture.channels[index] for index in tuning.channels)),
-        parse_math=False,
-    )
+    names = ", ".join(capture.channels[index] for index in tuning.channels)
+    axes.set_ylabel(one_line(f"channel {names}"), parse_math=False)
 
 
 def _excerpt(
     capture: CaptureStream, tuning: Tuning, start: float, end: float
-) -> tuple[list[tuple[Array, Array]], TimedBits]:
+) -> tuple[list[_Trace], list[tuple[int, float]]]:
     """Read the capture again, for the values of each channel and the bits between two times."""
     demodulator, count = demodulator_for(tuning, capture), 0
     traces = [(np.empty(0), np.empty(0)) for _ in tuning.channels]
-    found: list[TimedBits] = []
+    bits: list[tuple[int, float]] = []
 
-    def keep(parts: Sequence[TimedBits]) -> None:
+    def keep(parts: Iterator[TimedBits]) -> None:
         for values, times in parts:
-            if (inside := (times >= start) & (times + BIT <= end)).any():
-                found.append(TimedBits(values[inside], times[inside]))
+            inside = (times >= start) & (times + BIT <= end)
+            bits.extend(zip(values[inside].tolist(), times[inside].tolist(), strict=True))
 
     with suppress(InputError):  # the damage has been reported
         for block in capture.blocks:
-            keep(list(demodulator.feed(block)))
+            keep(demodulator.feed(block))
             for index, channel in enumerate(tuning.channels):
                 values, given = block(channel)
                 counted = capture.start + (count + np.arange(len(values))) * capture.period
@@ -141,15 +141,11 @@ def _excerpt(
             count += len(values)
             if len(times) and times[-1] > end + 4096 * BIT:
                 break
-    keep(list(demodulator.finish()))
-    return traces, TimedBits(
-        *(np.concatenate([np.empty(0, int), *(bits[i] for bits in found)]) for i in (0, 1))
-    )
+    keep(demodulator.finish())
+    return traces, bits
 
 
-def _extend(
-    trace: tuple[Array, Array], times: Array, values: Array, is_edges: bool, start: float, end: float
-) -> tuple[Array, Array]:
+def _extend(trace: _Trace, times: Array, values: Array, is_edges: bool, start: float, end: float) -> _Trace:
     """Keeps one point on either side, so that the line runs to the frame."""
     known = ~np.isnan(values) if is_edges else slice(None)
     times, values = np.append(trace[0], times[known]), np.append(trace[1], values[known])

@@ -101,12 +101,8 @@ def _summary(analysis: CaptureAnalysis) -> dict[str, object]:
 
 def _event(event: CaptureEvent, place: Place) -> dict[str, object]:
     """`length` is the event's; `bits` is the format's, as in the output of the other commands."""
-    record: dict[str, object] = {
-        "kind": event.kind,
-        "start": round(event.start, 9),
-        "end": round(event.end, 9),
-        "length": event.bits,
-    }
+    start, end = round(event.start, 9), round(event.end, 9)
+    record: dict[str, object] = {"kind": event.kind, "start": start, "end": end, "length": event.bits}
     if found := event.reception:
         record |= as_telegram(found, place).to_json() | {"repeats": round(event.repeats, 3)}
         record |= {name.lower(): value for name, value in identity(found.user)}

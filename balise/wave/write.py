@@ -72,7 +72,7 @@ def write_waveform(
     The form is that of the suffix unless it is named; "-" is standard output. A waveform is of interface C
     unless `waveform` says otherwise, and begins with one more cell, to which its first bit refers.
     """
-    write_symbols(path, _symbols(stream), set_up(path, waveform or Waveform(), form))
+    write_symbols(path, _symbols(stream), set_up(path, waveform or Waveform(), form), loop=False)
 
 
 def set_up(path: StrPath, wanted: Waveform, form: str | None = None) -> GeneratorSettings:
@@ -92,9 +92,8 @@ def set_up(path: StrPath, wanted: Waveform, form: str | None = None) -> Generato
         limits = f"{format_rate(math.ceil(lowest / 1e4) * 1e4)} to {format_rate(_HIGHEST_RATE)}"
         raise InputError(f"--rate {format_rate(rate)} does not suit this signal, which takes {limits}")
     clock = BitClock(BIT_RATE * (1 + wanted.rate_offset * 1e-6), wanted.jitter, wanted.seed)
-    return GeneratorSettings(
-        form, signal, rate, clock, C6_FREQUENCY if wanted.c6 else None, carrier, wanted.snr
-    )
+    c6 = C6_FREQUENCY if wanted.c6 else None
+    return GeneratorSettings(form, signal, rate, clock, c6, carrier, wanted.snr)
 
 
 def _check_options(wanted: Waveform, form: str, signal: Modulation, place: Place) -> None:
@@ -121,9 +120,7 @@ def _check_options(wanted: Waveform, form: str, signal: Modulation, place: Place
             raise InputError(f"{name} must be {limits}")
 
 
-def write_symbols(
-    path: StrPath, symbols: Iterator[Array], setup: GeneratorSettings, loop: bool = False
-) -> None:
+def write_symbols(path: StrPath, symbols: Iterator[Array], setup: GeneratorSettings, loop: bool) -> None:
     """Write 0, 1 and SILENT. In a `loop` the last cell is the reference for the first."""
     if (first := next(filter(len, symbols), None)) is None:
         raise InputError("there is nothing to write", Place(str(path)))

@@ -9,9 +9,7 @@ from balise.coding import standard
 from balise.coding.checker.ring import WORD_MASK, Flags, Rows, has_run_beyond, turned
 from balise.coding.standard import WORD_BITS, Format
 
-
-def _halves(polynomial: int) -> tuple[int, int]:
-    return divmod(polynomial, 1 << 64)
+_HALF = 1 << 64
 
 
 @cache
@@ -20,7 +18,7 @@ def _byte_remainders(form: Format) -> NDArray[np.uint64]:
     powers = [(0, 0)] * (8 * form.shaped_bytes - form.bits)  # the padding adds nothing
     power = 1
     for _ in range(form.bits):
-        powers.append(_halves(power))
+        powers.append(divmod(power, _HALF))
         power <<= 1
         if power >> standard.CHECK_BITS:
             power ^= form.fg
@@ -37,7 +35,7 @@ def breaks_check_bits(form: Format, limbs: Rows) -> Flags:
     octets = (limbs >> 8, limbs & 0xFF)
     for place, table in enumerate(_byte_remainders(form)):
         remainder ^= table.take(octets[place % 2][place // 2], axis=0)
-    high, low = _halves(form.g)
+    high, low = divmod(form.g, _HALF)
     broken: Flags = (remainder[:, 0] != high) | (remainder[:, 1] != low)
     return broken
 

@@ -26,9 +26,8 @@ def sieve(form: Format, scrambled: Words, start: int) -> Passed:
     """[owner, i]: whether USABLE_SB[start + i] is worth trying."""
     failed = np.zeros(scrambled.shape[1], np.uint64)
     runs = [failed.copy()] * NEAR_OFF_SYNCH_RUN  # [i]: the last i + 1 words were valid
-    facts = (
-        table.take(blocks, axis=1) for table, blocks in zip(_tables(form, start), scrambled, strict=True)
-    )
+    tables = _tables(form, start)
+    facts = (table.take(blocks, axis=1) for table, blocks in zip(tables, scrambled, strict=True))
     before, here = next(facts), next(facts)
     for after in facts:
         valid_with_0, changed_by_1, _ = here

@@ -10,18 +10,9 @@ from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
 from balise.base.nodes import match_name
 from balise.coding.receiver import Receiver, Reception
-from balise.wave.capture import (
-    ERASED,
-    SILENT,
-    Array,
-    CaptureBlock,
-    CaptureStream,
-    Hints,
-    Modulation,
-    TimedBits,
-    format_rate,
-)
+from balise.wave.capture import ERASED, BitStream, CaptureStream, Hints, Modulation, TimedBits, format_rate
 from balise.wave.signals.dbpl import LOWEST_RATE, DbplDemodulator
+from balise.wave.signals.filters import has_two_levels
 from balise.wave.signals.fsk import LOWEST_IQ_RATE, FskDemodulator, holds_real_fsk
 from balise.wave.standard import BIT, CENTRE, DEVIATION
 
@@ -40,26 +31,7 @@ class Tuning(NamedTuple):
     tuned: float | None = None
 
 
-class BitStream:
-    """Gives the bits of a bit file their times, at the nominal rate."""
-
-    def __init__(self) -> None:
-        self._count = 0
-
-    def feed(self, block: CaptureBlock) -> Iterator[TimedBits]:
-        symbols = block(0).values
-        sent = np.flatnonzero(symbols != SILENT)
-        yield TimedBits(symbols[sent], (self._count + sent) * BIT)
-        self._count += len(symbols)
-
-    def finish(self) -> Iterator[TimedBits]:
-        return iter(())
-
-
-Demodulator = BitStream | DbplDemodulator | FskDemodulator
-
-
-def demodulator_for(tuning: Tuning, capture: CaptureStream) -> Demodulator:
+def demodulator_for(tuning: Tuning, capture: CaptureStream) -> BitStream | DbplDemodulator | FskDemodulator:
     if tuning.signal == "bits":
         return BitStream()
     if tuning.signal == "dbpl":
@@ -80,10 +52,8 @@ def _possible_tunings(capture: CaptureStream, hints: Hints, place: Place) -> lis
         raise InputError(f"the file has several pairs of I and Q; choose with --channel {pairs}", place)
     is_iq = signal == "iq" or tuned is not None or (len(chosen) == 2 and (capture.is_iq or bool(channel)))
     if is_iq and (len(chosen) != 2 or signal == "dbpl"):
-        listed = ", ".join(capture.channels)
-        raise InputError(
-            f"I/Q is FSK on two channels, named as in --channel 1,2; the file has {listed}", place
-        )
+        cause = "I/Q is FSK on two channels, named as in --channel 1,2"
+        raise InputError(f"{cause}; the file has {', '.join(capture.channels)}", place)
     if tuned is not None and abs(CENTRE - tuned) + DEVIATION > capture.rate / 2:
         cause = f"at {format_rate(capture.rate)} around --tuned, the signal at 4.234 MHz is out of the band"
         raise InputError(cause, place)
@@ -143,7 +113,7 @@ class _Trial:
 
     @property
     def result(self) -> Tuning:
-        level = self.demodulator.level if isinstance(self.demodulator, DbplDemodulator) else 0.0
+        level = self.demodulator.finder.level if isinstance(self.demodulator, DbplDemodulator) else 0.0
         return self.tuning._replace(level=level)
 
 
@@ -158,7 +128,7 @@ def choose_tuning(capture: CaptureStream, hints: Hints, place: Place) -> tuple[T
     channels, is_logic = ({index for tuning in tunings for index in tuning.channels}, not is_named)
     with suppress(InputError):  # the second pass reports the damage, after what came before it
         for block in capture.blocks:
-            is_logic = is_logic and all(_has_two_levels(block(index).values) for index in channels)
+            is_logic = is_logic and all(has_two_levels(block(index).values) for index in channels)
             known = any(trial.since_telegram for trial in trials)
             for trial in trials:
                 trial.take(trial.demodulator.feed(block))
@@ -175,11 +145,5 @@ def choose_tuning(capture: CaptureStream, hints: Hints, place: Place) -> tuple[T
     names = ", ".join(dict.fromkeys(capture.channels[trial.tuning.channels[0]] for trial in (best, *rivals)))
     if any(found[rival][0].shaped != found[best][0].shaped for rival in rivals):
         raise InputError(f"the channels {names} carry different telegrams; choose one with --channel", place)
-    same = Finding(
-        "channels", "note", f"the channels {names} begin with the same telegram; the first is read"
-    )
-    return best.result, [same] if rivals else []
-
-
-def _has_two_levels(values: Array) -> bool:
-    return not len(values) or bool(((values == values.min()) | (values == values.max())).all())
+    same = f"the channels {names} begin with the same telegram; the first is read"
+    return best.result, [Finding("channels", "note", same)] if rivals else []

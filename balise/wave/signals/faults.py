@@ -35,13 +35,11 @@ def place_faults(faults: Faults, total: int, seed: int) -> list[InjectedFault]:
     if min(faults) < 0 or min(faults.burst_bits, faults.dropout_bits) < 1 or sum(faults[:4]) > MAX_FAULTS:
         raise InputError(f"there can be 0 to {MAX_FAULTS} faults, each of at least one bit")
     rng = np.random.default_rng([seed, 3])
+    is_lost = rng.integers(2, size=faults.slips)
     chosen = [
         *[InjectedFault(0, 1, "bit error")] * faults.bit_errors,
         *[InjectedFault(0, faults.burst_bits, "burst")] * faults.bursts,
-        *[
-            InjectedFault(0, 1, "lost bit" if lost else "doubled bit")
-            for lost in rng.integers(2, size=faults.slips)
-        ],
+        *[InjectedFault(0, 1, "lost bit" if lost else "doubled bit") for lost in is_lost],
         *[InjectedFault(0, faults.dropout_bits, "drop-out")] * faults.dropouts,
     ]
     needed = sum(fault.bits for fault in chosen)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from balise.wave.capture import Array
+from balise.wave.capture import Array, CaptureStream
 
 
 def moving_mean(values: Array, width: int, edge: str = "zero") -> Array:
@@ -35,6 +35,10 @@ def in_long_run(marks: Array, least: int) -> Array:
     return np.repeat(marks[starts] & (lengths >= least), lengths)
 
 
+def has_two_levels(values: Array) -> bool:
+    return not len(values) or bool(((values == values.min()) | (values == values.max())).all())
+
+
 class SampleWindow(NamedTuple):
     """Samples whose first is at the time `start`. Only results from `low` up to `high` are to be used."""
 
@@ -47,15 +51,14 @@ class SampleWindow(NamedTuple):
 class Decimator:
     """Averages groups of samples, so that the work does not grow with a needlessly high sample rate."""
 
-    def __init__(self, rate: float, start: float, enough: float) -> None:
-        self._group = max(int(rate // enough), 1)
+    def __init__(self, capture: CaptureStream, enough: float) -> None:
+        self._group = max(int(capture.rate // enough), 1)
         self._held: Array = np.empty(0, np.float32)
-        self.rate, self.start = rate / self._group, start + (self._group - 1) / 2 / rate
+        self.rate = capture.rate / self._group
+        self.start = capture.start + (self._group - 1) / 2 / capture.rate
 
     def feed(self, values: Array) -> Array:
-        joined = np.concatenate(
-            (self._held, values.astype(np.complex64 if values.dtype.kind == "c" else "f4"))
-        )
+        joined = np.concatenate((self._held, values.astype("c8" if values.dtype.kind == "c" else "f4")))
         whole, self._held = np.split(joined, [len(joined) - len(joined) % self._group])
         return whole if self._group == 1 else whole.reshape(-1, self._group).mean(axis=1)
 

@@ -39,7 +39,7 @@ class FskDemodulator:
 
     def __init__(self, capture: CaptureStream, channels: tuple[int, ...], tuned: float | None = None) -> None:
         self._channels, self._tuned = channels, tuned
-        decimator = Decimator(capture.rate, capture.start, _ENOUGH)
+        decimator = Decimator(capture, _ENOUGH)
         self._rate, self._size = decimator.rate, _fast_size(_SIZE * decimator.rate / (_PER_BIT * BIT_RATE))
         self._windows = Windowing(decimator, self._size, self._size // 8)
         self._step = self._size / _SIZE / self._rate  # seconds between baseband samples

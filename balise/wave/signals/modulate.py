@@ -101,10 +101,8 @@ def fsk_samples(
         for times in _sample_times(knots, rate):
             angles = 2 * np.pi * np.interp(times, knots.times, cycles)
             sent = knots.values[np.searchsorted(knots.times[1:-1], times, "right")] != SILENT
-            yield (
-                np.column_stack((np.cos(angles), np.sin(angles)) if is_iq else (np.cos(angles),))
-                * sent[:, None]
-            )
+            channels = (np.cos(angles), np.sin(angles)) if is_iq else (np.cos(angles),)
+            yield np.column_stack(channels) * sent[:, None]
 
 
 def with_noise(samples: Iterable[Array], deviation: float, seed: int) -> Iterator[Array]:

@@ -102,15 +102,11 @@ def judge_rate(rate: BitRate | None, signal: Modulation, has_telegram: bool) -> 
 
 
 def _against_the_tolerance(rate: BitRate) -> Finding:
-    measured = (
-        f"{rate.hertz:.0f} bit/s ({round(rate.mean):+d} ppm; the worst {RATE_WINDOW} bits "
-        f"{round(rate.worst):+d} +/- {rate.uncertainty:.0f} ppm)"
-    )
+    worst = f"the worst {RATE_WINDOW} bits {round(rate.worst):+d} +/- {rate.uncertainty:.0f} ppm"
+    measured = f"{rate.hertz:.0f} bit/s ({round(rate.mean):+d} ppm; {worst})"
     if rate.verdict == "undecided":
-        cause = (
-            f"{measured}: the capture's timing is too coarse to judge that against {RATE_TOLERANCE_PPM} ppm"
-        )
-        return Finding("bit-rate-not-judged", "note", cause, clause=_RATE_CLAUSE)
+        cause = f"the capture's timing is too coarse to judge that against {RATE_TOLERANCE_PPM} ppm"
+        return Finding("bit-rate-not-judged", "note", f"{measured}: {cause}", clause=_RATE_CLAUSE)
     severity: Severity = "error" if rate.verdict == "outside" else "note"
     message = f"{measured} is {rate.verdict} {RATE_TOLERANCE_PPM} ppm"
     return Finding("bit-rate", severity, message, clause=_RATE_CLAUSE)

@@ -76,9 +76,8 @@ def _damaged_telegram(bits: Array) -> str | None:
             continue
         if recognise(np.packbits(window).tobytes()):
             return None
-        return (
-            f"the bits repeat every {n} as a {form.name} telegram's do, but fail its checks{_flips(window)}"
-        )
+        hint = _flips(window)
+        return f"the bits repeat every {n} as a {form.name} telegram's do, but fail its checks{hint}"
     return None
 
 
@@ -98,23 +97,18 @@ def _flips(window: Array) -> str:
 
 def _why_no_dbpl(seen: SignalStatistics, capture: CaptureStream) -> str | None:
     good, erased = seen.symbols[0] + seen.symbols[1], seen.symbols[ERASED]
-    is_sampled = capture.content == "samples"
+    is_sampled, duration = capture.content == "samples", format_time(seen.duration)
     if not seen.edges:
-        return f"there are no edges in {format_time(seen.duration)}: the signal is flat, or only slow like C6"
+        return f"there are no edges in {duration}: the signal is flat, or only slow like C6"
     if 0 < capture.rate < LOWEST_RATE:
         return too_slow(capture)
     if seen.half_cell and abs((stretch := 2 * seen.half_cell / BIT) - 1) > 0.1:
-        cure = (
-            f"try --rate {capture.rate * stretch / 1e6:.3g}MHz"
-            if is_sampled
-            else "is its unit of time wrong?"
-        )
+        megahertz = capture.rate * stretch / 1e6
+        cure = f"try --rate {megahertz:.3g}MHz" if is_sampled else "is its unit of time wrong?"
         return f"the pulses look like DBPL, but last {stretch:.3g} times as long as they should; {cure}"
     if seen.duration < _LEAST_SHORT * BIT or (erased * 10 <= good and good * 4 >= seen.edges):
         return None
-    cause = (
-        f"{seen.edges} edges in {format_time(seen.duration)} are not DBPL, with pulses of 0.89 and 1.77 us"
-    )
+    cause = f"{seen.edges} edges in {duration} are not DBPL, with pulses of 0.89 and 1.77 us"
     if is_sampled and not holds_real_fsk(capture.rate):
         needed = format_rate(LOWEST_REAL_RATE)
         return f"{cause}; and the sample rate is too low for the air gap, which needs {needed}"

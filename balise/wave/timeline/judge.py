@@ -47,11 +47,8 @@ class EventJudge:
     def unreadable(self) -> list[Finding]:
         """The sum of it, once all events are judged."""
         places, bits = self._places, self._lost
-        where = (
-            f"{places} places, {bits} bits in all"
-            if places > 1
-            else f"one place, {bits} bit{'s' * (bits != 1)}"
-        )
+        in_one = f"one place, {bits} bit{'s' * (bits != 1)}"
+        where = f"{places} places, {bits} bits in all" if places > 1 else in_one
         cause = f"the stream is broken or unreadable in {where}"
         return [Finding("unreadable", "warning", cause)] if places else []
 
