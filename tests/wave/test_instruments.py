@@ -115,8 +115,9 @@ def sigrok_session(path, numbers=(1, 2), method=zipfile.ZIP_STORED):
         ({}, lambda data: data[:-999], "cut off: the end of the sigrok archive is missing"),
         ({}, lambda data: data[: data.index(b"logic-1-2") + 3], "cut off"),
         ({}, lambda data: data[: data.index(b"logic-1-2") - 45], "cut off"),
+        ({}, lambda data: data[: (at := data.rindex(b"logic-1-1") - 13)] + b"\1" + data[at + 1 :], "cut off"),
     ],
-    ids=["missing", "bzip2", "checksum", "cut-stored", "cut-name", "cut-deflated"],
+    ids=["missing", "bzip2", "checksum", "cut-stored", "cut-name", "cut-deflated", "cut-list"],
 )
 def test_a_sigrok_session_is_read_up_to_its_damage(tmp_path, options, change, cause):
     check_switch(sigrok_session(tmp_path / "whole.sr"), channel="Kabel č. 1")
@@ -124,6 +125,28 @@ def test_a_sigrok_session_is_read_up_to_its_damage(tmp_path, options, change, ca
     path.write_bytes(change(path.read_bytes()))
     found = receive_capture(path)
     assert (telegrams(found)[0], found.status, cause in str(found.damage)) == (LONG, 2, True)
+
+
+@pytest.mark.parametrize(
+    ("in_list", "offset", "value"),
+    [
+        (True, -38, 1),
+        (True, -36, 0),
+        (True, -36, 99),
+        (True, -21, 0),
+        (True, 0, 88),
+        (False, 0, 88),
+        (False, -22, 0),
+    ],
+    ids=["flags", "stored", "method", "size", "name", "header-name", "header-method"],
+)
+def test_a_sigrok_session_is_read_whole_if_its_checksums_hold(tmp_path, in_list, offset, value):
+    """One byte is wrong, at `offset` from the last part's name in the list of members or in its header."""
+    path = sigrok_session(tmp_path / "a.sr", method=zipfile.ZIP_DEFLATED)
+    whole, data = receive_capture(path), bytearray(path.read_bytes())
+    data[(data.rindex if in_list else data.index)(b"logic-1-2") + offset] = value
+    path.write_bytes(data)
+    assert receive_capture(path) == whole
 
 
 @pytest.mark.parametrize(

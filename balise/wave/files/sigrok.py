@@ -8,6 +8,7 @@ import sys
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from typing import IO, BinaryIO
 
@@ -21,7 +22,8 @@ from balise.wave.files.reading import need_rate
 
 MAGIC = b"PK\x03\x04"
 _LOCAL_HEADER = struct.Struct("<6xHH8xI4xHH")
-_SIZE_FOLLOWS = 8
+_SIZE_FOLLOWS, _UTF_8 = 0x008, 0x800
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _EMPTY_ARCHIVE = b"PK\x05\x06" + bytes(18)
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError, OverflowError)
 _STEP = 4096  # bytes unpacked at once: zipfile withholds the step in which it meets damage
@@ -81,11 +83,17 @@ class _Archive:
         self._place = place
         self.cut: InputError | None = None
         self.damage: InputError | None = None
+        walked = list(_members_from(0, stream))
         try:
             self._zip = zipfile.ZipFile(stream)
+            if len(self._zip.filelist) < len(walked):
+                raise zipfile.BadZipFile("a wrong length in the list hides its end")
+            for member in self._zip.filelist:
+                with suppress(StopIteration, *_ZIP_ERRORS):  # without a header, it fails once it is read
+                    _reconcile(member, next(_members_from(member.header_offset, stream)))
         except _ZIP_ERRORS:  # zipfile needs the list of members, which stands at the very end
             self._zip = zipfile.ZipFile(io.BytesIO(_EMPTY_ARCHIVE))
-            self._zip.fp, self._zip.filelist = stream, list(_members_before_the_cut(stream))
+            self._zip.fp, self._zip.filelist = stream, walked
             self.cut = InputError("cut off: the end of the sigrok archive is missing", place)
 
     def series(self, name: str, size: int) -> Iterator[bytes]:
@@ -107,22 +115,36 @@ class _Archive:
     def _parts(self, name: str) -> Iterator[zipfile.ZipInfo]:
         pattern = re.compile(re.escape(name) + "(?:-([0-9]{1,9}))?")
         found = {
-            int(m[1] or 1): part for part in self._zip.filelist if (m := pattern.fullmatch(part.filename))
+            int(m[1] or 1): part
+            for part in self._zip.filelist
+            if (m := pattern.fullmatch(part.filename) or pattern.fullmatch(part.orig_filename))
         }
         for number in range(1, len(found) + 1):
             if number not in found:
                 raise zipfile.BadZipFile(f"part {number} is missing")
-            if found[number].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            if found[number].compress_type not in _METHODS:
                 raise zipfile.BadZipFile(f"part {number} is not deflated")  # zipfile would unpack it whole
             yield found[number]
 
 
-def _members_before_the_cut(stream: IO[bytes]) -> Iterator[zipfile.ZipInfo]:
+def _reconcile(listed: zipfile.ZipInfo, header: zipfile.ZipInfo) -> None:
+    """The list of members repeats each header, and either may be damaged. The checksum has the last word."""
+    listed.orig_filename, listed.file_size = header.orig_filename, header.file_size
+    listed.flag_bits &= header.flag_bits
+    if listed.compress_type not in _METHODS or header.compress_type == zipfile.ZIP_DEFLATED:
+        listed.compress_type = header.compress_type
+
+
+def _members_from(offset: int, stream: IO[bytes]) -> Iterator[zipfile.ZipInfo]:
     """From the header before each. They get no checksum, which the last could not meet."""
-    end, offset = stream.seek(0, io.SEEK_END), stream.seek(0)
+    end = stream.seek(0, io.SEEK_END)
+    stream.seek(offset)
     while (header := stream.read(_LOCAL_HEADER.size)).startswith(MAGIC) and len(header) == _LOCAL_HEADER.size:
         flags, method, size, name_size, extra_size = _LOCAL_HEADER.unpack(header)
-        member = zipfile.ZipInfo(stream.read(name_size).decode("cp437"))
+        member = zipfile.ZipInfo(
+            stream.read(name_size).decode("utf-8" if flags & _UTF_8 else "cp437", "replace")
+        )
+        member.flag_bits = flags
         start = min(stream.tell() + extra_size, end)
         member.header_offset, member.compress_type, member.file_size = offset, method, sys.maxsize
         member.compress_size = end - start if flags & _SIZE_FOLLOWS else min(size, end - start)
