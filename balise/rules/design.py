@@ -1,13 +1,10 @@
 """Rules that need more than one passage: all that a group can send, and the groups of a line."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
-from balise.base.errors import InputError
 from balise.base.findings import Finding
 from balise.language import Decoded, Direction
-from balise.language.linking import LinkedGroup, Linking
 from balise.rules.catalogue import breach, without
 from balise.rules.passage import position
 from balise.rules.sent import DEFAULT_INFORMATION, FITS_ALL, holds, of, sent_by, stop_order
@@ -104,7 +101,7 @@ def _shared_identities(groups: Mapping[str, Sequence[Option]]) -> Iterator[Findi
 
 
 def _announced(groups: Mapping[str, Sequence[Option]]) -> Iterator[Finding]:
-    unlinked: dict[tuple[int, int | str], str] = {
+    unlinked = {
         identity: name
         for name, options in groups.items()
         for identity, linked in _identities(options).items()
@@ -112,13 +109,16 @@ def _announced(groups: Mapping[str, Sequence[Option]]) -> Iterator[Finding]:
     }
     for name, options in groups.items() if unlinked else ():
         for option in options:
-            for group in _linked_groups(option.telegram):
-                if other := unlinked.get((group.nid_c, group.nid_bg)):
+            for identity in _links(option.telegram):
+                if other := unlinked.get(identity):
                     message = f"packet 5 announces {other}, whose Q_LINK is 0"
                     yield breach("unlinked-announced", message, _path(name, option))
 
 
-def _linked_groups(telegram: Decoded) -> Iterator[LinkedGroup]:
+def _links(telegram: Decoded) -> Iterator[tuple[int, int]]:
+    """Not through `Linking`, which refuses a packet with a spare code: one fault must not hide another."""
     for linking in of(sent_by(telegram), 5):
-        with suppress(InputError):  # a spare code, which has a rule of its own
-            yield from Linking.from_packet(linking.packet, telegram.header["NID_C"]).groups
+        nid_c = telegram.header["NID_C"]
+        for link in linking.packet.tree.lists["links"]:
+            nid_c = link.fields["NID_C"].code if "NID_C" in link.fields else nid_c
+            yield nid_c, link.fields["NID_BG"].code

@@ -253,5 +253,6 @@ DESIGNS = [
     ("default-unmarked", {"A": switched(default=[TO_LEVEL_1, TRIP])}, SOUND),
     ("shared-identity", {"A": fixed(), "B": fixed(Q_LINK=0)}, {"A": fixed(Q_LINK=0), "B": fixed(Q_LINK=0)}),
     ("unlinked-announced", _links({"NID_BG": 22}), _links({"Q_NEWCOUNTRY": 1, "NID_C": 1}, {"NID_BG": 22})),
+    ("unlinked-announced", _links({"NID_BG": 22}, {"Q_LINKREACTION": 3}), _links({"Q_LINKREACTION": 3})),
 ]
 # fmt: on
