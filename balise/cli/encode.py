@@ -6,7 +6,7 @@ from balise.base.errors import InputError
 from balise.cli import options
 from balise.cli.shell import warn
 from balise.coding import shape_many
-from balise.rules import rule_names
+from balise.rules.catalogue import rule_names
 from balise.rules.encoding import read_checked
 from balise.telegram import Telegram
 

@@ -80,7 +80,7 @@ def verify_inputs(
     if partial and expect is None:
         raise InputError("--partial says how to compare with a design; name that with --expect")
     if disabled:
-        from balise.rules import rule_names
+        from balise.rules.catalogue import rule_names
 
         disabled = rule_names(disabled)
     inputs = [inputs] if isinstance(inputs, str | os.PathLike) else inputs

@@ -1,6 +1,7 @@
 """What the driver can do at an ETCS unit. An action that is not open to them is refused with the reason."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from math import inf
 
 from balise.onboard.modes import AcceptedInformation, enter, follow_level
@@ -67,18 +68,13 @@ def _restart(unit: Unit, now: Odometry) -> Outcome:
     return enter(unit, "SB", "", now)
 
 
-def _select(level: str) -> Callable[[Unit, Odometry], Outcome]:
-    def select(unit: Unit, now: Odometry) -> Outcome:
-        if now.speed or unit.mode in ("SH", "TR", "PT"):
-            return "only at a standstill, and not in SH, TR or PT"
-        if level not in unit.selectable:  # 3.18.4.2.5
-            return "the last level order does not list it"
-        unit = unit._replace(level=level, offered=None, former_end=inf)
-        return follow_level(
-            unit.say("level", f"changes to level {level} by hand"), AcceptedInformation(), now
-        )
-
-    return select
+def _select(level: str, unit: Unit, now: Odometry) -> Outcome:
+    if now.speed or unit.mode in ("SH", "TR", "PT"):
+        return "only at a standstill, and not in SH, TR or PT"
+    if level not in unit.selectable:  # 3.18.4.2.5
+        return "the last level order does not list it"
+    unit = unit._replace(level=level, offered=None, former_end=inf)
+    return follow_level(unit.say("level", f"changes to level {level} by hand"), AcceptedInformation(), now)
 
 
 ACTIONS: Mapping[str, Callable[[Unit, Odometry], Outcome]] = {
@@ -87,8 +83,8 @@ ACTIONS: Mapping[str, Callable[[Unit, Odometry], Outcome]] = {
     "start": _start,
     "shunt": _shunt,
     "end shunting": _end_shunting,
-    "level 0": _select("0"),
-    "level 1": _select("1"),
+    "level 0": partial(_select, "0"),
+    "level 1": partial(_select, "1"),
     "restart": _restart,
 }
 

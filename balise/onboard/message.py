@@ -1,22 +1,12 @@
 """What an ETCS unit does with a group's message: version, consistency, direction and filters."""
 
 from collections.abc import Mapping, Sequence
-from math import inf
 
 from balise.language import Decoded, Direction, Packet
 from balise.onboard.modes import AcceptedInformation, accept, react, trip
-from balise.onboard.unit import (
-    NATIONAL_VALUES,
-    GroupMessage,
-    Level1Information,
-    LevelOrder,
-    NationalValues,
-    Odometry,
-    Unit,
-    default_national,
-)
+from balise.onboard.unit import GroupMessage, Level1Information, LevelOrder, NationalValues, Odometry, Unit
 from balise.rules import GroupVerdict, check_group
-from balise.rules.sent import sent_by, valid_for
+from balise.rules.sent import sent_in, valid_for
 
 LEVELS = {0: "0", 2: "1"}  # M_LEVELTR of the levels that every train has (5.10.2)
 _NOT_IN_PT = ("SB", "SH", "FS", "SR", "UN", "SN", "TR")
@@ -52,7 +42,7 @@ def read(unit: Unit, message: GroupMessage, now: Odometry) -> Unit:
     unit = unit._replace(position_known=unit.position_known or header["Q_LINK"] == 1)  # 3.6.1.4
     unit, packets = accept_message(unit, message, verdict, direction if unit.position_known else None)
     if unit.national.areas and header["NID_C"] not in unit.national.areas:  # 3.18.2.5
-        unit = unit._replace(national=default_national())
+        unit = unit._replace(national=NationalValues.default())
         unit = unit.say("national", f"returns to the default national values in NID_C {header['NID_C']}")
     usable = {p.nid: p for p in packets if unit.mode in _ACCEPTED_IN.get(p.nid, ())}
     return _use(_note_covers(unit, packets), usable, message, now)
@@ -62,8 +52,7 @@ def accept_message(
     unit: Unit, message: GroupMessage, verdict: GroupVerdict, direction: Direction | None
 ) -> tuple[Unit, list[Packet]]:
     """The packets for a direction, without infill."""
-    sent = valid_for((sent for telegram in verdict.used for sent in sent_by(telegram)), direction)
-    packets = [s.packet for s in sent if not s.infill]
+    packets = [sent.packet for sent in valid_for(sent_in(verdict.used), direction) if not sent.infill]
     numbers = ", ".join(str(packet.nid) for packet in packets)
     text = f"reads {message.group} {direction or 'without a direction'}: "
     text += f"packet{'s' * (len(packets) > 1)} {numbers}" if packets else "no packet for it"
@@ -99,7 +88,7 @@ def _use(unit: Unit, packets: Mapping[int, Packet], message: GroupMessage, now: 
         unit = unit.say("default", f"tells the driver that {message.group} sends a default telegram")
     if 3 in packets:
         start = message.reference + float(packets[3].quantity("D_VALIDNV") or 0)
-        unit = unit._replace(waiting=(start, _national(packets[3])))
+        unit = unit._replace(waiting=(start, NationalValues.from_packet(packets[3])))
     order = level_order(packets[41], message) if 41 in packets else None
     if order and not order.levels:
         unit, order = unit.say("unmodelled", "has no level of the order, which the model leaves out"), None
@@ -125,11 +114,3 @@ def level_order(packet: Packet, message: GroupMessage) -> LevelOrder:
     distance = packet.quantity("D_LEVELTR")
     levels = tuple(LEVELS[code] for code in packet.raws("M_LEVELTR") if code in LEVELS)
     return LevelOrder(levels, None if distance is None else message.reference + float(distance))
-
-
-def _national(packet: Packet) -> NationalValues:
-    values = {name: packet.quantity(name) for name in NATIONAL_VALUES}
-    return NationalValues(
-        {name: inf if value is None else float(value) for name, value in values.items()},
-        tuple(packet.raws("NID_C")),
-    )

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from balise.language import Decoded
 from balise.onboard.unit import GroupMessage
-from balise.rules.passage import direction_of, position
+from balise.rules.passage import direction_of
+from balise.rules.sent import position
 
 LARGEST_SPACING = 12  # m within a group (SUBSET-040 4.1.1.2)
 CONTACT_REACH = Fraction("1.3")  # nothing is received further from a balise (SUBSET-036 4.2.9)

@@ -22,9 +22,8 @@ def supervise(unit: Unit, now: Odometry) -> Unit:
         changed, national = unit.waiting[1].values != unit.national.values, unit.waiting[1]
         unit = unit._replace(national=national, waiting=None)
         if changed:
-            unit = unit.say(
-                "national", f"has new national values, V_NVUNFIT {national.values['V_NVUNFIT']:g} km/h"
-            )
+            unfitted = national.values["V_NVUNFIT"]
+            unit = unit.say("national", f"has new national values, V_NVUNFIT {unfitted:g} km/h")
     if unit.override and now.t_ms >= unit.override.until_ms:
         unit = end_override(unit, "T_NVOVTRP has elapsed", in_any_mode=True)
     if unit.override and abs(now.front - unit.override.start) >= unit.national.values["D_NVOVTRP"]:
@@ -37,13 +36,10 @@ def _overrun(unit: Unit, now: Odometry) -> Unit:
     if unit.mode == "FS" and unit.authority and now.antenna > unit.authority.end:
         return trip(unit, ("12",), None, now)
     if now.front > unit.sr_end:
-        unit = unit._replace(sr_end=inf)
-        return (
-            end_override(unit, "D_NVSTFF has been run") if unit.override else trip(unit, ("42",), None, now)
-        )
+        unit, reason = unit._replace(sr_end=inf), "D_NVSTFF has been run"
+        return end_override(unit, reason) if unit.override else trip(unit, ("42",), None, now)
     if now.antenna > unit.former_end:
-        unit = unit._replace(former_end=inf)
-        reason = "the former end of authority is passed"
+        unit, reason = unit._replace(former_end=inf), "the former end of authority is passed"
         return end_override(unit, reason) if unit.override else trip(unit, ("43",), None, now)
     return unit
 

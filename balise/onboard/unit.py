@@ -42,6 +42,20 @@ class NationalValues(NamedTuple):
     values: Mapping[str, float]  # in km/h, m and s
     areas: tuple[int, ...] = ()  # NID_C; empty: valid everywhere
 
+    @classmethod
+    @cache
+    def default(cls) -> "NationalValues":
+        """The values of A.3.2, as the language's data has them."""
+        variables = version_named("2.1").variables
+        quantities = {name: split_quantity(variables[name].national) for name in NATIONAL_VALUES}
+        return cls({name: float(value[0]) if value else inf for name, value in quantities.items()})
+
+    @classmethod
+    def from_packet(cls, packet: Packet) -> "NationalValues":
+        quantities = {name: packet.quantity(name) for name in NATIONAL_VALUES}
+        values = {name: inf if value is None else float(value) for name, value in quantities.items()}
+        return cls(values, tuple(packet.raws("NID_C")))
+
 
 class LevelOrder(NamedTuple):
     levels: tuple[str, ...]  # those that the train has, best first
@@ -70,11 +84,6 @@ class Trip(NamedTuple):
     mode: str  # the one that it ended
     group: str | None
     front: float
-
-
-class Remark(NamedTuple):
-    kind: str
-    text: str
 
 
 class Unit(NamedTuple):
@@ -106,10 +115,10 @@ class Unit(NamedTuple):
     level_order: Literal["none", "immediate", "announced"] = "none"
     message: Literal["none", "accepted", "rejected", "ignored"] = "none"
     default_information: bool = False
-    remarks: tuple[Remark, ...] = ()
+    remarks: tuple[tuple[str, str], ...] = ()  # the kind and the text of each
 
     def say(self, kind: str, text: str) -> "Unit":
-        return self._replace(remarks=(*self.remarks, Remark(kind, text)))
+        return self._replace(remarks=(*self.remarks, (kind, text)))
 
     @property
     def simplified(self) -> bool:
@@ -132,11 +141,3 @@ class Unit(NamedTuple):
     def permits(self, backwards: bool) -> bool:
         """Whether a movement goes the way that the mode permits."""
         return self.simplified or self.mode == "SH" or backwards == (self.mode == "PT")
-
-
-@cache
-def default_national() -> NationalValues:
-    """The values of A.3.2, as the language's data has them."""
-    variables = version_named("2.1").variables
-    quantities = {name: split_quantity(variables[name].national) for name in NATIONAL_VALUES}
-    return NationalValues({name: float(value[0]) if value else inf for name, value in quantities.items()})

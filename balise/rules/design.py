@@ -6,8 +6,7 @@ from typing import NamedTuple
 from balise.base.findings import Finding
 from balise.language import Decoded, Direction
 from balise.rules.catalogue import breach, without
-from balise.rules.passage import position
-from balise.rules.sent import DEFAULT_INFORMATION, FITS_ALL, holds, of, sent_by, stop_order
+from balise.rules.sent import DEFAULT_INFORMATION, FITS_ALL, holds, of, position, sent_by, stop_order
 
 
 class Option(NamedTuple):
@@ -47,14 +46,11 @@ def _fixed_counters(group: str, options: Sequence[Option]) -> Iterator[Finding]:
 def _switched_counters(group: str, balise: Sequence[Option]) -> Iterator[Finding]:
     owners: dict[int, Option] = {}
     for option in balise:
-        counter = option.telegram.header["M_MCOUNT"]
-        if counter == FITS_ALL:
+        telegram = option.telegram
+        if (counter := telegram.header["M_MCOUNT"]) == FITS_ALL:
             message = "M_MCOUNT 255 hides a change of aspect between two balises"
             yield breach("switched-counter", message, _path(group, option))
-        elif (
-            option.state != "default"
-            and owners.setdefault(counter, option).telegram.user != option.telegram.user
-        ):
+        elif option.state != "default" and owners.setdefault(counter, option).telegram.user != telegram.user:
             message = f"M_MCOUNT {counter} is also that of {owners[counter].role}, so a change is hidden"
             yield breach("switched-counter", message, _path(group, option))
 
@@ -95,9 +91,8 @@ def _shared_identities(groups: Mapping[str, Sequence[Option]]) -> Iterator[Findi
         for (nid_c, nid_bg), linked in _identities(options).items():
             owner, owner_linked = owners.setdefault((nid_c, nid_bg), (name, linked))
             if owner != name and (linked or owner_linked):
-                yield breach(
-                    "shared-identity", f"NID_C {nid_c}, NID_BG {nid_bg} is also that of {owner}", name
-                )
+                message = f"NID_C {nid_c}, NID_BG {nid_bg} is also that of {owner}"
+                yield breach("shared-identity", message, name)
 
 
 def _announced(groups: Mapping[str, Sequence[Option]]) -> Iterator[Finding]:

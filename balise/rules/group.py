@@ -8,35 +8,13 @@ from balise.base.findings import Finding
 from balise.language import Decoded, Direction, Packet
 from balise.rules.catalogue import RULES, breach, without
 from balise.rules.message import check_message
-from balise.rules.passage import (
-    check_complete,
-    check_duplicates,
-    check_order,
-    direction_of,
-    is_directional,
-    position,
-    resolve_duplicates,
-)
-from balise.rules.sent import (
-    DEFAULT_INFORMATION,
-    FITS_ALL,
-    FITS_NONE,
-    SentPacket,
-    major,
-    of,
-    sent_by,
-    valid_for,
-)
+from balise.rules.passage import check_passage, direction_of, is_directional, resolve_duplicates
+from balise.rules.sent import DEFAULT_INFORMATION, FITS_ALL, FITS_NONE, major, of, sent_in, valid_for
 from balise.rules.telegram import check_telegram
 
 MAX_PASSAGE = 64  # a group has 8 balises at most; this leaves room to say what is wrong with a few more
 
-_AGREEING = {
-    "NID_C": "group-identity",
-    "NID_BG": "group-identity",
-    "N_TOTAL": "group-size",
-    "Q_LINK": "group-link",
-}
+_AGREEING = {"group-identity": ("NID_C", "NID_BG"), "group-size": ("N_TOTAL",), "group-link": ("Q_LINK",)}
 _LOST = {"missing-balise", "undecoded-balise", "balise-order"}  # packet 145 lifts the brake for these
 
 
@@ -55,7 +33,7 @@ class GroupVerdict(NamedTuple):
 
     def packets(self, direction: Direction | None) -> list[Packet]:
         """The packets of the accepted message for a train's direction; for None, those for both."""
-        return [sent.packet for sent in valid_for(_sent(self.used), direction)]
+        return [sent.packet for sent in valid_for(sent_in(self.used), direction)]
 
 
 def check_group(
@@ -78,12 +56,12 @@ def check_group(
     if not read and heeded:
         findings.append(breach("undecoded-balise", f"{len(heeded)} detected, and none decoded"))
     elif read and one_group:
-        findings += [*check_order(read), *check_complete(heeded, direction), *check_duplicates(read)]
+        findings += check_passage(heeded, direction)
         findings += _check_content(message, direction, whole=not any(RULES[f.rule].effect for f in findings))
 
     faults = [*findings, *(finding for telegram in read for finding in check_telegram(telegram))]
     causes = tuple(dict.fromkeys(fault.rule for fault in faults if RULES[fault.rule].effect))
-    inhibited = set(causes) <= _LOST and bool(of(valid_for(_sent(read), direction), 145))
+    inhibited = set(causes) <= _LOST and bool(of(valid_for(sent_in(read), direction), 145))
     accepted = bool(read) and not causes
     verdict = GroupVerdict(
         findings=without(findings, disabled),
@@ -116,17 +94,14 @@ def refuse_long_passage(count: int) -> None:
         raise InputError(f"more than {MAX_PASSAGE} telegrams are not one passage: a group has 1 to 8 balises")
 
 
-def _sent(telegrams: Sequence[Decoded]) -> list[SentPacket]:
-    return [sent for telegram in telegrams for sent in sent_by(telegram, f"N_PIG {position(telegram)} ")]
-
-
 def _check_headers(read: Sequence[Decoded]) -> Iterator[Finding]:
     def differ(rule: str, name: str, values: list[int], what: str = "") -> Iterator[Finding]:
         if len(distinct := list(dict.fromkeys(values))) > 1:
             yield breach(rule, f"the telegrams disagree{what}: {' and '.join(map(str, distinct))}", name)
 
-    for name, rule in _AGREEING.items():
-        yield from differ(rule, name, [telegram.header[name] for telegram in read])
+    for rule, names in _AGREEING.items():
+        for name in names:
+            yield from differ(rule, name, [telegram.header[name] for telegram in read])
     yield from differ("group-version", "M_VERSION", [major(telegram) for telegram in read], " on X")
     counters = [telegram.header["M_MCOUNT"] for telegram in read]
     yield from differ("group-counter", "M_MCOUNT", [n for n in counters if n not in (FITS_ALL, FITS_NONE)])
@@ -136,9 +111,9 @@ def _check_content(message: Sequence[Decoded], direction: Direction | None, whol
     own = {
         (finding.rule, finding.path)
         for telegram in message
-        for finding in check_message(_sent([telegram]), telegram.header["N_TOTAL"] == 0)
+        for finding in check_message(sent_in([telegram]), telegram.header["N_TOTAL"] == 0)
     }
-    findings = [f for f in check_message(_sent(message), whole) if (f.rule, f.path) not in own]
+    findings = [f for f in check_message(sent_in(message), whole) if (f.rule, f.path) not in own]
     if whole and direction is None and any(map(is_directional, message)):
         cause = "one balise tells no direction: without linking, a train uses only the packets for both"
         findings.append(breach("no-direction", cause))
@@ -151,9 +126,8 @@ def _reaction(verdict: GroupVerdict) -> str:
         if any(packet.nid == DEFAULT_INFORMATION for packet in verdict.packets(verdict.direction)):
             reaction += " and tells the driver of a default telegram"
     elif verdict.causes:
-        brake = (
-            " and applies the service brake" if verdict.service_brake else ", but packet 145 lifts the brake"
-        )
+        braking = " and applies the service brake"
+        brake = braking if verdict.service_brake else ", but packet 145 lifts the brake"
         certain = any(RULES[cause].effect == "rejected" for cause in verdict.causes)
         basis = "" if certain else "; presumed, as the standard names no reaction"
         reaction = f"A train rejects the message{brake} ({', '.join(verdict.causes)}{basis})"

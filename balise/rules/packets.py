@@ -26,10 +26,8 @@ def check_packets(sent: Iterable[SentPacket]) -> Iterator[Finding]:
 def _list_limits(sent: SentPacket, limits: Mapping[str, int]) -> Iterator[Finding]:
     for field in sent.packet.fields.named("N_ITER"):
         if field.code > (limit := limits.get(field.slot.counts, field.code)):
-            message = (
-                f"{field.raw} is above the limit of {limit} for the {field.slot.counts} of packet {sent.nid}"
-            )
-            yield breach("list-limit", message, field.path)
+            limited = f"the {field.slot.counts} of packet {sent.nid}"
+            yield breach("list-limit", f"{field.raw} is above the limit of {limit} for {limited}", field.path)
 
 
 def _infill(sent: SentPacket) -> Iterator[Finding]:
@@ -84,10 +82,8 @@ def _level_order(sent: SentPacket) -> Iterator[Finding]:
     if sent.infill and distance == NOW:
         yield breach("infill-level-order", "infill takes 0 m in place of now", sent.at("D_LEVELTR"))
     elif not sent.infill and distance == 0:
-        message = (
-            "0 m only announces the level, which a shunting train rejects; for an immediate order, send now"
-        )
-        yield breach("level-order-at-zero", message, sent.at("D_LEVELTR"))
+        why = "0 m only announces the level, which a shunting train rejects"
+        yield breach("level-order-at-zero", f"{why}; for an immediate order, send now", sent.at("D_LEVELTR"))
 
 
 def _text(sent: SentPacket) -> Iterator[Finding]:

@@ -2,17 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from math import inf
 
 from balise.base.findings import Finding
 from balise.language import Decoded, Direction
 from balise.rules.catalogue import breach
-from balise.rules.sent import BOTH, DEFAULT_INFORMATION, holds, sent_by
+from balise.rules.sent import BOTH, DEFAULT_INFORMATION, holds, position, sent_by
 
 _TWIN = {1: 1, 2: -1}  # M_DUP: where the duplicate lies
-
-
-def position(telegram: Decoded) -> int:
-    return telegram.header["N_PIG"]
 
 
 def twin(telegram: Decoded) -> int | None:
@@ -29,19 +26,16 @@ def direction_of(read: Sequence[Decoded]) -> Direction | None:
     return "reverse" if steps and max(steps) < 0 else None
 
 
-def check_order(read: Sequence[Decoded]) -> Iterator[Finding]:
+def check_passage(passage: Sequence[Decoded | None], direction: Direction | None) -> Iterator[Finding]:
+    """`passage` holds at least one telegram, and its telegrams agree on N_TOTAL."""
+    read = [telegram for telegram in passage if telegram is not None]
     positions = [position(telegram) for telegram in read]
     repeated = sorted({n for n in positions if positions.count(n) > 1})
     for n_pig in repeated:
         yield breach("repeated-position", f"N_PIG {n_pig} is read {positions.count(n_pig)} times", "N_PIG")
-    if len(read) > 1 and not repeated and direction_of(read) is None:
+    if len(read) > 1 and not repeated and direction is None:
         message = f"the balises come in the order {', '.join(map(str, positions))}, so a train misses one"
         yield breach("balise-order", message, "N_PIG")
-
-
-def check_complete(passage: Sequence[Decoded | None], direction: Direction | None) -> Iterator[Finding]:
-    """`passage` holds at least one telegram, and its telegrams agree on N_TOTAL."""
-    read = [telegram for telegram in passage if telegram is not None]
     size = read[0].header["N_TOTAL"] + 1
     failed, placed = len(passage) - len(read), _placed(passage, direction, size)
     for n_pig in sorted(set(range(size)) - set(map(position, read))):
@@ -57,26 +51,21 @@ def check_complete(passage: Sequence[Decoded | None], direction: Direction | Non
     if failed > len(placed):
         message = f"{failed - len(placed)} detected but not decoded, where the group has no balise"
         yield breach("undecoded-balise", message)
+    yield from _check_duplicates(read)
 
 
 def _placed(passage: Sequence[Decoded | None], direction: Direction | None, size: int) -> set[int]:
     """The positions that the undecoded balises can have had, given their neighbours in the passage."""
     if direction is None:
         return max((_placed(passage, either, size) for either in BOTH), key=len)
-    ahead = list(range(size)) if direction == "nominal" else list(range(size))[::-1]
     sign = 1 if direction == "nominal" else -1
     placed: set[int] = set()
     for index, telegram in enumerate(passage):
         if telegram is None:
-            before = [position(t) for t in passage[:index] if t is not None]
-            after = [position(t) for t in passage[index:] if t is not None]
-            fits = [
-                n
-                for n in ahead
-                if n not in placed
-                and all(sign * (n - other) > 0 for other in before)
-                and all(sign * (other - n) > 0 for other in after)
-            ]
+            before = [sign * position(t) for t in passage[:index] if t is not None]
+            after = [sign * position(t) for t in passage[index:] if t is not None]
+            low, high = max(before, default=-inf), min(after, default=inf)
+            fits = [n for n in range(size)[::sign] if n not in placed and low < sign * n < high]
             # Next to the first telegram that was read, or else next to the last.
             placed.update(fits[:1] if before else fits[-1:])
     return placed
@@ -87,21 +76,17 @@ def is_directional(telegram: Decoded) -> bool:
     return any(len(sent.directions) == 1 and sent.nid != 44 for sent in sent_by(telegram))
 
 
-def check_duplicates(read: Sequence[Decoded]) -> Iterator[Finding]:
+def _check_duplicates(read: Sequence[Decoded]) -> Iterator[Finding]:
     by_position = {position(telegram): telegram for telegram in read}
-    for n_pig, telegram in by_position.items():
-        other = twin(telegram)
+    for n_pig, own in by_position.items():
+        other = twin(own)
         if other is None or other not in by_position:
             continue
         copy = by_position[other]
         if twin(copy) != n_pig:
             message = f"M_DUP names N_PIG {other}, whose own M_DUP does not name this balise"
             yield breach("duplicate-flags", message, f"N_PIG {n_pig}")
-        elif (
-            n_pig < other
-            and _is_default(telegram) == _is_default(copy)
-            and _content(telegram) != _content(copy)
-        ):
+        elif n_pig < other and _is_default(own) == _is_default(copy) and _content(own) != _content(copy):
             message = f"its duplicate N_PIG {other} holds other packets; a train uses only one of the two"
             yield breach("duplicate-content", message, f"N_PIG {n_pig}")
 

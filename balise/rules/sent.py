@@ -43,6 +43,10 @@ def major(telegram: Decoded) -> int:
     return telegram.header["M_VERSION"] >> 4
 
 
+def position(telegram: Decoded) -> int:
+    return telegram.header["N_PIG"]
+
+
 def version_name(telegram: Decoded) -> str:
     return f"{major(telegram)}.{telegram.header['M_VERSION'] & 15}"
 
@@ -67,6 +71,11 @@ def sent_by(telegram: Decoded, prefix: str = "") -> list[SentPacket]:
     return sent
 
 
+def sent_in(telegrams: Iterable[Decoded]) -> list[SentPacket]:
+    """The packets of a group's telegrams."""
+    return [sent for telegram in telegrams for sent in sent_by(telegram, f"N_PIG {position(telegram)} ")]
+
+
 def valid_for(sent: Iterable[SentPacket], direction: Direction | None) -> list[SentPacket]:
     """With no direction, only the packets for both count (SUBSET-026 3.6.3.1.4)."""
     return [s for s in sent if s.directions == BOTH or direction in s.directions]
@@ -78,8 +87,5 @@ def of(sent: Iterable[SentPacket], *nids: int) -> list[SentPacket]:
 
 def stop_order(sent: SentPacket) -> str | None:
     """What kind of stop order the packet is, if any. Each has code 0 for stop."""
-    if sent.nid in _STOP_ORDERS:
-        variable, kind = _STOP_ORDERS[sent.nid]
-        if sent.packet.raw(variable) == 0:
-            return kind
-    return None
+    variable, kind = _STOP_ORDERS.get(sent.nid, (None, None))
+    return kind if variable and sent.packet.raw(variable) == 0 else None

@@ -34,22 +34,18 @@ def check_telegram(decoded: Decoded, disabled: Collection[str] = ()) -> list[Fin
 def _ignored(decoded: Decoded) -> Finding:
     version = version_name(decoded)
     if version.startswith("0."):
-        message = (
-            f"version {version} is not ETCS: a train ignores the telegram, and its content is not checked"
-        )
+        cause = f"version {version} is not ETCS: a train ignores the telegram, and its content is not checked"
     else:
-        message = f"no train knows version {version}: it ignores the telegram, and trips in level 1, 2 or 3"
-    return breach("ignored-version", message, "header.M_VERSION")
+        cause = f"no train knows version {version}: it ignores the telegram, and trips in level 1, 2 or 3"
+    return breach("ignored-version", cause, "header.M_VERSION")
 
 
 def _check_header(decoded: Decoded) -> Iterator[Finding]:
     header = decoded.header
     n_pig, n_total, m_dup = header["N_PIG"], header["N_TOTAL"], header["M_DUP"]
     if decoded.newer:
-        message = (
-            f"version {version_name(decoded)} is newer than those known here; its new packets go unchecked"
-        )
-        yield breach("newer-version", message, "header.M_VERSION")
+        cause = f"version {version_name(decoded)} is newer than those known here"
+        yield breach("newer-version", f"{cause}; its new packets go unchecked", "header.M_VERSION")
     if n_pig > n_total:
         yield breach("position-in-group", f"balise {n_pig + 1} in a group of {n_total + 1}", "header.N_PIG")
     elif m_dup == 1 and n_pig == n_total:

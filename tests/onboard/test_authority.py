@@ -14,7 +14,7 @@ from balise import (
     onboard,
 )
 from balise.language import decode, encode_node
-from balise.onboard.unit import GroupMessage, Odometry, Unit, default_national
+from balise.onboard.unit import GroupMessage, NationalValues, Odometry, Unit
 from tests.language.helpers import HEADER
 
 
@@ -28,5 +28,7 @@ def test_profiles_that_end_exactly_with_the_authority_cover_it(end, mode):
     )
     source = {"header": HEADER | {"N_TOTAL": 0}, "packets": [value.to_source("both") for value in values]}
     message = GroupMessage("A", (decode(encode_node(source).user),), reference=0)
-    unit = onboard.read(Unit("1", "SR", default_national(), highest_x=2), message, Odometry(0, 10, 2, 20))
+    unit = onboard.read(
+        Unit("1", "SR", NationalValues.default(), highest_x=2), message, Odometry(0, 10, 2, 20)
+    )
     assert unit.mode == mode

@@ -7,7 +7,8 @@ import pytest
 
 from balise.base.errors import InputError
 from balise.language import decode
-from balise.rules import RULES, check_design, check_group, check_telegram, rule_names
+from balise.rules import RULES, check_design, check_group, check_telegram
+from balise.rules.catalogue import rule_names
 from tests.rules.cases import DESIGNS, PASSAGES, TELEGRAMS
 from tests.rules.helpers import GO_IN_SR, V1_0, names, p, t
 

@@ -9,7 +9,7 @@ from balise.base.errors import InputError, Place, quote
 from balise.base.nodes import match_keys, match_name, place_of
 from balise.base.quantities import parse_quantity
 from balise.onboard import ETCS_ACTIONS, SIMPLIFIED_ACTIONS
-from balise.onboard.unit import NATIONAL_VALUES, NationalValues, StoredAuthority, Unit, default_national
+from balise.onboard.unit import NATIONAL_VALUES, NationalValues, StoredAuthority, Unit
 from leu.sim.train.file import MODES_OF_LEVEL, DriveSpec, TrainSpec, UnitSpec
 from leu.sim.train.itinerary import Itineraries, Itinerary, check_tracks
 from leu.site.model import Site
@@ -74,7 +74,7 @@ def unit_of(spec: UnitSpec, front: float = 0, heading: Heading = Heading.UP) -> 
     if spec.unit == "simplified":
         for key in spec.model_fields_set.intersection(_ETCS_ONLY):
             raise InputError(f"a simplified unit has no {key}", spec.place)
-        return Unit("none", "ready", default_national(), spec.version, packet_44=_packet_44(spec))
+        return Unit("none", "ready", NationalValues.default(), spec.version, packet_44=_packet_44(spec))
     if spec.packet_44:
         raise InputError("an ETCS unit does nothing with packet 44: write unit: simplified", spec.place)
     modes = MODES_OF_LEVEL[spec.level]
@@ -110,7 +110,7 @@ def _packet_44(spec: UnitSpec) -> tuple[int, str] | None:
 
 
 def _national(spec: UnitSpec) -> NationalValues:
-    values = dict(default_national().values)
+    values = dict(NationalValues.default().values)
     for name, text in match_keys(spec.national, NATIONAL_VALUES, spec.place, "national value").items():
         values[name] = float(parse_quantity(text, _UNITS[name[0]], place_of(text)))
         if values[name] < 0:
