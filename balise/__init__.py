@@ -23,12 +23,10 @@ _HOMES = {
         *("Damage", "Decoded", "Encoded", "Field", "Fields", "Layout", "Packet", "PacketNode", "Variable"),
         *("Version", "read_source", "to_source", "version_named"),
     ),
-    "balise.language.authority": (
+    "balise.language.typed": (
         *("AuthoritySection", "AuthorityTimer", "DangerPoint", "MovementAuthority", "Overlap"),
-    ),
-    "balise.language.linking": ("LinkedGroup", "Linking"),
-    "balise.language.profiles": (
         *("CategorySpeed", "GradientProfile", "GradientStep", "SpeedProfile", "SpeedStep"),
+        *("LinkedGroup", "Linking"),
     ),
     "balise.plain": ("Capture", "Entry"),
     "balise.rules": ("RULES", "GroupVerdict", "Rule", "check_group", "check_telegram"),

@@ -124,9 +124,8 @@ def check_format(node: object, newest: int, place: Place = NOWHERE) -> int:
             where = place_of(value, place.inside("format"))
             version = parse_integer(as_text(value, where), where)
             if version > newest:
-                raise InputError(
-                    f"format {version} is newer than this release reads ({newest}); upgrade", where
-                )
+                cause = f"format {version} is newer than this release reads ({newest}); upgrade"
+                raise InputError(cause, where)
             if version < 1:
                 raise InputError(f"there is no format {version}", where)
             return version

@@ -89,6 +89,5 @@ def as_cell(text: str) -> str:
 
 def from_cell(cell: str) -> str:
     """The reverse of `as_cell`."""
-    return re.sub(
-        f"{_CELL_START}'(?={_FORMULA})|{_SPACED_START}'(?={_CLOSE_FORMULA})|^'(?=['\t\r])", "", cell
-    )
+    mark = f"{_CELL_START}'(?={_FORMULA})|{_SPACED_START}'(?={_CLOSE_FORMULA})|^'(?=['\t\r])"
+    return re.sub(mark, "", cell)

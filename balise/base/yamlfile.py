@@ -130,11 +130,9 @@ def _check_size(events: Iterator[Any], file: str | None) -> None:
 def _too_large(nodes: int, depth: int) -> str:
     if nodes > MAX_NODES:
         return f"more than the limit of {MAX_NODES} values, aliases expanded"
-    return (
-        _TOO_DEEP
-        if depth > MAX_DEPTH
-        else f"the aliases stand for more than the limit of {MAX_ALIASED} values"
-    )
+    if depth > MAX_DEPTH:
+        return _TOO_DEEP
+    return f"the aliases stand for more than the limit of {MAX_ALIASED} values"
 
 
 class _Composer:
@@ -147,9 +145,8 @@ class _Composer:
 
     def documents(self) -> Iterator[Any]:
         for event in self._events:
-            if isinstance(event, yaml.DocumentStartEvent) and (
-                (node := self._node(next(self._events), Place(self._file))) != ""
-            ):
+            is_start = isinstance(event, yaml.DocumentStartEvent)
+            if is_start and (node := self._node(next(self._events), Place(self._file))) != "":
                 yield node
 
     def _node(self, event: Any, place: Place) -> Any:
@@ -253,14 +250,8 @@ _Dumper.yaml_implicit_resolvers = {"<": [("tag:yaml.org,2002:merge", re.compile(
 
 def dump_document(data: object) -> str:
     """YAML that `parse_documents` reads back with every scalar as its text."""
-    return yaml.dump(
-        _as_text(data),
-        Dumper=_Dumper,
-        sort_keys=False,
-        allow_unicode=True,
-        default_flow_style=None,
-        width=110,
-    )
+    style: dict[str, Any] = {"allow_unicode": True, "default_flow_style": None, "width": 110}
+    return str(yaml.dump(_as_text(data), Dumper=_Dumper, sort_keys=False, **style))
 
 
 def _as_text(data: object) -> object:

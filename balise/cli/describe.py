@@ -6,9 +6,8 @@ import click
 
 from balise.cli.shell import say, say_table
 from balise.language import Variable
-from balise.language.describe import layout_table, look_up, packet_rows, title, variable_lines
+from balise.language.describe import layout_table, look_up, packet_rows, template, title, variable_lines
 from balise.language.schema import source_schema
-from balise.language.template import template
 
 
 @click.command("describe")

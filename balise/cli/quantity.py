@@ -28,13 +28,9 @@ class Quantity(click.ParamType):  # type: ignore[type-arg]  # the oldest click t
 
 
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
-_PER_SECOND = ("", "hz", "sa/s", "sps")
+_RATES = {p + unit: factor for p, factor in _PREFIXES.items() for unit in ("", "hz", "sa/s", "sps")}
 
-FREQUENCY = Quantity(
-    "frequency",
-    "10MHz or 2.4e6",
-    {p + unit: factor for p, factor in _PREFIXES.items() for unit in _PER_SECOND},
-)
+FREQUENCY = Quantity("frequency", "10MHz or 2.4e6", _RATES)
 TIME = Quantity("time", "20ms or 60ns", {"min": 60, "s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12})
 OFFSET = Quantity("share", "300ppm or 2.5%", {"": 1, "ppm": 1, "%": 1e4})
 DECIBELS = Quantity("ratio", "20dB", {"": 1, "db": 1})

@@ -44,7 +44,8 @@ class Program(click.Group):
 
     def main(self, *args: Any, **kwargs: Any) -> NoReturn:
         if self._for_batches:
-            _tune_for_batches()
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start threads that nothing needs
+            gc.set_threshold(100_000)  # seeking cycles in a batch's plain tuples took a fifth of the time
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")  # a console need not be UTF-8
@@ -105,11 +106,6 @@ def _ending_tidily() -> Iterator[None]:
                 signal.signal(number, signal.SIG_DFL)
         if caught:
             signal.raise_signal(caught[0])
-
-
-def _tune_for_batches() -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start threads that nothing here needs
-    gc.set_threshold(100_000)  # batches are plain tuples: seeking cycles in them took a fifth of the time
 
 
 def report(error: BaliseError) -> int:

@@ -3,7 +3,7 @@
 from balise.language.decoded import Damage, Decoded, Direction, Field, Fields, Packet, PacketNode
 from balise.language.decoder import decode
 from balise.language.encoder import Encoded, encode_node
-from balise.language.layout import Layout, Repeatable, Version
+from balise.language.layout import Layout, Version
 from balise.language.source import read_source, to_node, to_source
 from balise.language.variable import Variable
 from balise.language.versions import version_named, version_names, version_of
@@ -18,7 +18,6 @@ __all__ = [
     "Layout",
     "Packet",
     "PacketNode",
-    "Repeatable",
     "Variable",
     "Version",
     "decode",

@@ -6,7 +6,7 @@ from itertools import pairwise, repeat
 from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias, overload
 
 from balise.language.layout import NID, Layout, Slot, Version
-from balise.language.strings import spell_bits
+from balise.language.values import spell_bits
 from balise.language.variable import Variable
 from balise.language.versions import refuse_unknown
 

@@ -1,17 +1,27 @@
-"""User data to fields, by walking the layouts."""
+"""User data to fields, by walking the layouts.
 
+All about a field that does not depend on the bits is worked out once, in a plan.
+"""
+
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from balise.base.errors import InputError
 from balise.language.decoded import Damage, Decoded, Field, Fields, Header, Packet, PlainField
-from balise.language.layout import END, LENGTH, NID, USER_BITS, Repeat, Rest, Slot, Version, When
-from balise.language.plan import Plan, plan_body, plan_elements
+from balise.language.layout import END, LENGTH, NID, USER_BITS, Body, Node, Repeat, Rest, Slot, Version, When
 from balise.language.variable import SCALE
 from balise.language.versions import DEFAULT_VERSION, version_named, version_of
 
 _BITS_OF_BYTES = {-(-bits // 8): bits for bits in USER_BITS.values()}
 _new = tuple.__new__  # half the cost of calling a NamedTuple
 _is_regular = lru_cache(maxsize=4096)(Slot.is_regular)
+
+# Name, path, width, mask, slot, the lowest code that may be irregular, and whether it is a distance.
+# Plain tuples, since they unpack faster than named ones.
+_Reading = tuple[str, str, int, int, Slot, int, bool]
+# Fields that always follow each other; then the node at which the bits decide, and the start of its paths.
+_Stretch = tuple[tuple[_Reading, ...], When | Repeat | Rest | None, str]
+_Plan = tuple[_Stretch, ...]
 
 
 class _Damaged(Exception):
@@ -27,7 +37,7 @@ def decode(user: bytes) -> Decoded:
     reader = _Reader(int.from_bytes(user) >> (-bits % 8), bits)
     # The header is the same in every version. Looking ahead at M_VERSION spares loading a second one.
     version = version_of(user[0] & 0x7F)
-    reader.walk(plan_body((version or version_named(DEFAULT_VERSION)).header.body, "header."))
+    reader.walk(_plan_body((version or version_named(DEFAULT_VERSION)).header.body, "header."))
     header, end = Header(reader.latest), reader.bit
     packets: list[Packet] = []
     damage = None
@@ -66,20 +76,20 @@ class _Reader:
             nid = self.value >> (self.bits - start - 8) & 0xFF
             layout = version.packets.get(nid, version.unknown)
             self.first, self.latest = len(self.fields), {}
-            self.walk(plan_body(layout.body, path + "."))
+            self.walk(_plan_body(layout.body, path + "."))
             width, direction = self.bit - start, self.latest.get("Q_DIR")
             fields = Fields(self.fields[self.first :])
             packets.append(_new(Packet, (nid, len(packets), path, start, width, direction, layout, fields)))
             if self.latest.get(LENGTH, width) != width:
                 raise self._wrong_length(f"the fields of packet {nid} take {width} bits")
 
-    def walk(self, plan: Plan) -> None:
+    def walk(self, plan: _Plan) -> None:
         value, bits, bit, latest, fields = self.value, self.bits, self.bit, self.latest, self.fields
         for readings, node, prefix in plan:
             for name, path, width, mask, slot, first_irregular, is_distance in readings:
                 end = bit + width
                 if end > bits:
-                    cause = f"packet {latest['NID_PACKET']} runs past the telegram's {bits} bits"
+                    cause = f"packet {latest[NID]} runs past the telegram's {bits} bits"
                     raise _Damaged(Damage(path, bit, cause, "overrun"))
                 latest[name] = raw = value >> (bits - end) & mask
                 scale = latest[SCALE] if is_distance else None
@@ -89,9 +99,9 @@ class _Reader:
                 bit = end
             self.bit = bit
             if type(node) is When and node.holds(latest):
-                self.walk(plan_body(node.body, prefix))
+                self.walk(_plan_body(node.body, prefix))
             elif type(node) is Repeat and raw:  # its counter was read last
-                self.walk(plan_elements(node, prefix, raw))
+                self.walk(_plan_elements(node, prefix, raw))
             elif type(node) is Rest:
                 self._rest(node.slot, prefix)
             bit = self.bit
@@ -100,9 +110,7 @@ class _Reader:
         start = self.find(NID).bit
         width = start + self.latest[LENGTH] - self.bit
         if width < 0:
-            raise self._wrong_length(
-                f"packet {self.latest['NID_PACKET']} has at least {self.bit - start} bits"
-            )
+            raise self._wrong_length(f"packet {self.latest[NID]} has at least {self.bit - start} bits")
         if self.bit + width > self.bits:
             raise self._wrong_length(f"only {self.bits - start} bits are left in the telegram")
         if width:
@@ -122,3 +130,45 @@ class _Reader:
     def binary(self, bit: int, width: int) -> str:
         part = self.value >> (self.bits - bit - width) & ((1 << width) - 1)
         return bin(part | 1 << width)[3:]
+
+
+@lru_cache(maxsize=1024)
+def _plan_body(body: Body, prefix: str) -> _Plan:
+    """`prefix` begins the path of each field, as "packets[1]." does."""
+    return tuple(_stretches(_unfold(body, prefix)))
+
+
+@lru_cache(maxsize=256)
+def _plan_elements(node: Repeat, prefix: str, count: int) -> _Plan:
+    """The elements that follow a list's counter."""
+    return tuple(_stretches(_elements(node, prefix, range(node.leading, node.leading + count))))
+
+
+def _unfold(body: Body, prefix: str) -> Iterator[tuple[Node, str]]:
+    for node in body:
+        if isinstance(node, Repeat):
+            yield from _elements(node, prefix, range(node.leading))
+            yield node.counter, prefix
+        yield node, prefix
+
+
+def _elements(node: Repeat, prefix: str, indexes: range) -> Iterator[tuple[Node, str]]:
+    for index in indexes:
+        yield from _unfold(node.body, f"{prefix}{node.key}[{index}].")
+
+
+def _stretches(nodes: Iterable[tuple[Node, str]]) -> Iterator[_Stretch]:
+    readings: list[_Reading] = []
+    for node, prefix in nodes:
+        if isinstance(node, Slot):
+            readings.append(_reading(node, prefix))
+        else:
+            yield tuple(readings), node, prefix
+            readings = []
+    if readings:
+        yield tuple(readings), None, ""
+
+
+def _reading(slot: Slot, prefix: str) -> _Reading:
+    name, width, is_distance = slot.variable.name, slot.variable.bits, slot.variable.kind == "distance"
+    return name, prefix + slot.key, width, (1 << width) - 1, slot, slot.first_irregular, is_distance

@@ -1,17 +1,18 @@
-"""The definitions as people look them up: lists of packets, layouts and variables."""
+"""The definitions as people look them up: lists of packets, layouts, variables, and source with blanks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from balise.base.errors import InputError, quote, suggest
-from balise.language.layout import NID, Body, Layout, Repeat, Rest, Slot, Version, When, slots
-from balise.language.values import span, spell
-from balise.language.variable import Variable
+from balise.language.layout import LENGTH, NID, Body, Layout, Repeat, Rest, Slot, Version, When, slots
+from balise.language.values import BLANK, choices, span, spell
+from balise.language.variable import SCALE, Variable
 from balise.language.versions import DEFAULT_VERSION, version_named, version_names
 
-LAYOUT_COLUMNS = ("field", "bits", "values", "meaning")
+_Row = tuple[int, str, str, list[str], str]  # depth, field, bits, values and label
+_Lines = list[tuple[str, str]]  # YAML and its comment
 
 
-def version_span(names: list[str] | tuple[str, ...]) -> str:
+def version_span(names: Sequence[str]) -> str:
     return names[0] if len(names) == 1 else f"{names[0]} to {names[-1]}"
 
 
@@ -80,10 +81,8 @@ def variable_lines(variable: Variable, version: Version) -> list[str]:
     return [*lines, *filter(None, [variable.note]), f"used in: {', '.join(users) or 'other versions'}"]
 
 
-def layout_rows(
-    body: Body, version: Version, depth: int = 0
-) -> Iterator[tuple[int, str, str, list[str], str]]:
-    """Depth, field, bits, values and label, in wire order. A condition or a list is a row with no bits."""
+def layout_rows(body: Body, version: Version, depth: int = 0) -> Iterator[_Row]:
+    """In wire order. A condition or a list is a row with no bits."""
     for node in body:
         if isinstance(node, When):
             yield depth, condition(node, version), "", [], ""
@@ -112,7 +111,7 @@ def _slot_values(slot: Slot) -> list[str]:
 
 def layout_table(layout: Layout, version: Version) -> Iterator[tuple[str, str, str, str]]:
     """`layout_rows` for a terminal, with a line for each value."""
-    yield LAYOUT_COLUMNS
+    yield "field", "bits", "values", "meaning"
     for depth, field, bits, values, label in layout_rows(layout.body, version):
         yield "  " * depth + field, bits, values[0] if values else "", label
         yield from (("", "", value, "") for value in values[1:])
@@ -126,3 +125,64 @@ def title(layout: Layout) -> str:
 def condition(node: When, version: Version) -> str:
     values = " or ".join(spell(version.variables[node.name], code) for code in node.codes)
     return f"{'unless' if node.negated else 'if'} {node.name} is {values}"
+
+
+def template(layout: Layout, version: Version) -> str:
+    """Source of a whole telegram with a blank for each value. What is optional stands in comments."""
+    lines = [("header:", ""), *_shift("  ", _blanks(version.header.body, version, {}))]
+    if layout.nid is None:
+        lines.append(("packets: []", ""))
+    else:
+        lines += [("packets:", ""), *_element(_blanks(layout.body, version, {}))]
+    width = max(len(text) for text, _ in lines) + 2
+    rows = (f"{text:<{width}}# {comment}" if comment else text for text, comment in lines)
+    return "\n".join([f"# Fill in each {BLANK}. Take the # off the optional lines that you need.", *rows, ""])
+
+
+def _shift(prefix: str, lines: _Lines) -> _Lines:
+    return [(prefix + text, comment) for text, comment in lines]
+
+
+def _element(lines: _Lines) -> _Lines:
+    if lines[0][0].startswith("#"):
+        return [("  -", ""), *_shift("    ", lines)]
+    return [*_shift("  - ", lines[:1]), *_shift("    ", lines[1:])]
+
+
+def _blanks(body: Body, version: Version, first: dict[str, int]) -> _Lines:
+    """`first` holds the first choice of each qualifier: the fields that go with it are not in comments."""
+    lines: _Lines = []
+    for node in body:
+        if isinstance(node, When):
+            lines += _block(node, version, first)
+        elif isinstance(node, Repeat) and node.is_text:
+            lines.append((f"{node.key}: {BLANK}", "text in ISO 8859-1"))
+        elif isinstance(node, Repeat):
+            most = node.counter.variable.ordinary[-1] + node.leading
+            head = f"{node.key}:", f"{node.leading} to {most} elements"
+            listed = [head, *_element(_blanks(node.body, version, first))]
+            lines += listed if node.leading else _shift("# ", listed)
+        else:
+            slot = node.slot if isinstance(node, Rest) else node
+            first[slot.variable.name] = next(raw for raw in range(256) if raw not in slot.forbidden)
+            lines += _blank(slot, version)
+    return lines
+
+
+def _block(node: When, version: Version, first: dict[str, int]) -> _Lines:
+    lines = _blanks(node.body, version, first)
+    is_flag = version.variables[node.name].kind == "flag"
+    when = f"optional, sets {node.name}" if is_flag else condition(node, version)
+    lines = [(text, f"{note}; {when}" if note and text[0].isalpha() else note) for text, note in lines]
+    return lines if node.holds(first) else _shift("# ", lines)
+
+
+def _blank(slot: Slot, version: Version) -> _Lines:
+    variable = slot.variable
+    if slot.key == NID:
+        return [(f"packet: {nid}", code.meaning) for nid, code in variable.codes.items()]
+    if slot.key in (LENGTH, SCALE) or variable.kind == "flag" or slot.fixed is not None:
+        return []
+    if variable.kind == "version" and slot in version.header.body:
+        return [(f'{slot.key}: "{version.name}"', "")]
+    return [(f"{'# ' * (slot.default is not None)}{slot.key}: {BLANK}", choices(variable, slot.forbidden))]

@@ -8,8 +8,7 @@ from balise.base.findings import Finding
 from balise.base.nodes import as_list, as_map, as_text, check_format, match_keys, match_name, place_of
 from balise.base.quantities import parse_switch
 from balise.language.layout import END, NID, USER_BITS, Layout, Version
-from balise.language.strings import guessed_texts, parse_bits
-from balise.language.values import parse_value
+from balise.language.values import guessed_texts, parse_bits, parse_value
 from balise.language.versions import DEFAULT_VERSION, version_named, version_names, version_of
 from balise.language.writer import PacketWriter, Piece, refuse_invalid
 
@@ -65,11 +64,11 @@ def _content(
     source: Mapping[str, object], places: Mapping[str, Place], allow_invalid: bool, errors: ErrorList
 ) -> tuple[list[Piece], bool]:
     """The header and the packets, and whether the last of them is packet 255."""
-    m_version, where = _m_version(source["header"], places["header"])
+    value, where = _peek(source["header"], ("M_VERSION",), places["header"])
+    m_version = int(parse_value(version_named(DEFAULT_VERSION).variables["M_VERSION"], value, where))
     version = version_of(m_version) or _nearest_version(m_version, where, allow_invalid)
-    pieces = PacketWriter(version.header, version, allow_invalid, errors).write(
-        source["header"], places["header"]
-    )
+    writer = PacketWriter(version.header, version, allow_invalid, errors)
+    pieces = writer.write(source["header"], places["header"])
     newer = m_version > version.m_version  # its unknown packets are skipped, not refused (3.17.3.11)
     ended = False
     for index, packet in enumerate(as_list(source.get("packets", ()), places["packets"])):
@@ -96,11 +95,6 @@ def _peek(node: object, names: tuple[str, ...], place: Place) -> tuple[object, P
     near = nearest(names[0], map(str, as_map(node)), cutoff=0.75)
     advice = f"; is {near} a slip for it?" if near else ""
     raise InputError(f"{names[0]} is missing{advice}", place.inside(names[0]))
-
-
-def _m_version(header: object, place: Place) -> tuple[int, Place]:
-    value, where = _peek(header, ("M_VERSION",), place)
-    return int(parse_value(version_named(DEFAULT_VERSION).variables["M_VERSION"], value, where)), where
 
 
 def _nearest_version(m_version: int, place: Place, allow_invalid: bool) -> Version:

@@ -12,7 +12,7 @@ from balise.language.layout import LENGTH, NID, USER_BITS, Body, Repeat, Rest, S
 from balise.language.values import choices
 from balise.language.variable import SCALE, Variable
 from balise.language.versions import version_named, version_names
-from balise.language.writer import DEFAULTS, flagged_keys, key_of, source_keys
+from balise.language.writer import DEFAULTS, flagged_keys, source_keys
 
 Schema = dict[str, Any]
 
@@ -64,13 +64,11 @@ def _version(version: Version, definitions: dict[str, Schema]) -> Schema:
     cases = []
     for nid, layout in version.packets.items():
         packet = {"title": layout.name, **_mapping(layout.body, definitions)}
-        cases.append(
-            {"if": _has("packet", _spellings(nid)), "then": _define(f"packet-{nid}", packet, definitions)}
-        )
+        defined = _define(f"packet-{nid}", packet, definitions)
+        cases.append({"if": _has("packet", _spellings(nid)), "then": defined})
     known = _has("packet", [spelling for nid in version.packets for spelling in _spellings(nid)])
-    cases.append(
-        {"if": known, "else": _define("unknown", _mapping(version.unknown.body, definitions), definitions)}
-    )
+    unknown = _define("unknown", _mapping(version.unknown.body, definitions), definitions)
+    cases.append({"if": known, "else": unknown})
     named = _has("M_VERSION", [version.name, float(version.name), *_spellings(version.m_version)])
     return {
         "if": {"required": ["header"], "properties": {"header": named}},
@@ -88,7 +86,7 @@ def _define(name: str, schema: Schema, definitions: dict[str, Schema]) -> Schema
 def _mapping(body: Body, definitions: dict[str, Schema]) -> Schema:
     own: dict[str, Schema] = {DEFAULTS: {"const": "national"}}
     for node in members(body):
-        own[key_of(node)] = _member(node, definitions)
+        own[node.key] = _member(node, definitions)
         if isinstance(node, Repeat):
             own[node.counter.key] = _member(node.counter, definitions)
     properties = {key: own[meant] for key, meant in source_keys(body).items() if key != NID}
@@ -134,7 +132,7 @@ def _demands(body: Body) -> Schema:
         if isinstance(node, When):
             terms += _conditional(node, body)
         elif isinstance(node, Rest) or (isinstance(node, Repeat) and (node.leading or node.is_text)):
-            required.append(key_of(node))
+            required.append(node.key)
         elif isinstance(node, Slot) and not _is_derived(node):
             keys = [key for key, meant in source_keys((node,)).items() if meant == node.key]
             keys += [DEFAULTS] * bool(node.variable.national)

@@ -12,8 +12,7 @@ from balise.language.decoded import Decoded, PacketNode
 from balise.language.decoder import decode
 from balise.language.encoder import FILLS, Encoded, encode_node, source_warnings
 from balise.language.layout import END, LENGTH, NID, USER_BITS, Body, Rest, Slot, members
-from balise.language.strings import spell_bits, spell_text
-from balise.language.values import spell
+from balise.language.values import spell, spell_bits, spell_text
 
 _T = TypeVar("_T")
 
@@ -81,9 +80,7 @@ def to_source(decoded: Decoded, name: str = "", faults: Sequence[str] = ()) -> s
     from balise.base.yamlfile import dump_document
 
     node = to_node(decoded, name)
-    reasons = list(faults)
-    if not reasons and decoded.damage:
-        reasons.append(decoded.damage.cause)
+    reasons = list(faults or ([decoded.damage.cause] if decoded.damage else []))
     if not reasons:
         try:
             encode_node(node)
@@ -145,8 +142,8 @@ def _mapping(body: Body, node: PacketNode, width: int = 0) -> dict[str, object]:
     entries: dict[str, object] = {}
     for member in members(body):
         if isinstance(member, Rest):
-            data = node.fields.get(member.slot.key)
-            entries[member.slot.key] = data.meaning if data else spell_bits("")
+            data = node.fields.get(member.key)
+            entries[member.key] = data.meaning if data else spell_bits("")
         elif isinstance(member, Slot):
             field, derived = node.fields.get(member.key), width if member.key == LENGTH else member.default
             if field and field.raw != derived and field.variable.kind != "flag":

@@ -1,19 +1,22 @@
 """One value of source to its code, and back. Nothing is rounded and nothing is guessed."""
 
 import re
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 
 from balise.base.errors import InputError, Place, quote, suggest
-from balise.base.nodes import as_text, folded, place_of
+from balise.base.findings import Finding
+from balise.base.nodes import as_text, folded, guessed, place_of
 from balise.base.quantities import format_quantity, parse_integer, parse_quantity, split_quantity
 from balise.language.variable import Variable
 
 BLANK = "___"  # stands for a value in a template
 
 _INTEGER = re.compile(r"[-+]?[0-9]+|0x[0-9a-f]+|0b[01]+")
+_BITS = re.compile(r"0x[0-9a-f]+|0b[01]+")
 _RAW = re.compile(r"raw ?([-+]?[0-9].*)")
 _VERSION = re.compile(r"([0-7])[.,](1[0-5]|[0-9])")
 _JOINERS = re.compile(r"[\s_]+|(?<=[a-z])-(?=[a-z])")
@@ -58,9 +61,8 @@ def _spelt(variable: Variable, text: str, place: Place) -> int | Fraction:
     if variable.kind == "enum" and (code := _tabled(variable, text)) is not None:
         return code
     near = suggest(text, (code.keyword for code in variable.codes.values()))
-    advice = (
-        near if near.endswith("?") and not re.search("[0-9]", text) else f"; it takes {choices(variable)}"
-    )
+    is_slip = near.endswith("?") and not re.search("[0-9]", text)
+    advice = near if is_slip else f"; it takes {choices(variable)}"
     raise InputError(f"{quote(text)} is no value of {variable.name}{advice}", place)
 
 
@@ -122,9 +124,7 @@ def _other_reading(variable: Variable, number: int, scale: int | None) -> str | 
         return f"{number} {variable.unit}" if variable.unit else f"{number}.0"
     if variable.kind == "version":
         return f"{number}.0" if 0 < number < 8 else None
-    if variable.kind == "enum":
-        return _numbered_keyword(variable, number)
-    return None
+    return _numbered_keyword(variable, number) if variable.kind == "enum" else None
 
 
 def _numbered_keyword(variable: Variable, number: int) -> str | None:
@@ -173,9 +173,8 @@ def _digits(variable: Variable, text: str, place: Place) -> int:
     if not re.fullmatch("[0-9]+", digits):
         raise InputError(f"{quote(text)} is no value of {variable.name}; it takes {choices(variable)}", place)
     if len(digits) > room:
-        raise InputError(
-            f"{len(digits)} digits are {len(digits) - room} more than {variable.name} holds", place
-        )
+        excess = len(digits) - room
+        raise InputError(f"{len(digits)} digits are {excess} more than {variable.name} holds", place)
     return int(digits.ljust(room, "F"), 16)
 
 
@@ -219,3 +218,60 @@ def choices(variable: Variable, forbidden: tuple[int, ...] = ()) -> str:
     if variable.kind == "bitset":
         return f"one or more of {', '.join(keywords)}"
     return ", ".join(filter(None, (span(variable), *keywords)))
+
+
+def parse_bits(node: object, place: Place) -> str:
+    """Bits, as 0 and 1, from hex and binary parts joined by +, such as "0xA5 + 0b101"."""
+    text = as_text(node, place).strip().lower()
+    if text == BLANK:
+        raise InputError("has no value yet; write bits as 0x... or 0b..., or none", place)
+    if text in ("none", ""):
+        return ""
+    return "".join(_part(part.strip(), place) for part in text.split("+"))
+
+
+def _part(part: str, place: Place) -> str:
+    from bitstring import Bits  # costs 40 ms, which decoding should not pay
+
+    first, *groups = re.split(r"[\s_:]+", part)
+    if first.startswith("0x") and any(re.fullmatch("0b[01]+", group) for group in groups):
+        raise InputError(f"{quote(part)} could be hex throughout, or end in bits: join parts with +", place)
+    joined = first + "".join(group.removeprefix("0x") if first[:2] == "0x" else group for group in groups)
+    if not _BITS.fullmatch(joined):
+        raise InputError(f"{quote(part)} is not bits: write 0x and hex digits, or 0b and binary ones", place)
+    return str(Bits.from_string(joined).bin)
+
+
+def spell_bits(bits: str) -> str:
+    """The reverse of `parse_bits`: hex as far as it goes, unless the bits are few."""
+    whole = len(bits) // 4 * 4 if len(bits) >= 8 else 0
+    head = f"0x{int(bits[:whole], 2):0{whole // 4}X}" if whole else ""
+    tail = f"0b{bits[whole:]}" if bits[whole:] else ""
+    return " + ".join(filter(None, (head, tail))) or "none"
+
+
+def parse_text(node: object, place: Place) -> list[int]:
+    """The ISO 8859-1 codes of a text (SUBSET-026 7.3)."""
+    text = unicodedata.normalize("NFC", as_text(node, place))
+    if text == BLANK:
+        raise InputError("has no value yet; it takes text", place)
+    for position, character in enumerate(text, 1):
+        if ord(character) > 0xFF:
+            shown = f"{quote(character)} (U+{ord(character):04X})"
+            cause = f"character {position}, {shown}, is not in ISO 8859-1"
+            raise InputError("; ".join(filter(None, (cause, guessed(node)))), place)
+    return list(text.encode("latin-1"))
+
+
+def guessed_texts(packets: Iterable[Mapping[str, object]]) -> Iterator[tuple[Place, Finding]]:
+    """A warning for each text of these packets whose characters rest on a guess at its file's encoding."""
+    for packet in packets:
+        for key, value in packet.items():
+            if folded(str(key)) == "text" and (message := guessed(value)):
+                yield place_of(value), Finding("guessed-encoding", "warning", message, place_of(value).path)
+
+
+def spell_text(codes: list[int]) -> str | list[str]:
+    """Text as it reads; as a list of codes if it holds something invisible, which an editor would lose."""
+    text = bytes(codes).decode("latin-1")
+    return text if text.isprintable() and text != BLANK else [str(code) for code in codes]

@@ -51,9 +51,8 @@ def version_of(m_version: int) -> Version | None:
 
 @cache
 def _all_variables() -> list[tuple[str, Variable]]:
-    return [
-        (line.text.split(" ", 1)[0].partition("@")[2], parse_variable(line)) for line in _lines("variables")
-    ]
+    lines = _lines("variables")
+    return [(line.text.split(" ", 1)[0].partition("@")[2], parse_variable(line)) for line in lines]
 
 
 @cache
@@ -69,11 +68,6 @@ def refuse_unknown(name: str) -> None:
         raise InputError(f"the language has no variable {quote(name)}{advice}")
 
 
-def _variables(version: str) -> dict[str, Variable]:
-    common = {variable.name: variable for span, variable in _all_variables() if not span}
-    return common | {one.name: one for span, one in _all_variables() if span and version in _span(span)}
-
-
 def _repeatable(terms: list[str]) -> Repeatable:
     given = {words[0]: words[1:] for words in map(str.split, terms)}
     numbers = (int(given[term][0]) if term in given else None for term in ("except", "per_telegram"))
@@ -82,7 +76,8 @@ def _repeatable(terms: list[str]) -> Repeatable:
 
 @cache
 def _build(name: str) -> Version:
-    variables = _variables(name)
+    variables = {one.name: one for span, one in _all_variables() if not span}
+    variables |= {one.name: one for span, one in _all_variables() if span and name in _span(span)}
     layouts = {}
     for line in _lines("packets"):
         title, span, *_ = columns(line.text)

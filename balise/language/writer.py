@@ -2,14 +2,13 @@
 
 from collections.abc import Collection, Mapping
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from balise.base.errors import ErrorList, InputError, Place, nearest, quote
 from balise.base.nodes import as_list, as_map, as_text, match_keys, match_name, place_of
-from balise.language.layout import LENGTH, Body, Layout, Repeat, Rest, Slot, Version, When, members, slots
-from balise.language.strings import parse_bits, parse_text
-from balise.language.values import choices, code_of, parse_value, spell
+from balise.language.layout import LENGTH, Body, Layout, Repeat, Slot, Version, When, members, slots
+from balise.language.values import choices, code_of, parse_bits, parse_text, parse_value, spell
 from balise.language.variable import METRES, SCALE
 
 DEFAULTS = "defaults"
@@ -42,16 +41,12 @@ def refuse_invalid(cause: str, place: Place, allow_invalid: bool) -> None:
         raise InputError(f"{cause} (only `balise encode --allow-invalid` permits it)", place)
 
 
-def key_of(node: Slot | Repeat | Rest) -> str:
-    return node.slot.key if isinstance(node, Rest) else node.key
-
-
 @cache
 def source_keys(body: Body) -> Mapping[str, str]:
     """Each key that a mapping may hold, and the key that it stands for: an alias stands for another."""
     keys = {}
     for node in members(body):
-        keys[key_of(node)] = key_of(node)
+        keys[node.key] = node.key
         if isinstance(node, Repeat):
             keys[node.counter.key] = node.counter.key
         elif isinstance(node, Slot):
@@ -66,7 +61,7 @@ def source_keys(body: Body) -> Mapping[str, str]:
 def flagged_keys(flag: Slot, body: Body) -> list[str]:
     """The keys whose presence a flag announces."""
     blocks = (node for node in body if isinstance(node, When) and node.name == flag.variable.name)
-    return [key_of(member) for block in blocks for member in members(block.body)]
+    return [member.key for block in blocks for member in members(block.body)]
 
 
 def _too_far(slot: Slot, metres: object, scale: int = 2) -> bool:
@@ -77,8 +72,8 @@ class PacketWriter:
     """Use one for each packet. What depends on a refused value is passed over, and gives no further error."""
 
     def __init__(self, layout: Layout, version: Version, allow_invalid: bool, errors: ErrorList) -> None:
-        self._layout, self._version, self._allow_invalid = layout, version, allow_invalid
-        self._errors = errors
+        self._layout, self._version, self._errors = layout, version, errors
+        self._refuse = partial(refuse_invalid, allow_invalid=allow_invalid)
         self._pending: list[_Pending] = []
         self._latest: dict[str, int] = {}
         self._unread: set[str] = set()  # variables whose latest value is refused
@@ -107,9 +102,6 @@ class PacketWriter:
                 pieces.append((slot.variable.bits, value))
         return pieces
 
-    def _refuse(self, cause: str, place: Place) -> None:
-        refuse_invalid(cause, place, self._allow_invalid)
-
     def _scope(self, body: Body, node: object, place: Place) -> _Scope:
         place, keys = place_of(node, place), source_keys(body)
         written, in_place = as_map(node, place), {}
@@ -136,9 +128,8 @@ class PacketWriter:
     def _explain_misplaced(self, name: str, body: Body, place: Place) -> None:
         """A real variable in the wrong place needs other advice than a misspelt one."""
         if name.startswith("MORE_") and (whole := name.removeprefix("MORE_").lower()) in source_keys(body):
-            raise InputError(
-                f"unknown key {quote(name.lower())}; one list {whole} holds every element", place
-            )
+            advice = f"one list {whole} holds every element"
+            raise InputError(f"unknown key {quote(name.lower())}; {advice}", place)
         if name not in self._version.variables or name in source_keys(body):
             return
         for node in members(body):
@@ -156,13 +147,13 @@ class PacketWriter:
                     self._block(node, scope)
                 elif isinstance(node, Slot):
                     self._slot(node, body, scope)
-                elif key_of(node) in scope.misspelt:
+                elif node.key in scope.misspelt:
                     continue
                 elif isinstance(node, Repeat):
                     self._repeat(node, scope)
                 else:
-                    given = self._required(node.slot.key, choices(node.slot.variable), scope)
-                    where = scope.place_of(node.slot.key)
+                    given = self._required(node.key, choices(node.slot.variable), scope)
+                    where = scope.place_of(node.key)
                     self._pending.append(_Pending(node.slot, parse_bits(given, where), where))
 
     def _block(self, block: When, scope: _Scope) -> None:
@@ -226,29 +217,29 @@ class PacketWriter:
             cause = f"{len(elements)} {'characters' if node.is_text else 'elements'}, but {limit}"
             raise InputError(cause, where)
         for index, element in enumerate(elements[: node.leading]):
-            with self._errors:
-                self._element(node, element, where.inside(index))
+            self._element(node, element, where.inside(index))
         with self._errors:
             self._counter(node, count, scope)
         for index, element in enumerate(elements[node.leading :], node.leading):
-            with self._errors:
-                self._element(node, element, where.inside(index))
+            self._element(node, element, where.inside(index))
 
     def _elements(self, node: Repeat, scope: _Scope) -> list[object]:
         given, where = scope.given.get(node.key, ()), scope.place_of(node.key)
         if node.is_text and not isinstance(self._required(node.key, "text", scope), list | tuple):
             return list(parse_text(given, where))
         if node.leading:
-            self._required(node.key, f"a list, each with {', '.join(map(key_of, members(node.body)))}", scope)
+            keys = (member.key for member in members(node.body))
+            self._required(node.key, f"a list, each with {', '.join(keys)}", scope)
         return as_list(given, where)
 
     def _element(self, node: Repeat, element: object, place: Place) -> None:
         only, *others = members(node.body)
-        if not others and not isinstance(element, Mapping):  # [513, 514] for [{NID_C: 513}, {NID_C: 514}]
-            place = place_of(element, place)
-            self._walk(node.body, _Scope({key_of(only): as_text(element, place)}, place, national=False))
-        else:
-            self._walk(node.body, self._scope(node.body, element, place))
+        with self._errors:
+            if others or isinstance(element, Mapping):
+                self._walk(node.body, self._scope(node.body, element, place))
+            else:  # [513, 514] for [{NID_C: 513}, {NID_C: 514}]
+                place = place_of(element, place)
+                self._walk(node.body, _Scope({only.key: as_text(element, place)}, place, national=False))
 
     def _counter(self, node: Repeat, count: int, scope: _Scope) -> None:
         counter, where = node.counter, scope.place_of(node.counter.key)

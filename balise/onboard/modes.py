@@ -3,8 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
-from balise.language.authority import MovementAuthority
-from balise.language.profiles import GradientProfile, SpeedProfile
+from balise.language.typed import GradientProfile, MovementAuthority, SpeedProfile
 from balise.onboard.unit import Level1Information, Odometry, StoredAuthority, Trip, Unit
 
 ACKNOWLEDGE_WITHIN_MS = 5000  # A.3.1
@@ -82,14 +81,12 @@ def follow_level(unit: Unit, accepted: AcceptedInformation, now: Odometry) -> Un
             conditions = _holding({"67": accepted.trip_order, "39": not accepted.authority})
             return trip(unit, conditions, accepted.group, now) if conditions else enter(unit, "FS", "25", now)
         unit = enter(unit, "SR", "44", now)._replace(authority=unit.authority)
-    conditions = _holding(
-        {
-            "18": unit.mode in ("SR", "FS") and accepted.trip_order,
-            "54": unit.mode == "SR" and accepted.stop_if_in_sr,
-            "49": unit.mode == "SH" and accepted.stop_if_in_sh,
-        }
-    )
-    if conditions and not unit.override:
+    stops = {
+        "18": unit.mode in ("SR", "FS") and accepted.trip_order,
+        "54": unit.mode == "SR" and accepted.stop_if_in_sr,
+        "49": unit.mode == "SH" and accepted.stop_if_in_sh,
+    }
+    if (conditions := _holding(stops)) and not unit.override:
         return trip(unit, conditions, accepted.group, now)
     if unit.mode in ("SR", "FS", "SN") and unit.level == "0":
         return enter(unit, "UN", "21", now)

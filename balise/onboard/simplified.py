@@ -1,7 +1,7 @@
 """The simplified on-board unit of the D3 concept: a balise reader that can apply the emergency brake."""
 
 from balise.language import Packet
-from balise.language.authority import MovementAuthority
+from balise.language.typed import MovementAuthority
 from balise.onboard.message import accept_message, level_order, reject_message
 from balise.onboard.modes import trip
 from balise.onboard.unit import GroupMessage, Odometry, Unit

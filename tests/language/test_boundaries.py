@@ -8,8 +8,7 @@ from balise.base.errors import NOWHERE, InputError
 from balise.base.yamlfile import parse_documents
 from balise.language import decode, encode_node, version_named
 from balise.language.source import locate, to_node
-from balise.language.strings import parse_bits, parse_text, spell_bits, spell_text
-from balise.language.values import parse_value, spell
+from balise.language.values import parse_bits, parse_text, parse_value, spell, spell_bits, spell_text
 from tests.language.helpers import AUTHORITY, HEADER, first_packet, source
 
 STOP = {"packet": 137, "Q_DIR": 1, "Q_SRSTOP": "stop"}  # 24 bits

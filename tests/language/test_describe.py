@@ -9,8 +9,8 @@ import yaml
 
 from balise.base.yamlfile import parse_documents
 from balise.language import decode, encode_node, to_source, version_named, version_names
+from balise.language.describe import template
 from balise.language.schema import source_schema
-from balise.language.template import template
 from balise.rules.encoding import encode_checked
 from tests.language.helpers import AUTHORITY, GOLDEN, source
 from tools import packet_reference
