@@ -32,6 +32,10 @@ class Signal(NamedTuple):
     lamps: tuple[Lamp, ...]
     aspects: tuple[Aspect, ...]  # from the most restrictive to the most permissive
 
+    def showing(self, aspect: Aspect) -> dict[str, Showing]:
+        """What each lamp does in an aspect."""
+        return {lamp.input: shows for lamp, shows in zip(self.lamps, aspect.pattern, strict=True)}
+
     def aspect_of(self, pattern: tuple[Showing, ...]) -> Aspect | None:
         return next((aspect for aspect in self.aspects if aspect.pattern == pattern), None)
 

@@ -45,9 +45,7 @@ def unwatched(latch: Latch, cause: str | None, offenders: Collection[str]) -> La
 
 
 def offenders(latch: Latch, state: LatchState) -> tuple[str, ...]:
-    return tuple(
-        sensor.input for sensor, seen in zip(latch.sensors, state.sensors, strict=True) if seen.offended
-    )
+    return tuple(s.input for s, seen in zip(latch.sensors, state.sensors, strict=True) if seen.offended)
 
 
 def step_latch(

@@ -3,10 +3,10 @@
 Scenarios, the proof and the live rig all run `step`. Its state is immutable and hashable.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from leu.machine.aspects import Signal, SignalState, step_signal, unseen
+from leu.machine.aspects import Rhythm, Signal, SignalState, step_signal, unseen
 from leu.machine.breach import Latch, LatchState, offenders, step_latch, unwatched
 from leu.machine.inputs import Inputs
 from leu.machine.outputs import DEFAULT, Output, OutputState, Reading, is_silent, select, step_output
@@ -20,6 +20,11 @@ class Logic(NamedTuple):
     latches: tuple[Latch, ...]
     outputs: tuple[Output, ...]
     times: Times = Times()
+
+    @property
+    def rhythms(self) -> dict[str, Rhythm]:
+        """Of each lamp that may flash."""
+        return {lamp.input: lamp.rhythm for signal in self.signals for lamp in signal.lamps if lamp.rhythm}
 
 
 class State(NamedTuple):
@@ -48,15 +53,13 @@ class Memory(NamedTuple):
 
 def first_start(logic: Logic) -> State:
     """The very first start: the only one that leaves the latches clear."""
-    return _stopped(logic, tuple(unwatched(latch, None, ()) for latch in logic.latches))
+    return _stopped(logic, (unwatched(latch, None, ()) for latch in logic.latches))
 
 
 def restart(logic: Logic, remembered: Mapping[str, Memory], cause: str = "restart") -> State:
     """Any other start. Every latch is set, and one that already was keeps its cause."""
     fresh = Memory(f"{cause}: the sensors were not watched")
-    return _stopped(
-        logic, tuple(unwatched(latch, *remembered.get(latch.name, fresh)) for latch in logic.latches)
-    )
+    return _stopped(logic, (unwatched(latch, *remembered.get(latch.name, fresh)) for latch in logic.latches))
 
 
 def memories(logic: Logic, state: State) -> dict[str, Memory]:
@@ -67,9 +70,9 @@ def memories(logic: Logic, state: State) -> dict[str, Memory]:
     }
 
 
-def _stopped(logic: Logic, latches: tuple[LatchState, ...]) -> State:
+def _stopped(logic: Logic, latches: Iterable[LatchState]) -> State:
     outputs = tuple(OutputState(output.fallback) for output in logic.outputs)
-    return State(tuple(unseen(signal) for signal in logic.signals), latches, outputs)
+    return State(tuple(unseen(signal) for signal in logic.signals), tuple(latches), outputs)
 
 
 def step(logic: Logic, state: State, inputs: Inputs, elapsed_ms: int) -> tuple[State, tuple[Notice, ...]]:
@@ -90,22 +93,17 @@ def step(logic: Logic, state: State, inputs: Inputs, elapsed_ms: int) -> tuple[S
 
     starting = count_down(state.starting_ms, elapsed_ms) if state.running else Timer(times.settling)
     state = State(tuple(signals.values()), tuple(latches), state.outputs, True, starting)
-    known = readings(logic, state)
-    outputs = tuple(
-        step_output(
-            output, sent, output.fallback if starting else select(output, known), inputs, elapsed_ms, times
-        )
-        for output, sent in zip(logic.outputs, state.outputs, strict=True)
-    )
-    return state._replace(outputs=outputs), tuple(notices)
+    known, outputs = readings(logic, state), []
+    for output, sent in zip(logic.outputs, state.outputs, strict=True):
+        wanted = output.fallback if starting else select(output, known)
+        outputs.append(step_output(output, sent, wanted, inputs, elapsed_ms, times))
+    return state._replace(outputs=tuple(outputs)), tuple(notices)
 
 
 def _blind(logic: Logic, state: State, inputs: Inputs) -> State:
     stopped = restart(logic, memories(logic, state), "inputs lost" if inputs.powered else "power loss")
-    outputs = (
-        OutputState(DEFAULT if is_silent(output, inputs) else output.fallback) for output in logic.outputs
-    )
-    return stopped._replace(outputs=tuple(outputs))
+    entries = (DEFAULT if is_silent(output, inputs) else output.fallback for output in logic.outputs)
+    return stopped._replace(outputs=tuple(map(OutputState, entries)))
 
 
 def readings(logic: Logic, state: State) -> dict[str, Reading]:

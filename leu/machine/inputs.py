@@ -56,11 +56,5 @@ class Sampler:
         pulsed = frozenset(name for name, changes in self._changes.items() if changes > 1)
         self._changes.clear()
         self._worst = Inputs()
-        return Inputs(
-            now.on,
-            pulsed,
-            now.cut | worst.cut,
-            worst.c4,
-            now.powered and worst.powered,
-            now.watched and worst.watched,
-        )
+        powered, watched = now.powered and worst.powered, now.watched and worst.watched
+        return Inputs(now.on, pulsed, now.cut | worst.cut, worst.c4, powered, watched)

@@ -27,3 +27,8 @@ class Times(NamedTuple):
 
 def count_down(timer: Timer, elapsed_ms: int) -> Timer:
     return Timer(timer - elapsed_ms) if timer > elapsed_ms else ENDED
+
+
+def earliest(*times: int | None) -> int | None:
+    """None stands for never."""
+    return min((t_ms for t_ms in times if t_ms is not None), default=None)

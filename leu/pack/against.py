@@ -14,6 +14,7 @@ from leu.site.model import Site
 
 Action = Literal["program", "reprogram", "remove"]
 _Balises = dict[tuple[str, int], list[ManifestEntry]]  # by group and N_PIG
+_GONE = ("no longer in the site",)
 
 
 class Work(NamedTuple):
@@ -43,15 +44,13 @@ def _balise_work(old: Manifest, new: Manifest) -> Iterator[Work]:
     renamed = {(e.nid_c, e.nid_bg, e.n_pig): key for key, (e, *_) in before.items() if key not in after}
     for key, entries in after.items():
         name, stored = f"{key[0]} N_PIG {key[1]}", _stored(entries)
-        was = before.pop(
-            key if key in before else renamed.get((stored.nid_c, stored.nid_bg, key[1]), key), None
-        )
-        if was is None:
+        old_key = key if key in before else renamed.get((stored.nid_c, stored.nid_bg, key[1]), key)
+        if (was := before.pop(old_key, None)) is None:
             yield Work("program", "balise", name, (f"new: {stored.file}",))
         elif reasons := (*_rewired(_stored(was), stored), *_differences(_stored(was), stored, stored.role)):
             yield Work("reprogram", "balise", name, reasons)
     for group, n_pig in before:
-        yield Work("remove", "balise", f"{group} N_PIG {n_pig}", ("no longer in the site",))
+        yield Work("remove", "balise", f"{group} N_PIG {n_pig}", _GONE)
 
 
 def _stored(entries: Sequence[ManifestEntry]) -> ManifestEntry:
@@ -84,9 +83,7 @@ def _leu_work(
             reasons += _differences(before[what], after[what], what)
         if reasons:
             yield Work("reprogram", "LEU", name, tuple(reasons))
-    yield from (
-        Work("remove", "LEU", name, ("no longer in the site",)) for name in old_leus if name not in new_leus
-    )
+    yield from (Work("remove", "LEU", name, _GONE) for name in old_leus if name not in new_leus)
 
 
 def _table(manifest: Manifest, leu: str) -> dict[str, ManifestEntry]:

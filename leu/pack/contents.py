@@ -9,21 +9,15 @@ from balise.base.errors import Place
 from balise.base.findings import Finding
 from balise.base.nodes import match_name
 from balise.files import FORMATS, render
+from balise.files.formats import manifest
 from balise.files.formats.logic import LOGIC_NAME
-from balise.files.formats.manifest import (
-    MANIFEST_NAME,
-    Manifest,
-    ManifestEntry,
-    PackFile,
-    State,
-    checksums,
-    render_manifest,
-)
+from balise.files.formats.manifest import Manifest, ManifestEntry, PackFile, State, checksums
 from balise.files.formats.readback import READBACK_NAME, ReadbackRow, render_readback
 from balise.telegram import DesignedTelegram
 from leu.pack.logic import render_logic
-from leu.report.pack import render_report
-from leu.site.checks import check_site, refuse_unsound
+from leu.report.pages import render_page
+from leu.report.plan import draw_plan
+from leu.site.checks import check_site, gathered, refuse_unsound
 from leu.site.model import Balise, Group, Site
 from leu.site.situations import selection_table
 
@@ -45,21 +39,28 @@ def make_pack(site: Site, format: str = "hex") -> Pack:
     files: dict[str, bytes] = {}
     entries = []
     for group, balise, telegram in site.telegrams():
-        entry, files[entry.file] = _programming_file(site, group, balise, telegram, format)
+        entry, files[entry.file] = _programming_file(group, balise, telegram, format)
         entries.append(entry)
     rows = readback_rows(site)
-    others = {
-        LOGIC_NAME: render_logic(site),
-        READBACK_NAME: render_readback(rows),
-        REPORT_NAME: render_report(site, entries, findings, rows).encode(),
-    }
+    report = render_page(
+        "pack.html",
+        site=site,
+        plan=draw_plan(site),
+        tables={output.name: selection_table(site, output) for output in site.logic.outputs},
+        telegrams=list(zip(entries, (telegram for *_, telegram in site.telegrams()), strict=True)),
+        anchors={(e.group, e.n_pig, e.role): f"t{index}" for index, e in enumerate(entries)},
+        findings=gathered(findings),
+        rows=rows,
+    )
+    logic = render_logic(site)
+    others = {LOGIC_NAME: logic, READBACK_NAME: render_readback(rows), REPORT_NAME: report.encode()}
     listed = tuple(PackFile(name, *checksums(content)) for name, content in others.items())
-    manifest = Manifest(site.name, tuple(entries), listed)
-    return Pack(manifest, {**files, **others, MANIFEST_NAME: render_manifest(manifest)}, findings)
+    index = Manifest(site.name, tuple(entries), listed)
+    return Pack(index, {**files, **others, manifest.MANIFEST_NAME: manifest.render_manifest(index)}, findings)
 
 
 def _programming_file(
-    site: Site, group: Group, balise: Balise, telegram: DesignedTelegram, format: str
+    group: Group, balise: Balise, telegram: DesignedTelegram, format: str
 ) -> tuple[ManifestEntry, bytes]:
     content = b"".join(render([telegram], format))
     crc32, sha256 = checksums(content)
@@ -67,20 +68,10 @@ def _programming_file(
     # With its checksum in its name, a new file never replaces one of the old pack, nor passes for it.
     parts = (group.nid_c, group.nid_bg, balise.n_pig, _slug(group.name), _slug(telegram.role), crc32)
     file = f"{folder}/{'_'.join(map(str, parts))}{FORMATS[format].suffix}"
+    place = group.name, group.nid_c, group.nid_bg, balise.n_pig
+    shaped, user, state = telegram.shaped, telegram.user, cast(State, telegram.state)
     entry = ManifestEntry(
-        group=group.name,
-        nid_c=group.nid_c,
-        nid_bg=group.nid_bg,
-        n_pig=balise.n_pig,
-        role=telegram.role,
-        file=file,
-        shaped=telegram.shaped,
-        user=telegram.user,
-        output=balise.output,
-        leu=balise.leu,
-        state=cast(State, telegram.state),
-        crc32=crc32,
-        sha256=sha256,
+        *place, telegram.role, file, shaped, user, balise.output, balise.leu, state, crc32, sha256
     )
     return entry, content
 
@@ -100,12 +91,9 @@ def readback_rows(site: Site) -> list[ReadbackRow]:
             if balise.output is None:
                 states = [("any", "fixed")]
             else:
-                states = [
-                    (words, entry.name) for words, entry in selection_table(site, outputs[balise.output])
-                ]
+                states = [(words, e.name) for words, e in selection_table(site, outputs[balise.output])]
                 states.append((f"cable of {balise.output} disconnected", "default"))
             place = (group.name, group.nid_c, group.nid_bg, balise.n_pig)
-            rows += [
-                ReadbackRow(*place, words, role, balise.telegrams[role].shaped) for words, role in states
-            ]
+            for words, role in states:
+                rows.append(ReadbackRow(*place, words, role, balise.telegrams[role].shaped))
     return rows

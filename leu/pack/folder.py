@@ -30,9 +30,12 @@ def write_pack(pack: Pack, folder: StrPath) -> list[str]:
         with _alone(root):
             return _replace(pack, root)
     except OSError as error:
-        raise InputError(
-            f"cannot write: {error.strerror or error}", Place(str(error.filename or root))
-        ) from None
+        place = Place(str(error.filename or root))
+        raise InputError(f"cannot write: {error.strerror or error}", place) from None
+
+
+def _elsewhere(cause: str, path: Path) -> InputError:
+    return InputError(f"{cause}, or build elsewhere", Place(str(path)))
 
 
 @contextmanager
@@ -42,9 +45,7 @@ def _alone(root: Path) -> Iterator[None]:
     with path.open("ab") as lock:
         # The build before may have removed the file between our opening and locking it.
         if not (try_lock(lock) and path.exists() and os.path.samestat(os.fstat(lock.fileno()), path.stat())):
-            raise InputError(
-                "another build is writing here; wait for it, or build elsewhere", Place(str(root))
-            )
+            raise _elsewhere("another build is writing here; wait for it", root)
         try:
             yield
         finally:
@@ -80,7 +81,7 @@ def _refuse_strays(pack: Pack, root: Path, ours: _Ours) -> None:
         if name in ours or name in pack.files or not path.is_file():
             continue
         if path.stem.endswith(f"_{checksums(path.read_bytes())[0]}"):
-            raise InputError("is a telegram of another pack; move it, or build elsewhere", Place(str(path)))
+            raise _elsewhere("is a telegram of another pack; move it", path)
 
 
 def _written_before(root: Path, leftovers: list[Path]) -> _Ours:
@@ -90,10 +91,9 @@ def _written_before(root: Path, leftovers: list[Path]) -> _Ours:
             manifests.append(read_manifest(path))
     ours: dict[str, set[str]] = {}
     for manifest in manifests:
-        for name, digest in [
-            (f.file, f.sha256) for files in (manifest.telegrams, manifest.files) for f in files
-        ]:
-            ours.setdefault(name, set()).add(digest)
+        for files in (manifest.telegrams, manifest.files):
+            for listed in files:
+                ours.setdefault(listed.file, set()).add(listed.sha256)
     return ours
 
 
@@ -105,9 +105,7 @@ def _changed_files(pack: Pack, root: Path, ours: _Ours) -> dict[str, str]:
         if name == MANIFEST_NAME or not path.exists() or (found := path.read_bytes()) == content:
             continue
         if name not in ours:
-            raise InputError(
-                "is in the way, and no build wrote it; move it, or build elsewhere", Place(str(path))
-            )
+            raise _elsewhere("is in the way, and no build wrote it; move it", path)
         crc32, sha256 = checksums(found)
         if sha256 not in ours[name]:
             kept[name] = f"{path.name}.kept-{crc32}{path.suffix if path.parent == root else ''}"

@@ -44,13 +44,9 @@ def describe_sources(site: Site, names: Container[str]) -> dict[str, object]:
 
 
 def _signal(signal: Signal) -> dict[str, object]:
-    lamps = [lamp.input for lamp in signal.lamps]
     return {
         "flashing": {lamp.input: lamp.rhythm._asdict() for lamp in signal.lamps if lamp.rhythm},
-        "aspects": {
-            aspect.name: {"lamps": dict(zip(lamps, aspect.pattern, strict=True)), "permits": aspect.permits}
-            for aspect in signal.aspects
-        },
+        "aspects": {a.name: {"lamps": signal.showing(a), "permits": a.permits} for a in signal.aspects},
     }
 
 

@@ -51,8 +51,9 @@ class _Item:
         return format_quantity(self.at, "m")
 
     @property
-    def half_width(self) -> float:
-        return max(LETTER * len(self.label), LETTER * len(self.caption), SYMBOL * (self.symbols + 1)) / 2 + 2
+    def span(self) -> _Span:
+        half = max(LETTER * len(self.label), LETTER * len(self.caption), SYMBOL * (self.symbols + 1)) / 2 + 2
+        return self.x - half, self.x + half
 
 
 class _Scale(NamedTuple):
@@ -73,15 +74,16 @@ def draw_plan(site: Site) -> Markup:
     items = list(_items(site))
     if not items:
         return Markup()
-    extents = {
-        name: (Fraction(track.low), Fraction(track.high)) for name, track in site.network.named.items()
-    }
+    extents = {name: (Fraction(t.low), Fraction(t.high)) for name, t in site.network.named.items()}
     positions = [*(item.at for item in items), *(end for extent in extents.values() for end in extent)]
     scale = _Scale(min(positions), max(*positions, min(positions) + 10))
     rows = dict(zip(extents, _lanes(list(extents.values())), strict=True))
+    sensors = {(item.at, item.track) for item in items if item.kind == "sensor"}
     for item in items:
         item.x = scale.x(item.at)
-    _merge_fouling_points(items)
+        # A fouling point that lies at a sensor needs no label of its own, which saves a lane on each track.
+        if item.kind == "mark" and item.subject.kind == "fouling point":
+            item.labelled = (item.at, item.track) not in sensors
     rails, height = _stack(items, rows)
     line = _open_line(extents, [item.at for item in items if item.track is None], scale)
     # The turnouts make one ladder, which ends before the first thing on any track.
@@ -113,14 +115,6 @@ def _items(site: Site) -> Iterator[_Item]:
             yield _Item("mark", name, mark.at, mark.track, mark)
 
 
-def _merge_fouling_points(items: Sequence[_Item]) -> None:
-    """One that lies at a sensor needs no label of its own, which saves a lane on each track."""
-    sensors = {(item.at, item.track) for item in items if item.kind == "sensor"}
-    for item in items:
-        if item.kind == "mark" and item.subject.kind == "fouling point":
-            item.labelled = (item.at, item.track) not in sensors
-
-
 def _lanes(spans: Sequence[tuple[Any, Any]]) -> list[int]:
     """For each span the first lane in which it overlaps no earlier one."""
     lanes: list[int] = []
@@ -137,9 +131,7 @@ def _stack(items: Sequence[_Item], rows: Mapping[str, int]) -> tuple[list[float]
         here = [item for item in items if rows.get(item.track or "", 0) == row]
         above = [item for item in here if item.above]
         below = [item for item in here if item.labelled and not item.above]
-        ups, downs = (
-            _lanes([(i.x - i.half_width, i.x + i.half_width) for i in side]) for side in (above, below)
-        )
+        ups, downs = _lanes([item.span for item in above]), _lanes([item.span for item in below])
         rail = top + LANE * (max(ups, default=0) + 1)
         for item in here:
             item.rail = rail

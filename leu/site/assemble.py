@@ -1,8 +1,9 @@
 """From a site file to a `Site`: every balise gets its header, its packets and its shaped telegrams."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any
 
 from balise.base.errors import InputError, Place
 from balise.base.nodes import Map, Seq, as_map, located, match_name
@@ -11,13 +12,15 @@ from balise.language import encode_node
 from balise.language.encoder import source_warnings
 from balise.rules.sent import FITS_ALL
 from balise.telegram import DesignedTelegram, Telegram
-from leu.machine.outputs import DEFAULT, Output, TableEntry
+from leu.machine.outputs import DEFAULT, Output
 from leu.site.file import BaliseSpec, GroupSpec, HeaderSpec, SignalSpec, SiteFile, TelegramSpec
 from leu.site.logic import logic_of
 from leu.site.model import Balise, Group, Leu, LinesideSignal, LitAspect, Mark, Site, WheelSensor
 from leu.site.names import resolved, settable_inputs
 from leu.site.protocols import InputDriver, Supplier
 from leu.track.axis import axis_network
+
+_Packets = list[Mapping[str, Any]]
 
 
 def assemble(
@@ -69,9 +72,8 @@ def _check_cables(spec: SiteFile) -> None:
             if balise.output is None:
                 continue
             if balise.M_MCOUNT or balise.length:
-                raise InputError(
-                    "a switchable balise has M_MCOUNT and length in its output's table", balise.place
-                )
+                cause = "a switchable balise has M_MCOUNT and length in its output's table"
+                raise InputError(cause, balise.place)
             if unwired.pop(balise.output, None) is None:
                 raise InputError(f"the output {balise.output} already feeds another balise", balise.place)
     for output in unwired.values():
@@ -91,29 +93,27 @@ def _located(place: Place, **values: object) -> Map:
     return located({key: value for key, value in values.items() if value is not None}, place)
 
 
+@dataclass
 class _Maker:
-    def __init__(
-        self, spec: SiteFile, outputs: Mapping[str, Output], suppliers: Mapping[str, Supplier]
-    ) -> None:
-        self._spec = spec
-        self._outputs = outputs
-        self._suppliers = suppliers
+    spec: SiteFile
+    outputs: Mapping[str, Output]
+    suppliers: Mapping[str, Supplier]
 
     def group(self, name: str, group: GroupSpec) -> Group:
         _check_order(group)
         header: dict[str, object] = {"NID_BG": group.NID_BG, "N_TOTAL": len(group.balises) - 1}
         for key in HeaderSpec.model_fields:
-            header[key] = getattr(group, key) or getattr(self._spec, key)
+            header[key] = getattr(group, key) or getattr(self.spec, key)
             if header[key] is None:
                 raise InputError(f"{key} is missing: give it for the site or for the group", group.place)
         balises = []
         for n_pig, balise in enumerate(group.balises):
             telegrams = self._telegrams(balise, {**header, "N_PIG": n_pig, "M_DUP": balise.M_DUP})
-            leu = balise.output and self._spec.outputs[balise.output].leu
+            leu = balise.output and self.spec.outputs[balise.output].leu
             balises.append(Balise(name, n_pig, balise.at, balise.output, {t.role: t for t in telegrams}, leu))
         sent = next(iter(balises[0].telegrams.values())).decoded.header
         points = group.stopping_point, group.end_of_authority, group.detection_point
-        own = group.track, group.guards, group.speed or self._spec.line_speed, *points, group.place
+        own = group.track, group.guards, group.speed or self.spec.line_speed, *points, group.place
         return Group(name, sent["NID_C"], sent["NID_BG"], tuple(balises), group, *own)
 
     def _telegrams(self, balise: BaliseSpec, header: Mapping[str, object]) -> Iterator[DesignedTelegram]:
@@ -121,20 +121,17 @@ class _Maker:
             header = {**header, "M_MCOUNT": balise.M_MCOUNT or FITS_ALL}
             yield _telegram("fixed", "fixed", balise, header, self._packets(balise.packets or []))
             return
-        output, spec = self._outputs[balise.output], self._spec.outputs[balise.output]
-        entries = {entry.name: entry for entry in (output.fallback, *output.entries)}
-        table: list[tuple[TableEntry, TelegramSpec]] = [
-            (entries[name], row) for name, row in spec.entries.items()
-        ]
-        for entry, row in [*table, (DEFAULT, spec.default)]:
+        output, spec = self.outputs[balise.output], self.spec.outputs[balise.output]
+        entries = {entry.name: entry for entry in (output.fallback, *output.entries, DEFAULT)}
+        for role, row in (*spec.entries.items(), (DEFAULT.name, spec.default)):
             packets = self._packets(row.packets)
             for source in output.follows:
-                if supplier := self._suppliers.get(source):
-                    packets = [supplier.supply(packet, entry) for packet in packets]
-            yield _telegram(entry.name, entry.state, row, {**header, "M_MCOUNT": row.M_MCOUNT}, packets)
+                if supplier := self.suppliers.get(source):
+                    packets = [supplier.supply(packet, entries[role]) for packet in packets]
+            yield _telegram(role, entries[role].state, row, {**header, "M_MCOUNT": row.M_MCOUNT}, packets)
 
-    def _packets(self, items: Sequence[Any]) -> list[Mapping[str, Any]]:
-        sets = self._spec.packet_sets
+    def _packets(self, items: Sequence[Any]) -> _Packets:
+        sets = self.spec.packet_sets
         return [
             as_map(packet)
             for item in items
@@ -143,11 +140,7 @@ class _Maker:
 
 
 def _telegram(
-    role: str,
-    state: Literal["fixed", "default", "restrictive", "permissive"],
-    spec: BaliseSpec | TelegramSpec,
-    header: Mapping[str, object],
-    packets: Sequence[Mapping[str, Any]],
+    role: str, state: str, spec: BaliseSpec | TelegramSpec, header: Mapping[str, object], packets: _Packets
 ) -> DesignedTelegram:
     listed = Seq(packets)
     listed.place = spec.place
@@ -155,7 +148,5 @@ def _telegram(
     user = encode_node(source).user
     warnings = tuple(finding._replace(path=str(place)) for place, finding in source_warnings(source))
     shaped = shape_many([user])[0].shaped
-    telegram = Telegram(
-        spec.place.file, spec.place.line, user=user, shaped=shaped, coding=(), findings=warnings
-    )
+    telegram = Telegram(spec.place.file, spec.place.line, "", user, shaped, coding=(), findings=warnings)
     return DesignedTelegram.of(telegram, spec.place, role, state)

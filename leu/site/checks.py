@@ -35,12 +35,7 @@ def check_site(site: Site) -> list[Finding]:
         *(finding for group in site.groups.values() for finding in check_messages(site, group)),
         *dict.fromkeys(finding for *_, telegram in site.telegrams() for finding in telegram.findings),
         *check_design(options),
-        *(
-            finding
-            for signal in site.logic.signals
-            if signal.name in site.signals
-            for finding in _lamps(signal)
-        ),
+        *(finding for s in site.logic.signals if s.name in site.signals for finding in _lamps(s)),
         *check_positions(site),
         *check_wiring(site),
     ]
@@ -68,10 +63,8 @@ def _lamps(signal: Signal) -> Iterator[Finding]:
             for showing, failure in _FAILURES.items():
                 seen = signal.aspect_of((*aspect.pattern[:index], showing, *aspect.pattern[index + 1 :]))
                 if seen is not None and seen.permits and seen in signal.aspects[rank + 1 :]:
-                    text = (
-                        f"with {lamp.input} {failure}, {aspect.name} reads as the more permissive {seen.name}"
-                    )
-                    yield site_breach("lamp-failure", text, signal.name)
+                    text = f"{aspect.name} reads as the more permissive {seen.name}"
+                    yield site_breach("lamp-failure", f"with {lamp.input} {failure}, {text}", signal.name)
 
 
 def gathered(findings: Iterable[Finding]) -> list[Finding]:

@@ -7,19 +7,8 @@ from pydantic import Field
 
 from balise.wave.standard import LONGEST_STRING, SHORTEST_STRING
 from leu.machine.timing import Times
-from leu.site.schema import (
-    Document,
-    Millis,
-    Model,
-    Name,
-    Names,
-    Position,
-    Speed,
-    Switch,
-    Verbatim,
-    choice,
-    integer,
-)
+from leu.site import schema
+from leu.site.schema import Document, Millis, Model, Name, Names, Position, Speed, Switch, Verbatim, choice
 from leu.track import Heading
 
 UpOrDown = Annotated[Heading, *choice(*Heading)]
@@ -165,7 +154,7 @@ class SiteFile(HeaderSpec, Document):
     stops: Annotated[tuple[Annotated[str, *choice(*TRAIN_KINDS)], ...], Field(min_length=1)] = TRAIN_KINDS
     """The kinds of train that the restrictive telegrams must stop."""
     times: TimesSpec = Field(default_factory=lambda: TimesSpec())
-    switching_bits: Annotated[int, *integer(SHORTEST_STRING, LONGEST_STRING)] = 96
+    switching_bits: Annotated[int, *schema.integer(SHORTEST_STRING, LONGEST_STRING)] = 96
     """The length of the string between two telegrams."""
     disabled_rules: Names = ()
     tracks: dict[Name, TrackSpec] = Field(default_factory=dict)

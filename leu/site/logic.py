@@ -27,10 +27,7 @@ def logic_of(spec: SiteFile) -> Logic:
     )
     permitting = {s.name: {aspect.name for aspect in s.aspects if aspect.permits} for s in signals}
     permitting |= {latch.name: {"off"} for latch in latches}
-    outputs = tuple(
-        _output(name, output, spec.leus[output.leu].fault, permitting)
-        for name, output in spec.outputs.items()
-    )
+    outputs = tuple(_output(name, o, spec.leus[o.leu].fault, permitting) for name, o in spec.outputs.items())
     return Logic(tuple(signals), latches, outputs, times)
 
 
@@ -52,17 +49,15 @@ def _plain_input(name: str) -> Signal:
 def _signal(name: str, spec: SignalSpec, times: Times) -> Signal:
     flashing = {lamp for aspect in spec.aspects.values() for lamp in aspect.flashing}
     lamps = tuple(Lamp(lamp, _rhythm(spec, times) if lamp in flashing else None) for lamp in spec.lamps)
-    signal = Signal(name, lamps, ())
+    aspects: list[Aspect] = []
     for key, aspect in spec.aspects.items():
-        pattern = _pattern(aspect, spec.lamps)
-        if twin := signal.aspect_of(pattern):
-            raise InputError(f"has the same lamps as {twin.name}", aspect.place)
-        if signal.aspects and signal.aspects[-1].permits and not aspect.permits:
-            raise InputError(
-                "list the aspects from the most restrictive to the most permissive", aspect.place
-            )
-        signal = signal._replace(aspects=(*signal.aspects, Aspect(key, pattern, aspect.permits)))
-    return signal
+        pattern, place = _pattern(aspect, spec.lamps), aspect.place
+        if twins := [other.name for other in aspects if other.pattern == pattern]:
+            raise InputError(f"has the same lamps as {twins[0]}", place)
+        if aspects and aspects[-1].permits and not aspect.permits:
+            raise InputError("list the aspects from the most restrictive to the most permissive", place)
+        aspects.append(Aspect(key, pattern, aspect.permits))
+    return Signal(name, lamps, tuple(aspects))
 
 
 def _rhythm(signal: SignalSpec, times: Times) -> Rhythm:
@@ -107,9 +102,8 @@ def _output(name: str, spec: OutputSpec, fault: str | None, permitting: Mapping[
 def _entry(name: str, spec: EntrySpec) -> TableEntry:
     word = folded(name)
     if word in RESERVED_ROLES:
-        raise InputError(
-            f"an entry cannot be named {word}: that is the role of a balise's own telegram", spec.place
-        )
+        cause = f"an entry cannot be named {word}: that is the role of a balise's own telegram"
+        raise InputError(cause, spec.place)
     named = cast(Sending, word) if word in ("restrictive", "permissive") else None
     state = spec.state or named
     if state is None:

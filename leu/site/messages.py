@@ -32,7 +32,7 @@ def check_messages(site: Site, group: Group) -> Iterator[Finding]:
     for message in product(*(balise.telegrams.values() for balise in group.balises)):
         roles = tuple(telegram.role for telegram in message if telegram.state != "fixed")
         where = f"{group.name} {' + '.join(roles)}".rstrip()
-        for finding in _check_message(site, group, message, roles, selected):
+        for finding in _check_message(site, group, message, mixed=roles not in selected):
             if finding not in told:  # once, at the first combination that shows it
                 told.add(finding)
                 yield _within(where, finding)
@@ -50,36 +50,28 @@ def _selected_together(site: Site, group: Group) -> set[tuple[str, ...]]:
 
 
 def _check_message(
-    site: Site,
-    group: Group,
-    message: Sequence[DesignedTelegram],
-    roles: tuple[str, ...],
-    selected: set[tuple[str, ...]],
+    site: Site, group: Group, message: Sequence[DesignedTelegram], mixed: bool
 ) -> Iterator[Finding]:
     verdict = check_group([telegram.decoded for telegram in message])
+    states = {telegram.state for telegram in message} - {"fixed"}
     # A change of aspect between two balises, or one cut cable, mixes the table's rows. M_MCOUNT is
     # there to make the train reject that, so it is a fault only if the train does not.
-    mixed = roles not in selected
     if mixed and "group-counter" in verdict.causes:
-        if "default" in roles:
+        if "default" in states:
             text = "with one cable cut the counters differ: the train brakes to a stand, but is not tripped"
             yield site_breach("partial-default", text, "")
         return
     yield from verdict.findings
-    if verdict.accepted and mixed and "default" not in roles:
-        yield site_breach(
-            "mixed-message", "a train accepts this mix of two aspects: M_MCOUNT must differ", ""
-        )
-    elif verdict.accepted and roles:
-        yield from _check_stop(site, group, message, verdict)
+    if verdict.accepted and mixed and "default" not in states:
+        text = "a train accepts this mix of two aspects: M_MCOUNT must differ"
+        yield site_breach("mixed-message", text, "")
+    elif verdict.accepted and states:
+        yield from _check_stop(site, group, verdict, must_stop=states != {"permissive"})
 
 
-def _check_stop(
-    site: Site, group: Group, message: Sequence[DesignedTelegram], verdict: GroupVerdict
-) -> Iterator[Finding]:
-    must_stop = any(telegram.state in ("restrictive", "default") for telegram in message)
+def _check_stop(site: Site, group: Group, verdict: GroupVerdict, must_stop: bool) -> Iterator[Finding]:
     for direction in (d for d in BOTH if group.guards in (d, "both")):
-        packets = verdict.packets(direction if len(message) > 1 else None)
+        packets = verdict.packets(direction if len(group.balises) > 1 else None)
         trips = any(packet.nid == MOVEMENT_AUTHORITY and packet.raw("V_MAIN") == 0 for packet in packets)
         if must_stop and not trips:
             text = f"no packet 12 with V_MAIN 0 for the {direction} direction"

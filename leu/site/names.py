@@ -8,7 +8,9 @@ from balise.base.nodes import folded, match_name, place_of
 from leu.site.file import GroupSpec, OutputSpec, Placed, SignalSpec, SiteFile
 from leu.site.model import InputKind
 from leu.site.protocols import InputDriver
+from leu.site.schema import Model
 
+_M = TypeVar("_M", bound=Model)
 _P = TypeVar("_P", bound=Placed | GroupSpec)
 LEVELS = ("off", "on")
 
@@ -54,27 +56,26 @@ def resolved(spec: SiteFile) -> SiteFile:
     latches = {}
     for name, latch in spec.latches.items():
         sensors = {
-            key: sensor.model_copy(update={"signal": match_name(sensor.signal, spec.signals, "signal")})
+            key: _with(sensor, signal=match_name(sensor.signal, spec.signals, "signal"))
             for key, sensor in _on_tracks(spec, latch.sensors).items()
         }
-        latches[name] = latch.model_copy(update={"sensors": sensors})
-    return spec.model_copy(
-        update={
-            "marks": _on_tracks(spec, spec.marks),
-            "signals": {name: _signal(signal) for name, signal in _on_tracks(spec, spec.signals).items()},
-            "latches": latches,
-            "outputs": {name: _output(spec, output) for name, output in spec.outputs.items()},
-            "groups": {name: _group(spec, group) for name, group in _on_tracks(spec, spec.groups).items()},
-        }
-    )
+        latches[name] = _with(latch, sensors=sensors)
+    marks = _on_tracks(spec, spec.marks)
+    signals = {name: _signal(signal) for name, signal in _on_tracks(spec, spec.signals).items()}
+    outputs = {name: _output(spec, output) for name, output in spec.outputs.items()}
+    groups = {name: _group(spec, group) for name, group in _on_tracks(spec, spec.groups).items()}
+    return _with(spec, marks=marks, signals=signals, latches=latches, outputs=outputs, groups=groups)
+
+
+def _with(model: _M, **changes: object) -> _M:
+    return model.model_copy(update=changes)
 
 
 def _on_tracks(spec: SiteFile, things: Mapping[str, _P]) -> dict[str, _P]:
-    placed = dict(things)
-    for name, thing in things.items():
-        if thing.track is not None:
-            placed[name] = thing.model_copy(update={"track": match_name(thing.track, spec.tracks, "track")})  # type: ignore[assignment]
-    return placed
+    return {
+        name: _with(thing, track=match_name(thing.track, spec.tracks, "track")) if thing.track else thing
+        for name, thing in things.items()
+    }
 
 
 def _all(names: Iterable[str], known: Iterable[str], kind: str) -> tuple[str, ...]:
@@ -83,16 +84,11 @@ def _all(names: Iterable[str], known: Iterable[str], kind: str) -> tuple[str, ..
 
 def _signal(signal: SignalSpec) -> SignalSpec:
     refuse_twins(signal.aspects)
-    aspects = {
-        name: aspect.model_copy(
-            update={
-                "steady": _all(aspect.steady, signal.lamps, "lamp"),
-                "flashing": _all(aspect.flashing, signal.lamps, "lamp"),
-            }
-        )
-        for name, aspect in signal.aspects.items()
-    }
-    return signal.model_copy(update={"aspects": aspects})
+    aspects = {}
+    for name, aspect in signal.aspects.items():
+        steady, flashing = (_all(lamps, signal.lamps, "lamp") for lamps in (aspect.steady, aspect.flashing))
+        aspects[name] = _with(aspect, steady=steady, flashing=flashing)
+    return _with(signal, aspects=aspects)
 
 
 def _output(spec: SiteFile, output: OutputSpec) -> OutputSpec:
@@ -103,23 +99,13 @@ def _output(spec: SiteFile, output: OutputSpec) -> OutputSpec:
         refuse_twins(entry.when)
         when = {}
         for key, values in entry.when.items():
-            source = match_name(key, sources, kind)
-            if source in spec.signals:
-                when[source] = _all(values, spec.signals[source].aspects, "aspect")
-            else:
-                when[source] = _all(values, LEVELS, "level")
-        entries[name] = entry.model_copy(update={"when": when})
+            signal = spec.signals.get(source := match_name(key, sources, kind))
+            when[source] = _all(values, signal.aspects, "aspect") if signal else _all(values, LEVELS, "level")
+        entries[name] = _with(entry, when=when)
     leu = match_name(output.leu, spec.leus, "LEU")
-    return output.model_copy(
-        update={"leu": leu, "follows": _all(output.follows, sources, kind), "entries": entries}
-    )
+    return _with(output, leu=leu, follows=_all(output.follows, sources, kind), entries=entries)
 
 
 def _group(spec: SiteFile, group: GroupSpec) -> GroupSpec:
-    balises = [
-        balise.model_copy(
-            update={"output": balise.output and match_name(balise.output, spec.outputs, "output")}
-        )
-        for balise in group.balises
-    ]
-    return group.model_copy(update={"balises": balises})
+    outputs = (b.output and match_name(b.output, spec.outputs, "output") for b in group.balises)
+    return _with(group, balises=[_with(b, output=o) for b, o in zip(group.balises, outputs, strict=True)])

@@ -42,13 +42,11 @@ def check_positions(site: Site) -> Iterator[Finding]:
     for group in site.groups.values():
         if group.speed is None or not group.positions:
             lacking = "line_speed" if group.speed is None else "the balises' positions"
-            yield site_breach(
-                "positions-unchecked", f"position rules not checked without {lacking}", group.name
-            )
+            text = f"position rules not checked without {lacking}"
+            yield site_breach("positions-unchecked", text, group.name)
             continue
         balises += [(group.track, at, (at, group, group.speed)) for at in group.positions]
         yield from _check_group(site, group, group.speed)
-        yield from _check_surroundings(site, group)
         yield from _check_references(site, group, group.speed)
     lineside, top_speed = Lineside(balises), max([Fraction(0), *(speed for *_, (_, _, speed) in balises)])
     reach = max(top_speed * MS_PER_KMH * DENSE_TIME, Fraction(LARGEST_SPACING))  # of one balise on another
@@ -72,17 +70,12 @@ def _check_group(site: Site, group: Group, speed: Fraction) -> Iterator[Finding]
             yield site_breach("balises-too-far", text, group.name)
     formats = {format_of(t.shaped) for balise in group.balises for t in balise.telegrams.values()}
     if speed > 300 and site.balise_size == "reduced" and LONG in formats:
-        yield site_breach(
-            "long-at-high-speed", "sends a long telegram from a reduced-size balise", group.name
-        )
-
-
-def _check_surroundings(site: Site, group: Group) -> Iterator[Finding]:
+        text = "sends a long telegram from a reduced-size balise"
+        yield site_breach("long-at-high-speed", text, group.name)
+    track = site.network.named[group.track] if group.track else None
     for balise, at in zip(group.balises, group.positions, strict=True):
-        if group.track is not None:
-            track = site.network.named[group.track]
-            if not track.low <= at <= track.high:
-                yield site_breach("off-track", f"{_metres(at)} is not on track {group.track}", group.name)
+        if track and not track.low <= at <= track.high:
+            yield site_breach("off-track", f"{_metres(at)} is not on track {group.track}", group.name)
         cabinet = site.leus[balise.leu].at if balise.leu else None
         if cabinet is not None and abs(at - cabinet) > LONGEST_CABLE:
             text = f"{_metres(abs(at - cabinet))} from {balise.leu}; above 500 m, ask the supplier"
@@ -100,21 +93,18 @@ def _check_references(site: Site, group: Group, speed: Fraction) -> Iterator[Fin
     if group.stopping_point is not None and switchable:
         furthest = max(before(group.stopping_point, positions))
         if furthest > BEFORE_STOPPING_POINT:
-            text = (
-                f"a balise is {_metres(furthest)} before the stopping point, so a waiting train has passed it"
-            )
-            yield site_breach("before-stopping-point", f"{text}; the most is 0.7 m", group.name)
+            text = f"a balise is {_metres(furthest)} before the stopping point"
+            text += ", so a waiting train has passed it; the most is 0.7 m"
+            yield site_breach("before-stopping-point", text, group.name)
     if group.end_of_authority is not None:
         needed = reading_distance(sorted(positions, reverse=heading is Heading.DOWN), speed)
         if (found := min(before(group.end_of_authority, positions))) < needed:
             text = f"ends {_metres(found)} before the end of authority; {_metres(needed)} are needed"
             yield site_breach("near-end-of-authority", text, group.name)
     if group.detection_point is not None and switchable:
-        nearest = min(before(group.detection_point, switchable))
-        if nearest < BEFORE_DETECTION_POINT:
-            text = (
-                f"the switchable balise is {_metres(nearest)} before the detection point; 13.8 m are needed"
-            )
+        found = min(before(group.detection_point, switchable))
+        if found < BEFORE_DETECTION_POINT:
+            text = f"the switchable balise is {_metres(found)} before the detection point; 13.8 m are needed"
             yield site_breach("near-detection-point", text, group.name)
 
 
@@ -135,14 +125,12 @@ def _check_path(
     for (here, (at, group, speed)), (there, (next_at, other, next_speed)) in pairwise(met):
         if there - here < (least := least_spacing(max(speed, next_speed), site.balise_size)):
             text = f"balises at {_metres(at)} and {_metres(next_at)} must be at least {_metres(least)} apart"
-            yield site_breach(
-                "balises-too-close", text, " and ".join(dict.fromkeys((group.name, other.name)))
-            )
+            names = group.name if group is other else f"{group.name} and {other.name}"
+            yield site_breach("balises-too-close", text, names)
         for outer, inner, inner_at in ((group, other, next_at), (other, group, at)):
             if inner is not outer and min(outer.positions) < inner_at < max(outer.positions):
-                yield site_breach(
-                    "groups-interleaved", f"a balise of {inner.name} lies inside this group", outer.name
-                )
+                text = f"a balise of {inner.name} lies inside this group"
+                yield site_breach("groups-interleaved", text, outer.name)
     for (here, (at, group, speed)), (there, (_, _, last_speed)) in zip(met, met[DENSE_COUNT:], strict=False):
         if there - here <= (window := max(speed, last_speed) * MS_PER_KMH * DENSE_TIME):
             text = f"more than {DENSE_COUNT} balises within the {_metres(window)} from {_metres(at)}"

@@ -142,6 +142,7 @@ Integer = Annotated[int, *scalar(parse_integer, {"type": ["integer", "string"]})
 Millis = Annotated[int, *scalar(parse_milliseconds, {**_TEXT, "examples": ["200 ms", "10 s"]})]
 Position = Annotated[Fraction, *quantity("m")]
 Length = Annotated[Fraction, *quantity("m", least=0)]
+Extent = Annotated[Fraction, *quantity("m", above=0)]
 Speed = Annotated[Fraction, *quantity("km/h", above=0)]
 
 

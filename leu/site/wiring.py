@@ -10,50 +10,42 @@ from leu.site.rules import site_breach
 def check_wiring(site: Site) -> Iterator[Finding]:
     for name, signal in site.signals.items():
         groups = site.followers(name)
-        sensors = {sensor.name: sensor for sensor in site.sensors if sensor.signal == name}
+        sensors = {sensor.name: sensor for sensor in site.sensors if sensor.signal == name}.values()
         for group in groups:
-            yield from _check_track(site, group.name, group.track, name)
+            yield from _check_track(site, group, name)
             if signal.heading and group.guarded and signal.heading not in group.guarded:
-                text = (
-                    f"guards trains running {group.guarded[0]}, but follows {name}, which faces the other way"
-                )
-                yield site_breach("wrong-way", text, group.name)
-        for key, sensor in sensors.items():
-            yield from _check_track(site, key, sensor.track, name)
-            yield from _check_sensor(key, sensor, signal, groups)
+                text = f"guards trains running {group.guarded[0]}, but follows {name}"
+                yield site_breach("wrong-way", f"{text}, which faces the other way", group.name)
+        for sensor in sensors:
+            yield from _check_track(site, sensor, name)
+            yield from _check_sensor(sensor, signal, groups)
         if signal.track is None:
-            yield from _check_approaches(site, name, groups, list(sensors.values()))
+            yield from _check_approaches(site, name, {g.track for g in groups}, {s.track for s in sensors})
     yield from _check_oncoming(site)
 
 
-def _check_track(site: Site, name: str, track: str | None, signal: str) -> Iterator[Finding]:
-    other = site.signals[signal].track
+def _check_track(site: Site, follower: Group | WheelSensor, signal: str) -> Iterator[Finding]:
+    track, other = follower.track, site.signals[signal].track
     if track and other and track != other and site.side_by_side(track, other):
-        yield site_breach(
-            "wrong-track", f"lies on track {track}, but follows {signal} of track {other}", name
-        )
+        text = f"lies on track {track}, but follows {signal} of track {other}"
+        yield site_breach("wrong-track", text, follower.name)
 
 
-def _check_sensor(
-    name: str, sensor: WheelSensor, signal: LinesideSignal, groups: Sequence[Group]
-) -> Iterator[Finding]:
+def _check_sensor(sensor: WheelSensor, signal: LinesideSignal, groups: Sequence[Group]) -> Iterator[Finding]:
     if sensor.heading and signal.heading and sensor.heading != signal.heading:
         text = f"reports movements {sensor.heading}, but {sensor.signal} faces the other way"
-        yield site_breach("wrong-way", text, name)
+        yield site_breach("wrong-way", text, sensor.name)
     elif sensor.heading and sensor.at is not None:
         drops = (group.detection_point for group in groups if group.track in (None, sensor.track))
         if any(at is not None and (sensor.at - at) * sensor.heading.sign > 0 for at in drops):
-            text = (
-                "lies beyond the detection point: a lawful train drops the signal first, and sets the latch"
-            )
-            yield site_breach("sensor-after-drop", text, name)
+            text = "a lawful train drops the signal first, and sets the latch"
+            yield site_breach("sensor-after-drop", f"lies beyond the detection point: {text}", sensor.name)
 
 
 def _check_approaches(
-    site: Site, signal: str, groups: Sequence[Group], sensors: Sequence[WheelSensor]
+    site: Site, signal: str, guarded: set[str | None], watched: set[str | None]
 ) -> Iterator[Finding]:
     """A signal on the line governs all the tracks of a station, if it governs one."""
-    guarded, watched = {group.track for group in groups}, {sensor.track for sensor in sensors}
     for track in site.network.named:
         if not any(other and site.side_by_side(track, other) for other in guarded | watched):
             continue
