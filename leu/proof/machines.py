@@ -35,9 +35,8 @@ class Core:
         for claim, name, expected, found in monitor.mismatches(logic, watch, state):
             return Broken(claim, f"the {name} can be {found} where it must be {expected}")
         if state.latches:  # the words of a cause are only reported
-            state = state._replace(
-                latches=tuple(held._replace(cause=held.cause and "set") for held in state.latches)
-            )
+            latches = (held._replace(cause=held.cause and "set") for held in state.latches)
+            state = state._replace(latches=tuple(latches))
         if not logic.times.settling:  # without settling, a signal's past has no effect
             first, watched = self.starts[0]
             return state._replace(signals=first.signals), watch._replace(signals=watched.signals)

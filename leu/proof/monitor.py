@@ -119,9 +119,7 @@ def _lamp(lamp: Lamp, was: LampWatch, inputs: Inputs, elapsed: int) -> LampWatch
             edges = min(3, was.edges + 1) if was.early_ms <= elapsed <= was.late_ms else 1
             return LampWatch(lit, "flashing" if edges == 3 else "unsure", edges, early, late)
         if was.late_ms > elapsed:
-            return LampWatch(
-                lit, was.shows, was.edges, _less(was.early_ms, elapsed), _less(was.late_ms, elapsed)
-            )
+            return was._replace(early_ms=_less(was.early_ms, elapsed), late_ms=_less(was.late_ms, elapsed))
     return LampWatch(lit, "steady" if lit else "off")
 
 
@@ -162,9 +160,8 @@ def _latch(
     sensors, offended, busy = [], False, False
     for (name, signal), before in zip(latch.sensors, was.sensors, strict=True):
         pulsed = name in inputs.pulsed
-        sensors.append(
-            now := _sensor(before, name in inputs.on, pulsed, signal in permitting, elapsed, times)
-        )
+        now = _sensor(before, name in inputs.on, pulsed, signal in permitting, elapsed, times)
+        sensors.append(now)
         offended |= now.offender
         busy |= now.offender and (now.on or pulsed or now.ending_ms > 0)
     pressed = latch.acknowledge in inputs.on
@@ -183,12 +180,8 @@ def choose(logic: Logic, output: Output, values: Values) -> str:
 
 
 def _silent(output: Output, inputs: Inputs) -> bool:
-    return (
-        not inputs.powered
-        or output.name in inputs.cut
-        or output.fault in inputs.on
-        or output.fault in inputs.pulsed
-    )
+    faulty = output.fault in inputs.on or output.fault in inputs.pulsed
+    return not inputs.powered or output.name in inputs.cut or faulty
 
 
 def _output(
@@ -210,12 +203,10 @@ def mismatches(logic: Logic, watch: LeuWatch, state: State) -> Iterator[Mismatch
             claim = "reaction" if seen.aspect and seen.aspect.permits else "table"
             yield Mismatch(claim, signal.name, due.aspect or NO_ASPECT, found or NO_ASPECT)
     for latch, owed, held in zip(logic.latches, watch.latches, state.latches, strict=True):
-        if owed.set != (held.cause is not None):
-            yield (
-                Mismatch("latch", latch.name, "on", "off")
-                if owed.set
-                else Mismatch("table", latch.name, "off", "on")
-            )
+        if owed.set and held.cause is None:
+            yield Mismatch("latch", latch.name, "on", "off")
+        elif not owed.set and held.cause is not None:
+            yield Mismatch("table", latch.name, "off", "on")
     for output, wanted, sent in zip(logic.outputs, watch.outputs, state.outputs, strict=True):
         if sent.entry.name != wanted.entry:
             claim = "reaction" if sent.entry.state == "permissive" else "table"

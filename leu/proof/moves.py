@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from typing import Literal
 
 from leu.events import Change
-from leu.machine.aspects import Aspect, Signal
 from leu.machine.breach import Latch, Sensor
 from leu.machine.inputs import Inputs
 from leu.machine.outputs import Output
@@ -27,28 +26,26 @@ def _both(name: str) -> list[Move]:
     return [_toggle(name, 1), _toggle(name, 2)]
 
 
-def lit_by(signal: Signal, aspect: Aspect) -> list[str]:
-    return [lamp.input for lamp, shows in zip(signal.lamps, aspect.pattern, strict=True) if shows != "off"]
-
-
 BLINDING: list[Move] = [
     lambda now: (Change("power", on=not now.powered),),
     lambda now: (Change("watch", on=not now.watched),),
 ]
 
 
+def of_driver(driver: InputDriver) -> list[Move]:
+    moves = [move for name in (*driver.commands, *driver.levels) for move in _both(name)]
+    return commanding(driver)[:1] + moves
+
+
+def commanding(driver: InputDriver) -> list[Move]:
+    """All is well, or one command."""
+    return [_set(driver.levels, driver.levels), *(_toggle(name, 2) for name in driver.commands)]
+
+
 class Moves:
     def __init__(self, site: Site) -> None:
         self._site = site
         self._signals = {signal.name: signal for signal in site.logic.signals}
-
-    def of_driver(self, driver: InputDriver) -> list[Move]:
-        moves = [move for name in (*driver.commands, *driver.levels) for move in _both(name)]
-        return self.commanding(driver)[:1] + moves
-
-    def commanding(self, driver: InputDriver) -> list[Move]:
-        """All is well, or one command."""
-        return [_set(driver.levels, driver.levels), *(_toggle(name, 2) for name in driver.commands)]
 
     def of_signal(self, name: str) -> list[Move]:
         lamps = [lamp.input for lamp in self._signals[name].lamps if lamp.input in self._site.inputs]
@@ -72,5 +69,6 @@ class Moves:
         lamps = [lamp.input for lamp in signal.lamps]
         drivers = [driver for driver in self._site.drivers if set(driver.drives) & set(lamps)]
         free = [lamp for lamp in lamps if lamp in self._site.inputs]
-        moves = [_set(free, lit_by(signal, aspect)) for aspect in signal.aspects] + [_set(free, ())]
-        return moves + [move for driver in drivers for move in self.commanding(driver)]
+        lit = ([lamp for lamp, shows in signal.showing(a).items() if shows != "off"] for a in signal.aspects)
+        moves = [_set(free, some) for some in (*lit, ())]
+        return moves + [move for driver in drivers for move in commanding(driver)]

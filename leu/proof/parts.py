@@ -17,7 +17,7 @@ from leu.machine.outputs import Output, TableEntry
 from leu.machine.timing import Times
 from leu.proof.explore import Machine
 from leu.proof.machines import BLIND, Core, Driving, Lamps
-from leu.proof.moves import Move, Moves
+from leu.proof.moves import Move, Moves, of_driver
 from leu.site.model import Site
 
 START_UP = "start-up"
@@ -37,21 +37,17 @@ class Part(NamedTuple):
 def parts_of(site: Site) -> Iterator[Part]:
     logic, times, moves = site.logic, site.logic.times, Moves(site)
     for driver in site.drivers:
-        yield Part(driver.name, Driving(driver, times.cycle), moves.of_driver(driver))
+        yield Part(driver.name, Driving(driver, times.cycle), of_driver(driver))
     for signal in logic.signals:
+        lighting = moves.of_signal(signal.name)
         for lamp in signal.lamps:
             if lamp.rhythm:
-                yield Part(
-                    f"flashing lamp {lamp.input}", _flashing(lamp, times), moves.of_signal(signal.name)
-                )
-        yield Part(f"signal {signal.name}", _signal(signal, times), moves.of_signal(signal.name))
+                yield Part(f"flashing lamp {lamp.input}", _flashing(lamp, times), lighting)
+        yield Part(f"signal {signal.name}", _signal(signal, times), lighting)
     for latch in logic.latches:
         for sensor in latch.sensors:
-            yield Part(
-                f"{latch.name} at {sensor.input}",
-                _track(latch, sensor, times),
-                moves.of_sensor(latch, sensor),
-            )
+            name = f"{latch.name} at {sensor.input}"
+            yield Part(name, _track(latch, sensor, times), moves.of_sensor(latch, sensor))
     for output in logic.outputs:
         yield Part(f"output {output.name}", _output(logic, output), moves.of_output(output))
     for output in logic.outputs[:1]:
@@ -60,19 +56,13 @@ def parts_of(site: Site) -> Iterator[Part]:
 
 
 def _probe(*follows: str) -> Output:
-    return Output(
-        "output", follows, (TableEntry("permissive", "permissive"),), TableEntry("restrictive", "restrictive")
-    )
+    entries = (TableEntry("permissive", "permissive"),)
+    return Output("output", follows, entries, TableEntry("restrictive", "restrictive"))
 
 
 def _one_signal(signal: Signal, times: Times) -> Lamps:
-    names = [lamp.input for lamp in signal.lamps]
-    aspects = (
-        Inputs(
-            frozenset(name for name, shows in zip(names, aspect.pattern, strict=True) if shows == "steady")
-        )
-        for aspect in signal.aspects
-    )
+    patterns = (signal.showing(aspect) for aspect in signal.aspects)
+    aspects = (Inputs(frozenset(lamp for lamp in lamps if lamps[lamp] == "steady")) for lamps in patterns)
     return Lamps(Logic((signal,), (), (_probe(signal.name),), times), (*aspects, *BLIND))
 
 
@@ -111,12 +101,8 @@ def _track(latch: Latch, sensor: Sensor, times: Times) -> Core:
         signals.append(Signal("dark", (), ()))
         sensors.insert(sensor != latch.sensors[-1], Sensor("others", "dark"))
         others += ({"others"},)
-    logic = Logic(
-        tuple(signals),
-        (Latch("latch", tuple(sensors), "ack"),),
-        (_probe("latch"),),
-        times._replace(settling=0),
-    )
+    latches = (Latch("latch", tuple(sensors), "ack"),)
+    logic = Logic(tuple(signals), latches, (_probe("latch"),), times._replace(settling=0))
     inputs = (
         Inputs(on.union(other), pulsed)
         for on in _subsets("signal permits", "sensor", "ack")
@@ -131,9 +117,7 @@ def _output(logic: Logic, output: Output) -> Core:
     values |= {latch.name: [("on", False), ("off", True)] for latch in logic.latches}
     names = {source: f"source {index}" for index, source in enumerate(output.sources)}
     signals = tuple(_stand_in(name, values[source]) for source, name in names.items())
-    entries = (
-        e._replace(when=tuple((names[source], some) for source, some in e.when)) for e in output.entries
-    )
+    entries = (e._replace(when=tuple((names[key], some) for key, some in e.when)) for e in output.entries)
     follows = tuple(names[source] for source in output.follows)
     general = Output("output", follows, tuple(entries), output.fallback, output.fault and "fault")
     lit = product(*([None, *(lamp.input for lamp in signal.lamps)] for signal in signals))

@@ -10,6 +10,8 @@ from balise.language import Decoded
 from balise.onboard.passage import REPORTED_BY, DetectedBalise, GroupReader
 from balise.onboard.unit import KMH, Odometry, Unit
 from leu.proof.draft import ScenarioDraft
+from leu.proof.situations import situations
+from leu.sim.scenario import observable
 from leu.sim.train.file import UnitSpec
 from leu.sim.train.itinerary import Itineraries
 from leu.sim.train.script import unit_of
@@ -39,12 +41,11 @@ class TrialTrack:
     def __init__(self, site: Site) -> None:
         self.site = site
         self.passages = 0
+        self.sent = {name: situations(site, group) for name, group in site.groups.items()}
         known = [at for group in site.groups.values() for at in group.positions]
         unplaced = [name for name, group in site.groups.items() if not group.positions]
-        self.placed = {
-            name: Fraction(int(max(known, default=0)) + _UNPLACED_APART * number)
-            for number, name in enumerate(unplaced, 1)
-        }
+        last = int(max(known, default=0))
+        self.placed = {name: Fraction(last + _UNPLACED_APART * n) for n, name in enumerate(unplaced, 1)}
         self.itineraries = Itineraries(site, self.placed, NOWHERE)
         self._positions = {name: [*map(float, listed)] for name, listed in self.itineraries.positions.items()}
 
@@ -78,28 +79,18 @@ class TrialTrack:
         return self.site.network.through([group.track] if group.track else [], heading)
 
     def start(
-        self,
-        draft: ScenarioDraft,
-        kind: TrainKind,
-        group: Group,
-        heading: Heading,
-        path: TrackPath,
-        speed: int,
+        self, draft: ScenarioDraft, kind: TrainKind, group: Group, heading: Heading, path: TrackPath, kmh: int
     ) -> str:
         """Put a train just before the group, and give its name. No sensor sees it: no output changes."""
-        site = self.site
-        taken = {
-            n.casefold() for n in (*site.outputs, *site.inputs, *site.driven, *site.latches, *site.signals)
-        }
-        name = next(
-            name for name in (f"train{'_' * count}" for count in range(len(taken) + 1)) if name not in taken
-        )
+        name, taken = "train", {name.casefold() for name in observable(self.site)}
+        while name in taken:
+            name += "_"
         train = {
             "start": f"{draft.t_ms} ms",
             "at": metres(heading.sign * self.span(group, heading)[0]),
             **({"track": path.tracks} if path.tracks else {}),
             "direction": heading.value,
-            "speed": f"{speed} km/h",
+            "speed": f"{kmh} km/h",
             "sensors": "off",
         }
         if self.placed:

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from leu.proof.passage import TrialTrack
 from leu.proof.result import Claim, Proof
 from leu.proof.returning import check_override, check_permissive, overridden
-from leu.proof.situations import situations
 from leu.proof.states import check_states
 from leu.proof.telegrams import check_telegrams, kinds_of, not_stopped
 from leu.site.checks import check_site, left_out
@@ -16,14 +15,13 @@ def prove_site(site: Site, packet_44: Mapping[str, str] | None = None) -> Proof:
     """`packet_44` holds the NID_XUSER and the data that stop a simplified unit, if any are agreed."""
     trial = TrialTrack(site)
     kinds = kinds_of(trial, packet_44)
-    sent = {name: situations(site, group) for name, group in site.groups.items()}
-    failures = list(check_telegrams(trial, sent, kinds))
-    passages = list(overridden(trial, sent)) if "level 0" in site.stops else []
-    failures += check_override(trial, sent, passages)
-    unstopped = tuple(not_stopped(trial, sent, kinds))
+    failures = list(check_telegrams(trial, kinds))
+    passages = list(overridden(trial)) if "level 0" in site.stops else []
+    failures += check_override(trial, passages)
+    unstopped = tuple(not_stopped(trial, kinds))
 
     explored, broken = check_states(site)
-    failures = [broken, *failures] if broken else [*check_permissive(site, sent), *failures]
+    failures = [broken, *failures] if broken else [*check_permissive(trial), *failures]
     claims = [claim._replace(verdict="open") if broken else claim for claim in _state_claims(site)]
     claims += _telegram_claims(site, bool(passages))
     failed = {failure.claim for failure in failures}
@@ -35,7 +33,7 @@ def prove_site(site: Site, packet_44: Mapping[str, str] | None = None) -> Proof:
         tuple(failures),
         tuple(explored),
         trial.passages,
-        tuple(_assumptions(site, trial, packet_44)),
+        tuple(_assumptions(trial, packet_44)),
         unstopped,
         tuple(finding for finding in findings if finding.severity != "note"),
         (*unproved, *left_out(findings)),
@@ -44,15 +42,12 @@ def prove_site(site: Site, packet_44: Mapping[str, str] | None = None) -> Proof:
 
 def _state_claims(site: Site) -> Iterator[Claim]:
     if site.outputs:
-        within = f"within {site.logic.times.reaction} ms"
-        yield Claim(
-            "reaction", f"{within} of a lost aspect, a breach or a fault, no output that it bears on permits"
-        )
+        within = f"within {site.logic.times.reaction} ms of a lost aspect, a breach or a fault"
+        yield Claim("reaction", f"{within}, no output that it bears on permits")
     if site.logic.latches:
         yield Claim("latch", "every breach sets its latch, and only an acknowledgement clears it")
-    yield Claim(
-        "table", "in every cycle, aspects, latches and outputs are exactly as the rules and tables say"
-    )
+    text = "in every cycle, aspects, latches and outputs are exactly as the rules and tables say"
+    yield Claim("table", text)
     yield Claim("recovery", "from every state, each output's permissive telegram can be reached again")
     for driver in site.drivers:
         yield from (Claim(claim, f"{driver.name}: {claim}") for claim in driver.claims)
@@ -61,16 +56,15 @@ def _state_claims(site: Site) -> Iterator[Claim]:
 def _telegram_claims(site: Site, orders_level_1: bool) -> Iterator[Claim]:
     if not site.outputs:
         return
-    stops = site.stops
-    order = ", by an immediate level order" if {"level 0", "simplified"} & set(stops) else ""
+    order = ", by an immediate level order" if {"level 0", "simplified"} & set(site.stops) else ""
     yield Claim("stop", f"every restrictive and default telegram trips in the guarded direction{order}")
     yield Claim("pass", "none of them trips in the other direction, and no permissive telegram in either")
     if orders_level_1:
         yield Claim("override", "a level 0 train that passes under Override gets back to level 0")
 
 
-def _assumptions(site: Site, trial: TrialTrack, packet_44: Mapping[str, str] | None) -> Iterator[str]:
-    times = site.logic.times
+def _assumptions(trial: TrialTrack, packet_44: Mapping[str, str] | None) -> Iterator[str]:
+    site, times = trial.site, trial.site.logic.times
     words = {"level 0": "level 0 UN", "level 1": "level 1 SR or FS", "simplified": "a simplified unit"}
     yield f"the trains are: {'; '.join(words[kind] for kind in site.stops)}"
     yield (
@@ -81,8 +75,7 @@ def _assumptions(site: Site, trial: TrialTrack, packet_44: Mapping[str, str] | N
     yield "lamps, sensors and buttons tell the truth, and each balise holds the telegrams of the pack"
     yield f"the LEU runs this core every {times.cycle} ms; its timers count down, and act as they end"
     yield "parts bear on each other only through an aspect, a latch or an offending sensor (docs/proof.md)"
-    rhythms = [lamp.rhythm for signal in site.logic.signals for lamp in signal.lamps if lamp.rhythm]
-    if longest := max((max(*rhythm.on, *rhythm.off) for rhythm in rhythms), default=0):
+    if longest := max((max(*on, *off) for on, off in site.logic.rhythms.values()), default=0):
         yield f"a flashing aspect is lost when a phase outlasts its limit: up to {longest} ms after it stops"
     if site.logic.latches and times.passage_gap:
         gap = f"{times.passage_gap / 1000:g} s"

@@ -60,10 +60,8 @@ class Proof(NamedTuple):
         yield f"Claims for {self.site}:"
         yield from (f"  {claim.verdict:6}  {claim.text}" for claim in self.claims)
         cycles = sum(part.cycles for part in self.explored)
-        yield from (
-            "",
-            f"Explored {self.states} states in {cycles} cycles, and {self.passages} passages of a train:",
-        )
+        yield ""
+        yield f"Explored {self.states} states in {cycles} cycles, and {self.passages} passages of a train:"
         for part in self.explored:
             more = f" and {len(part.parts) - _NAMED} more of that shape" * (len(part.parts) > _NAMED)
             yield f"  {part.states:6}  {', '.join(part.parts[:_NAMED])}{more}"
@@ -76,10 +74,8 @@ class Proof(NamedTuple):
                 yield from ("", title, *(f"  - {item}" for item in items))
         for number, failure in enumerate(self.failures, 1):
             yield from ("", f"Failure {number}: {failure.message}")
-            lines = (
-                failure.scenario or "No scenario was found that shows it on the whole site."
-            ).splitlines()
-            yield from (f"    {line}" for line in lines)
+            text = failure.scenario or "No scenario was found that shows it on the whole site."
+            yield from (f"    {line}" for line in text.splitlines())
         yield from ("", self._verdict())
 
     def _verdict(self) -> str:

@@ -8,46 +8,44 @@ from balise.onboard.unit import Unit
 from leu.proof.passage import SPEED, TrialTrack, metres, odometry, running_ms
 from leu.proof.result import Failure
 from leu.proof.situations import SetUp, Situation
-from leu.proof.telegrams import LEVEL_0, Sent
+from leu.proof.telegrams import LEVEL_0
 from leu.sim.train.itinerary import guarded_headings
-from leu.site.model import Group, Site
+from leu.site.model import Group
 from leu.track import Heading, TrackPath
 
 _Passage = tuple[Group, Situation]
+_Overridden = tuple[_Passage, Heading, Unit]
 _RUN_OUT = 100  # m after the last group, in a scenario
 _SPARE_MS = 60_000  # for starting and stopping
 
 
-def check_permissive(site: Site, sent: Sent) -> Iterator[Failure]:
+def check_permissive(trial: TrialTrack) -> Iterator[Failure]:
     """From rest, a scenario on the whole site reaches a permissive telegram of each output."""
-    for name, balise in site.outputs.items():
-        uncut = [situation for situation in sent[balise.group] if not any(situation.cables.values())]
+    for name, balise in trial.site.outputs.items():
+        uncut = [situation for situation in trial.sent[balise.group] if not any(situation.cables.values())]
         permissive = [s for s in uncut if s.telegrams[balise.n_pig].state == "permissive"]
         for situation in permissive or uncut[-1:]:
-            set_up = SetUp(site, [situation])
-            set_up.settle()
-            set_up.bring(situation)
-            set_up.draft.add(expect={name: "permissive"})
-            if not set_up.draft.fails():
+            draft = SetUp(trial.site, [situation])
+            draft.settle()
+            draft.bring(situation)
+            draft.add(expect={name: "permissive"})
+            if not draft.fails():
                 break
         else:
-            message = f"no inputs make {name} permissive"
-            yield Failure("recovery", message, set_up.draft.counterexample(message))
+            yield draft.failure("recovery", f"no inputs make {name} permissive")
 
 
-def overridden(trial: TrialTrack, sent: Sent) -> Iterator[tuple[_Passage, Heading, Unit]]:
+def overridden(trial: TrialTrack) -> Iterator[_Overridden]:
     """Each passage after which a level 0 train under Override is in level 1."""
     for name, group in trial.site.groups.items():
         for heading in guarded_headings(group):
-            for situation in sent[name]:
+            for situation in trial.sent[name]:
                 unit = _override(trial, LEVEL_0.unit(), (group, situation), heading)
                 if situation.states and unit.level == "1" and not unit.trip:
                     yield (group, situation), heading, unit
 
 
-def check_override(
-    trial: TrialTrack, sent: Sent, passages: Sequence[tuple[_Passage, Heading, Unit]]
-) -> Iterator[Failure]:
+def check_override(trial: TrialTrack, passages: Sequence[_Overridden]) -> Iterator[Failure]:
     """On every path, some group ahead must order level 0 whichever of its telegrams it sends."""
     failed = set()
     for first, heading, unit in passages:
@@ -57,7 +55,7 @@ def check_override(
             if group.name in failed or (names := tuple(g.name for g in ahead)) in tried:
                 continue
             tried.add(names)
-            if (rest := _staying(trial, sent, unit, ahead, heading)) is not None:
+            if (rest := _staying(trial, unit, ahead, heading)) is not None:
                 failed.add(group.name)
                 yield _failure(trial, [first, *rest], heading, path)
 
@@ -72,7 +70,7 @@ def _override(trial: TrialTrack, unit: Unit, passage: _Passage, heading: Heading
 
 
 def _staying(
-    trial: TrialTrack, sent: Sent, unit: Unit, ahead: Sequence[Group], heading: Heading
+    trial: TrialTrack, unit: Unit, ahead: Sequence[Group], heading: Heading
 ) -> list[_Passage] | None:
     """Telegrams of the groups ahead under which the train stays in level 1; None if there are none."""
     if onboard.supervise(unit, odometry(trial.span(ahead[0], heading)[0] if ahead else inf, 0)).level == "0":
@@ -80,11 +78,11 @@ def _staying(
     if not ahead:
         return []
     outcomes = set()
-    for situation in sent[ahead[0].name]:
+    for situation in trial.sent[ahead[0].name]:
         after = _override(trial, unit, (ahead[0], situation), heading)
         if after.level == "1" and after.order not in outcomes:
             outcomes.add(after.order)  # all else that it holds has no bearing on its level
-            if (passages := _staying(trial, sent, after, ahead[1:], heading)) is not None:
+            if (passages := _staying(trial, after, ahead[1:], heading)) is not None:
                 return [(ahead[0], situation), *passages]
     return None
 
@@ -94,18 +92,14 @@ def _failure(trial: TrialTrack, passages: Sequence[_Passage], heading: Heading, 
     group, situation = passages[0]
     message = f"a train that passes {group.name} sending {situation} under Override stays in level 1"
     stops = [passage for passage in passages if passage[1].states]
-    places = [trial.span(passage[0], heading)[0] for passage in stops] + [
-        trial.span(passages[-1][0], heading)[1] + _RUN_OUT
-    ]
-    set_up, train = SetUp(trial.site, [passage[1] for passage in stops]), ""
+    places = [trial.span(passage[0], heading)[0] for passage in stops]
+    places.append(trial.span(passages[-1][0], heading)[1] + _RUN_OUT)
+    draft, train = SetUp(trial.site, [passage[1] for passage in stops]), ""
     for (_, situation), here, there in zip(stops, places, places[1:], strict=False):
-        set_up.bring(situation)
-        train = train or trial.start(set_up.draft, LEVEL_0, group, heading, path, 0)
-        set_up.draft.add(
-            drive={
-                train: {"do": "override", "speed": f"{SPEED} km/h", "stop_at": metres(heading.sign * there)}
-            }
-        )
-        set_up.draft.t_ms += running_ms(there - here) // 1000 * 1000 + _SPARE_MS
-    set_up.draft.add(expect={train: {"level": "0"}})
-    return Failure("override", message, set_up.draft.counterexample(message))
+        draft.bring(situation)
+        train = train or trial.start(draft, LEVEL_0, group, heading, path, 0)
+        drive = {"do": "override", "speed": f"{SPEED} km/h", "stop_at": metres(heading.sign * there)}
+        draft.add(drive={train: drive})
+        draft.t_ms += running_ms(there - here) // 1000 * 1000 + _SPARE_MS
+    draft.add(expect={train: {"level": "0"}})
+    return draft.failure("override", message)

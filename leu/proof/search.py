@@ -11,7 +11,7 @@ from typing import NamedTuple
 from leu.events import Change
 from leu.machine.inputs import Inputs
 from leu.proof import monitor
-from leu.proof.moves import Move
+from leu.proof.moves import BLINDING, Move
 from leu.proof.timers import retimed, running
 from leu.sim.bench import Bench
 from leu.site.model import Site
@@ -44,8 +44,9 @@ Goal = Callable[[Node], object]
 def shortest(site: Site, moves: Sequence[Move], goal: Goal, most: int = MAX_CHANGES) -> Node | None:
     """The way with the fewest changes. One or two moves come in the next cycle, or as a timer ends.
 
-    States whose timers stand in the same order count as one.
+    Power and inputs may always be lost. States whose timers stand in the same order count as one.
     """
+    moves = [*moves, *BLINDING]
     moves = [*moves, *(_together(*pair) for pair in combinations(moves, 2))]
     root, seen = _root(site), set[Hashable]()
     options: dict[Inputs, list[tuple[Change, ...]]] = {}
@@ -109,12 +110,8 @@ def _together(first: Move, second: Move) -> Move:
 def _order(node: Node) -> Hashable:
     ranks = {value: rank for rank, value in enumerate(running(node.state), 1)}
     soon = (_wait(node) or inf) <= node.bench.site.logic.times.cycle
-    return (
-        retimed(node.state, ranks.__getitem__),
-        node.levels,
-        soon,
-        *map(node.bench.judge, node.bench.judged),
-    )
+    verdicts = map(node.bench.judge, node.bench.judged)
+    return retimed(node.state, ranks.__getitem__), node.levels, soon, *verdicts
 
 
 def _wait(node: Node) -> int | None:

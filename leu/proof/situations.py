@@ -1,6 +1,6 @@
 """What a group can send, and the steps of a scenario that make it do so."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -10,9 +10,8 @@ from leu.machine.aspects import Signal
 from leu.machine.breach import Latch
 from leu.proof.draft import ScenarioDraft
 from leu.proof.monitor import Values, choose
-from leu.proof.moves import Moves
-from leu.proof.search import unhurried
-from leu.proof.states import drafted
+from leu.proof.moves import commanding
+from leu.proof.search import Node, unhurried
 from leu.site.model import Group, Site
 
 _DRIVER_MOVES = 4
@@ -61,23 +60,23 @@ def _driven(site: Site, source: str) -> bool:
     return any(lamp in site.driven for lamp in lamps)
 
 
-class SetUp:
+class SetUp(ScenarioDraft):
     """Drivers are commanded once, at the start, for whatever `coming` first asks of them."""
 
     def __init__(self, site: Site, coming: Sequence[Situation]) -> None:
-        self._site = site
         self._values: dict[str, str | None] = {}
         self._cut: set[str] = set()
         wanted = {n: v for s in reversed(coming) for n, v in s.values.items() if _driven(site, n)}
-        self.draft = _commanded(site, {n: v for n, v in wanted.items() if v != _values(site, n)[0]})
+        wanted = {name: value for name, value in wanted.items() if value != _values(site, name)[0]}
+        super().__init__(site, _commanded(site, wanted) if wanted else None)
 
     def bring(self, situation: Situation) -> None:
-        """Afterwards the draft's time is one at which the group sends these telegrams."""
-        logic = self._site.logic
+        """Afterwards its time is one at which the group sends these telegrams."""
+        logic = self.site.logic
         for name, cut in situation.cables.items():
             if cut != (name in self._cut):
                 self._cut ^= {name}
-                self.draft.change([Change("cut", name, cut)])
+                self.change([Change("cut", name, cut)])
         for latch in logic.latches:
             if (value := situation.values.get(latch.name)) and value != self._value(latch.name):
                 self._latch(latch, value)
@@ -87,51 +86,43 @@ class SetUp:
         self.settle()
 
     def settle(self) -> None:
-        lamps = (lamp for signal in self._site.logic.signals for lamp in signal.lamps)
-        flashing = max(
-            (2 * (lamp.rhythm.on[1] + lamp.rhythm.off[1]) for lamp in lamps if lamp.rhythm), default=0
-        )
-        self._wait(flashing + self._site.logic.times.settling)
+        flashing = max((2 * (on[1] + off[1]) for on, off in self.site.logic.rhythms.values()), default=0)
+        self._wait(flashing + self.site.logic.times.settling)
 
     def _wait(self, ms: int) -> None:
-        self.draft.t_ms = -(-(self.draft.t_ms + ms + 2 * self._site.logic.times.cycle) // 1000) * 1000
+        self.t_ms = -(-(self.t_ms + ms + 2 * self.site.logic.times.cycle) // 1000) * 1000
 
     def _value(self, source: str) -> str | None:
-        return self._values.get(source, _values(self._site, source)[0])
+        return self._values.get(source, _values(self.site, source)[0])
 
     def _latch(self, latch: Latch, value: str) -> None:
         sensor = latch.sensors[0]
         if value == "on" and self._values.get(sensor.signal):
-            self._show(next(s for s in self._site.logic.signals if s.name == sensor.signal), None)
+            self._show(next(s for s in self.site.logic.signals if s.name == sensor.signal), None)
         elif value == "off":
-            self._wait(self._site.logic.times.passage_gap)
+            self._wait(self.site.logic.times.passage_gap)
         name = sensor.input if value == "on" else latch.acknowledge
-        self.draft.change([Change("set", name, True), Change("set", name, False)])
+        self.change([Change("set", name, True), Change("set", name, False)])
         self._values[latch.name] = value
 
     def _show(self, signal: Signal, value: str | None) -> None:
         before = self._value(signal.name)
-        if value != before and not _driven(self._site, signal.name):
-            was = dict(_lamps(signal, before))
-            self.draft.add(set={lamp: word for lamp, word in _lamps(signal, value) if word != was[lamp]})
+        if value != before and not _driven(self.site, signal.name):
+            was = _lamps(signal, before)
+            self.add(set={lamp: word for lamp, word in _lamps(signal, value).items() if word != was[lamp]})
             self._values[signal.name] = value
 
 
-def _lamps(signal: Signal, value: str | None) -> Iterator[tuple[str, str]]:
+def _lamps(signal: Signal, value: str | None) -> dict[str, str]:
     pattern = next((a.pattern for a in signal.aspects if a.name == value), ("off",) * len(signal.lamps))
-    for lamp, shows in zip(signal.lamps, pattern, strict=True):
-        yield lamp.input, "on" if shows == "steady" else shows
+    return {lamp.input: "on" if s == "steady" else s for lamp, s in zip(signal.lamps, pattern, strict=True)}
 
 
-def _commanded(site: Site, wanted: Values) -> ScenarioDraft:
-    """The fewest commands that make the drivers give these values; none if there is no way."""
-    if not wanted:
-        return ScenarioDraft(site)
-    moves = [move for driver in site.drivers for move in Moves(site).commanding(driver)]
-    node = unhurried(
-        site,
-        moves,
-        lambda node: all(value in node.bench.observe(name) for name, value in wanted.items()),
-        _DRIVER_MOVES,
-    )
-    return drafted(site, node) if node else ScenarioDraft(site)
+def _commanded(site: Site, wanted: Values) -> Node | None:
+    """The fewest commands that make the drivers give these values; None if there is no way."""
+
+    def reached(node: Node) -> bool:
+        return all(value in node.bench.observe(name) for name, value in wanted.items())
+
+    moves = [move for driver in site.drivers for move in commanding(driver)]
+    return unhurried(site, moves, reached, _DRIVER_MOVES)

@@ -44,24 +44,14 @@ def check_joints(site: Site) -> Failure | None:
 
 
 def _failure(site: Site, part: Part, outcome: Outcome) -> Failure:
-    if isinstance(part.machine, Driving):
-        shown = (
-            _broken_claim(site, part)
-            if outcome.broken
-            else _stuck_driver(site, part, part.machine, outcome.stuck)
-        )
-    else:
+    if not isinstance(part.machine, Driving):
         shown = _shown(site, part)
+    elif outcome.broken:
+        shown = _broken_claim(site, part)
+    else:
+        shown = _stuck_driver(site, part, part.machine, outcome.stuck)
     claim, message = outcome.broken or ("recovery", "it can get into a state from which there is no way back")
     return shown or Failure(claim, f"{part.name}: {message}", None)
-
-
-def drafted(site: Site, node: Node) -> ScenarioDraft:
-    draft = ScenarioDraft(site)
-    for draft.t_ms, changes in node.path:
-        draft.change(changes)
-    draft.t_ms = node.t_ms or 0
-    return draft
 
 
 def _shown(site: Site, part: Part) -> Failure | None:
@@ -74,48 +64,36 @@ def _shown(site: Site, part: Part) -> Failure | None:
     def dangerous(node: Node) -> bool:
         return any(mismatch.claim != "table" for mismatch in visible(node))
 
-    moves = [*part.moves, *BLINDING]
-    if (node := shortest(site, moves, visible)) is None:
+    if (node := shortest(site, part.moves, visible)) is None:
         return None
     if not dangerous(node):
-        node = shortest(site, moves, dangerous, 1 + sum(len(changes) for _, changes in node.path)) or node
-    mismatches, draft = visible(node), drafted(site, node)
+        most = 1 + sum(len(changes) for _, changes in node.path)
+        node = shortest(site, part.moves, dangerous, most) or node
+    mismatches, draft = visible(node), ScenarioDraft(site, node)
     draft.add(expect={name: expected for _, name, expected, _ in mismatches})
     claim, name, expected, found = mismatches[0]
-    message = f"{name} is {found} where it must be {expected}"
-    return Failure(claim, message, draft.counterexample(message))
+    return draft.failure(claim, f"{name} is {found} where it must be {expected}")
 
 
 def _broken_claim(site: Site, part: Part) -> Failure | None:
-    if (
-        node := shortest(site, [*part.moves, *BLINDING], lambda node: node.bench.judge(part.name) != SOUND)
-    ) is None:
+    if (node := shortest(site, part.moves, lambda node: node.bench.judge(part.name) != SOUND)) is None:
         return None
-    draft, verdict = drafted(site, node), node.bench.judge(part.name)
+    draft, verdict = ScenarioDraft(site, node), node.bench.judge(part.name)
     draft.add(claims=part.name)
-    message = f"{part.name} is {verdict}"
     claims = (claim for driver in site.drivers for claim in driver.claims if claim in verdict)
-    return Failure(next(claims, verdict), message, draft.counterexample(message))
+    return draft.failure(next(claims, verdict), f"{part.name} is {verdict}")
 
 
 def _stuck_driver(site: Site, part: Part, machine: Driving, stuck: frozenset[Hashable]) -> Failure | None:
-    driver, index = machine.driver, site.drivers.index(machine.driver)
+    driver, index, calm = machine.driver, site.drivers.index(machine.driver), machine.calm
 
     def is_stuck(node: Node) -> bool:
         state = node.bench.driver_states[index], frozenset[str]()
-        return (
-            node.levels == machine.calm and not running(state) and abstract(state, machine.cycle_ms) in stuck
-        )
+        return node.levels == calm and not running(state) and abstract(state, machine.cycle_ms) in stuck
 
-    if (node := shortest(site, [*part.moves, *BLINDING], is_stuck)) is None:
+    if (node := shortest(site, part.moves, is_stuck)) is None:
         return None
-    at_rest = driver.step(driver.start(True), machine.calm, 0).on
+    draft, at_rest = ScenarioDraft(site, node), driver.step(driver.start(True), calm, 0).on
     wrong = [name for name in driver.drives if (name in at_rest) != (name in node.bench.driven)]
-    draft, message = (
-        drafted(site, node),
-        f"{part.name} gets into a state from which no inputs bring it to rest",
-    )
-    draft.add(
-        note="no way back from here", expect={name: "on" if name in at_rest else "off" for name in wrong}
-    )
-    return Failure("recovery", message, draft.counterexample(message))
+    draft.add(note="no way back from here", expect={n: "on" if n in at_rest else "off" for n in wrong})
+    return draft.failure("recovery", f"{part.name} gets into a state from which no inputs bring it to rest")

@@ -1,6 +1,7 @@
 """The claims on the telegrams: whom they trip, whom they let pass, and whom the scheme does not stop."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 
 from balise.onboard.unit import Unit
 from balise.rules.sent import major
@@ -12,10 +13,9 @@ from leu.sim.train.itinerary import guarded_headings
 from leu.site.model import Group
 from leu.track import Heading
 
-Sent = Mapping[str, Sequence[Situation]]  # by group
-
 LEVEL_0 = TrainKind("a train in level 0 UN", {}, "level 0")
 _IMMEDIATE = ("level 0", "simplified")
+_UNREAD = "a train that cannot decode the switchable balise"
 
 
 def kinds_of(trial: TrialTrack, packet_44: Mapping[str, str] | None) -> list[TrainKind]:
@@ -58,15 +58,12 @@ def _half_cut(situation: Situation) -> bool:
     return "default" in situation.states and len(situation.states) > 1
 
 
-def check_telegrams(trial: TrialTrack, sent: Sent, kinds: Sequence[TrainKind]) -> Iterator[Failure]:
+def check_telegrams(trial: TrialTrack, kinds: Sequence[TrainKind]) -> Iterator[Failure]:
     """The first failure of each claim at each group."""
     claimed = [kind for kind in kinds if kind.claimed_as in trial.site.stops]
     for name, group in trial.site.groups.items():
         failed = set()
-        cases = (
-            (s, heading, kind) for s in sent[name] if s.states for heading in Heading for kind in claimed
-        )
-        for situation, heading, kind in cases:
+        for situation, heading, kind in product((s for s in trial.sent[name] if s.states), Heading, claimed):
             claim = "stop" if _restricts(situation) and heading in guarded_headings(group) else "pass"
             if claim not in failed and (failure := _check(trial, claim, kind, group, heading, situation)):
                 failed.add(claim)
@@ -94,40 +91,34 @@ def _check(
     if remarks := [text for what, text in unit.remarks if what in ("rejected", "ignored", "order")]:
         message += f" (it {remarks[0]})"
 
-    set_up = SetUp(trial.site, [situation])
-    set_up.bring(situation)
-    train = trial.start(set_up.draft, kind, group, heading, next(trial.paths(group, heading)), SPEED)
+    draft = SetUp(trial.site, [situation])
+    draft.bring(situation)
+    train = trial.start(draft, kind, group, heading, next(trial.paths(group, heading)), SPEED)
     before, after = trial.span(group, heading)
-    set_up.draft.t_ms += running_ms(after - before)
-    set_up.draft.add(expect={train: expected})
-    return Failure(claim, message, set_up.draft.counterexample(message))
+    draft.t_ms += running_ms(after - before)
+    draft.add(expect={train: expected})
+    return draft.failure(claim, message)
 
 
-def not_stopped(trial: TrialTrack, sent: Sent, kinds: Sequence[TrainKind]) -> Iterator[str]:
+def not_stopped(trial: TrialTrack, kinds: Sequence[TrainKind]) -> Iterator[str]:
     """Each case that is not claimed, with the groups at which the train model does not trip."""
     site = trial.site
-    claimed = [kind for kind in kinds if kind.claimed_as in site.stops]
+    claimed = next(kind for kind in kinds if kind.claimed_as in site.stops)
+    unclaimed = [kind for kind in kinds if kind.claimed_as not in site.stops]
+    half_cut = [claimed._replace(words="a train, if only some of a group's cables are cut")]
     stops = [
         (group, heading, situation)
         for name, group in site.groups.items()
         for heading in guarded_headings(group)
-        for situation in sent[name]
+        for situation in trial.sent[name]
         if _restricts(situation)
     ]
     cases: dict[str, list[str]] = {}
     for group, heading, situation in stops:
-        if _half_cut(situation):
-            tried = {
-                "a train, if only some of a group's cables are cut": _passed(
-                    trial, claimed[0], group, heading, situation
-                )
-            }
-        else:
-            tried = {k.words: _passed(trial, k, group, heading, situation) for k in kinds if k not in claimed}
+        trains = half_cut if _half_cut(situation) else unclaimed
+        tried = {kind.words: _passed(trial, kind, group, heading, situation) for kind in trains}
         unread = [t.decoded if t.state == "fixed" else None for t in situation.telegrams]
-        tried["a train that cannot decode the switchable balise"] = trial.run(
-            claimed[0].unit(), group, heading, unread
-        )
+        tried[_UNREAD] = trial.run(claimed.unit(), group, heading, unread)
         for words, unit in tried.items():
             if not unit.trip:
                 cases.setdefault(words + " (service brake only)" * unit.halting, []).append(group.name)

@@ -50,9 +50,8 @@ def running(state: Hashable) -> list[int]:
 
 def abstract(state: Hashable, cycle: int) -> Hashable:
     tags: dict[int, int] = {}
-    tagged: Hashable = retimed(
-        state, lambda v: tags.setdefault(v, (len(tags) + 1) * _APART * cycle + v % cycle)
-    )
+    apart = _APART * cycle
+    tagged: Hashable = retimed(state, lambda ms: tags.setdefault(ms, (len(tags) + 1) * apart + ms % cycle))
     return tagged
 
 

@@ -10,6 +10,7 @@ from balise.telegram import DesignedTelegram
 from leu.events import AspectChanged, Change, DrivenChanged, Event, LatchChanged, Noticed, OutputChanged
 from leu.machine import core
 from leu.machine.inputs import Inputs, Sampler
+from leu.machine.timing import earliest
 from leu.site.model import Site
 
 NO_ASPECT = "none"
@@ -19,10 +20,8 @@ SOUND = "sound"  # of a driver that has broken none of its claims
 class Bench:
     def __init__(self, site: Site, remembered: Mapping[str, core.Memory] | None = None) -> None:
         """Without `remembered` this is the very first start; with it, even if empty, a restart."""
-        self.site = site
-        self.state = (
-            core.first_start(site.logic) if remembered is None else core.restart(site.logic, remembered)
-        )
+        self.site, logic = site, site.logic
+        self.state = core.first_start(logic) if remembered is None else core.restart(logic, remembered)
         self.driven: frozenset[str] = frozenset()
         self.sampler = Sampler()
         self.judged: set[str] = set()  # the drivers whose claims are checked in each cycle
@@ -74,12 +73,8 @@ class Bench:
         """For how long cycles may be left out while nothing is applied; None: for ever."""
         if self._momentary:
             return 0
-        timers = [
-            driver.quiet_ms(state) for driver, state in zip(self.site.drivers, self._drivers, strict=True)
-        ]
-        return min(
-            (timer for timer in (core.quiet_ms(self.state), *timers) if timer is not None), default=None
-        )
+        drivers = zip(self.site.drivers, self._drivers, strict=True)
+        return earliest(core.quiet_ms(self.state), *(driver.quiet_ms(state) for driver, state in drivers))
 
     def sending(self) -> dict[str, DesignedTelegram]:
         """The telegram that each output's balise sends."""
@@ -123,8 +118,7 @@ class Bench:
         for latch, held, holds in zip(logic.latches, was.latches, self.state.latches, strict=True):
             if holds.set != held.set:
                 yield LatchChanged(t_ms, latch.name, holds.set, holds.cause or "acknowledged")
-        for (name, telegram), sent, sends in zip(
-            self.sending().items(), was.outputs, self.state.outputs, strict=True
-        ):
-            if before is None or sends.entry != sent.entry:
-                yield OutputChanged(t_ms, name, sends.entry.state, sends.entry.name, telegram.shaped)
+        for name, sent, (entry, _) in zip(self.site.outputs, was.outputs, self.state.outputs, strict=True):
+            if before is None or entry != sent.entry:
+                shaped = self.site.outputs[name].telegrams[entry.name].shaped
+                yield OutputChanged(t_ms, name, entry.state, entry.name, shaped)

@@ -89,10 +89,7 @@ class Script(NamedTuple):
 
 def script_of(site: Site, scenario: Scenario) -> Script:
     """Check every name and time before anything runs."""
-    rhythms = {
-        lamp.input: lamp.rhythm for signal in site.logic.signals for lamp in signal.lamps if lamp.rhythm
-    }
-    journeys = _journeys(site, scenario)
+    rhythms, journeys = site.logic.rhythms, _journeys(site, scenario)
     steps: list[Step] = []
     flashing: dict[str, int] = {}  # lamp, since when
     for spec in scenario.steps:
@@ -124,7 +121,7 @@ def script_of(site: Site, scenario: Scenario) -> Script:
 def _journeys(site: Site, scenario: Scenario) -> dict[str, Journey]:
     if not scenario.trains:
         return {}
-    refuse_twins([*_observable(site), *scenario.trains])
+    refuse_twins([*observable(site), *scenario.trains])
     for spec in scenario.trains.values():
         if scenario.end is not None and scenario.end < spec.start:
             raise InputError("the train would start after the scenario's end", spec.place)
@@ -132,7 +129,7 @@ def _journeys(site: Site, scenario: Scenario) -> dict[str, Journey]:
     return {name: journey_of(itineraries, name, spec) for name, spec in scenario.trains.items()}
 
 
-def _observable(site: Site) -> tuple[str, ...]:
+def observable(site: Site) -> tuple[str, ...]:
     return tuple(dict.fromkeys((*site.outputs, *site.latches, *site.signals, *site.inputs, *site.driven)))
 
 
@@ -145,7 +142,7 @@ def _step(site: Site, journeys: Mapping[str, Journey], spec: StepSpec, changes: 
     plain: list[Expectation] = []
     of_trains: list[TrainExpectation] = []
     kind = "output, latch, signal, input or train"
-    for name, value in match_keys(spec.expect, (*_observable(site), *journeys), spec.place, kind).items():
+    for name, value in match_keys(spec.expect, (*observable(site), *journeys), spec.place, kind).items():
         if isinstance(value, str) == (name in journeys):
             wanted = "keys with values, such as {tripped: yes}" if name in journeys else "a single value"
             raise InputError(f"{name} takes {wanted}", getattr(value, "place", spec.place))
@@ -154,10 +151,8 @@ def _step(site: Site, journeys: Mapping[str, Journey], spec: StepSpec, changes: 
         else:
             plain.append(_expectation(site, name, value, place_of(value, spec.place)))
     drivers = [driver.name for driver in site.drivers]
-    claims = (Expectation(match_name(name, drivers, "driver"), SOUND, spec.place) for name in spec.claims)
-    return Step(
-        spec.at, changes, tuple(plain), spec.note, spec.place, tuple(acts), tuple(of_trains), tuple(claims)
-    )
+    claims = tuple(Expectation(match_name(n, drivers, "driver"), SOUND, spec.place) for n in spec.claims)
+    return Step(spec.at, changes, tuple(plain), spec.note, spec.place, tuple(acts), tuple(of_trains), claims)
 
 
 def _flashes(
@@ -185,9 +180,8 @@ def _settings(site: Site, spec: StepSpec) -> dict[str, str]:
 
 
 def _disturbances(site: Site, spec: StepSpec) -> Iterator[Change]:
-    cut, mend, c4 = (
-        [match_name(n, site.outputs, "output") for n in names] for names in (spec.cut, spec.mend, spec.c4)
-    )
+    given = spec.cut, spec.mend, spec.c4
+    cut, mend, c4 = ([match_name(name, site.outputs, "output") for name in names] for names in given)
     if both := [name for name in cut if name in mend]:
         raise InputError(f"{both[0]} is both cut and mended", spec.place)
     yield from (Change("cut", name, name in cut) for name in cut + mend)

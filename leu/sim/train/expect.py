@@ -53,9 +53,8 @@ def expectations_of(
         raise InputError(f"nothing is expected of {name}", spec.place)
     others = [other for other in journeys if other != name]
     for other, span in match_keys(given.pop("gap", {}), others, spec.place, "other train").items():
-        yield TrainExpectation(
-            name, "gap", span, spec.place, present(journeys[other], at_ms, spec.place).name
-        )
+        present(journeys[other], at_ms, spec.place)
+        yield TrainExpectation(name, "gap", span, spec.place, other)
     for key, value in given.items():
         if key == "tripped":
             value = _ANSWERS.get(value.casefold()) or match_name(value, site.groups, "group")

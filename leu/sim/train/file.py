@@ -9,20 +9,9 @@ from balise.base.errors import InputError
 from balise.base.nodes import as_list, as_text, place_of
 from balise.base.quantities import parse_quantity
 from balise.onboard import ETCS_ACTIONS, SIMPLIFIED_ACTIONS
+from leu.site import schema
 from leu.site.file import UpOrDown
-from leu.site.schema import (
-    Length,
-    Millis,
-    Model,
-    Name,
-    Names,
-    Position,
-    Switch,
-    Verbatim,
-    choice,
-    integer,
-    quantity,
-)
+from leu.site.schema import Length, Millis, Model, Name, Names, Position, Switch, Verbatim, choice, quantity
 
 MODES_OF_LEVEL = {"0": ("UN", "SH", "SB"), "1": ("SR", "FS", "SH", "SB"), "NTC": ("SN", "SH", "SB")}
 MODES = ("UN", "SR", "FS", "TR", "PT", "SH", "SB", "SN", "ready", "suppressed")
@@ -66,7 +55,7 @@ class BrakingSpec(Model):
 
 
 class Packet44Spec(Model):
-    NID_XUSER: Annotated[int, *integer(0, 511)]
+    NID_XUSER: Annotated[int, *schema.integer(0, 511)]
     data: Verbatim
     """The bits, as in 0b101."""
 
@@ -78,7 +67,7 @@ class UnitSpec(Model):
     level: Level = "0"
     mode: Mode | None = None
     """UN in level 0, SR in level 1 and SN in level NTC, unless given."""
-    version: Annotated[int, *integer(1, 3)] = 3
+    version: Annotated[int, *schema.integer(1, 3)] = 3
     """The highest X of M_VERSION that the unit supports."""
     position: Annotated[str, *choice("known", "unknown")] = "known"
     train_data: Switch = True

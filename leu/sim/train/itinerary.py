@@ -45,14 +45,11 @@ class Itineraries:
         """In a station behind it where it names no track, the train meets only what lies on all of them."""
         if (key := (frozenset(tracks), heading)) not in self._known:
             path, own = next(self.site.network.through(tracks, heading)), (None, *tracks)
-            balises = self._balises.on(path)
+            balises = [(at, b) for at, b in self._balises.on(path) if self.site.groups[b.group].track in own]
+            sensors = [(at, sensor) for at, sensor in self._sensors.on(path) if sensor.track in own]
             self._known[key] = Itinerary(
-                tuple((float(at), b) for at, b in balises if self.site.groups[b.group].track in own),
-                tuple(
-                    (float(at), s.name, s.heading == heading)
-                    for at, s in self._sensors.on(path)
-                    if s.track in own
-                ),
+                tuple((float(at), balise) for at, balise in balises),
+                tuple((float(at), sensor.name, sensor.heading == heading) for at, sensor in sensors),
                 {name: _clear_part(self.site, name) for name in tracks},
             )
         return self._known[key]
@@ -60,9 +57,8 @@ class Itineraries:
 
 def _positions(group: Group, given: Fraction | None, place: Place) -> list[Fraction]:
     if given is None and not group.positions:
-        raise InputError(
-            f"trains need the position of {group.name}: give it in the site, or under `positions`", place
-        )
+        cause = f"trains need the position of {group.name}: give it in the site, or under `positions`"
+        raise InputError(cause, place)
     if given is not None and group.positions:
         raise InputError(f"{group.name} already has its position in the site", place)
     return group.positions if given is None else [given + SPACING * b.n_pig for b in group.balises]

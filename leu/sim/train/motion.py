@@ -26,9 +26,8 @@ class Motion:
         if brake == "none":
             self._brakes.clear()
         else:
-            self._brakes.setdefault(
-                brake, self._t_ms + self._spec.braking.reaction + self._spec.braking.build_up
-            )
+            braking = self._spec.braking
+            self._brakes.setdefault(brake, self._t_ms + braking.reaction + braking.build_up)
 
     def state_at(self, t_ms: int) -> tuple[float, float, float]:
         """The front and the speed at a time up to `next_ms`, and the speed that it is heading for."""
@@ -57,10 +56,8 @@ class Motion:
             sense = copysign(1, self.speed or acceleration)
             distances = [sense * (front - self.front) for front in fronts]
             if self.stop_at is not None and (gain := sense * acceleration) >= 0:
-                service = float(self._spec.braking.service)
-                distances.append(
-                    (2 * service * self._ahead(self.stop_at) - self.speed**2) / (2 * (gain + service))
-                )
+                service, room = float(self._spec.braking.service), self._ahead(self.stop_at)
+                distances.append((2 * service * room - self.speed**2) / (2 * (gain + service)))
             nearest = min((distance for distance in distances if distance >= 0), default=inf)
             nearest = max(nearest, 2 * ulp(self.front))  # a smaller move would leave it there for ever
             seconds.append(_time_to_run(nearest, abs(self.speed), sense * acceleration))

@@ -124,10 +124,8 @@ class Neighbours:
         """Of two wrecks there is nothing more to tell. One that lies within the other cannot be hit."""
         self._pair(first, second, False)
         (low, high), (inner_low, inner_high) = first.extent, second.extent
-        is_within = (
-            low <= inner_low and inner_high <= high and first.itinerary.tracks == second.itinerary.tracks
-        )
-        if is_within and first in self._ends:
+        is_within = low <= inner_low and inner_high <= high
+        if is_within and first.itinerary.tracks == second.itinerary.tracks and first in self._ends:
             for other in list(self.beside[second]):
                 self._pair(second, other, False)
             for end in self._ends.pop(second, ()):

@@ -56,13 +56,10 @@ def journey_of(itineraries: Itineraries, name: str, spec: TrainSpec) -> Journey:
     check_tracks(site, tracks, spec.at - heading.sign * spec.length, heading, spec.place)
     _check_speed(spec)
     if spec.antenna > spec.length:
-        cause = (
-            f"the antenna, {float(spec.antenna):g} m behind the front, is not on the train: give `antenna`"
-        )
-        raise InputError(cause, spec.place)
-    return Journey(
-        name, spec, itineraries.over(tracks, heading), unit_of(spec, heading.sign * float(spec.at), heading)
-    )
+        cause = f"the antenna, {float(spec.antenna):g} m behind the front, is not on the train"
+        raise InputError(f"{cause}: give `antenna`", spec.place)
+    unit = unit_of(spec, heading.sign * float(spec.at), heading)
+    return Journey(name, spec, itineraries.over(tracks, heading), unit)
 
 
 def _check_speed(spec: TrainSpec | DriveSpec) -> None:

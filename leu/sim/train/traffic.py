@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from leu.events import Change, Event, LatchChanged, OutputChanged, TrainEvent
 from leu.machine.stream import Stream, bits_before
+from leu.machine.timing import earliest
 from leu.sim.cable import CableHistory
 from leu.sim.train.itinerary import guarded_headings
 from leu.sim.train.neighbours import Agenda, Neighbours, alongside_ms
@@ -62,12 +63,8 @@ class Traffic:
                 yield from self._too_late(event.latch)
 
     def next_ms(self) -> int | None:
-        moments = (
-            self._due.next_ms(),
-            self._neighbours.next_ms(),
-            self._coming[0].spec.start if self._coming else None,
-        )
-        return min((t_ms for t_ms in moments if t_ms is not None), default=None)
+        coming = self._coming[0].spec.start if self._coming else None
+        return earliest(self._due.next_ms(), self._neighbours.next_ms(), coming)
 
     def _move(self, due: set[Train]) -> Iterator[TrainEvent]:
         rank = self._ranks.__getitem__
@@ -97,7 +94,7 @@ class Traffic:
         moments = [train.next_ms()]
         if train.motion.speed and self._neighbours.beside[train]:
             moments.append(self._t_ms + alongside_ms(max(map(abs, train.speeds_at(self._t_ms)))))
-        self._due.set(train, min((t_ms for t_ms in moments if t_ms is not None), default=None))
+        self._due.set(train, earliest(*moments))
         self._neighbours.watch(train, self._t_ms)
 
     def _appear(self, train: Train) -> Iterator[TrainEvent]:
@@ -111,9 +108,8 @@ class Traffic:
         yield train.event("start", f"starts {fitted}, facing {train.spec.direction}")
         sensors = {sensor.name: sensor for sensor in self._site.sensors}
         if unplaced := [name for name, sensor in sensors.items() if sensor.at is None or not sensor.heading]:
-            yield train.event(
-                "unmodelled", f"cannot work {', '.join(unplaced)}: the site lacks `at` or `outbound`"
-            )
+            text = f"cannot work {', '.join(unplaced)}: the site lacks `at` or `outbound`"
+            yield train.event("unmodelled", text)
 
     def _sensors(self, moved: Iterable[Train]) -> Iterator[TrainEvent]:
         before, holders = self._held, self._holders | {train: train.sensors for train in moved}
@@ -169,10 +165,8 @@ def _overlap(first: Train, second: Train) -> tuple[float, float]:
 def _meet(first: Train, second: Train) -> Iterator[TrainEvent]:
     low, high = _overlap(first, second)
     if low > high:
-        facing = (
-            first.heading != second.heading and first.heading.sign * (second.position - first.position) > 0
-        )
-        if facing and not (first.motion.speed or second.motion.speed):
+        ahead = first.heading.sign * (second.position - first.position) > 0
+        if ahead and first.heading != second.heading and not (first.motion.speed or second.motion.speed):
             text = f"and {second.name} stand {low - high:.1f} m apart"
             yield first.event("gap", text, other=second.name, gap_m=round(low - high, 2))
     elif not (first.collided and second.collided):

@@ -71,11 +71,8 @@ class Train:
     def sensors(self) -> set[str]:
         """Those that it holds on."""
         front, sensors = self.motion.front, self.itinerary.sensors if self.spec.sensors else ()
-        return {
-            name
-            for at, name, forwards in sensors
-            if forwards is self._forwards and front - self._length <= at <= front
-        }
+        rear = front - self._length
+        return {name for at, name, forwards in sensors if forwards is self._forwards and rear <= at <= front}
 
     def event(self, kind: str, text: str, change: Change | None = None, **details: object) -> TrainEvent:
         state = (self.position, abs(self.now.speed), self.unit.level, self.unit.mode)
@@ -109,10 +106,8 @@ class Train:
         if spec.speed is None and spec.stop_at is None:
             return
         if self.collided or self.brake == "emergency" or self.unit.halting:
-            yield self.event(
-                "refused",
-                "cannot be driven: " + ("it has collided" if self.collided else "the brake applies"),
-            )
+            reason = "it has collided" if self.collided else "the brake applies"
+            yield self.event("refused", f"cannot be driven: {reason}")
             return
         backwards = spec.backwards or (spec.speed is None and self._forwards is False)
         heading = self.heading.opposite if backwards else self.heading
