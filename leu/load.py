@@ -10,13 +10,12 @@ from balise.base.nodes import as_map, place_of
 from balise.base.text import StrPath
 from balise.base.yamlfile import read_document
 from leu.czech.included import included, or_file
-from leu.czech.line import LineSpec, line_drivers
+from leu.czech.line.file import LineSpec, line_drivers
 from leu.czech.release import Assessment, ReleaseSpeed, decide_release_speed
-from leu.czech.release.supplier import release_supplier
+from leu.czech.release.supplier import ReleaseSupplier
 from leu.site.assemble import assemble
 from leu.site.file import SignalSpec, SiteFile
 from leu.site.model import Site
-from leu.site.protocols import Supplier
 from leu.site.schema import Name
 
 ReleaseSpeedOrFile = Annotated[ReleaseSpeed | str, or_file(ReleaseSpeed)]
@@ -63,10 +62,10 @@ def parse_site(node: object, folder: StrPath = ".") -> Site:
     return assemble(spec, drivers, suppliers) if suppliers else site
 
 
-def _supplier(site: Site, name: str, signal: FullSignalSpec, folder: StrPath) -> Supplier:
+def _supplier(site: Site, name: str, signal: FullSignalSpec, folder: StrPath) -> ReleaseSupplier:
     def assess(given: ReleaseSpeed | str) -> Assessment:
         return decide_release_speed(included(given, ReleaseSpeed, folder))
 
     general = None if signal.release_speed is None else assess(signal.release_speed)
     by_aspect = {aspect: assess(given) for aspect, given in signal.release_speed_by_aspect.items()}
-    return release_supplier(site, name, general, by_aspect)
+    return ReleaseSupplier(site, name, general, by_aspect)

@@ -16,6 +16,8 @@ def show(value: Fraction) -> str:
     return f"{'-' if value < 0 else ''}{whole}.{decimals:0{PLACES}}..."
 
 
-def plain_number(value: Fraction) -> int | float:
+def plain_number(value: Fraction | None) -> int | float | None:
     """For JSON."""
+    if value is None:
+        return None
     return int(value) if value.denominator == 1 else float(value)

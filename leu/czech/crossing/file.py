@@ -5,9 +5,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from leu.site.schema import Document, Length, Model, Name, Speed, Verbatim, quantity
+from leu.site.schema import Document, Extent, Length, Model, Name, Speed, Verbatim, quantity
 
-Extent = Annotated[Fraction, *quantity("m", above=0)]
 Seconds = Annotated[Fraction, *quantity("s", least=0)]
 Charge = Annotated[Fraction, *quantity("Ah", least=0)]
 

@@ -64,11 +64,12 @@ class SheetPart:
         return {row.symbol: plain_number(row.value) for row in self.rows}
 
 
-def put_in(formula: str, **values: Fraction) -> str:
-    """`formula` with numbers for its symbols."""
-    return re.sub(
-        r"[A-Za-z]\w*", lambda word: show(values[word[0]]) if word[0] in values else word[0], formula
-    )
+def worked(
+    symbol: str, title: str, formula: str, exact: Fraction, unit: str, /, **values: Fraction
+) -> SheetRow:
+    """A row whose numbers are its formula with `values` for the symbols."""
+    numbers = re.sub(r"[A-Za-z]\w*", lambda m: show(values[m[0]]) if m[0] in values else m[0], formula)
+    return SheetRow(symbol, title, formula, numbers, exact, unit)
 
 
 class CrossingSheet(NamedTuple):

@@ -12,7 +12,8 @@ A cycle takes the bans, then what restricts, then what permits, then the timers.
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from leu.czech.line import claims, conditions
+from leu.czech.line import conditions
+from leu.czech.line.claims import CLAIMS, broken
 from leu.czech.line.conditions import Movement
 from leu.czech.line.model import ConsentState, Line, LineEnd
 from leu.machine.core import Notice
@@ -26,6 +27,7 @@ class LineConsent:
     """A `leu.site.protocols.InputDriver`."""
 
     line: Line
+    claims = CLAIMS
 
     @property
     def name(self) -> str:
@@ -42,10 +44,6 @@ class LineConsent:
     @property
     def drives(self) -> tuple[str, ...]:
         return tuple(name for end in self.line.ends for name in (*end.lamps, end.consent, end.banned))
-
-    @property
-    def claims(self) -> tuple[str, ...]:
-        return claims.CLAIMS
 
     @property
     def settings(self) -> object:
@@ -72,7 +70,7 @@ class LineConsent:
         return (state.delay_ms or state.hold_ms or None) if state.running else None
 
     def violations(self, before: ConsentState, inputs: Inputs, after: Driven) -> Iterator[str]:
-        return claims.broken(self.line, before, inputs, after)
+        return broken(self.line, before, inputs, after)
 
     def _lit(self, state: ConsentState) -> frozenset[str]:
         lit = {end.banned for end in self.line.ends if end.name in state.bans}
@@ -121,9 +119,8 @@ class _Cycle:
                 self._permit(end, movement, command)
         if self.state.phase == "delay" and not self.state.delay_ms:
             self.state = self.state._replace(phase="proceed")
-        if self.state.phase == "held" and not list(
-            conditions.to_release(self._line, self.state, self._inputs)
-        ):
+        obstacles = conditions.to_release(self._line, self.state, self._inputs)
+        if self.state.phase == "held" and not list(obstacles):
             self.state = self.state._replace(holder=None, phase="rest")
 
     def _ban(self, end: LineEnd) -> None:

@@ -65,12 +65,10 @@ def line_drivers(line: LineSpec, site: SiteFile, folder: StrPath) -> list[InputD
     _check_crossings(line, site, [site.signals[name] for name in covering])
     delays = _delays_ms(line, covering, folder)
     ends = tuple(
-        _end(name, line.ends[name], signal, site.signals[signal], delays[signal])
+        _end(name, line.ends[name], signal, site.signals[signal], Timer(delays[signal]))
         for signal, name in covering.items()
     )
-    checked = tuple(
-        (name, crossing.in_order) for name, crossing in line.crossings.items() if crossing.in_order
-    )
+    checked = tuple((name, spec.in_order) for name, spec in line.crossings.items() if spec.in_order)
     points = [name for end in line.ends.values() for name in end.spring_points]
     return [
         LineConsent(Line(line.name, ends, line.section_clear, checked, Timer(line.hold))),
@@ -109,25 +107,20 @@ def _delays_ms(line: LineSpec, covering: Mapping[str, str], folder: StrPath) -> 
     return delays
 
 
-def _end(name: str, spec: LineEndSpec, signal_name: str, signal: SignalSpec, delay_ms: int) -> LineEnd:
+def _end(name: str, spec: LineEndSpec, signal_name: str, signal: SignalSpec, delay_ms: Timer) -> LineEnd:
     stop, shunt, proceed = (_lamps(spec, signal, role) for role in ("stop", "shunt", "proceed"))
     if shunt == proceed:
         raise InputError("shunt and proceed must be different aspects", spec.place)
     commands = Commands(*(_derived(name, verb) for verb in Commands._fields))
     indications = _derived(name, "consent"), _derived(name, "banned")
-    return LineEnd(
-        name, signal_name, signal.lamps, stop, shunt, proceed, commands, *indications, Timer(delay_ms)
-    )
+    return LineEnd(name, signal_name, signal.lamps, stop, shunt, proceed, commands, *indications, delay_ms)
 
 
 def _lamps(spec: LineEndSpec, signal: SignalSpec, role: str) -> frozenset[str]:
-    aspect = signal.aspects[
-        match_name(getattr(spec, role), signal.aspects, "aspect", spec.place.inside(role))
-    ]
+    name = match_name(getattr(spec, role), signal.aspects, "aspect", spec.place.inside(role))
+    aspect = signal.aspects[name]
     if aspect.permits == (role == "stop"):
-        raise InputError(
-            f"the line's {role} aspect must {'not ' if aspect.permits else ''}permit", aspect.place
-        )
+        raise InputError(f"the line's {role} aspect must {'not ' * aspect.permits}permit", aspect.place)
     if aspect.flashing:
         raise InputError("the line lights steady lamps only", aspect.place)
     return frozenset(match_name(lamp, signal.lamps, "lamp") for lamp in aspect.steady)

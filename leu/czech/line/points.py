@@ -22,10 +22,7 @@ class SpringPoints:
 
     name: str  # of the input, which is on while they are in their preferred position
     alarm: str
-
-    @property
-    def commands(self) -> tuple[str, ...]:
-        return ()
+    commands = ()
 
     @property
     def levels(self) -> tuple[str, ...]:

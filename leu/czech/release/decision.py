@@ -54,13 +54,10 @@ class Decision(NamedTuple):
         return {
             "release_speed": plain_number(self.speed) or None,
             "eoa_before_signal": plain_number(self.moved),
-            "D_DP": None if self.danger_point is None else plain_number(self.danger_point),
+            "D_DP": plain_number(self.danger_point),
             "rule": self.decided_by.rule,
             "reason": self.decided_by.reason,
-            "rulings": [
-                {**ruling._asdict(), "speed": None if ruling.speed is None else plain_number(ruling.speed)}
-                for ruling in self.rulings
-            ],
+            "rulings": [{**ruling._asdict(), "speed": plain_number(ruling.speed)} for ruling in self.rulings],
         }
 
 

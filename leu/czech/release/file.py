@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from balise.base.errors import InputError, Place, quote
 from balise.base.quantities import parse_quantity
-from leu.site.schema import Document, Length, Model, Names, Speed, Switch, Verbatim, choice, quantity, scalar
+from leu.site.schema import Document, Extent, Length, Model, Names, Speed, Switch, Verbatim, choice, scalar
 
 # For each kind, the keys that it needs besides `at`, and those that it may have.
 KINDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
@@ -60,9 +60,8 @@ class Feature(Model):
         for key in needed:
             if getattr(self, key) is None:
                 raise InputError(f"{key} is missing: the kind {self.kind} needs it", self.place)
-        _refuse_keys(
-            self, self.model_fields_set - {"kind", "at", *needed, *optional}, f"the kind {self.kind}"
-        )
+        foreign = self.model_fields_set - {"kind", "at", *needed, *optional}
+        _refuse_keys(self, foreign, f"the kind {self.kind}")
         for feature in (self.normal or []) + (self.reverse or []):
             if feature.at < self.at:
                 raise InputError("lies before its points: measure `at` from the signal", feature.place)
@@ -72,8 +71,8 @@ class Feature(Model):
 class StationTrack(Model):
     """The station track before the signal."""
 
-    length: Annotated[Fraction, *quantity("m", above=0)]
-    longest_train: Annotated[Fraction, *quantity("m", above=0)] | None = None
+    length: Extent
+    longest_train: Extent | None = None
     core_network: Switch = False
     """On the core TEN-T network, where the longest train is 740 m."""
     platform_end: Annotated[Fraction | None, *scalar(_distance_or_none, {"type": ["string", "number"]})]

@@ -89,10 +89,8 @@ def _ruling(feature: Feature, beyond: Fraction) -> Ruling:
         return Ruling(rule, None, f"{kind} {where}")
     if _is_fast_route(feature):
         speed, band = _band(beyond)
-        reason = (
-            f"a train route above {SLOW_ROUTE} km/h is endangered; the overlap of {show(beyond)} m is {band}"
-        )
-        return Ruling("fast-route", speed, reason)
+        overlap = f"the overlap of {show(beyond)} m is {band}"
+        return Ruling("fast-route", speed, f"a train route above {SLOW_ROUTE} km/h is endangered; {overlap}")
     if kind in ("train route", "shunting route"):
         limit = f" of up to {SLOW_ROUTE} km/h" if feature.speed else ""
         return Ruling("slow-route", FULL, f"a {kind}{limit} is endangered {where}")
@@ -120,10 +118,8 @@ def _buffer_stop(feature: Feature, beyond: Fraction, what: str) -> Ruling:
     speed, band = _band(beyond)
     if speed == NONE:
         if feature.approved is None:
-            cause = (
-                f"approved is missing: under {NEAR} m, {APPROVED} km/h needs special approval; say yes or no"
-            )
-            raise InputError(cause, feature.place)
+            cause = f"under {NEAR} m, {APPROVED} km/h needs special approval; say yes or no"
+            raise InputError(f"approved is missing: {cause}", feature.place)
         speed = APPROVED if feature.approved else NONE
         band += f", {'with' if feature.approved else 'without'} special approval"
     return Ruling("fixed-buffer-stop", speed, f"{what}, {band}")

@@ -1,12 +1,11 @@
 """Puts a release speed into the packets 12 of the outputs that follow a signal."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from balise.base.errors import InputError, Place
-from balise.base.nodes import Map, Text, as_text, match_name, place_of
+from balise.base.nodes import Text, as_text, located, match_name, place_of
 from balise.base.quantities import format_quantity, parse_quantity
 from balise.language.values import parse_value
 from balise.language.versions import DEFAULT_VERSION, version_named
@@ -19,15 +18,38 @@ from leu.site.names import refuse_twins
 _SUPPLIED = ("Q_DANGERPOINT", "D_DP", "V_RELEASEDP", "V_RELEASEOL")  # the overlap's speed would override ours
 
 
-@dataclass(frozen=True)
 class ReleaseSupplier:
     """A `leu.site.protocols.Supplier`."""
 
-    signal: str
-    permitting: tuple[str, ...]
-    decisions: Mapping[str | None, Decision]  # by aspect; None: any other
-    stop_orders: bool  # the signal sends no packet 12 but these, so they take the values
-    place: Place
+    def __init__(
+        self, site: Site, signal: str, general: Assessment | None, by_aspect: Mapping[str, Assessment]
+    ) -> None:
+        """`site` is made without any release speed. One that would reach no packet is refused."""
+        aspects, place = site.signals[signal].aspects, site.signals[signal].place
+        self.signal, self.place = signal, place.inside("release_speed")
+        self.permitting = tuple(name for name, aspect in aspects.items() if aspect.permits)
+        refuse_twins(by_aspect)
+        self.decisions: dict[str | None, Decision] = {}  # by aspect; None: any other
+        if general:
+            self.decisions[None] = general.decision
+            self.decisions.update(_by_aspect(general, aspects).items())
+        for name, assessment in by_aspect.items():
+            aspect = match_name(name, aspects, "aspect")
+            self.decisions[aspect] = _by_aspect(assessment, aspects).get(aspect, assessment.decision)
+
+        sent = list(_authorities(site, signal))
+        if not sent:
+            cause = f"no output that follows {signal} sends a packet 12 to take a release speed"
+            raise InputError(cause, place)
+        # Where the signal sends no packet 12 but stop orders, these take the values.
+        self.stop_orders = not any(v_main for _, v_main in sent)
+        reached = {a for entry, v_main in sent if v_main or self.stop_orders for a in self._aspects(entry)}
+        for named in self.decisions:
+            if named is not None and named not in reached:
+                cause = f"no packet 12 is sent under the aspect {named} to take its release speed"
+                raise InputError(cause, place)
+        if general and reached <= {match_name(name, aspects, "aspect") for name in by_aspect}:
+            raise InputError("is never used: release_speed_by_aspect covers every packet 12", self.place)
 
     def supply(self, packet: Mapping[str, Any], entry: TableEntry) -> Mapping[str, Any]:
         keys = {str(key).strip().upper(): key for key in packet}
@@ -42,64 +64,25 @@ class ReleaseSupplier:
                 raise InputError(cause, place_of(packet[keys[name]], place_of(packet)))
         if decision.speed and decision.danger_point is None:
             raise InputError("danger_point is missing: packet 12 needs it as D_DP", self.place)
-        supplied = Map(packet)
-        supplied.place = place_of(packet)
+        supplied = located(packet, place_of(packet))
         supplied["D_DP"] = _value(decision.danger_point or Fraction(0), "m", self.place.inside("D_DP"))
         supplied["V_RELEASEDP"] = _value(decision.speed, "km/h", self.place.inside("V_RELEASEDP"))
         if decision.moved and not self.stop_orders:
             supplied[keys["L_ENDSECTION"]] = _shortened(packet[keys["L_ENDSECTION"]], decision.moved)
         return supplied
 
-    def aspects(self, entry: TableEntry) -> tuple[str | None, ...]:
+    def _aspects(self, entry: TableEntry) -> tuple[str | None, ...]:
         """Those under which `entry` is sent."""
         otherwise = self.permitting if entry.state == "permissive" else (None,)
         return dict(entry.when).get(self.signal, otherwise)
 
     def _decision(self, entry: TableEntry, place: Place) -> Decision | None:
-        found = [self.decisions.get(aspect, self.decisions.get(None)) for aspect in self.aspects(entry)]
+        found = [self.decisions.get(aspect, self.decisions.get(None)) for aspect in self._aspects(entry)]
         if len({one and (one.speed, one.danger_point, one.moved) for one in found}) > 1:
-            aspects = ", ".join(map(str, self.aspects(entry)))
-            cause = (
-                f"the entry {entry.name} serves {aspects}, whose release speeds differ: split it with `when`"
-            )
-            raise InputError(cause, place)
+            aspects = ", ".join(map(str, self._aspects(entry)))
+            cause = f"the entry {entry.name} serves {aspects}, whose release speeds differ"
+            raise InputError(f"{cause}: split it with `when`", place)
         return found[0]
-
-
-def release_supplier(
-    site: Site, signal: str, general: Assessment | None, by_aspect: Mapping[str, Assessment]
-) -> ReleaseSupplier:
-    """`site` is made without any release speed. One that would reach no packet is refused."""
-    lineside = site.signals[signal]
-    refuse_twins(by_aspect)
-    decisions: dict[str | None, Decision] = {}
-    if general:
-        decisions[None] = general.decision
-        decisions.update(_by_aspect(general, lineside.aspects).items())
-    for name, assessment in by_aspect.items():
-        aspect = match_name(name, lineside.aspects, "aspect")
-        decisions[aspect] = _by_aspect(assessment, lineside.aspects).get(aspect, assessment.decision)
-
-    sent = list(_authorities(site, signal))
-    if not sent:
-        raise InputError(
-            f"no output that follows {signal} sends a packet 12 to take a release speed", lineside.place
-        )
-    permitting = tuple(name for name, aspect in lineside.aspects.items() if aspect.permits)
-    stop_orders = not any(v_main for _, v_main in sent)
-    supplier = ReleaseSupplier(
-        signal, permitting, decisions, stop_orders, lineside.place.inside("release_speed")
-    )
-    reached = {
-        aspect for entry, v_main in sent if v_main or stop_orders for aspect in supplier.aspects(entry)
-    }
-    for named in decisions:
-        if named is not None and named not in reached:
-            cause = f"no packet 12 is sent under the aspect {named} to take its release speed"
-            raise InputError(cause, lineside.place)
-    if general and reached <= {match_name(name, lineside.aspects, "aspect") for name in by_aspect}:
-        raise InputError("is never used: release_speed_by_aspect covers every packet 12", supplier.place)
-    return supplier
 
 
 def _by_aspect(assessment: Assessment, aspects: Mapping[str, object]) -> dict[str, Decision]:

@@ -22,10 +22,8 @@ class StationEnd(NamedTuple):
 
     @property
     def nearest_fouling_point(self) -> Fraction:
-        return max(
-            (track.fouling_point for track in self.spec.tracks.values()),
-            key=lambda at: at * self.outward.sign,
-        )
+        points = (track.fouling_point for track in self.spec.tracks.values())
+        return max(points, key=lambda at: at * self.outward.sign)
 
     def beyond(self, position: Fraction, reference: Fraction) -> Fraction:
         """How much further out than `reference` a position lies."""
@@ -37,10 +35,8 @@ def station_speed(station: StationFile) -> Fraction:
         raise InputError("station_speed is missing", station.place)
     speed = station.station_speed or min(STATION_SPEED, station.line_speed)
     highest = min(station.line_speed, STATION_SPEED if station.variant == 2 else HIGHEST_SPEED)
-    for name, value, limit in (
-        ("line_speed", station.line_speed, HIGHEST_SPEED),
-        ("station_speed", speed, highest),
-    ):
+    limits = ("line_speed", station.line_speed, HIGHEST_SPEED), ("station_speed", speed, highest)
+    for name, value, limit in limits:
         if value > limit or value % 5:
             cause = f"must be a multiple of 5 km/h, up to {format_quantity(limit, 'km/h')}"
             raise InputError(cause, station.place.inside(name))
@@ -95,8 +91,6 @@ def _check_back_to_back(first: StationEnd, second: StationEnd) -> None:
     for name, near in first.spec.tracks.items():
         if name not in second.spec.tracks:
             raise InputError(f"track {name} is missing: both ends list the same tracks", second.spec.place)
-        if (
-            first.outward == second.outward
-            or first.beyond(near.fouling_point, tracks[name].fouling_point) <= 0
-        ):
+        apart = first.beyond(near.fouling_point, tracks[name].fouling_point)
+        if first.outward == second.outward or apart <= 0:
             raise InputError("the two ends must face away from each other", second.spec.place)

@@ -9,9 +9,7 @@ from leu.site.file import TimesSpec
 from leu.site.schema import Document, Length, Model, Name, Position, Speed, Switch, Verbatim, choice, integer
 
 NidBg = Annotated[int, *integer(0, 16382)]
-_KEPT_AS_WRITTEN = PlainValidator(
-    lambda node: node, json_schema_input_type=ReleaseSpeed | str
-)  # for the site
+_AS_WRITTEN = PlainValidator(lambda node: node, json_schema_input_type=ReleaseSpeed | str)  # for the site
 
 
 class MainSignalSpec(Model):
@@ -20,7 +18,7 @@ class MainSignalSpec(Model):
     """At the signal, or 10 m before it. Absent: at the signal."""
     detection_point: Position | None = None
     """Where a passing train drops the signal. Absent: at the signal, which is the worst case."""
-    release_speed: Annotated[Any, _KEPT_AS_WRITTEN] = None
+    release_speed: Annotated[Any, _AS_WRITTEN] = None
     """What lies beyond this signal, as for `leu release-speed`, or the name of such a file."""
 
 

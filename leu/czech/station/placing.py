@@ -3,15 +3,19 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from math import ceil
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 from balise.base.errors import InputError
 from balise.base.findings import Finding
 from balise.base.nodes import match_keys
 from balise.base.quantities import format_quantity
+from balise.base.yamlfile import read_document
+from leu.czech.included import included
+from leu.czech.release import ReleaseSpeed, decide_release_speed
+from leu.czech.release.rules import MOVE
 from leu.czech.station.ends import StationEnd, station_speed
-from leu.czech.station.file import HandPlacedSpec, StationFile
-from leu.czech.station.signals import MainSignal, main_signal
+from leu.czech.station.file import HandPlacedSpec, MainSignalSpec, StationFile
 from leu.site.positions import BEFORE_DETECTION_POINT, reading_distance
 from leu.track import Heading
 
@@ -35,6 +39,14 @@ REACH = {
     (3, "BG12"): Reach(250, 275, 300),
     (3, "BG11"): Reach(700, 700, 700),
 }
+
+
+class MainSignal(NamedTuple):
+    at: Fraction
+    heading: Heading  # of the trains that it governs
+    end_of_authority: Fraction
+    detection_point: Fraction
+    release_speed: object  # as written, a named file put in its place; or None
 
 
 class Planned(NamedTuple):
@@ -84,25 +96,16 @@ def _line_groups(station: StationFile, end: StationEnd) -> Iterator[Planned]:
     shift = max(Fraction(0), past_board - REACH[station.variant, "BG12"].usual)
     for name in ("BG11", "BG12") if station.line_speed > BG11_ABOVE else ("BG12",):
         reach = REACH[station.variant, name]
-        yield Planned(
-            name,
-            "line",
-            reference + end.outward.sign * min(reach.usual + shift, Fraction(reach.most)),
-            end.outward.opposite,
-        )
+        at = reference + end.outward.sign * min(reach.usual + shift, Fraction(reach.most))
+        yield Planned(name, "line", at, end.outward.opposite)
 
 
 def _station_groups(station: StationFile, end: StationEnd) -> Iterator[Planned]:
     spec, spacing = end.spec, spacing_of(station)
     if spec.entry_signal:
-        entry = main_signal(spec.entry_signal, end.outward.opposite)
-        yield Planned(
-            "BG13",
-            "entry",
-            _before_signal(entry, spacing, station.line_speed),
-            end.outward.opposite,
-            signal=entry,
-        )
+        entry = _main_signal(spec.entry_signal, end.outward.opposite)
+        at = _before_signal(entry, spacing, station.line_speed)
+        yield Planned("BG13", "entry", at, entry.heading, signal=entry)
     if station.fixed_group:
         inner, outer = spec.points, _boundary(end)
         if spec.covering_signal is not None and end.beyond(outer, spec.covering_signal) > 2 * spacing:
@@ -110,7 +113,7 @@ def _station_groups(station: StationFile, end: StationEnd) -> Iterator[Planned]:
         middle = (inner + outer - end.outward.sign * spacing) / 2
         yield Planned("BG23", "fixed", Fraction(round(middle * 10), 10), end.outward)
     for index, (name, track) in enumerate(spec.tracks.items()):
-        signal = main_signal(track.exit_signal, end.outward) if track.exit_signal else None
+        signal = _main_signal(track.exit_signal, end.outward) if track.exit_signal else None
         if signal:
             at = _before_signal(signal, spacing, station_speed(station))
         else:
@@ -119,13 +122,28 @@ def _station_groups(station: StationFile, end: StationEnd) -> Iterator[Planned]:
         yield Planned(f"BG{number}", "track", at, end.outward, name, signal)
 
 
+def _main_signal(spec: MainSignalSpec, heading: Heading) -> MainSignal:
+    allowed, cause = [spec.at, spec.at - heading.sign * MOVE], f"at the signal or {MOVE} m before it"
+    written = spec.release_speed
+    if isinstance(written, str):
+        named = included(written, ReleaseSpeed, Path(spec.place.file or ".").parent)
+        written = read_document(str(named.place.file))
+    if written is not None:
+        moved = decide_release_speed(ReleaseSpeed.parse(written)).decision.moved
+        allowed = [spec.at - heading.sign * moved]
+        cause = f"{moved} m before the signal, by the release speed's rules"
+    if spec.end_of_authority not in (None, *allowed):
+        raise InputError(f"the end of authority lies {cause}", spec.place)
+    end_of_authority = allowed[0] if spec.end_of_authority is None else spec.end_of_authority
+    detection_point = spec.at if spec.detection_point is None else spec.detection_point
+    return MainSignal(spec.at, heading, end_of_authority, detection_point, written)
+
+
 def _before_signal(signal: MainSignal, spacing: Fraction, speed: Fraction) -> Fraction:
     """As near to the signal as SUBSET-040 4.1.1.4 and 4.1.1.5 allow, in whole decimetres."""
-    sign = signal.heading.sign
+    sign, reading = signal.heading.sign, reading_distance([Fraction(0), spacing], speed)
     needed = max(
-        (signal.at - signal.end_of_authority) * sign
-        + reading_distance([Fraction(0), spacing], speed)
-        + spacing,
+        (signal.at - signal.end_of_authority) * sign + reading + spacing,
         (signal.at - signal.detection_point) * sign + BEFORE_DETECTION_POINT,
     )
     return signal.at - sign * Fraction(ceil(needed * 10), 10)

@@ -9,11 +9,11 @@ from balise.base.quantities import format_quantity
 from leu.czech.station.ends import StationEnd, ends_of, station_speed
 from leu.czech.station.file import StationFile
 from leu.czech.station.placing import Planned, check_places, place_groups, spacing_of
-from leu.czech.station.signals import aspects
-from leu.czech.station.telegrams import Node, fixed_packets, packet_sets, table
+from leu.czech.station.telegrams import FIXED_PACKETS, Node, packet_sets, table
 
+FLASHING = {"on": ["400 ms", "700 ms"], "off": ["400 ms", "700 ms"]}  # ours: the concept gives no rhythm
 DRAWN_TRACK = 300  # m of each track beyond its last group, where the other end is not given
-_SECTIONS = ("marks", "leus", "signals", "latches", "outputs", "groups")
+_SECTIONS = ("marks", "leus", "signals", "latches", "packet_sets", "outputs", "groups")
 
 
 def site_document(station: StationFile) -> tuple[Node, list[Finding]]:
@@ -32,22 +32,12 @@ def site_document(station: StationFile) -> tuple[Node, list[Finding]]:
         for group in groups:
             parts["groups"][end.prefix + group.name] = _group(station, end, group, next(numbers))
             if group.kind != "fixed":
-                parts["outputs"][end.prefix + group.name] = {
-                    **_wiring(end, group),
-                    **table(station, group.kind),
-                }
+                parts["outputs"][end.prefix + group.name] = _wiring(end, group) | table(station, group.kind)
 
-    outputs, groups_node = parts.pop("outputs"), parts.pop("groups")
-    used = {
-        name
-        for output in outputs.values()
-        for row in (*output["entries"].values(), output["default"])
-        for name in row["packets"]
-    }
-    used |= set(fixed_packets() if station.fixed_group else ())
-    sets = {name: packets for name, packets in packet_sets(station).items() if name in used}
-    rest = {"packet_sets": sets, "outputs": outputs, "groups": groups_node}
-    return {**_settings(station), "tracks": _tracks(ends, placed[0]), **parts, **rest}, findings
+    rows = [row for o in parts["outputs"].values() for row in (*o["entries"].values(), o["default"])]
+    used = {name for row in rows for name in row["packets"]}.union(FIXED_PACKETS * station.fixed_group)
+    parts["packet_sets"] = {name: packets for name, packets in packet_sets(station).items() if name in used}
+    return {**_settings(station), "tracks": _tracks(ends, placed[0]), **parts}, findings
 
 
 def _metres(position: Fraction) -> str:
@@ -70,9 +60,8 @@ def _settings(station: StationFile) -> Node:
 def _numbers(station: StationFile, groups: Sequence[Planned]) -> Iterator[int]:
     allowed, place = range(station.NID_BG.first, station.NID_BG.last + 1), station.NID_BG.place
     if len(allowed) < len(groups):
-        raise InputError(
-            f"the range holds {len(allowed)} numbers, and the station needs {len(groups)}", place
-        )
+        cause = f"the range holds {len(allowed)} numbers, and the station needs {len(groups)}"
+        raise InputError(cause, place)
     by_hand = [group.nid_bg for group in groups if group.nid_bg is not None]
     for number in by_hand:
         if number not in allowed or by_hand.count(number) > 1:
@@ -84,22 +73,14 @@ def _numbers(station: StationFile, groups: Sequence[Planned]) -> Iterator[int]:
 def _tracks(ends: Sequence[StationEnd], groups: Iterable[Planned]) -> Node:
     first = ends[0]
     innermost = min((group.at for group in groups), key=lambda at: at * first.outward.sign)
-    far = (
-        ends[1].spec.points
-        if len(ends) > 1
-        else round(innermost) - first.outward.sign * Fraction(DRAWN_TRACK)
-    )
-    start, end = sorted((first.spec.points, far))
+    drawn = round(innermost) - first.outward.sign * Fraction(DRAWN_TRACK)
+    start, end = sorted((first.spec.points, ends[1].spec.points if len(ends) > 1 else drawn))
     return {name: {"start": _metres(start), "end": _metres(end)} for name in first.spec.tracks}
 
 
 def _marks(end: StationEnd) -> Node:
-    marks = {f"{end.prefix}points": {"kind": "points", "at": _metres(end.spec.points)}}
-    if end.spec.boundary_board is not None:
-        marks[f"{end.prefix}boundary board"] = {
-            "kind": "boundary board",
-            "at": _metres(end.spec.boundary_board),
-        }
+    on_line = ("points", end.spec.points), ("boundary board", end.spec.boundary_board)
+    marks = {end.prefix + kind: {"kind": kind, "at": _metres(at)} for kind, at in on_line if at is not None}
     for name, track in end.spec.tracks.items():
         place = {"at": _metres(track.fouling_point), "track": name}
         marks[f"{end.prefix}fouling point {name}"] = {"kind": "fouling point", **place}
@@ -122,19 +103,31 @@ def _signal_of(end: StationEnd, track: str | None) -> str:
 def _signals(station: StationFile, end: StationEnd, groups: Iterable[Planned]) -> Node:
     if end.spec.covering_signal is not None:
         place = {"at": _metres(end.spec.covering_signal), "faces": end.outward.value}
-        return {f"{end.prefix}S": {**place, **aspects(end.prefix, shunt="white", proceed="green")}}
+        return {f"{end.prefix}S": {**place, **_aspects(end.prefix, shunt="white", proceed="green")}}
     signals = {}
     for group in groups:
         if (signal := group.signal) is None:
             continue
         name, node = _signal_of(end, group.track), {"at": _metres(signal.at), "faces": signal.heading.value}
         if group.track is None:
-            node |= aspects(f"{name}_", station.calling_on_permits, caution="yellow", proceed="green")
+            node |= _aspects(f"{name}_", station.calling_on_permits, caution="yellow", proceed="green")
         else:
             node |= {"track": group.track}
-            node |= aspects(f"{name}_", station.calling_on_permits, shunt="white", proceed="green")
+            node |= _aspects(f"{name}_", station.calling_on_permits, shunt="white", proceed="green")
         signals[name] = node | ({"release_speed": signal.release_speed} if signal.release_speed else {})
     return signals
+
+
+def _aspects(prefix: str, calling_on_permits: bool | None = None, **permitting: str) -> Node:
+    """Red is stop, and each of `permitting` is one steady lamp. None: there is no calling-on aspect."""
+    red, white = f"{prefix}red", f"{prefix}white"
+    node: Node = {"lamps": list(dict.fromkeys((red, *(prefix + x for x in permitting.values()), white)))}
+    shown = {"stop": {"steady": red, "permits": False}}
+    if calling_on_permits is not None:
+        node["flashing"] = FLASHING
+        shown["calling-on"] = {"steady": red, "flashing": white, "permits": calling_on_permits}
+    shown |= {name: {"steady": prefix + lamp, "permits": True} for name, lamp in permitting.items()}
+    return {**node, "aspects": shown}
 
 
 def _latch(end: StationEnd) -> Node:
@@ -171,6 +164,6 @@ def _group(station: StationFile, end: StationEnd, group: Planned, nid_bg: int) -
         }
     elif group.track is not None:
         node["stopping_point"] = _metres(end.spec.tracks[group.track].fouling_point)
-    first = {"packets": fixed_packets()} if group.kind == "fixed" else {"output": end.prefix + group.name}
+    first = {"packets": FIXED_PACKETS} if group.kind == "fixed" else {"output": end.prefix + group.name}
     second = group.at + group.nominal.sign * spacing_of(station)
     return {**node, "balises": [{"at": _metres(group.at), **first}, {"at": _metres(second), "packets": []}]}

@@ -1,5 +1,6 @@
 """What each kind of group sends, as the packet sets and tables of a site file."""
 
+from fractions import Fraction
 from typing import Any
 
 from balise.base.errors import InputError
@@ -11,6 +12,7 @@ from leu.czech.station.file import StationFile
 
 Node = dict[str, Any]
 
+FIXED_PACKETS = ["to level 0", "line speed nominal", "station speed reverse"]
 _PLANNED = ("packet", "q_dir", "d_validnv", "v_nvunfit")
 
 
@@ -23,9 +25,7 @@ def packet_sets(station: StationFile) -> dict[str, list[Node]]:
     }
     for name, speed in (("line", station.line_speed), ("station", station_speed(station))):
         for direction in ("nominal", "reverse"):
-            sets[f"{name} speed {direction}"] = [
-                _national_values(station, direction, format_quantity(speed, "km/h"))
-            ]
+            sets[f"{name} speed {direction}"] = [_national_values(station, direction, speed)]
     return sets
 
 
@@ -47,7 +47,7 @@ def _stop_order(station: StationFile) -> list[Node]:
     return packets
 
 
-def _national_values(station: StationFile, direction: str, speed: str) -> Node:
+def _national_values(station: StationFile, direction: str, speed: Fraction) -> Node:
     given = station.national_values
     for key in given:
         if folded(key) in _PLANNED:
@@ -57,11 +57,8 @@ def _national_values(station: StationFile, direction: str, speed: str) -> Node:
     packet: Node = {"packet": 3, "Q_DIR": direction, "D_VALIDNV": "0 m" if version.m_version < 32 else "now"}
     if "countries" not in map(folded, given):
         packet["countries"] = [station.NID_C]
-    return located({**packet, "V_NVUNFIT": speed, **given}, station.place.inside("national_values"))
-
-
-def fixed_packets() -> list[str]:
-    return ["to level 0", "line speed nominal", "station speed reverse"]
+    packet["V_NVUNFIT"] = format_quantity(speed, "km/h")
+    return located(packet | given, station.place.inside("national_values"))
 
 
 def table(station: StationFile, kind: str) -> Node:
