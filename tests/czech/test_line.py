@@ -266,3 +266,8 @@ def test_refused(swap, message):
         variant(swap)
     assert message in str(error.value)
     assert error.value.place.line
+
+
+def test_an_approach_without_its_actual_length_still_gives_the_delay(site):
+    unmeasured = variant(("d_p: 13,13 m", "d_p: 13,13 m\n        approaches: [{speeds: [{speed: 60 km/h}]}]"))
+    assert unmeasured.drivers[0].settings == site.drivers[0].settings

@@ -97,7 +97,8 @@ def _delays_ms(line: LineSpec, covering: Mapping[str, str], folder: StrPath) -> 
         crossing = included(spec.calculation, Crossing, folder)
         sheet = calculate_crossing(crossing)
         for finding in sheet.findings:
-            raise InputError(finding.message, crossing.place.inside(finding.path))
+            if finding.severity == "error":
+                raise InputError(finding.message, crossing.place.inside(finding.path))
         if not crossing.signals:
             cause = f"signals is missing: give the way to {' or '.join(covering)}, or there is no delay t_n"
             raise InputError(cause, crossing.place)
