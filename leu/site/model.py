@@ -1,7 +1,7 @@
 """A site with its names resolved and its telegrams made. What has no track lies on all of them."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
@@ -111,7 +111,7 @@ class Site:
     drivers: tuple[InputDriver, ...]
     name: str
     place: Place
-    network: Network
+    network: Network = field(compare=False)  # it follows from `spec`, and has no equality of its own
     signals: Mapping[str, LinesideSignal]  # `logic.signals` also has the plain inputs
     sensors: tuple[WheelSensor, ...]
     marks: Mapping[str, Mark]

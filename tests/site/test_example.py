@@ -46,3 +46,7 @@ def test_the_names_that_scripts_rely_on():
         "BG12": ("breach",),
         "BG11": ("breach",),
     }
+
+
+def test_two_loads_of_one_file_are_equal():
+    assert example_site() == SITE != example_site({"line_speed": "70 km/h"})
