@@ -1,8 +1,6 @@
 """The parts that packets are made of, and a system version as a set of them."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from balise.language.variable import Variable
@@ -12,17 +10,29 @@ END = 255  # the packet that ends a telegram
 NID, LENGTH = "NID_PACKET", "L_PACKET"
 
 
-@dataclass(eq=False, repr=False)
 class Slot:
     """A variable at its place in a layout. `key` names it in source and in paths."""
 
-    variable: Variable
-    key: str
-    forbidden: tuple[int, ...] = ()  # codes that are not allowed at this place
-    fixed: int | None = None  # the only code that a balise sends
-    default: int | None = None
-    counts: str = ""  # for a counter, the key of its list
-    within: tuple[str, ...] = ()  # the keys of the lists around it, the outermost first
+    __slots__ = ("counts", "default", "first_irregular", "fixed", "forbidden", "key", "variable", "within")
+
+    def __init__(
+        self,
+        variable: Variable,
+        key: str,
+        *,
+        forbidden: tuple[int, ...] = (),
+        fixed: int | None = None,
+        default: int | None = None,
+        counts: str = "",
+    ) -> None:
+        self.variable = variable
+        self.key = key
+        self.forbidden = forbidden  # codes that are not allowed at this place
+        self.fixed = fixed  # the only code that a balise sends
+        self.default = default if fixed is None else fixed
+        self.counts = counts  # for a counter, the key of its list
+        self.within: tuple[str, ...] = ()  # the keys of the lists around it, the outermost first
+        self.first_irregular = self._first_irregular()
 
     def is_regular(self, raw: int) -> bool:
         """Whether a balise may send this code here."""
@@ -30,8 +40,7 @@ class Slot:
             return False
         return self.variable.balise_may_send(raw) and not self.variable.is_spare(raw)
 
-    @cached_property
-    def first_irregular(self) -> int:
+    def _first_irregular(self) -> int:
         """Every code below this one is regular."""
         variable = self.variable
         if variable.kind in ("bitset", "bcd") or variable.balise_allowed or self.fixed is not None:
