@@ -1,5 +1,7 @@
 """balise encode: telegram source to shaped telegrams or user data."""
 
+from typing import Any
+
 import click
 
 from balise.base.errors import InputError
@@ -19,12 +21,7 @@ from balise.telegram import Telegram
 @options.format_option
 @options.output_option
 def command(
-    sources: tuple[str, ...],
-    unshaped: bool,
-    allow_invalid: bool,
-    disabled: tuple[str, ...],
-    format_name: str | None,
-    output: str | None,
+    sources: tuple[str, ...], unshaped: bool, allow_invalid: bool, disabled: tuple[str, ...], **saving: Any
 ) -> int:
     """Encode telegram source into shaped telegrams.
 
@@ -53,4 +50,4 @@ def command(
     if not unshaped:
         shapings = shape_many([telegram.user for telegram in telegrams])
         entries = [one._replace(shaped=found.shaped) for one, found in zip(entries, shapings, strict=True)]
-    return options.send(entries, format_name, output, sources)
+    return options.send(entries, inputs=sources, **saving)
