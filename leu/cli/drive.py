@@ -14,12 +14,12 @@ from balise.cli.shell import json_option, say, say_json, warn
 from leu.cli.findings import tell_errors
 from leu.cli.outdating import Outdating
 from leu.load import load_site
-from leu.rig.drive.cases import Judge, Tell, judge_log, run_cases
+from leu.report.junit import NOT_ENDED
+from leu.rig.drive.cases import Judge, Tell, head_of, judge_log, run_cases
 from leu.rig.drive.generate import GENERATED, generate_scenario, generate_text, not_generated
-from leu.rig.drive.head import head_of
 from leu.rig.drive.play import plan_of
-from leu.rig.drive.report import all_checks, reporting, result_lines, result_records
-from leu.rig.drive.results import CaseResult, status_of, summary_of
+from leu.rig.drive.report import all_checks, junit_of, page_of, result_lines, result_records
+from leu.rig.drive.results import CaseResult, status_of, summary_of, unfinished
 from leu.rig.drive.wiring import Wiring, read_wiring
 from leu.sim.scenario import Scenario
 
@@ -53,9 +53,8 @@ def command(site_file: str, scenarios: tuple[str, ...], rig: str | None, **given
     """
     log, replay, written = given["log"], given["replay"], given["write_scenario"]
     if sum(map(bool, (scenarios or given["generate"], given["check_wiring"], written, replay))) != 1:
-        raise click.UsageError(
-            "give one of: SCENARIO or --generate; --check-wiring; --write-scenario; --replay"
-        )
+        choices = "SCENARIO or --generate; --check-wiring; --write-scenario; --replay"
+        raise click.UsageError(f"give one of: {choices}")
     if written and (given["junit"] or given["report"] or log):
         raise click.UsageError("--write-scenario tests nothing, so there is nothing to report")
     if replay and (rig or log):
@@ -101,16 +100,27 @@ def _test(wiring: Wiring, scenarios: Sequence[Scenario], given: dict[str, Any]) 
 @contextmanager
 def _showing(judge: Judge, given: dict[str, Any]) -> Iterator[Tell]:
     """Gives a function that prints a result. However the block ends, the summary and the reports follow."""
+
+    def write(results: Sequence[CaseResult]) -> None:
+        if given["junit"]:
+            write_whole(given["junit"], junit_of(judge.head, results))
+        if given["report"]:
+            write_whole(given["report"], page_of(judge.site, judge.head, results))
+
     limits = [tell_errors(judge.site)]
     if any(case.file == GENERATED for case in judge.head.cases) and (left_out := not_generated(judge.site)):
         limits.append(f"The aspects of {', '.join(left_out)} were not played.")
-    with reporting(judge, given["junit"], given["report"]):
-        try:
-            yield partial(_show, as_json=given["as_json"])
-        finally:
-            if judge.results:
+    # An old pass must not outlive a run that is killed, and a bad path must not show only after an hour.
+    write([unfinished("leu drive", NOT_ENDED)])
+    try:
+        yield partial(_show, as_json=given["as_json"])
+    finally:
+        if judge.results:
+            try:
                 summary = summary_of(all_checks(judge.results))
                 (warn if given["as_json"] else say)(" ".join([summary, *filter(None, limits)]))
+            finally:
+                write(judge.results)
 
 
 def _show(result: CaseResult, as_json: bool) -> None:

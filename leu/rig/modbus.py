@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 
 from pymodbus.exceptions import ModbusIOException
 from pymodbus.framer import FramerSocket
@@ -13,23 +14,21 @@ from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInput
 MAX_LENGTH = 254  # the unit identifier and the largest PDU
 HEADER = struct.Struct(">HHHB")  # transaction, protocol, length, unit
 
+_FRAMER = FramerSocket(DecodePDU(is_server=False))
 
+
+@dataclass
 class ModbusClient:
     """Modbus TCP over the caller's connection, which is never opened again unnoticed.
 
     An answer that does not fit its request is a ValueError; an exception response is made by `refusal`.
     """
 
-    def __init__(
-        self,
-        send: Callable[[bytes], None],
-        receive: Callable[[], bytes],
-        unit: int,
-        refusal: Callable[[str], Exception],
-    ) -> None:
-        self._send, self._receive, self._unit, self._refusal = send, receive, unit, refusal
-        self._framer = FramerSocket(DecodePDU(is_server=False))
-        self._transaction = 0
+    send: Callable[[bytes], None]
+    receive: Callable[[], bytes]
+    unit: int
+    refusal: Callable[[str], Exception]
+    transaction: int = 0  # of the last request
 
     def write_coil(self, address: int, on: bool) -> None:
         echo = self._ask(WriteSingleCoilRequest(address=address, bits=[on]), "coil")
@@ -55,22 +54,22 @@ class ModbusClient:
         return bits[0]
 
     def _ask(self, request: ModbusPDU, what: str) -> ModbusPDU:
-        self._transaction = self._transaction % 0xFFFF + 1
-        request.transaction_id, request.dev_id = self._transaction, self._unit
-        self._send(self._framer.buildFrame(request))
+        self.transaction = self.transaction % 0xFFFF + 1
+        request.transaction_id, request.dev_id = self.transaction, self.unit
+        self.send(_FRAMER.buildFrame(request))
         frame = b""
         while len(frame) < HEADER.size:
-            frame += self._receive()
+            frame += self.receive()
         transaction, protocol, length, _ = HEADER.unpack_from(frame)
-        if (transaction, protocol) != (self._transaction, 0) or not 3 <= length <= MAX_LENGTH:
+        if (transaction, protocol) != (self.transaction, 0) or not 3 <= length <= MAX_LENGTH:
             raise ValueError("the answer is not Modbus TCP, or not to this request")
         while len(frame) < HEADER.size - 1 + length:
-            frame += self._receive()
+            frame += self.receive()
         function, code = frame[HEADER.size : HEADER.size + 2]
         if function == request.function_code | 0x80:
-            raise self._refusal(f"Modbus exception {code} for {what} {request.address}")
+            raise self.refusal(f"Modbus exception {code} for {what} {request.address}")
         if function == request.function_code:
             with suppress(ModbusIOException):
-                if response := self._framer.decoder.decode(frame[HEADER.size :]):
+                if response := _FRAMER.decoder.decode(frame[HEADER.size :]):
                     return response
         raise ValueError("the answer cannot be decoded")

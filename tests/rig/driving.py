@@ -5,9 +5,8 @@ import re
 from balise.base.yamlfile import parse_documents
 from leu.events import CaseBegun, CaseEnded, InstantPlayed, Sampled, StepBegun, Stopped, Written
 from leu.load import parse_site
-from leu.rig.drive.cases import Judge
+from leu.rig.drive.cases import Judge, head_of
 from leu.rig.drive.file import RigFile
-from leu.rig.drive.head import head_of
 from leu.rig.drive.model import rested, shown_by
 from leu.rig.drive.play import plan_of
 from leu.rig.drive.wiring import wire, wire_of

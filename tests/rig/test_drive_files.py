@@ -14,7 +14,7 @@ from leu.machine.stream import Stream
 from leu.rig.drive.file import SourceSpec
 from leu.rig.drive.generate import generate_text
 from leu.rig.drive.links import RigError
-from leu.rig.drive.sources import capture
+from leu.rig.drive.poller import capture
 from leu.rig.drive.telegrams import BitReader, from_line, from_registers
 from leu.rig.modbusmap import map_site
 from tests.rig.driving import RIG, SITE, edited, having, simulate, site_of, wiring_of, without

@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 import pytest
 
 from leu.events import CaseBegun, CaseEnded, Change, Sampled, Tolerance, Unreadable, Written
+from leu.rig.drive.cases import head_of
 from leu.rig.drive.compare import Comparison
-from leu.rig.drive.head import head_of
 from leu.rig.drive.judge import compare_case
 from leu.rig.drive.model import Predicted, Segment, affected_by
 from leu.rig.drive.report import junit_of, page_of

@@ -5,7 +5,7 @@ import pytest
 import leu
 from balise.base.errors import InputError
 from leu.events import CaseEnded, Sampled, Stopped, Unreadable
-from leu.rig.drive.head import fingerprint, head_of
+from leu.rig.drive.cases import fingerprint, head_of
 from leu.rig.logfile import read_lines, seal, writing_log
 from tests.rig.driving import RIG, SITE, edited, simulate, simulated_log, site_of, wiring_of, without
 from tests.rig.helpers import EXAMPLES, LINE, STATION

@@ -1,24 +1,28 @@
 """A verdict for each case of a run, however it ends. A live run and a saved one meet the same `Judge`."""
 
+import hashlib
+import json
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from functools import partial
 
 from balise.base.errors import InputError, quote
 from balise.base.text import StrPath
-from leu.events import CaseEnded, DriveStarted, Event, Stopped
+from leu.events import CaseEnded, CaseStep, DriveCase, DriveStarted, Event, Stopped, Tolerance
+from leu.pack.logic import describe_leus, describe_sources
 from leu.report.junit import Case
-from leu.rig.drive.head import fingerprint, head_of
 from leu.rig.drive.judge import judge_case
 from leu.rig.drive.links import RigError, now_ms
 from leu.rig.drive.play import DrivePlan, play_plan
-from leu.rig.drive.results import CaseResult, unfinished
+from leu.rig.drive.results import WIRING, CaseResult, unfinished
 from leu.rig.drive.rig import Operator, UnsafeError, open_rig
 from leu.rig.drive.wirecheck import try_wires
 from leu.rig.drive.wiring import Wiring
-from leu.rig.logfile import placed_events, using_record, writing_log
+from leu.rig.logfile import placed_events, using_record, utc_now, writing_log
 from leu.site.model import Site
 
 Tell = Callable[[CaseResult], object]
+Plans = Sequence[DrivePlan] | None  # None: the wiring check
 
 
 class Judge:
@@ -50,6 +54,49 @@ class Judge:
             tell(result)
 
 
+def head_of(wiring: Wiring, plans: Plans) -> DriveStarted:
+    """The head of a run's log: all that the judge needs to know of the rig and of the scenarios."""
+    site, rig = wiring.site, wiring.spec
+    return DriveStarted(
+        now_ms(),
+        utc_now(),
+        site.name,
+        fingerprint(site),
+        rig.name,
+        rig.place.file,
+        {name: (at.protocol, str(at.tcp or at.serial or at.file)) for name, at in rig.devices.items()},
+        Tolerance(**dict(rig.tolerance)),
+        tuple(wiring.controls),
+        tuple(wiring.unmapped),
+        tuple(wiring.channels),
+        (DriveCase(WIRING),) if plans is None else tuple(map(_case, plans)),
+    )
+
+
+def fingerprint(site: Site) -> str:
+    """Of what an LEU must do. Saved logs hold it, so it takes only data whose form does not change."""
+    telegrams = sorted(
+        (name, role, telegram.user.hex())
+        for name, balise in site.outputs.items()
+        for role, telegram in balise.telegrams.items()
+    )
+    # The judge also compares the signals and latches that no output follows.
+    sources = describe_sources(site, {*site.signals, *site.plain_inputs, *site.latches})
+    logic = describe_leus(site), sources, [driver.settings for driver in site.drivers]
+    whole = site.name, sorted(site.inputs.items()), *logic, telegrams
+    return hashlib.sha256(json.dumps(whole).encode()).hexdigest()
+
+
+def _case(plan: DrivePlan) -> DriveCase:
+    steps = {
+        number: CaseStep(step.at_ms, step.place.line if step.place else None, step.changes)
+        for number, step in enumerate(plan.steps)
+        if step.changes and (step.place or step.note)
+    }
+    file = next((step.place.file for step in plan.steps if step.place), None)
+    return DriveCase(plan.name, file, steps, tuple(plan.simulated))
+
+
 def drive(
     wiring: Wiring,
     plans: Sequence[DrivePlan],
@@ -74,14 +121,8 @@ def replay_drive(site: Site, log: StrPath, tell: Tell = lambda _: None) -> list[
 
 
 def run_cases(
-    judge: Judge,
-    wiring: Wiring,
-    plans: Sequence[DrivePlan] | None,
-    operator: Operator | None,
-    tell: Tell,
-    log: StrPath | None,
+    judge: Judge, wiring: Wiring, plans: Plans, operator: Operator | None, tell: Tell, log: StrPath | None
 ) -> None:
-    """With None for `plans`, check the wiring."""
     events: list[Event] = []
 
     def hand_over() -> None:
@@ -96,10 +137,8 @@ def run_cases(
         save(judge.head)
         try:
             with open_rig(wiring, operator, events) as rig:
-                for plan in (None,) if plans is None else plans:
-                    failure = play_plan(rig, plan) if plan else None
-                    if plan is None:
-                        try_wires(rig)
+                for play in [try_wires] if plans is None else [partial(play_plan, plan=p) for p in plans]:
+                    failure = play(rig)
                     # Judging takes time, and printing can block. The end tries again.
                     with suppress(UnsafeError):
                         rig.make_safe(ask=False)

@@ -15,6 +15,8 @@ from leu.rig.drive.model import Segment
 
 TOO_SLOW = ": the rig was too slow to tell"
 
+Naming = Callable[[Value], str]  # gives a value in words
+
 
 class Problem(NamedTuple):
     outcome: Literal["failure", "error"]  # error: the rig cannot tell
@@ -37,10 +39,7 @@ class Reaction(NamedTuple):
 
 
 class Comparison:
-    def __init__(
-        self, segments: Sequence[Segment], tolerance: Tolerance, name: Callable[[Value], str]
-    ) -> None:
-        """`name` gives a value in words."""
+    def __init__(self, segments: Sequence[Segment], tolerance: Tolerance, name: Naming) -> None:
         self.problems: list[Problem] = []
         self.reactions: list[Reaction] = []
         self.seen: set[int] = set()  # segments
@@ -75,13 +74,11 @@ class Comparison:
 
     def finish(self, end_ms: int) -> None:
         self._cover(end_ms)
-        due = self.index_at(end_ms)
+        shown = self.segments[due := self.index_at(end_ms)].shown
         if not self._readings:
             self.problems.append(Problem("error", self._starts[0], end_ms, "was never read"))
-        elif (
-            self._matched and self._index < due and self._matched.value not in self.segments[due].shown.values
-        ):
-            message = f"was not yet seen as {self.segments[due].shown} when the run ended"
+        elif self._matched and self._index < due and self._matched.value not in shown.values:
+            message = f"was not yet seen as {shown} when the run ended"
             self.problems.append(Problem("error", self._starts[due], end_ms, message))
 
     def _limit(self, index: int) -> int:
@@ -95,20 +92,17 @@ class Comparison:
         return self._starts[index] + self.segments[index].slack_ms + self._limit(index)
 
     def _earliest(self, index: int) -> float:
-        segment = self.segments[index]
+        segment, tolerance = self.segments[index], self._tolerance
         if index == 0 or segment.immediate:  # nothing may come before its cause
             return segment.start_ms if index else -inf
-        return segment.start_ms - (
-            self._tolerance.early if segment.shown.permits else self._tolerance.permissive
-        )
+        return segment.start_ms - (tolerance.early if segment.shown.permits else tolerance.permissive)
 
     def _match(self, sample: Sampled) -> int | None:
         for index in range(self._index + sample.changes, len(self.segments)):
             if self._earliest(index) > sample.t_ms:
                 break
-            if sample.value in self.segments[index].shown.values and sample.asked_ms <= self._deadline(
-                index + 1
-            ):
+            in_time = sample.asked_ms <= self._deadline(index + 1)
+            if in_time and sample.value in self.segments[index].shown.values:
                 return index
         return None
 
@@ -131,7 +125,8 @@ class Comparison:
         shown, overdue = self.segments[due].shown, self._index < due
         if sample.value not in shown.values:
             message = f"is {self._name(sample.value)}, expected {shown}"
-            message += f" within {self._limit(due)} ms" * (overdue and self._is_old(sample))
+            if overdue and sample.value in self.segments[self._index].shown.values:
+                message += f" within {self._limit(due)} ms"
         elif before:
             return  # the way back from a deviation
         elif sample.changes:
@@ -141,9 +136,6 @@ class Comparison:
         self._deviating = sample.value, due
         from_ms = self._starts[due] if overdue else sample.t_ms
         self.problems.append(Problem("failure", from_ms, sample.t_ms, message, (sample.t_ms,) * 2))
-
-    def _is_old(self, sample: Sampled) -> bool:
-        return sample.value in self.segments[self._index].shown.values
 
     def _move(self, index: int, old: Sampled, new: Sampled) -> Problem | None:
         """The LEU has moved on to segment `index`. Did it do so in time, and leave out no restriction?"""
@@ -159,15 +151,11 @@ class Comparison:
             in_time = new.t_ms <= self._deadline(index)
             message = f"was first seen as {segment.shown} after its limit of {limit} ms"
         else:
-            sent_ms, done_ms, shown = segment.cause.t_ms, segment.cause.done_ms, segment.shown
-            model, least, most = (
-                segment.start_ms - sent_ms,
-                max(0, old.asked_ms - done_ms),
-                new.t_ms - sent_ms,
-            )
-            self.reactions.append(
-                Reaction(sent_ms, str(shown), shown.permits, model, least, most, model + limit)
-            )
+            sent_ms, shown = segment.cause.t_ms, segment.shown
+            model = segment.start_ms - sent_ms
+            least, most = max(0, old.asked_ms - segment.cause.done_ms), new.t_ms - sent_ms
+            reaction = Reaction(sent_ms, str(shown), shown.permits, model, least, most, model + limit)
+            self.reactions.append(reaction)
             in_time = most <= model + limit
             message = f"became {shown} after {least} to {most} ms, and the limit is {model + limit} ms"
         return None if in_time else Problem("error", segment.start_ms, new.t_ms, message + TOO_SLOW)
@@ -176,10 +164,8 @@ class Comparison:
         from_ms, to_ms = self._starts[index : index + 2]
         readings = self._readings[max(0, bisect_right(self._readings, from_ms, key=lambda s: s.t_ms) - 1) :]
         blind_ms = max((after.t_ms - before.asked_ms for before, after in pairwise(readings)), default=inf)
-        sure = not new.changes and to_ms - from_ms - self.segments[index].slack_ms > 2 * blind_ms
-        message = (
-            f"was never seen as {self.segments[index].shown}, which the model is for {to_ms - from_ms} ms"
-        )
-        if sure:
+        segment = self.segments[index]
+        message = f"was never seen as {segment.shown}, which the model is for {to_ms - from_ms} ms"
+        if not new.changes and to_ms - from_ms - segment.slack_ms > 2 * blind_ms:
             return Problem("failure", from_ms, to_ms, message)
         return Problem("error", from_ms, to_ms, message + TOO_SLOW)

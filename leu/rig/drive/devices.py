@@ -3,9 +3,9 @@
 import struct
 import threading
 from abc import ABC, abstractmethod
-from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from balise.base.errors import InputError, missing_extra, quote
 from leu.events import Change, Sampled, Unreadable, Value, Written
@@ -13,7 +13,7 @@ from leu.rig.drive.file import IndicationSpec, SourceSpec
 from leu.rig.drive.links import Link, RigError, failing_as, now_ms, open_link
 from leu.rig.drive.telegrams import from_line, from_registers
 from leu.rig.drive.wiring import Control, Wiring, register_span
-from leu.rig.lines import LineSplitter, format_line, level_word, parse_line
+from leu.rig.lines import LineSplitter, command_of, format_line, level_word, parse_line
 from leu.rig.modbusmap import REGISTER_VALUES
 from leu.sim.bench import NO_ASPECT
 
@@ -107,11 +107,9 @@ class ModbusDevice(Device):
             from leu.rig.modbus import ModbusClient
         except ImportError:
             raise missing_extra("rig", "Modbus") from None
-        self._client = ModbusClient(self._send, self._receive, self._spec.unit, self._refusal)
+        refusal = partial(Refused, place=self._spec.place)
+        self._client = ModbusClient(self._send, self._receive, self._spec.unit, refusal)
         self._beats: dict[str, int] = {}
-
-    def _refusal(self, cause: str) -> Exception:
-        return Refused(cause, self._spec.place)
 
     def _write(self, control: Control, change: Change) -> None:
         levels = (True, False) if change.kind == "c4" and change.on else (change.on,)
@@ -148,17 +146,8 @@ class ModbusDevice(Device):
 
 class LineDevice(Device):
     def _write(self, control: Control, change: Change) -> None:
-        match change.kind:
-            case "set":
-                self._ask("set", change.name, level_word(change.on))
-            case "cut":
-                self._ask("cut" if change.on else "mend", change.name)
-            case "c4" if change.on:
-                self._ask("c4", change.name)
-            case "power":
-                self._ask("power", level_word(change.on))
-            case "watch":
-                self._ask("inputs", "watched" if change.on else "lost")
+        if change.on or change.kind != "c4":  # a pulse ends by itself
+            self._ask(*command_of(change))
 
     def _holds(self, control: Control, change: Change) -> bool:
         if change.kind == "set":
@@ -182,15 +171,14 @@ class LineDevice(Device):
 
     def _ask(self, *words: str) -> tuple[str, ...]:
         self._send(format_line(words, self._spec.crc))
-        splitter, lines = LineSplitter(), deque[bytes]()
+        splitter = LineSplitter()
         while True:
-            while not lines:
-                lines.extend(splitter.feed(self._receive()))
-            try:
-                status, *answer = parse_line(lines.popleft(), self._spec.crc) or ("",)
-            except InputError as error:
-                raise RigError(f"the answer to {words[0]}: {error.cause}", self._spec.place) from None
-            if status == "ok":
-                return tuple(answer)
-            if status == "error":
-                raise Refused(f"{' '.join(words)} is refused: {' '.join(answer)}", self._spec.place)
+            for line in splitter.feed(self._receive()):
+                try:
+                    status, *answer = parse_line(line, self._spec.crc) or ("",)
+                except InputError as error:
+                    raise RigError(f"the answer to {words[0]}: {error.cause}", self._spec.place) from None
+                if status == "ok":
+                    return tuple(answer)
+                if status == "error":
+                    raise Refused(f"{' '.join(words)} is refused: {' '.join(answer)}", self._spec.place)

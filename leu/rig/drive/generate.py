@@ -38,12 +38,8 @@ def generate_text(site: Site, wiring: Wiring | None = None) -> str:
     if not steps.steps:
         raise InputError("the site has no lamp, sensor or plain input that a rig can set", site.place)
     names = [*site.outputs, *(name for name in site.latches if not wiring or name in wiring.channels)]
-    document = {
-        "format": 1,
-        "name": f"Generated test of {site.name}",
-        "steps": list(_expecting(site, steps.steps, names)),
-    }
-    return dump_document(document)
+    checked = list(_expecting(site, steps.steps, names))
+    return dump_document({"format": 1, "name": f"Generated test of {site.name}", "steps": checked})
 
 
 def generate_scenario(site: Site, wiring: Wiring | None = None) -> Scenario:

@@ -3,36 +3,16 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import chain
 from math import inf
 from typing import TypeVar
 
-from leu.events import (
-    CaseBegun,
-    CaseEnded,
-    Change,
-    Checked,
-    DriveCase,
-    DriveStarted,
-    Event,
-    InstantPlayed,
-    Readings,
-    Sampled,
-    StepBegun,
-    WireTried,
-    Written,
-)
+from leu import events
+from leu.events import Change, Checked, DriveCase, DriveStarted, Event, Readings
 from leu.report.junit import Case
+from leu.rig.drive import results
 from leu.rig.drive.compare import Comparison, Problem
 from leu.rig.drive.model import Prediction, affected_by, is_playable, off_rest, predict, rested, shown_by
-from leu.rig.drive.results import (
-    KNOWN_STATE,
-    CaseResult,
-    StepReaction,
-    moment_in_words,
-    step_in_words,
-    value_in_words,
-    worst,
-)
 from leu.rig.drive.wirecheck import judge_wiring
 from leu.rig.drive.wiring import wire_of
 from leu.sim.timeline import seconds
@@ -41,43 +21,44 @@ from leu.site.model import Site
 RACING_WRITES = 8  # how many writes before a failure are tried as having come late
 
 _Kind = TypeVar("_Kind")
+_Found = tuple[str, Problem, int | None]  # on this channel, and after this step
 
 
-def judge_case(site: Site, head: DriveStarted, case: DriveCase, events: Sequence[Event]) -> CaseResult:
-    """`events` run up to the `CaseEnded`. What the rig did before the case began is not judged."""
-    if tried := _only(WireTried, events):
+def judge_case(site: Site, head: DriveStarted, case: DriveCase, log: Sequence[Event]) -> results.CaseResult:
+    """`log` runs up to the `CaseEnded`. What the rig did before the case began is not judged."""
+    if tried := _only(events.WireTried, log):
         return judge_wiring(site, head, tried)
-    (begun,) = _only(CaseBegun, events)
+    (begun,) = _only(events.CaseBegun, log)
     differing = off_rest(site, head.channels, begun.found)
     if not is_playable(site, differing):
         unplayed = Case("every step and expectation", "skipped", "the known state was not reached")
-        return CaseResult(case.name, [judge_start(site, differing), unplayed])
-    return _CaseJudge(site, head, case, events[events.index(begun) :], differing).result()
+        return results.CaseResult(case.name, [judge_start(site, differing), unplayed])
+    return _CaseJudge(site, head, case, log[log.index(begun) :], differing).result()
 
 
 def judge_start(site: Site, differing: Readings) -> Case:
     if not differing:
-        return Case(KNOWN_STATE, "passed")
+        return Case(results.KNOWN_STATE, "passed")
     bench, _ = rested(site)
-    wrong = (
-        f"{key} is {value_in_words(site, key, value)}, expected {shown_by(bench, key)}"
+    wrong = "; ".join(
+        f"{key} is {results.value_in_words(site, key, value)}, expected {shown_by(bench, key)}"
         for key, value in differing.items()
     )
     stale = all(value is None for value in differing.values())
-    return Case(KNOWN_STATE, "error" if stale else "failure", f"with all inputs off, {'; '.join(wrong)}")
+    return Case(results.KNOWN_STATE, "error" if stale else "failure", f"with all inputs off, {wrong}")
 
 
-def compare_case(site: Site, head: DriveStarted, events: Sequence[Event]) -> dict[str, Comparison]:
+def compare_case(site: Site, head: DriveStarted, log: Sequence[Event]) -> dict[str, Comparison]:
     """Each channel against the model, from the first event to the last.
 
     Where a write raced with a timer, the LEU may have seen either order, and both are right.
     """
-    writes, samples, end_ms = _only(Written, events), _only(Sampled, events), events[-1].t_ms
-    span = events[0].t_ms, max([end_ms, *(sample.t_ms for sample in samples)]) + 1
+    writes, samples, end_ms = _only(events.Written, log), _only(events.Sampled, log), log[-1].t_ms
+    span = log[0].t_ms, max([end_ms, *(sample.t_ms for sample in samples)]) + 1
 
     def compare(prediction: Prediction) -> dict[str, Comparison]:
         comparisons = {
-            name: Comparison(segments, head.tolerance, partial(value_in_words, site, name))
+            name: Comparison(segments, head.tolerance, partial(results.value_in_words, site, name))
             for name, segments in prediction.items()
         }
         for sample in samples:
@@ -102,8 +83,8 @@ def compare_case(site: Site, head: DriveStarted, events: Sequence[Event]) -> dic
     return comparisons
 
 
-def _only(kind: type[_Kind], events: Sequence[Event]) -> list[_Kind]:
-    return [event for event in events if isinstance(event, kind)]
+def _only(kind: type[_Kind], log: Sequence[Event]) -> list[_Kind]:
+    return [event for event in log if isinstance(event, kind)]
 
 
 def _first_failure(comparisons: dict[str, Comparison]) -> float:
@@ -117,42 +98,41 @@ def _order(prediction: Prediction) -> list[list[str]]:
 
 class _CaseJudge:
     def __init__(
-        self, site: Site, head: DriveStarted, case: DriveCase, events: Sequence[Event], differing: Readings
+        self, site: Site, head: DriveStarted, case: DriveCase, log: Sequence[Event], differing: Readings
     ) -> None:
         self._site, self._head, self._case, self._differing = site, head, case, differing
-        (ended,), instants = _only(CaseEnded, events), _only(InstantPlayed, events)
-        self._start_ms, self._stopped = events[0].t_ms, str(ended) if ended.cause else ""
-        self._comparisons = compare_case(site, head, events)
+        (ended,), instants = _only(events.CaseEnded, log), _only(events.InstantPlayed, log)
+        self._start_ms, self._stopped = log[0].t_ms, str(ended) if ended.cause else ""
+        self._comparisons = compare_case(site, head, log)
         self._instants_ms = {instant.at_ms: instant.t_ms for instant in instants}
         self._omitted = [(*omitted, instant.at_ms) for instant in instants for omitted in instant.left_out]
         # The edges of a flashing lamp belong to the step that began it.
-        self._begun_ms = {begun.step: begun.t_ms for begun in _only(StepBegun, events)}
+        self._begun_ms = {begun.step: begun.t_ms for begun in _only(events.StepBegun, log)}
         self._begun = sorted((t_ms, n) for n, t_ms in self._begun_ms.items() if n in case.steps)
-        self._problems = [
-            (name, problem, self._step_at(problem.from_ms))
-            for name, comparison in self._comparisons.items()
-            for problem in comparison.problems
-        ]
+        self._problems = {
+            key: [(key, problem, self._step_at(problem.from_ms)) for problem in comparison.problems]
+            for key, comparison in self._comparisons.items()
+        }
 
-    def result(self) -> CaseResult:
+    def result(self) -> results.CaseResult:
         steps = [(step.at_ms, self._step(index)) for index, step in self._case.steps.items()]
         expectations = [(check.t_ms, self._expectation(check)) for check in self._case.simulated]
-        first = judge_start(self._site, self._differing)
-        checks = [first, *(check for _, check in sorted(steps + expectations, key=lambda p: p[0]))]
+        checks = [judge_start(self._site, self._differing)]
+        checks += [check for _, check in sorted(steps + expectations, key=lambda p: p[0])]
         checks += [self._channel(name) for name in dict.fromkeys((*self._site.outputs, *self._head.channels))]
         reactions = [
-            StepReaction(step_in_words(self._case.steps[index]), name, reaction)
+            results.StepReaction(results.step_in_words(self._case.steps[index]), name, reaction)
             for name, comparison in self._comparisons.items()
             for reaction in comparison.reactions
             if (index := self._step_at(reaction.sent_ms)) is not None
         ]
         reactions.sort(key=lambda measured: measured.reaction.sent_ms)
         blind_ms = {name: comparison.blind_ms for name, comparison in self._comparisons.items()}
-        return CaseResult(self._case.name, checks, reactions, blind_ms, list(self._notes()))
+        return results.CaseResult(self._case.name, checks, reactions, blind_ms, list(self._notes()))
 
     def _step(self, index: int) -> Case:
         step = self._case.steps[index]
-        name = step_in_words(step)
+        name = results.step_in_words(step)
         if step.at_ms not in self._instants_ms:
             return Case(name, "skipped", self._stopped)
         affected = set().union(*(affected_by(self._site, change) for change in step.changes))
@@ -162,20 +142,21 @@ class _CaseJudge:
             for change in step.changes
             if (index, change, step.at_ms) in self._omitted or wire_of(change) not in self._head.controls
         ]
-        doubts += [doubt for key in watched if (doubt := self._doubt(key, step.at_ms))]
+        doubts += [self._doubt(key, step.at_ms) for key in watched]
         if not watched and any(key in self._site.outputs for key in affected):
             doubts.append("the rig reads nothing that it acts on")
         # A time without readings leaves every step within it unproven.
         begun_ms = self._begun_ms.get(index, self._instants_ms[step.at_ms])
         problems = [
             (key, problem, at)
-            for key, problem, at in self._problems
+            for key, problem, at in chain(*self._problems.values())
             if at == index or (problem.outcome == "error" and problem.from_ms <= begun_ms <= problem.to_ms)
         ]
-        return self._verdict(name, problems, doubts, named=index)
+        return self._verdict(name, problems, doubts, step=index)
 
     def _expectation(self, check: Checked) -> Case:
-        name = f"expect {moment_in_words(check.t_ms, check.place.line)}: {check.name} is {check.expected}"
+        moment = results.moment_in_words(check.t_ms, check.place.line)
+        name = f"expect {moment}: {check.name} is {check.expected}"
         if not check.ok:
             return Case(name, "failure", f"the scenario is wrong: in the model {check.name} is {check.found}")
         if check.name not in self._head.channels:
@@ -191,11 +172,7 @@ class _CaseJudge:
                 return Case(name, "skipped", "it is about start-up, and the LEU was already running")
             cause = f"as the inputs were really written, the model is {comparison.segments[index].shown} then"
             return Case(name, "error", cause)
-        problems = [
-            (key, problem, at)
-            for key, problem, at in self._problems
-            if key == check.name and problem.from_ms <= t_ms <= problem.to_ms
-        ]
+        problems = [(key, p, at) for key, p, at in self._problems[check.name] if p.from_ms <= t_ms <= p.to_ms]
         if not problems and index not in comparison.seen:
             return Case(name, "error", "no reading showed it")
         return self._verdict(name, problems, [self._doubt(check.name, check.t_ms)])
@@ -204,20 +181,12 @@ class _CaseJudge:
         name = f"{key} over the whole run"
         if key not in self._head.channels:
             return Case(name, "skipped", "the rig does not read it")
-        problems = [problem for problem in self._problems if problem[0] == key]
-        verdict = self._verdict(name, problems, [self._doubt(key, inf)])
-        stopped = [Case(name, "error", self._stopped)] if self._stopped else []
-        return worst([verdict, *stopped])
+        verdict = self._verdict(name, self._problems[key], [self._doubt(key, inf)])
+        return results.worst([verdict, Case(name, "error", self._stopped)]) if self._stopped else verdict
 
-    def _verdict(
-        self,
-        name: str,
-        problems: list[tuple[str, Problem, int | None]],
-        doubts: list[str],
-        named: int | None = None,
-    ) -> Case:
+    def _verdict(self, name: str, problems: list[_Found], doubts: list[str], step: int | None = None) -> Case:
         for outcome in ("failure", "error"):
-            if texts := [self._in_words(*found, named) for found in problems if found[1].outcome == outcome]:
+            if texts := [self._in_words(*found, step) for found in problems if found[1].outcome == outcome]:
                 more = f"; and {len(texts) - 4} more" if len(texts) > 4 else ""
                 return Case(name, outcome, "; ".join(texts[:4]) + more)
         doubt = next(filter(None, doubts), "")
@@ -229,7 +198,9 @@ class _CaseJudge:
             origin = self._start_ms if index is None else self._begun_ms[index]
             times = " to ".join(str(t_ms - origin) for t_ms in dict.fromkeys(problem.seen_ms))
             text += f", seen {times} ms after the {'start' if index is None else 'step'}"
-        return text if index in (None, named) else f"{text} [{step_in_words(self._case.steps[index or 0])}]"
+        if index is not None and index != named:
+            text += f" [{results.step_in_words(self._case.steps[index])}]"
+        return text
 
     def _step_at(self, t_ms: int) -> int | None:
         count = bisect_right(self._begun, (t_ms, inf))

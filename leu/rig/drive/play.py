@@ -4,15 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from leu.events import (
-    CaseBegun,
-    CaseEnded,
-    Change,
-    Checked,
-    InstantPlayed,
-    Readings,
-    StepBegun,
-)
+from leu.events import CaseBegun, CaseEnded, Change, Checked, InstantPlayed, Readings, StepBegun
 from leu.rig.drive.links import RigError, now_ms
 from leu.rig.drive.model import is_playable, off_rest, reach_ms, rested
 from leu.rig.drive.rig import Rig
@@ -47,11 +39,9 @@ def plan_of(site: Site, scenario: Scenario) -> DrivePlan:
 def reach_start(rig: Rig) -> Readings:
     """Put every control at rest and clear the latches, whatever was done to the LEU before. Then look."""
     site, spec, channels = rig.wiring.site, rig.wiring.spec, rig.wiring.channels
+    poller, permissive_ms = rig.poller, spec.tolerance.permissive
     for control in sorted(rig.wiring.controls.values(), key=lambda control: control.safe.kind == "set"):
-        if control.device is None:
-            rig.apply(control.at_rest)
-        else:
-            rig.settle(control, control.at_rest)
+        rig.settle(control, control.at_rest)
     # No reading shows a movement that still counts as lawful, so the passage gap is always waited for.
     gap_ms = site.logic.times.passage_gap if site.logic.latches else 0
     moved_ms = [
@@ -61,16 +51,14 @@ def reach_start(rig: Rig) -> Readings:
     ]
     _, rest_ms = rested(site)  # a line consent has timers of its own
     ready_ms = max([now_ms() + max(rest_ms, reach_ms(site)), *(t_ms + gap_ms for t_ms in moved_ms)])
-    rig.poller.wait(ready_ms + spec.tolerance.permissive)
+    poller.wait(ready_ms + permissive_ms)
     for on in (True, False):
         for name in dict.fromkeys(latch.acknowledge for latch in site.logic.latches):
             rig.apply(Change("set", name, on))
-        rig.poller.wait(now_ms() + spec.pulse)
+        poller.wait(now_ms() + spec.pulse)
     since_ms = now_ms()
-    rig.poller.wait(
-        since_ms + spec.tolerance.permissive, lambda: not off_rest(site, channels, rig.poller.fresh(since_ms))
-    )
-    return rig.poller.look()
+    poller.wait(since_ms + permissive_ms, lambda: not off_rest(site, channels, poller.fresh(since_ms)))
+    return poller.look()
 
 
 def play_plan(rig: Rig, plan: DrivePlan) -> RigError | None:

@@ -1,36 +1,13 @@
 """The verdicts for people and for CI."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from datetime import datetime
 
-from balise.base.text import StrPath
-from balise.base.writing import write_whole
 from leu.events import DriveStarted
-from leu.report.junit import NOT_ENDED, Case, render_junit
+from leu.report.junit import Case, render_junit
 from leu.report.pages import render_page
-from leu.rig.drive.cases import Judge
-from leu.rig.drive.results import WORDS, CaseResult, summary_of, unfinished, worst
+from leu.rig.drive.results import WORDS, CaseResult, summary_of, worst
 from leu.site.model import Site
-
-
-@contextmanager
-def reporting(judge: Judge, junit: StrPath | None, page: StrPath | None) -> Iterator[None]:
-    """The judge's results are written to these files however the block ends."""
-
-    def write(results: Sequence[CaseResult]) -> None:
-        if junit:
-            write_whole(junit, junit_of(judge.head, results))
-        if page:
-            write_whole(page, page_of(judge.site, judge.head, results))
-
-    # An old pass must not outlive a run that is killed, and a bad path must not show only after an hour.
-    write([unfinished("leu drive", NOT_ENDED)])
-    try:
-        yield
-    finally:
-        if judge.results:
-            write(judge.results)
 
 
 def all_checks(results: Sequence[CaseResult]) -> list[Case]:
@@ -71,14 +48,7 @@ def junit_of(head: DriveStarted, results: Sequence[CaseResult]) -> bytes:
 
 
 def page_of(site: Site, head: DriveStarted, results: Sequence[CaseResult]) -> str:
-    return render_page(
-        "drive.html",
-        "leu.rig.drive",
-        site=site,
-        head=head,
-        results=results,
-        summary=summary_of(all_checks(results)),
-        outcome=worst(all_checks(results)).outcome,
-        words=WORDS,
-        when=datetime.fromisoformat(head.time).astimezone().isoformat(" ", "seconds"),
-    )
+    checks = all_checks(results)
+    when = datetime.fromisoformat(head.time).astimezone().isoformat(" ", "seconds")
+    verdict = {"results": results, "summary": summary_of(checks), "outcome": worst(checks).outcome}
+    return render_page("drive.html", __package__, site=site, head=head, words=WORDS, when=when, **verdict)

@@ -43,11 +43,7 @@ def summary_of(checks: Sequence[Case]) -> str:
     total = f"{len(checks)} check{'s' * (len(checks) != 1)}"
     if counts["passed"] == len(checks):
         return f"PASSED: all {total}."
-    parts = [
-        f"{counts[outcome]} {WORDS[outcome].lower()}"
-        for outcome in WORDS
-        if outcome != "passed" and counts[outcome]
-    ]
+    parts = [f"{counts[key]} {WORDS[key].lower()}" for key in WORDS if key != "passed" and counts[key]]
     verdict = "FAILED" if counts["failure"] else "INCOMPLETE"
     return f"{verdict}: of {total}, {', '.join(parts)}, {counts['passed']} passed."
 
@@ -90,9 +86,7 @@ def value_in_words(site: Site, name: str, value: Value | None) -> str:
 
 def _difference(site: Site, name: str, user: bytes) -> str:
     """The first field in which it differs from the nearest telegram of the output."""
-    alike = [
-        telegram for telegram in site.outputs[name].telegrams.values() if len(telegram.user) == len(user)
-    ]
+    alike = [ours for ours in site.outputs[name].telegrams.values() if len(ours.user) == len(user)]
     if alike:
         near = min(alike, key=lambda ours: (int.from_bytes(ours.user) ^ int.from_bytes(user)).bit_count())
         for ours, theirs in zip(near.decoded.fields, decode(user).fields, strict=False):

@@ -1,5 +1,7 @@
 """A rig in use. However its `with` block ends, every control is left safe, or an error says so."""
 
+import signal
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -9,9 +11,9 @@ from leu.events import Change, Event, Written
 from leu.rig.drive.devices import Device, LineDevice, ModbusDevice, Refused
 from leu.rig.drive.links import RigError, now_ms
 from leu.rig.drive.poller import Poller
-from leu.rig.drive.signals import Interrupts
 from leu.rig.drive.wiring import Control, Wiring, wire_of
 
+SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
 ATTEMPTS = 3
 RETRY_SECONDS = 0.3
 
@@ -22,6 +24,48 @@ _DEVICES: dict[str, Callable[[Wiring, str], Device]] = {"modbus": ModbusDevice, 
 
 class UnsafeError(RigError):
     """Some controls may not be at their safe levels."""
+
+
+class Interrupts:
+    """Turns each request to end the program into one KeyboardInterrupt, held back when that matters."""
+
+    def __init__(self) -> None:
+        self._held = self._pending = False
+
+    @contextmanager
+    def caught(self) -> Iterator[None]:
+        """Only the main thread can catch signals. One that is ignored, as under nohup, stays so."""
+        numbers = [getattr(signal, name) for name in SIGNALS if hasattr(signal, name)]
+        if threading.current_thread() is not threading.main_thread():
+            numbers = []
+        before = {
+            number: signal.signal(number, self._arrived)
+            for number in numbers
+            if signal.getsignal(number) not in (signal.SIG_IGN, None)
+        }
+        try:
+            yield
+        finally:
+            for number, handler in before.items():
+                signal.signal(number, handler)
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        self._held = True
+        try:
+            yield
+        finally:
+            self._held = False
+        if self._pending:
+            self._pending = False
+            raise KeyboardInterrupt
+
+    def _arrived(self, *_: object) -> None:
+        if self._held:
+            self._pending = True
+            return
+        self._held = True  # a second Ctrl-C must not cut the clean-up short, even before it begins
+        raise KeyboardInterrupt
 
 
 class Rig:
@@ -45,11 +89,10 @@ class Rig:
         if (control := self.wiring.controls.get(wire)) is None:
             return None
         before = self.levels.pop(wire, None)
+        write: Written | None
         if control.device is not None:
             write = self.devices[control.device].write(control, change)
-        elif (by_hand := self._prompt(control, change, before)) is not None:
-            write = by_hand
-        else:
+        elif (write := self._prompt(control, change, before)) is None:
             self.levels.update({} if before is None else {wire: before})
             return None
         self.levels[wire] = change.on and change.kind != "c4"
@@ -62,9 +105,9 @@ class Rig:
         return write
 
     def settle(self, control: Control, change: Change) -> None:
-        """Make a change at a device, and read it back."""
+        """Make a change, and read it back if it is at a device."""
+        self.apply(change)
         if control.device is not None:
-            self.apply(change)
             self.devices[control.device].confirm(control, change)
 
     def make_safe(self, ask: bool = True) -> None:

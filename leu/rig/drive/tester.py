@@ -1,6 +1,6 @@
 """A rig for a test's own code. A failed check is an AssertionError."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from typing import Any, NoReturn
 
@@ -8,9 +8,8 @@ from balise.base.nodes import match_name
 from balise.base.text import StrPath
 from leu.events import Change
 from leu.report.junit import Case
-from leu.rig.drive.cases import Judge
+from leu.rig.drive.cases import Judge, head_of
 from leu.rig.drive.generate import generate_scenario
-from leu.rig.drive.head import head_of
 from leu.rig.drive.judge import judge_start
 from leu.rig.drive.links import now_ms
 from leu.rig.drive.model import off_rest
@@ -35,17 +34,17 @@ class Tester:
         __tracebackhide__ = True
         if scenario is None:
             parsed = generate_scenario(self.site, self.rig.wiring)
+        elif isinstance(scenario, str | PathLike):
+            parsed = Scenario.read(scenario)
         else:
-            parsed = (
-                Scenario.read(scenario) if isinstance(scenario, str | PathLike) else Scenario.parse(scenario)
-            )
+            parsed = Scenario.parse(scenario)
         plan = plan_of(self.site, parsed)
         judge = Judge(self.site, head_of(self.rig.wiring, [plan]))
         self.rig.events.clear()
         play_plan(self.rig, plan)
         judge.take(self.rig.events[:])
         (result,) = judge.results
-        self._require(list(result.checks))
+        self._require(result.checks)
         return result
 
     def set(self, **levels: bool) -> None:
@@ -79,7 +78,7 @@ class Tester:
         if now_ms() > deadline_ms:
             raise AssertionError(f"{name} was not seen as {value} within {within_ms} ms; now it is {found}")
 
-    def _require(self, checks: list[Case]) -> None:
+    def _require(self, checks: Sequence[Case]) -> None:
         __tracebackhide__ = True
         if (outcome := worst(checks).outcome) == "passed":
             return

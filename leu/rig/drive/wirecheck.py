@@ -3,14 +3,7 @@
 from collections.abc import Iterable, Sequence
 from functools import partial
 
-from leu.events import (
-    CaseEnded,
-    Change,
-    DriveStarted,
-    Readings,
-    WireTried,
-    Written,
-)
+from leu.events import CaseEnded, Change, DriveStarted, WireTried, Written
 from leu.report.junit import Case
 from leu.rig.drive.links import now_ms
 from leu.rig.drive.model import Predicted, predict, reach_ms
@@ -73,10 +66,8 @@ def _model(site: Site, channels: Iterable[str], changes: Sequence[Change]) -> di
 def _make(rig: Rig, change: Change) -> bool:
     if rig.apply(change) is None:
         return False
-    tolerance = rig.wiring.spec.tolerance
-    rig.poller.wait(
-        now_ms() + _rest_ms(rig.wiring.site, change) + max(tolerance.restrictive, tolerance.permissive)
-    )
+    site, tolerance = rig.wiring.site, rig.wiring.spec.tolerance
+    rig.poller.wait(now_ms() + _rest_ms(site, change) + max(tolerance.restrictive, tolerance.permissive))
     return True
 
 
@@ -85,14 +76,11 @@ def _verdict(site: Site, channels: Sequence[str], tried: WireTried) -> Case:
     if after is None:
         return Case(name, "skipped", "no operator did it")
 
-    def words(key: str, found: Readings) -> str:
-        return value_in_words(site, key, found[key])
-
-    changed = [
-        f"{key} {words(key, before)} -> {words(key, after)}" if before else f"{key} {words(key, after)}"
-        for key in channels
-        if not before or before[key] != after[key]
-    ]
+    changed = []
+    for key in channels:
+        if not before or before[key] != after[key]:
+            was = f"{value_in_words(site, key, before[key])} -> " if before else ""
+            changed.append(f"{key} {was}{value_in_words(site, key, after[key])}")
     seen = ", ".join(changed) or "nothing changed"
     if wrong := [f"{key} {model[key]}" for key in channels if after[key] not in model[key].values]:
         return Case(name, "failure", f"{seen}; expected {', '.join(wrong)}")

@@ -75,15 +75,11 @@ def wire(site: Site, spec: RigFile, folder: StrPath = ".") -> Wiring:
     for device in spec.devices.values():
         _check_device(device)
     controls = {wire_of(control.safe): control for control in _controls(site, spec)}
-    channels = {
-        name: _source(spec, source)
-        for name, source in match_keys(spec.outputs, site.outputs, spec.place, "output").items()
-    }
+    outputs = match_keys(spec.outputs, site.outputs, spec.place, "output")
+    channels = {name: _source(spec, source) for name, source in outputs.items()}
     shown = (*site.latches, *site.signals, *site.driven)
-    for name, found in match_keys(
-        spec.indications, shown, spec.place, "latch, signal or driven lamp"
-    ).items():
-        channels[name] = _indication(spec, found, name in site.signals)
+    indications = match_keys(spec.indications, shown, spec.place, "latch, signal or driven lamp")
+    channels |= {name: _indication(spec, found, name in site.signals) for name, found in indications.items()}
     _refuse_sharing(spec, controls.values(), channels.values())
     _check_safe_levels(site, controls)
     return Wiring(site, spec, Path(folder), controls, channels)

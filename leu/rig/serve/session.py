@@ -5,15 +5,7 @@ from collections.abc import Callable, Sequence
 
 from balise.base.errors import InputError, one_line
 from balise.base.nodes import match_name
-from leu.events import (
-    AspectChanged,
-    ChangeMade,
-    DrivenChanged,
-    Event,
-    LatchChanged,
-    Noticed,
-    OutputChanged,
-)
+from leu.events import AspectChanged, ChangeMade, DrivenChanged, Event, LatchChanged, Noticed, OutputChanged
 from leu.rig.lines import LineSplitter, format_line, has_crc, level_word, parse_line
 from leu.rig.network import Connection, Turns
 from leu.rig.serve.clock import CycleClock

@@ -11,7 +11,6 @@ from balise.base.nodes import Map, Text
 from balise.base.text import StrPath
 from leu.events import (
     AspectChanged,
-    Change,
     ChangeMade,
     Continued,
     Cycled,
@@ -23,7 +22,7 @@ from leu.events import (
     Started,
     Stopped,
 )
-from leu.rig.lines import level_word
+from leu.rig.lines import command_of, level_word
 from leu.rig.logfile import DamagedLine, read_lines, using_record
 from leu.rig.serve.journal.folder import DAMAGED, journal_files
 from leu.sim.bench import NO_ASPECT
@@ -77,7 +76,8 @@ class _Replay:
             case Started():
                 self._head(event)
             case ChangeMade():
-                self._unseen.append(self._step(at, **_keys(event.change)))
+                verb, word, *level = command_of(event.change)
+                self._unseen.append(self._step(at, **{verb: {word: level[0]} if level else word}))
             case Cycled():
                 self.steps += self._unseen
                 self._unseen, self.end_ms = [], at
@@ -166,14 +166,3 @@ def _located(node: Any, place: Place) -> Any:
         located = Text(node)
     located.place = place
     return located
-
-
-def _keys(change: Change) -> dict[str, object]:
-    steps: dict[str, dict[str, object]] = {
-        "set": {"set": {change.name: level_word(change.on)}},
-        "cut": {"cut" if change.on else "mend": [change.name]},
-        "c4": {"c4": [change.name]},
-        "power": {"power": level_word(change.on)},
-        "watch": {"inputs": "watched" if change.on else "lost"},
-    }
-    return steps[change.kind]
