@@ -164,9 +164,8 @@ class Checked(_Event):
     def __str__(self) -> str:
         if self.ok:
             return f"ok: {self.name} is {self.expected}"
-        return (
-            f"FAILED: {self.name} is {self.found}, expected {self.expected} ({self.place._replace(path='')})"
-        )
+        place = self.place._replace(path="")
+        return f"FAILED: {self.name} is {self.found}, expected {self.expected} ({place})"
 
 
 class Stopped(_Event):
@@ -325,9 +324,8 @@ class Sampled(_Event):
     changes: int = 0  # since the last sample, if the source counts them
 
     def __str__(self) -> str:
-        return (
-            f"{self.channel} read {self.value.hex().upper() if isinstance(self.value, bytes) else self.value}"
-        )
+        value = self.value.hex().upper() if isinstance(self.value, bytes) else self.value
+        return f"{self.channel} read {value}"
 
 
 class CaseBegun(_Event):

@@ -34,9 +34,8 @@ from leu.rig.serve.clock import CycleClock
 from leu.rig.serve.journal.folder import file_name, recall
 from leu.rig.serve.journal.writer import Journal
 from leu.rig.serve.live import LiveLeu
-from leu.rig.serve.modbus import serve_modbus
+from leu.rig.serve.modbus import Tables, serve_modbus
 from leu.rig.serve.session import serve_lines
-from leu.rig.serve.tables import Tables
 from leu.sim.timeline import json_record, timeline_line
 
 Target = tuple[list[bytes], Callable[[bytes], object]]

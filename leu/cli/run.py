@@ -16,6 +16,8 @@ from leu.sim.scenario import Scenario
 from leu.sim.timeline import is_mishap, json_record, mishap_sentences, seconds, summary_line, timeline_line
 from leu.sim.waveform import window_of, write_window
 
+Waves = tuple[tuple[str, str, str, str], ...]
+
 
 @click.command("run", cls=Outdating)
 @click.argument("site_file", metavar="SITE")
@@ -32,12 +34,7 @@ from leu.sim.waveform import window_of, write_window
 @click.option("--log", metavar="FILE", help="Save every event, as an event log.")
 @json_option
 def command(
-    site_file: str,
-    scenario_file: str,
-    junit: str | None,
-    log: str | None,
-    waves: tuple[tuple[str, str, str, str], ...],
-    as_json: bool,
+    site_file: str, scenario_file: str, junit: str | None, log: str | None, waves: Waves, as_json: bool
 ) -> int:
     """Play a scenario on a site, and check what it expects.
 

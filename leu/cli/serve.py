@@ -1,18 +1,32 @@
-"""`leu serve`."""
+"""`leu serve` in a terminal: prints what happens, and stops at Ctrl-C."""
 
+import asyncio
+import gc
+import json
+import os
+import signal
+import sys
+from collections.abc import Callable
+from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import click
 
-from balise.base.errors import InputError, Place, quote
+from balise.base.errors import InputError, Place, one_line, quote
 from balise.base.writing import refuse_overwrite
 from balise.cli.shell import json_option
+from leu.events import Alarm, Event
 from leu.load import load_site
 from leu.rig.network import Address, parse_address, parse_allowed
-from leu.rig.serve.console import serve_in_console
-from leu.rig.serve.server import Options
+from leu.rig.serve.server import Options, serve
+from leu.rig.serve.spool import Spool
+from leu.sim.timeline import timeline_line
+from leu.site.model import Site
 from leu.site.schema import parse_milliseconds
+
+MAX_UNPRINTED = 2**20
 
 
 def _address(_: click.Context, __: click.Parameter, text: str | None) -> Address | None:
@@ -21,6 +35,11 @@ def _address(_: click.Context, __: click.Parameter, text: str | None) -> Address
 
 def _time(_: click.Context, option: click.Parameter, text: str) -> int:
     return 0 if text.lower() == "off" else parse_milliseconds(text, Place(path=option.opts[0]))
+
+
+def _time_option(flag: str, field: str, meaning: str) -> Callable[[Callable[..., int]], Callable[..., int]]:
+    option = partial(click.option, show_default=True, metavar="TIME", callback=_time)
+    return option(flag, field, default=f"{getattr(Options, field)}ms", help=meaning)
 
 
 def _stream(text: str, site: str) -> tuple[str, Path | Address]:
@@ -44,24 +63,8 @@ def _stream(text: str, site: str) -> tuple[str, Path | Address]:
 @click.option("--stream", multiple=True, metavar="OUTPUT=TO", help="Its bits to a file, pipe or tcp:PORT.")
 @click.option("--allow", multiple=True, metavar="IP[/BITS]", help="The only clients that may connect.")
 @click.option("--state", type=click.Path(path_type=Path), metavar="DIR", help="Keep a journal here.")
-@click.option(
-    "--watchdog",
-    "watchdog_ms",
-    default=f"{Options.watchdog_ms}ms",
-    show_default=True,
-    metavar="TIME",
-    callback=_time,
-    help="A rig that is silent for longer has lost the inputs; or off.",
-)
-@click.option(
-    "--stall",
-    "stall_ms",
-    default=f"{Options.stall_ms}ms",
-    show_default=True,
-    metavar="TIME",
-    callback=_time,
-    help="A cycle that is later than this sets the latches.",
-)
+@_time_option("--watchdog", "watchdog_ms", "A rig that is silent for longer has lost the inputs; or off.")
+@_time_option("--stall", "stall_ms", "A cycle that is later than this sets the latches.")
 @click.option("--stepped", is_flag=True, help="Time passes only by the line protocol's `step`.")
 @json_option
 def command(site: str, stream: tuple[str, ...], allow: tuple[str, ...], as_json: bool, **given: Any) -> int:
@@ -77,5 +80,59 @@ def command(site: str, stream: tuple[str, ...], allow: tuple[str, ...], as_json:
     if not any(given[interface] for interface in ("modbus", "line", "serial", "panel")):
         given["panel"] = parse_address("0")
     options = Options(streams=[_stream(text, site) for text in stream], allowed=parse_allowed(allow), **given)
-    serve_in_console(load_site(site), options, as_json)
+    loaded, gap = load_site(site), "lines are left out here: they were not read in time"
+    out = _Printer(sys.stdout, json.dumps({"error": gap}) if as_json else gap)
+    err = _Printer(sys.stderr, gap)
+    with closing(err.spool), closing(out.spool):
+        asyncio.run(_run(loaded, options, as_json, out, err))
     return 0
+
+
+class _Printer:
+    """A terminal that is held, or a pipe that nobody reads, must not hold the cycle."""
+
+    def __init__(self, stream: TextIO, gap: str) -> None:
+        self._stream = stream
+        self._gap = f"{gap}\n".encode()
+        self.spool = Spool(self._write, MAX_UNPRINTED)
+
+    def print(self, line: str) -> None:
+        self.spool.put(f"{one_line(line)}\n".encode(self._stream.encoding, "backslashreplace"), self._gap)
+
+    def _write(self, data: bytes) -> None:
+        with suppress(OSError):  # past the stream's buffer, whose lock a blocked thread would keep at exit
+            while data:
+                data = data[os.write(self._stream.fileno(), data) :]
+
+
+async def _run(site: Site, options: Options, as_json: bool, out: _Printer, err: _Printer) -> None:
+    """Serve until SIGINT or SIGTERM. The addresses are printed first, then the events."""
+    early: list[Event] | None = []
+
+    def tell(event: Event) -> None:
+        if early is not None:
+            early.append(event)
+            return
+        if isinstance(event, Alarm):
+            err.print(f"warning: {event}")
+        out.print(json.dumps(event.record()) if as_json else timeline_line(event))
+
+    loop, stop = asyncio.get_running_loop(), asyncio.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: loop.is_closed() or loop.call_soon_threadsafe(stop.set))
+    async with serve(site, options, tell) as running:
+        gc.freeze()  # a full collection of the libraries' objects would take several cycles
+        gc.collect()  # forgets their number, which would put off collecting closed connections
+        if as_json:
+            out.print(json.dumps({"site": site.name, **running.addresses}))
+        else:
+            for purpose, address in running.addresses.items():
+                out.print(f"{purpose}: {address}")
+            out.print(f"serving {site.name}{', stepped' if options.stepped else ''}; Ctrl-C stops")
+        first, early = early or [], None
+        for event in first:
+            tell(event)
+        running.cycles.add_done_callback(lambda _: stop.set())
+        await stop.wait()
+        if running.cycles.done():
+            running.cycles.result()

@@ -5,6 +5,7 @@ import io
 import struct
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
+from functools import partial
 from itertools import count
 from typing import Literal, NamedTuple
 
@@ -122,21 +123,18 @@ def map_rows(site: Site) -> Iterator[MapRow]:
     yield from (MapRow("coil", at, 1, f"leu.{name}", CONTROLS[name]) for name, at in layout.controls.items())
     for names, meaning in ((layout.latches, "latch, 1 while set"), (layout.driven, "set by the site")):
         yield from (MapRow("discrete input", at, 1, name, meaning) for name, at in names.items())
-    yield from (
-        MapRow("discrete input", at, 1, f"leu.{name}", FLAGS[name]) for name, at in layout.flags.items()
-    )
+    for name, at in layout.flags.items():
+        yield MapRow("discrete input", at, 1, f"leu.{name}", FLAGS[name])
+    register = partial(MapRow, "input register")
     for name, block in layout.outputs.items():
-        yield MapRow("input register", block.state, 1, f"{name}.state", _numbered(STATES))
-        yield MapRow("input register", block.entry, 1, f"{name}.entry", _numbered(block.entries))
-        yield MapRow("input register", block.bits, 1, f"{name}.bits", "341 or 1023")
-        yield MapRow("input register", block.counter, 1, f"{name}.counter", "changes of this output")
-        yield MapRow(
-            "input register", block.telegram, TELEGRAM_REGISTERS, f"{name}.telegram", "high byte first"
-        )
+        yield register(block.state, 1, f"{name}.state", _numbered(STATES))
+        yield register(block.entry, 1, f"{name}.entry", _numbered(block.entries))
+        yield register(block.bits, 1, f"{name}.bits", "341 or 1023")
+        yield register(block.counter, 1, f"{name}.counter", "changes of this output")
+        yield register(block.telegram, TELEGRAM_REGISTERS, f"{name}.telegram", "high byte first")
     for name, signal in layout.signals.items():
-        yield MapRow("input register", signal.aspect, 1, f"{name}.aspect", _numbered(signal.aspects))
-    for name, at in layout.counters.items():
-        yield MapRow("input register", at, 1, f"leu.{name}", COUNTERS[name])
+        yield register(signal.aspect, 1, f"{name}.aspect", _numbered(signal.aspects))
+    yield from (register(at, 1, f"leu.{name}", COUNTERS[name]) for name, at in layout.counters.items())
 
 
 def map_csv(site: Site) -> str:

@@ -8,6 +8,7 @@ import socket
 import time
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_address, ip_network
 from typing import NamedTuple
 
@@ -48,9 +49,8 @@ def parse_allowed(texts: Sequence[str]) -> tuple[Network, ...]:
         try:
             networks.append(ip_network(text))
         except ValueError:
-            raise InputError(
-                f"{quote(text)} is neither an IP address nor a network such as 10.0.0.0/24"
-            ) from None
+            cause = f"{quote(text)} is neither an IP address nor a network such as 10.0.0.0/24"
+            raise InputError(cause) from None
     return tuple(networks)
 
 
@@ -89,12 +89,12 @@ class Turns:
         await asyncio.sleep(max(0, self._paid_until - self.last - BURST_SECONDS))
 
 
+@dataclass(eq=False)
 class Connection:
-    def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, peer: str) -> None:
-        self.reader = reader
-        self.writer = writer
-        self.peer = peer
-        self.turns = Turns()
+    reader: asyncio.StreamReader
+    writer: asyncio.StreamWriter
+    peer: str
+    turns: Turns = field(default_factory=Turns)
 
     @property
     def backlog(self) -> int:
@@ -108,25 +108,19 @@ class Connection:
             self.writer.write(data)
 
 
+@dataclass
 class Listener:
     """Runs `serve` for each allowed client, inside `async with`."""
 
-    def __init__(
-        self,
-        listening: socket.socket,
-        allowed: Sequence[Network],
-        serve: Callable[[Connection], Awaitable[None]],
-        warn: Callable[[str], None],
-    ) -> None:
-        self._socket = listening
-        self._allowed = allowed
-        self._serve = serve
-        self._warn = warn
-        self._quiet_until = 0.0
-        self._tasks: dict[Connection, asyncio.Task[None]] = {}
+    listening: socket.socket
+    allowed: Sequence[Network]
+    serve: Callable[[Connection], Awaitable[None]]
+    warn: Callable[[str], None]
+    _quiet_until: float = 0
+    _tasks: dict[Connection, asyncio.Task[None]] = field(default_factory=dict)
 
     async def __aenter__(self) -> None:
-        self._server = await asyncio.start_server(self._accept, sock=self._socket)
+        self._server = await asyncio.start_server(self._accept, sock=self.listening)
 
     async def __aexit__(self, *_: object) -> None:
         self._server.close()
@@ -148,11 +142,11 @@ class Listener:
 
     def _admits(self, peer: str) -> bool:
         host = ip_address(peer)
-        if any(host in network for network in self._allowed) if self._allowed else host.is_loopback:
+        if any(host in network for network in self.allowed) if self.allowed else host.is_loopback:
             return True
         if time.monotonic() >= self._quiet_until:  # a stranger must not fill the journal
             self._quiet_until = time.monotonic() + REFUSAL_SECONDS
-            self._warn(f"refused a connection from {peer}, which --allow does not name")
+            self.warn(f"refused a connection from {peer}, which --allow does not name")
         return False
 
     def _drop(self, connection: Connection) -> None:
@@ -162,7 +156,7 @@ class Listener:
     async def _run(self, connection: Connection) -> None:
         try:
             with suppress(OSError, asyncio.IncompleteReadError):
-                await self._serve(connection)
+                await self.serve(connection)
         finally:
             self._tasks.pop(connection, None)
             if connection.backlog:  # closing would wait for ever on a client that does not read

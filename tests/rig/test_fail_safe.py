@@ -10,7 +10,7 @@ from leu.events import Alarm, Change
 from leu.rig.serve.clock import CycleClock
 from leu.rig.serve.journal.writer import PATIENCE_MS, Journal
 from leu.rig.serve.live import LiveLeu
-from leu.rig.serve.tables import Tables
+from leu.rig.serve.modbus import Tables
 from leu.rig.serve.watchdog import Client
 from tests.rig.helpers import wait_for
 

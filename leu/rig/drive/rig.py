@@ -151,7 +151,9 @@ class Rig:
     def _declare(self, unsafe: dict[Change, str]) -> None:
         unsafe = unsafe | {control.safe: "an operator's switch" for control in self._left_by_hand()}
         if unsafe:
-            wanted = ", ".join(level_in_words(change) for change in unsafe)
+            wanted = ", ".join(
+                f"C4 at {safe.name} off" if safe.kind == "c4" else str(safe) for safe in unsafe
+            )
             causes = "; ".join(dict.fromkeys(unsafe.values()))
             raise UnsafeError(f"NOT LEFT SAFE ({causes}). Set by hand: {wanted}")
 
@@ -164,10 +166,6 @@ class Rig:
             if not self._operator(f"{change}: {control.spec.prompt}"):
                 return None
         return Written(sent_ms, now_ms(), change, timed=False)
-
-
-def level_in_words(change: Change) -> str:
-    return f"C4 at {change.name} off" if change.kind == "c4" and not change.on else str(change)
 
 
 @contextmanager

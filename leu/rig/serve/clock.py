@@ -4,6 +4,7 @@ import asyncio
 import sys
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from balise.base.errors import InputError
 from leu.rig.serve.live import LiveLeu
@@ -21,27 +22,21 @@ def uptime() -> float:
     return time.perf_counter()
 
 
+@dataclass
 class CycleClock:
     """Cycle n is due at n cycle times after the start, so lateness does not pile up."""
 
-    def __init__(
-        self,
-        leu: LiveLeu,
-        streams: Sequence[OutputStream] = (),
-        *,
-        stepped: bool = False,
-        stall_ms: int = 1000,
-        now: Callable[[], float] = uptime,
-    ) -> None:
-        self.leu = leu
-        self.stepped = stepped
-        self._streams = streams
-        self._stall_ms = stall_ms
-        self._now = now
+    leu: LiveLeu
+    streams: Sequence[OutputStream] = ()
+    stepped: bool = False
+    stall_ms: int = 1000
+    now: Callable[[], float] = uptime
+
+    def __post_init__(self) -> None:
         self._failure: Exception | None = None
         self._stepping = asyncio.Lock()
-        leu.start()
-        self._started = now()
+        self.leu.start()
+        self._started = self.now()
 
     async def run(self) -> None:
         """Run until cancelled. It ends with any error that a cycle has raised."""
@@ -51,7 +46,7 @@ class CycleClock:
             if self.leu.journal:
                 self.leu.journal.supervise(cycle)
             due = self._started + (self.leu.t_ms + cycle) / 1000
-            await asyncio.sleep(cycle / 1000 if self.stepped else due - self._now())
+            await asyncio.sleep(cycle / 1000 if self.stepped else due - self.now())
 
     def request(self, client: Client) -> None:
         """Call before serving a request: none is then answered from a state that is out of date."""
@@ -63,10 +58,10 @@ class CycleClock:
         if self._failure:
             raise self._failure
         if not self.stepped:
-            due = int((self._now() - self._started) * 1000) // leu.cycle_ms * leu.cycle_ms
-            if (late := due - leu.t_ms - leu.cycle_ms) > self._stall_ms:
+            due = int((self.now() - self._started) * 1000) // leu.cycle_ms * leu.cycle_ms
+            if (late := due - leu.t_ms - leu.cycle_ms) > self.stall_ms:
                 leu.doubt("stall", f"the process stood still for {late} ms; the sensors were not watched")
-                for stream in self._streams:
+                for stream in self.streams:
                     stream.skip_to(due)
             while leu.t_ms < due:
                 self._advance(due)
@@ -85,14 +80,14 @@ class CycleClock:
             raise InputError(f"a step is one or more whole cycles of {leu.cycle_ms} ms")
         async with self._stepping:
             end = leu.t_ms + duration_ms
-            reach = max(1, STREAMED_STEP_MS // leu.cycle_ms) * leu.cycle_ms if self._streams else duration_ms
+            reach = max(1, STREAMED_STEP_MS // leu.cycle_ms) * leu.cycle_ms if self.streams else duration_ms
             while leu.t_ms < end:
                 self._advance(min(end, leu.t_ms + reach))
                 await asyncio.sleep(0)
                 while leu.journal and not leu.journal.settled and (leu.display.withheld or leu.t_ms == end):
                     await asyncio.sleep(POLL_SECONDS)
                 self.catch_up()
-                for stream in self._streams:
+                for stream in self.streams:
                     await stream.drain()
 
     def _advance(self, until_ms: int) -> None:
@@ -106,5 +101,5 @@ class CycleClock:
             raise
 
     def _send(self, until_ms: int) -> None:
-        for stream in self._streams:
+        for stream in self.streams:
             stream.send(self.leu.display.outputs[stream.output].telegram, until_ms)

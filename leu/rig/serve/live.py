@@ -5,8 +5,7 @@ from typing import Literal
 
 from leu.events import Alarm, Change, ChangeMade, Event, Noticed, Stopped
 from leu.rig.serve.display import Display
-from leu.rig.serve.journal.recorder import Recorder
-from leu.rig.serve.journal.writer import Journal
+from leu.rig.serve.journal.writer import Journal, Recorder
 from leu.rig.serve.watchdog import Client, Watchdog
 from leu.sim.bench import Bench
 from leu.site.model import Site

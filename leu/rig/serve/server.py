@@ -2,7 +2,7 @@
 
 import asyncio
 import socket
-from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, closing
 from dataclasses import dataclass
 from functools import partial
@@ -19,7 +19,6 @@ from leu.rig.serve.journal.writer import Journal
 from leu.rig.serve.live import LiveLeu
 from leu.rig.serve.session import serve_lines
 from leu.rig.serve.streams import FileSink, OutputStream, SocketSink
-from leu.rig.serve.tables import Tables
 from leu.site.checks import check_site
 from leu.site.model import Site
 
@@ -54,11 +53,7 @@ async def serve(
     """Be the site's LEU inside `async with`. `listener` hears of everything, and must not block."""
     _check(site, options)
     async with AsyncExitStack() as stack:
-        server = _Server(site, options, stack)
-        clock = await server.start(listener)
-        cycles = asyncio.create_task(clock.run())
-        stack.callback(cycles.cancel)
-        yield RunningServer(server.addresses, cycles)
+        yield await _start(site, options, listener, stack)
 
 
 def _check(site: Site, options: Options) -> None:
@@ -84,81 +79,71 @@ def _check(site: Site, options: Options) -> None:
         raise CheckError(f"will not serve a site with errors: {first}{more}", site.place._replace(line=None))
 
 
-class _Server:
-    def __init__(self, site: Site, options: Options, stack: AsyncExitStack) -> None:
-        self.addresses: dict[str, str] = {}
-        self._site = site
-        self._options = options
-        self._stack = stack
-        self._sockets: dict[str, socket.socket] = {}
-        self._streams = {match_name(name, site.outputs, "output"): to for name, to in options.streams}
+async def _start(
+    site: Site, options: Options, listener: Callable[[Event], None], stack: AsyncExitStack
+) -> RunningServer:
+    # The extra's libraries are slow to import, and a client that finds a port open expects an answer.
+    from leu.rig.serialport import open_port
+    from leu.rig.serve.modbus import Tables, serve_modbus
+    from leu.rig.serve.serialport import SerialServer
 
-    def _open_ports(self) -> None:
-        """A start that fails here leaves no trace in the journal, nor in a stream's file."""
-        options = self._options
-        wanted = {"modbus": options.modbus, "line": options.line, "panel": options.panel}
-        streams = {f"stream {name}": target for name, target in self._streams.items()}
-        for purpose, address in {**wanted, **streams}.items():
-            if isinstance(address, Address):
-                self._sockets[purpose] = self._stack.enter_context(bind(address, purpose))
-                self.addresses[purpose] = str(bound_address(self._sockets[purpose]))
-            elif address:
-                if address.is_dir() or not address.parent.is_dir():
-                    raise InputError(
-                        f"cannot write the {purpose} to {address}: name a file in an existing folder"
-                    )
-                self.addresses[purpose] = str(address)
-        if options.serial:
-            from leu.rig.serialport import open_port
+    if options.panel:
+        from leu.rig.serve.panel.app import Panel
 
-            self._port = self._stack.enter_context(open_port(options.serial, options.baud))
-            self.addresses["serial"] = options.serial
+    def warner(source: str) -> Callable[[str], None]:
+        return lambda message: leu.notice(Noticed(max(0, leu.t_ms), source, message))
 
-    async def start(self, listener: Callable[[Event], None]) -> CycleClock:
-        # The extra's libraries are slow to import, and a client that finds a port open expects an answer.
-        from leu.rig.serve.modbus import serve_modbus
-        from leu.rig.serve.serialport import SerialServer
+    async def listen(purpose: str, serve: Callable[[Connection], Awaitable[None]]) -> None:
+        await stack.enter_async_context(Listener(sockets[purpose], options.allowed, serve, warner(purpose)))
 
-        options, stack = self._options, self._stack
-        if options.panel:
-            from leu.rig.serve.panel.app import Panel
-        self._open_ports()
-        panel = None
-        if options.panel:
-            panel = Panel(self._site, self._sockets["panel"], options.stepped)
-            self.addresses["panel"] = panel.url
-        journal = stack.enter_context(closing(Journal(options.state))) if options.state else None
-        self._leu = leu = LiveLeu(self._site, 0 if options.stepped else options.watchdog_ms, journal)
-        stack.callback(leu.stop)
-        leu.listeners += [listener, panel.tell] if panel else [listener]
-        tables = Tables(leu) if options.modbus else None
-        streams = [await self._stream(name, target) for name, target in self._streams.items()]
-
-        clock = CycleClock(leu, streams, stepped=options.stepped, stall_ms=options.stall_ms)
-        if tables:
-            await self._listen("modbus", partial(serve_modbus, clock, tables))
-        if options.line:
-            await self._listen("line", partial(serve_lines, clock, options.crc))
-        if options.serial:
-            await stack.enter_async_context(
-                SerialServer(self._port, clock, options.crc, self._warner("serial"))
-            )
-        if panel:
-            await stack.enter_async_context(panel.serving(clock))
-        return clock
-
-    async def _stream(self, output: str, target: Path | Address) -> OutputStream:
-        sink: FileSink | SocketSink
+    # The ports come first: a start that fails there leaves no trace in the journal, nor in a stream's file.
+    targets = {match_name(name, site.outputs, "output"): target for name, target in options.streams}
+    sockets, addresses = _open_ports(options, targets, stack)
+    if options.serial:
+        port = stack.enter_context(open_port(options.serial, options.baud))
+        addresses["serial"] = options.serial
+    panel = Panel(site, sockets["panel"], options.stepped) if options.panel else None
+    journal = stack.enter_context(closing(Journal(options.state))) if options.state else None
+    leu = LiveLeu(site, 0 if options.stepped else options.watchdog_ms, journal)
+    stack.callback(leu.stop)
+    leu.listeners += [listener, panel.tell] if panel else [listener]
+    tables = Tables(leu) if options.modbus else None
+    sinks: dict[str, FileSink | SocketSink] = {}
+    for output, target in targets.items():
         if isinstance(target, Path):
-            sink = self._stack.enter_context(closing(FileSink(target, self._warner(f"stream {output}"))))
+            sinks[output] = stack.enter_context(closing(FileSink(target, warner(f"stream {output}"))))
         else:
-            sink = SocketSink()
-            await self._listen(f"stream {output}", sink.serve)
-        return OutputStream(output, self._site.switching_bits, sink)
+            sinks[output] = sink = SocketSink()
+            await listen(f"stream {output}", sink.serve)
 
-    async def _listen(self, purpose: str, serve: Callable[[Connection], Awaitable[None]]) -> None:
-        listener = Listener(self._sockets[purpose], self._options.allowed, serve, self._warner(purpose))
-        await self._stack.enter_async_context(listener)
+    streams = [OutputStream(output, site.switching_bits, sink) for output, sink in sinks.items()]
+    clock = CycleClock(leu, streams, stepped=options.stepped, stall_ms=options.stall_ms)
+    if tables:
+        await listen("modbus", partial(serve_modbus, clock, tables))
+    if options.line:
+        await listen("line", partial(serve_lines, clock, options.crc))
+    if options.serial:
+        await stack.enter_async_context(SerialServer(port, clock, options.crc, warner("serial")))
+    if panel:
+        addresses["panel"] = panel.url
+        await stack.enter_async_context(panel.serving(clock))
+    cycles = asyncio.create_task(clock.run())
+    stack.callback(cycles.cancel)
+    return RunningServer(addresses, cycles)
 
-    def _warner(self, source: str) -> Callable[[str], None]:
-        return lambda message: self._leu.notice(Noticed(max(0, self._leu.t_ms), source, message))
+
+def _open_ports(
+    options: Options, targets: Mapping[str, Path | Address], stack: AsyncExitStack
+) -> tuple[dict[str, socket.socket], dict[str, str]]:
+    """By purpose, the listening sockets, and each address or path in words."""
+    wanted = {"modbus": options.modbus, "line": options.line, "panel": options.panel}
+    sockets, addresses = {}, {}
+    for purpose, target in (wanted | {f"stream {name}": to for name, to in targets.items()}).items():
+        if isinstance(target, Address):
+            sockets[purpose] = stack.enter_context(bind(target, purpose))
+            addresses[purpose] = str(bound_address(sockets[purpose]))
+        elif target:
+            if target.is_dir() or not target.parent.is_dir():
+                raise InputError(f"cannot write the {purpose} to {target}: name a file in an existing folder")
+            addresses[purpose] = str(target)
+    return sockets, addresses

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from balise.base.errors import InputError, one_line
 from balise.base.nodes import match_name
@@ -30,49 +31,46 @@ Words = tuple[object, ...]
 _FOREIGN = re.compile(rb"(?:GET|HEAD|POST|OPTIONS) /|.* HTTP/[0-9]|.*[\x00-\x07\x0e-\x1a]")
 
 
+@dataclass(eq=False)
 class Session:
-    def __init__(
-        self, clock: CycleClock, client: Client, send: Callable[[bytes], None], need_crc: bool
-    ) -> None:
-        self._clock = clock
-        self._leu = clock.leu
-        self._client = client
-        self._send = send
-        self._need_crc = need_crc
-        self._events_crc = False
+    clock: CycleClock
+    client: Client
+    send: Callable[[bytes], None]
+    need_crc: bool
+    _events_crc: bool = False
 
     async def answer(self, lines: Sequence[bytes], turns: Turns) -> None:
         for line in lines:
             await self._answer(line)
-            await turns.next(self._client.changes)
+            await turns.next(self.client.changes)
         if not lines:  # an endless line is a flood too
-            await turns.next(self._client.changes)
+            await turns.next(self.client.changes)
 
     async def _answer(self, line: bytes) -> None:
         """Carry out a line. The last line sent back for it begins with ok or error."""
-        crc = self._need_crc or has_crc(line)
+        crc = self.need_crc or has_crc(line)
         try:
-            verb, *words = parse_line(line, self._need_crc) or ("",)
+            verb, *words = parse_line(line, self.need_crc) or ("",)
             verb = match_name(verb, USAGE, "command")
-            self._clock.request(self._client)
+            self.clock.request(self.client)
             if verb in ACTIONS:
-                result = await act(self._clock, self._client, verb, words)
+                result = await act(self.clock, self.client, verb, words)
             else:
                 result = self._ask(verb, words, crc)
-            self._send(format_line(("ok", *result), crc))
+            self.send(format_line(("ok", *result), crc))
         except InputError as error:
-            self._send(format_line(("error", one_line(error.cause)), crc))
+            self.send(format_line(("error", one_line(error.cause)), crc))
 
     def unsubscribe(self) -> None:
-        if self._tell in self._leu.listeners:
-            self._leu.listeners.remove(self._tell)
+        if self._tell in self.clock.leu.listeners:
+            self.clock.leu.listeners.remove(self._tell)
 
     def close(self) -> None:
         self.unsubscribe()
-        self._leu.watchdog.left(self._client)
+        self.clock.leu.watchdog.left(self.client)
 
     def _ask(self, verb: str, words: Sequence[str], crc: bool) -> Words:
-        leu = self._leu
+        leu = self.clock.leu
         lines: list[Words] = []
         match verb, words:
             case "get", [name]:
@@ -96,7 +94,7 @@ class Session:
                 return (leu.t_ms,)
             case _:
                 raise InputError(f"write: {USAGE[verb]}")
-        self._send(b"".join(format_line(line, crc) for line in lines))
+        self.send(b"".join(format_line(line, crc) for line in lines))
         return ()
 
     def _tell(self, event: Event) -> None:
@@ -113,8 +111,8 @@ class Session:
                 | AspectChanged(signal=name)
                 | DrivenChanged(driven=name)
             ):
-                words = describe(self._leu, name)
-        self._send(format_line(("event", event.t_ms, *words), self._events_crc))
+                words = describe(self.clock.leu, name)
+        self.send(format_line(("event", event.t_ms, *words), self._events_crc))
 
 
 def describe(leu: LiveLeu, name: str) -> Words:
@@ -146,8 +144,7 @@ async def serve_lines(clock: CycleClock, need_crc: bool, connection: Connection)
             first = first and not lines
             await session.answer(lines, connection.turns)
         if splitter.feed(b"\n"):
-            connection.send(
-                format_line(("error", "the last line has no end, and was not carried out"), need_crc)
-            )
+            cause = "the last line has no end, and was not carried out"
+            connection.send(format_line(("error", cause), need_crc))
     finally:
         session.close()

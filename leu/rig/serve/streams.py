@@ -76,9 +76,8 @@ class SocketSink:
                 connection.send(data)
 
     async def serve(self, connection: Connection) -> None:
-        connection.writer.get_extra_info("socket").setsockopt(
-            socket.SOL_SOCKET, socket.SO_SNDBUF, SECOND // 4
-        )
+        stream = connection.writer.get_extra_info("socket")
+        stream.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SECOND // 4)
         self._connections.add(connection)
         try:
             await connection.turns.next()

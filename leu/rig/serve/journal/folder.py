@@ -75,10 +75,6 @@ def _latches(line: SealedLine) -> Mapping[str, Memory] | None:
     return None
 
 
-def set_aside(path: Path) -> None:
-    path.rename(path.with_name(path.name + DAMAGED))
-
-
 def prune(folder: Path, now: float) -> None:
     """Delete the oldest files once their last record is old enough. Damaged ones are kept for good."""
     for _, path in journal_files(folder)[:-1]:

@@ -7,21 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from balise.base.errors import InputError, Place
-from balise.base.nodes import Map, Text
+from balise.base.nodes import Map, Text, located
 from balise.base.text import StrPath
-from leu.events import (
-    AspectChanged,
-    ChangeMade,
-    Continued,
-    Cycled,
-    DrivenChanged,
-    Event,
-    LatchChanged,
-    OutputChanged,
-    Restarted,
-    Started,
-    Stopped,
-)
+from leu import events
 from leu.rig.lines import command_of, level_word
 from leu.rig.logfile import DamagedLine, read_lines, using_record
 from leu.rig.serve.journal.folder import DAMAGED, journal_files
@@ -69,20 +57,20 @@ class _Replay:
         self._unseen: list[Map] = []  # changes that no cycle has yet seen; a kill may come first
         self._place = Place()
 
-    def take(self, event: Event, place: Place) -> None:
+    def take(self, event: events.Event, place: Place) -> None:
         self._place = place
         at = self._offset_ms + event.t_ms
         match event:
-            case Started():
+            case events.Started():
                 self._head(event)
-            case ChangeMade():
+            case events.ChangeMade():
                 verb, word, *level = command_of(event.change)
                 self._unseen.append(self._step(at, **{verb: {word: level[0]} if level else word}))
-            case Cycled():
+            case events.Cycled():
                 self.steps += self._unseen
                 self._unseen, self.end_ms = [], at
                 self._add(at, expect=dict(self._expected(event)))
-            case Stopped():
+            case events.Stopped():
                 self.end_ms = max(self.end_ms, at)
             case _:
                 hint = "; give it to `leu drive --replay`" * (event.kind == "drive")
@@ -94,27 +82,27 @@ class _Replay:
             raise InputError(f"damaged journal: {damage.cause}; {advice}", damage.place)
         self.warnings[f"{damage}, and is left out"] = None
 
-    def _expected(self, cycle: Cycled) -> Iterator[tuple[str, str]]:
+    def _expected(self, cycle: events.Cycled) -> Iterator[tuple[str, str]]:
         for event in cycle.events:
             match event:
-                case OutputChanged(_, output, _, entry, shaped):
+                case events.OutputChanged(_, output, _, entry, shaped):
                     # An expectation names only the entry, so a changed telegram would pass unseen.
                     ours = self._site.outputs[output].telegrams if output in self._site.outputs else {}
                     if entry not in ours or ours[entry].shaped != shaped:
                         self.warnings[f"{output} sent another {entry} telegram than this site has"] = None
                     yield output, entry
-                case LatchChanged(_, name, on) | DrivenChanged(_, name, on):
+                case events.LatchChanged(_, name, on) | events.DrivenChanged(_, name, on):
                     yield name, level_word(on)
-                case AspectChanged(_, name, aspect):
+                case events.AspectChanged(_, name, aspect):
                     yield name, aspect or NO_ASPECT
 
-    def _head(self, head: Started) -> None:
+    def _head(self, head: events.Started) -> None:
         began = datetime.fromisoformat(head.time) - timedelta(milliseconds=head.t_ms)
-        if isinstance(head, Continued) and self._began:
+        if isinstance(head, events.Continued) and self._began:
             return
-        if not self._began and isinstance(head, Restarted | Continued):
+        if not self._began and isinstance(head, events.Restarted | events.Continued):
             self._lead_in(head)
-        if self._began or isinstance(head, Restarted):
+        if self._began or isinstance(head, events.Restarted):
             self._restart((began - (self._began or began)) // timedelta(milliseconds=self._cycle))
         self._began = began
         self.end_ms = self._offset_ms + head.t_ms
@@ -128,14 +116,14 @@ class _Replay:
         self._add(self._offset_ms, power="on")
         self._unseen = []
 
-    def _lead_in(self, head: Started) -> None:
+    def _lead_in(self, head: events.Started) -> None:
         """Steps that bring a first start to the state in which the oldest file begins."""
         cycle, latches = self._cycle, head.latches
         offenders = [name for memory in latches.values() for name in memory.offenders]
         sensors = [name for name in head.on if self._site.inputs.get(name) == "sensor"]
         levels = [name for name in head.on if name not in sensors]
         self._add(0, set=dict.fromkeys(levels + offenders, "on"), note="in place of the earlier files")
-        if isinstance(head, Restarted):
+        if isinstance(head, events.Restarted):
             return
         self._add(cycle, set=dict.fromkeys(offenders, "off"), cut=list(head.cut))
         if any(not memory.offenders for memory in latches.values()):
@@ -159,10 +147,8 @@ def _located(node: Any, place: Place) -> Any:
     """`node` with a place on each part, so that an error or a failed expectation names the journal's line."""
     if isinstance(node, list):
         return [_located(item, place) for item in node]
-    located: Map | Text
     if isinstance(node, dict):
-        located = Map({_located(key, place): _located(value, place) for key, value in node.items()})
-    else:
-        located = Text(node)
-    located.place = place
-    return located
+        return located({_located(key, place): _located(value, place) for key, value in node.items()}, place)
+    text = Text(node)
+    text.place = place
+    return text

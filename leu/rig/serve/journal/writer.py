@@ -7,38 +7,34 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import BinaryIO
 
 from balise.base.errors import InputError
 from balise.base.writing import write_whole
-from leu.events import Continued, Event, Started
+from leu.events import ChangeMade, Continued, Cycled, Event, Restarted, Started
+from leu.machine.core import memories
 from leu.rig.logfile import FORMAT, seal, utc_now
-from leu.rig.serve.journal.folder import (
-    Recovery,
-    claim,
-    file_name,
-    journal_files,
-    prune,
-    recall,
-    set_aside,
-    sync_folder,
-)
+from leu.rig.serve.journal import folder
+from leu.sim.bench import Bench
 
 PATIENCE_MS = 10_000
 MAX_BACKLOG = 200_000  # records
 CLOSING_SECONDS = 3
+FILE_SPAN_MS = 24 * 3600_000
+REST_AWAITED_MS = 3600_000  # a file that begins at rest replays without the files before it
+BREACH_WAIT_SECONDS = 0.004
 
 
 class Journal:
     """Records are counted from 1. After a `failure` nothing more is written."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, path: Path) -> None:
         self.appended = self.written = self.durable = 0
         self.failure: str | None = None
-        self.recovery = Recovery({})
-        self._folder = folder
+        self.recovery = folder.Recovery({})
+        self._path = path
         self._lock: BinaryIO | None = None
         self._file: BinaryIO | None = None
         self._damaged: list[Path] = []
@@ -90,9 +86,9 @@ class Journal:
             self._lock.close()
 
     def _open(self) -> None:
-        self._lock, used = claim(self._folder)
+        self._lock, used = folder.claim(self._path)
         try:
-            self.recovery, self._damaged = recall(self._folder, used)
+            self.recovery, self._damaged = folder.recall(self._path, used)
         except InputError:
             self._lock.close()
             raise
@@ -105,7 +101,7 @@ class Journal:
 
     def _fail(self, cause: str) -> None:
         with self._progress:
-            self.failure = self.failure or f"{self._folder}: cannot write the journal: {cause}"
+            self.failure = self.failure or f"{self._path}: cannot write the journal: {cause}"
             self._queue.clear()
             self._progress.notify_all()
 
@@ -149,8 +145,8 @@ class Journal:
                 raise OSError("its file was deleted")
 
     def _begin_file(self, head: Mapping[str, object]) -> None:
-        last = max((number for number, _ in journal_files(self._folder)), default=0)
-        path = self._folder / file_name(last + 1)
+        last = max((number for number, _ in folder.journal_files(self._path)), default=0)
+        path = self._path / folder.file_name(last + 1)
         line, self._crc = seal({"format": FORMAT, **head})
         with self._swapping:
             self._sync_file()
@@ -162,6 +158,41 @@ class Journal:
                 self._file.close()
             self._file = path.open("ab", buffering=0)
         while self._damaged:
-            set_aside(self._damaged.pop())
-        sync_folder(self._folder)
-        prune(self._folder, time.time())
+            damaged = self._damaged.pop()
+            damaged.rename(damaged.with_name(damaged.name + folder.DAMAGED))
+        folder.sync_folder(self._path)
+        folder.prune(self._path, time.time())
+
+
+class Recorder:
+    """What goes into the journal, and when a new file begins."""
+
+    def __init__(self, journal: Journal, bench: Bench) -> None:
+        self._journal = journal
+        self._bench = bench
+        self._memories = memories(bench.site.logic, bench.state)
+        self._changed = False
+        self._file_began_ms = 0
+        journal.begin(self._head(Started if journal.recovery.remembered is None else Restarted, 0))
+
+    def change(self, made: ChangeMade) -> None:
+        self._changed = True
+        self._journal.append(made)
+
+    def cycle(self, t_ms: int, events: Sequence[Event]) -> None:
+        before, self._memories = self._memories, memories(self._bench.site.logic, self._bench.state)
+        if events or self._changed or self._memories != before:
+            self._journal.append(Cycled(t_ms, tuple(events), self._memories))
+            self._changed = False
+        if self._memories.keys() - before.keys():
+            # Whoever sees the latch and kills us at once should still find its cause.
+            self._journal.wait_written(BREACH_WAIT_SECONDS)
+        overdue = t_ms - self._file_began_ms - FILE_SPAN_MS
+        if overdue >= REST_AWAITED_MS or (overdue >= 0 and self._bench.quiet_ms() is None):
+            self._file_began_ms = t_ms
+            self._journal.append(self._head(Continued, t_ms))
+
+    def _head(self, kind: type[Started], t_ms: int) -> Started:
+        levels, site = self._bench.sampler.levels, self._bench.site
+        on, cut = tuple(sorted(levels.on)), tuple(sorted(levels.cut))
+        return kind(t_ms, utc_now(), self._memories, site.name, on, cut, levels.powered, levels.watched)
