@@ -107,5 +107,8 @@ def _output(spec: SiteFile, output: OutputSpec) -> OutputSpec:
 
 
 def _group(spec: SiteFile, group: GroupSpec) -> GroupSpec:
-    outputs = (b.output and match_name(b.output, spec.outputs, "output") for b in group.balises)
-    return _with(group, balises=[_with(b, output=o) for b, o in zip(group.balises, outputs, strict=True)])
+    balises = []
+    for balise in group.balises:
+        output = balise.output and match_name(balise.output, spec.outputs, "output")
+        balises.append(_with(balise, output=output))
+    return _with(group, balises=balises)

@@ -99,7 +99,7 @@ def predict(
 
 def reach_ms(site: Site) -> int:
     """The longest time for which a change of a lamp keeps the outputs moving."""
-    rhythms = [lamp.rhythm for signal in site.logic.signals for lamp in signal.lamps if lamp.rhythm]
+    rhythms = site.logic.rhythms.values()
     longest = max((max(*rhythm.on, *rhythm.off) for rhythm in rhythms), default=0)
     return site.logic.times.settling + site.logic.times.c4_hold + longest
 

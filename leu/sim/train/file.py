@@ -8,14 +8,12 @@ from pydantic import Field, PlainValidator, WithJsonSchema
 from balise.base.errors import InputError
 from balise.base.nodes import as_list, as_text, place_of
 from balise.base.quantities import parse_quantity
-from balise.onboard import ETCS_ACTIONS, SIMPLIFIED_ACTIONS
 from leu.site import schema
 from leu.site.file import UpOrDown
 from leu.site.schema import Length, Millis, Model, Name, Names, Position, Switch, Verbatim, choice, quantity
 
 MODES_OF_LEVEL = {"0": ("UN", "SH", "SB"), "1": ("SR", "FS", "SH", "SB"), "NTC": ("SN", "SH", "SB")}
 MODES = ("UN", "SR", "FS", "TR", "PT", "SH", "SB", "SN", "ready", "suppressed")
-ACTIONS = tuple(dict.fromkeys((*ETCS_ACTIONS, *SIMPLIFIED_ACTIONS)))
 CONDITIONS = ("12", "18", "39", "42", "43", "49", "54", "65", "67", "packet 44", "packets 41 and 12")
 NEAR = Fraction(1, 2)
 
