@@ -10,7 +10,6 @@ from balise.base.errors import CheckError, InputError
 from balise.coding import check
 from balise.coding.batches import map_batches, records, rows_as_bytes, slices
 from balise.coding.search import order
-from balise.coding.search.candidates import Candidates
 from balise.coding.search.scramble import scramble
 from balise.coding.search.words import to_telegrams
 from balise.coding.standard import ESB_BITS, LONG, SB_BITS, SHORT, Format
@@ -52,7 +51,7 @@ def shape_all(user: bytes, sb: int | None = None, esb: int | None = None) -> lis
     return map_batches(shape, [user], _FORMATS, "user data", 1)[0]
 
 
-def _release(form: Format, found: Candidates, users: NDArray[np.uint8]) -> list[Shaping]:
+def _release(form: Format, found: order.Candidates, users: NDArray[np.uint8]) -> list[Shaping]:
     """The only way out of the search. Result i must unshape to row i of `users`."""
     place = np.argsort(found.owner, kind="stable")
     telegrams, sb, esb = to_telegrams(form, found.words)[place], found.sb[place], found.esb[place]

@@ -80,12 +80,8 @@ SHORT = Format(
 )
 
 
-def _read_words() -> tuple[int, ...]:
-    _comment, table = Path(__file__).with_name("words.txt").read_bytes().split(b"\n", 1)
-    return tuple([int(word, 8) for word in table.split()])
-
-
-WORDS = _read_words()  # Annex B2: WORDS[i] replaces the block i
+_TABLE = Path(__file__).with_name("words.txt").read_bytes().partition(b"\n")[2]  # below its comment
+WORDS = tuple([int(word, 8) for word in _TABLE.split()])  # Annex B2: WORDS[i] replaces the block i
 
 _BY_LENGTH = {size: form for form in (SHORT, LONG) for size in (form.user_bytes, form.shaped_bytes)}
 

@@ -30,52 +30,6 @@ _STEP = 4096  # bytes unpacked at once: zipfile withholds the step in which it m
 _BLOCK_SAMPLES = 1 << 18
 
 
-def read(stream: IO[bytes], place: Place, rate: float | None) -> CaptureStream:
-    archive = _Archive(stream, place)
-    device = _describe(archive, place)
-    unit = int(device["unitsize"]) if re.fullmatch("[1-9][0-9]?", device.get("unitsize", "")) else 1
-    numbered = (re.fullmatch("(probe|analog)([1-9][0-9]{0,3})", key) for key in device)
-    keys = [(m[1], int(m[2])) for m in numbered if m and (m[1] == "analog" or int(m[2]) <= 8 * unit)]
-    if not keys:
-        raise InputError("the sigrok session names no channel", place)
-    rate = need_rate(rate or stated_rate(f"samplerate={device.get('samplerate', '')}"), place)
-    names = tuple(device[f"{kind}{number}"] for kind, number in keys)
-    blocks = _blocks(archive, keys, device.get("capturefile", "logic-1"), unit)
-    return CaptureStream("samples", names, blocks, rate)
-
-
-def _describe(archive: "_Archive", place: Place) -> dict[str, str]:
-    description = configparser.ConfigParser(interpolation=None, strict=False)
-    text = decode_text(next(archive.series("metadata", 1 << 20)), place).text
-    try:
-        description.read_file(map(str.lstrip, text.splitlines()))  # an indented key continues no value
-        return dict(description["device 1"])
-    except (configparser.Error, KeyError):
-        cause = "not a sigrok session, or one cut off before its metadata"
-        damage = None if archive.cut else archive.damage
-        raise damage or InputError(f"{cause}; name its true form with --from", place) from None
-
-
-def _blocks(
-    archive: "_Archive", keys: list[tuple[str, int]], logic: str, unit: int
-) -> Iterator[CaptureBlock]:
-    """Each analogue channel has a series of its own. The logic channels share one, with a bit each."""
-    names = [f"analog-1-{number}" if kind == "analog" else logic for kind, number in keys]
-    series = {name: archive.series(name, _BLOCK_SAMPLES * (unit if name == logic else 4)) for name in names}
-
-    def unpack(data: dict[str, bytes], channel: int) -> ChannelBlock:
-        (kind, number), own = keys[channel], data[names[channel]]
-        if kind == "analog":
-            return ChannelBlock(np.clip(np.nan_to_num(np.frombuffer(own, "<f4", len(own) // 4)), -1e12, 1e12))
-        byte, bit = divmod(number - 1, 8)
-        return ChannelBlock(np.frombuffer(own, np.uint8)[byte::unit] >> bit & 1)
-
-    while any((data := {name: next(parts, b"") for name, parts in series.items()}).values()):
-        yield partial(unpack, data)
-    if error := archive.cut or archive.damage:
-        raise error
-
-
 class _Archive:
     """Reading goes on as far as it can. `cut` and `damage` then tell why it went no further."""
 
@@ -127,6 +81,50 @@ class _Archive:
             yield found[number]
 
 
+def read(stream: IO[bytes], place: Place, rate: float | None) -> CaptureStream:
+    archive = _Archive(stream, place)
+    device = _describe(archive, place)
+    unit = int(device["unitsize"]) if re.fullmatch("[1-9][0-9]?", device.get("unitsize", "")) else 1
+    numbered = (re.fullmatch("(probe|analog)([1-9][0-9]{0,3})", key) for key in device)
+    keys = [(m[1], int(m[2])) for m in numbered if m and (m[1] == "analog" or int(m[2]) <= 8 * unit)]
+    if not keys:
+        raise InputError("the sigrok session names no channel", place)
+    rate = need_rate(rate or stated_rate(f"samplerate={device.get('samplerate', '')}"), place)
+    names = tuple(device[f"{kind}{number}"] for kind, number in keys)
+    blocks = _blocks(archive, keys, device.get("capturefile", "logic-1"), unit)
+    return CaptureStream("samples", names, blocks, rate)
+
+
+def _describe(archive: _Archive, place: Place) -> dict[str, str]:
+    description = configparser.ConfigParser(interpolation=None, strict=False)
+    text = decode_text(next(archive.series("metadata", 1 << 20)), place).text
+    try:
+        description.read_file(map(str.lstrip, text.splitlines()))  # an indented key continues no value
+        return dict(description["device 1"])
+    except (configparser.Error, KeyError):
+        cause = "not a sigrok session, or one cut off before its metadata"
+        damage = None if archive.cut else archive.damage
+        raise damage or InputError(f"{cause}; name its true form with --from", place) from None
+
+
+def _blocks(archive: _Archive, keys: list[tuple[str, int]], logic: str, unit: int) -> Iterator[CaptureBlock]:
+    """Each analogue channel has a series of its own. The logic channels share one, with a bit each."""
+    names = [f"analog-1-{number}" if kind == "analog" else logic for kind, number in keys]
+    series = {name: archive.series(name, _BLOCK_SAMPLES * (unit if name == logic else 4)) for name in names}
+
+    def unpack(data: dict[str, bytes], channel: int) -> ChannelBlock:
+        (kind, number), own = keys[channel], data[names[channel]]
+        if kind == "analog":
+            return ChannelBlock(np.clip(np.nan_to_num(np.frombuffer(own, "<f4", len(own) // 4)), -1e12, 1e12))
+        byte, bit = divmod(number - 1, 8)
+        return ChannelBlock(np.frombuffer(own, np.uint8)[byte::unit] >> bit & 1)
+
+    while any((data := {name: next(parts, b"") for name, parts in series.items()}).values()):
+        yield partial(unpack, data)
+    if error := archive.cut or archive.damage:
+        raise error
+
+
 def _reconcile(listed: zipfile.ZipInfo, header: zipfile.ZipInfo) -> None:
     """The list of members repeats each header, and either may be damaged. The checksum has the last word."""
     listed.orig_filename, listed.file_size = header.orig_filename, header.file_size
@@ -141,9 +139,8 @@ def _members_from(offset: int, stream: IO[bytes]) -> Iterator[zipfile.ZipInfo]:
     stream.seek(offset)
     while (header := stream.read(_LOCAL_HEADER.size)).startswith(MAGIC) and len(header) == _LOCAL_HEADER.size:
         flags, method, size, name_size, extra_size = _LOCAL_HEADER.unpack(header)
-        member = zipfile.ZipInfo(
-            stream.read(name_size).decode("utf-8" if flags & _UTF_8 else "cp437", "replace")
-        )
+        name = stream.read(name_size).decode("utf-8" if flags & _UTF_8 else "cp437", "replace")
+        member = zipfile.ZipInfo(name)
         member.flag_bits = flags
         start = min(stream.tell() + extra_size, end)
         member.header_offset, member.compress_type, member.file_size = offset, method, sys.maxsize

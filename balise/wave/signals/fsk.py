@@ -124,10 +124,6 @@ def _by_cell(values: Array) -> Array:
     return means
 
 
-def _by_sample(cells: Array) -> Array:
-    return np.interp(np.arange(_SIZE), (np.arange(len(cells)) + 0.5) * _CELL, cells)
-
-
 def _turn(cycles: Array) -> Array:
     angles = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
     turned: Array = np.cos(angles) - 1j * np.sin(angles)
@@ -166,5 +162,6 @@ def _clock(difference: Array, step: float) -> Array:
     peaks = np.abs(np.fft.fft(frames * np.hanning(_RATE_CELLS), fine)[:, allowed]).argmax(axis=1)
     drift = np.cumsum(np.interp(np.arange(len(line)), np.arange(len(peaks)) * hop, choices[allowed][peaks]))
     rest = moving_mean(moving_mean(line * _turn(drift), _PHASE_CELLS), _PHASE_CELLS)
-    cycles = nominal + _by_sample(drift + np.unwrap(np.angle(rest)) / (2 * np.pi))
+    by_cell = drift + np.unwrap(np.angle(rest)) / (2 * np.pi)
+    cycles = nominal + np.interp(np.arange(_SIZE), (np.arange(len(by_cell)) + 0.5) * _CELL, by_cell)
     return np.interp(np.arange(np.ceil(cycles[0]), cycles[-1]), cycles, np.arange(_SIZE))

@@ -98,7 +98,13 @@ def judge_rate(rate: BitRate | None, signal: Modulation, has_telegram: bool) -> 
         return [_against_the_tolerance(rate)]
     if not has_telegram:
         return []
-    return [_too_few_bits(rate) if signal == "dbpl" else _not_interface_c(rate, signal)]
+    if signal == "dbpl":
+        return [_too_few_bits(rate)]
+    measured = f" of {rate.hertz / 1e3:.1f} kbit/s" if rate else ""
+    cause = f"the bit rate{measured} was not judged, as this is not interface C"
+    if signal == "bits":
+        cause = f"the bit rate was not judged: a bit stream has no timing, and is shown at {BIT_RATE} bit/s"
+    return [Finding("bit-rate-not-judged", "note", cause)]
 
 
 def _against_the_tolerance(rate: BitRate) -> Finding:
@@ -120,12 +126,3 @@ def _too_few_bits(rate: BitRate | None) -> Finding:
         if abs(rate.mean) - rate.uncertainty > RATE_TOLERANCE_PPM:
             severity, cause = "warning", f"{cause}, which is beyond {RATE_TOLERANCE_PPM} ppm"
     return Finding("bit-rate-not-judged", severity, cause, clause=_RATE_CLAUSE)
-
-
-def _not_interface_c(rate: BitRate | None, signal: Modulation) -> Finding:
-    if signal == "bits":
-        cause = f"the bit rate was not judged: a bit stream has no timing, and is shown at {BIT_RATE} bit/s"
-    else:
-        measured = f" of {rate.hertz / 1e3:.1f} kbit/s" if rate else ""
-        cause = f"the bit rate{measured} was not judged, as this is not interface C"
-    return Finding("bit-rate-not-judged", "note", cause)
