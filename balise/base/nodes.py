@@ -34,6 +34,12 @@ def located(values: Mapping[str, Any], place: Place) -> Map:
     return node
 
 
+def located_text(text: str, place: Place) -> Text:
+    node = Text(text)
+    node.place = place
+    return node
+
+
 def place_of(node: object, otherwise: Place = NOWHERE) -> Place:
     return node.place if isinstance(node, Text | Seq | Map) else otherwise
 

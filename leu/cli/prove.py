@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from balise.base.errors import Place
-from balise.base.nodes import Text
+from balise.base.nodes import located_text
 from balise.base.writing import refuse_overwrite, write_whole
 from balise.cli.shell import json_option, say, say_json, warn
 from leu.load import load_site
@@ -38,7 +38,9 @@ def command(site_file: str, output: str | None, packet_44: tuple[str, str] | Non
     """
     if output:
         refuse_overwrite(output, site_file)
-    proof = prove_site(load_site(site_file), _agreed(*packet_44) if packet_44 else None)
+    given = zip(("NID_XUSER", "data"), packet_44 or (), strict=False)
+    agreed = {key: located_text(text, Place(path=f"--packet-44 {key}")) for key, text in given}
+    proof = prove_site(load_site(site_file), agreed or None)
     if as_json:
         say_json(proof.record())
     else:
@@ -47,13 +49,6 @@ def command(site_file: str, output: str | None, packet_44: tuple[str, str] | Non
     if output:
         _write(proof, Path(output), site_file)
     return int(not proof.ok)
-
-
-def _agreed(nid_xuser: str, data: str) -> dict[str, Text]:
-    agreed = {"NID_XUSER": Text(nid_xuser), "data": Text(data)}
-    for key, value in agreed.items():
-        value.place = Place(path=f"--packet-44 {key}")
-    return agreed
 
 
 def _write(proof: Proof, output: Path, site_file: str) -> None:

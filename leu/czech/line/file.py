@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from balise.base.errors import InputError
-from balise.base.nodes import Text, match_name, place_of
+from balise.base.nodes import located_text, match_name, place_of
 from balise.base.text import StrPath
 from leu.czech.crossing import Crossing, calculate_crossing
 from leu.czech.included import included, or_file
@@ -129,6 +129,4 @@ def _lamps(spec: LineEndSpec, signal: SignalSpec, role: str) -> frozenset[str]:
 
 def _derived(name: str, suffix: str) -> str:
     """A name made from another. It keeps that one's place, for the error if it is already in use."""
-    text = Text(f"{name}_{suffix}")
-    text.place = place_of(name)
-    return text
+    return located_text(f"{name}_{suffix}", place_of(name))

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from balise.base.errors import InputError, Place
-from balise.base.nodes import Text, as_text, located, match_name, place_of
+from balise.base.nodes import Text, as_text, located, located_text, match_name, place_of
 from balise.base.quantities import format_quantity, parse_quantity
 from balise.language.values import parse_value
 from balise.language.versions import DEFAULT_VERSION, version_named
@@ -114,6 +114,4 @@ def _shortened(node: object, moved: Fraction) -> Text:
 
 
 def _value(amount: Fraction, unit: str, place: Place) -> Text:
-    text = Text(format_quantity(amount, unit))
-    text.place = place
-    return text
+    return located_text(format_quantity(amount, unit), place)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from balise.base.errors import InputError, Place
-from balise.base.nodes import Map, Text, located
+from balise.base.nodes import Map, located, located_text
 from balise.base.text import StrPath
 from leu import events
 from leu.rig.lines import command_of, level_word
@@ -149,6 +149,4 @@ def _located(node: Any, place: Place) -> Any:
         return [_located(item, place) for item in node]
     if isinstance(node, dict):
         return located({_located(key, place): _located(value, place) for key, value in node.items()}, place)
-    text = Text(node)
-    text.place = place
-    return text
+    return located_text(node, place)
