@@ -148,7 +148,7 @@ class Site:
 
     def side_by_side(self, first: str, second: str) -> bool:
         """Whether a train can take only one of two tracks."""
-        return first == second or self.network.side_by_side(first, second)
+        return first == second or self.network.excludes(first, second)
 
     def telegrams(self) -> Iterator[tuple[Group, Balise, DesignedTelegram]]:
         for group in self.groups.values():

@@ -49,7 +49,7 @@ class Network:
         """Every path from one end of the network to another that begins with `heading` and takes `tracks`."""
 
         def fits(name: TrackName) -> bool:
-            return name in tracks or not any(self.side_by_side(name, other) for other in tracks)
+            return name in tracks or not any(self.excludes(name, other) for other in tracks)
 
         for track in self.tracks.values():
             start = track.entry(heading)
@@ -57,7 +57,7 @@ class Network:
                 paths = self.paths(start, heading, takes=fits)
                 yield from (path for path in paths if set(tracks).issubset(path.tracks))
 
-    def side_by_side(self, first: TrackName, second: TrackName) -> bool:
+    def excludes(self, first: TrackName, second: TrackName) -> bool:
         """Whether no path leads from the one track to the other."""
         if second not in self._reachable:
             waiting = [(self.tracks[second].entry(heading), heading) for heading in Heading]

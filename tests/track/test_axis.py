@@ -32,7 +32,7 @@ def test_a_train_takes_as_many_tracks_as_fit_one_after_the_other(listed, heading
     fullest = [sorted(some) for some in fitting if not any(some < other for other in fitting)]
     paths = list(network.through([], heading))
     assert sorted(sorted(path.tracks) for path in paths) == sorted(fullest)
-    assert all(network.side_by_side(a, b) == overlap(a, b) for a, b in combinations(extents, 2))
+    assert all(network.excludes(a, b) == overlap(a, b) for a, b in combinations(extents, 2))
     for name in extents:
         assert list(network.through([name], heading)) == [path for path in paths if name in path.tracks]
 

@@ -123,14 +123,14 @@ def test_things_are_met_in_the_order_of_running():
     assert Lineside(things).on(path) == [(400, "near"), (700, "far")]
 
 
-def test_tracks_are_side_by_side_if_no_path_joins_them():
-    assert not YARD.side_by_side("north", "siding")
+def test_tracks_exclude_each_other_if_no_path_joins_them():
+    assert not YARD.excludes("north", "siding")
     early = Network(
         YARD.tracks.values(),
         [joint("north", 300, UP, "south", 4640, DOWN), joint("south", 4900, DOWN, "siding", 0, UP)],
     )
-    assert early.side_by_side("north", "siding")
-    assert early.side_by_side("siding", "north")
+    assert early.excludes("north", "siding")
+    assert early.excludes("siding", "north")
 
 
 def test_a_balloon_loop_turns_a_train_and_a_ring_ends():
