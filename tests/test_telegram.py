@@ -60,6 +60,27 @@ def test_an_entry_and_a_telegram_are_written_alike(tmp_path, format):
     assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
 
 
+@pytest.mark.parametrize("format", ["hex", "csv", "jsonl"])
+def test_a_plain_tuple_is_written_as_an_entry(tmp_path, format):
+    plain = [(LONG_USER, LONG, "BG21"), (SHORT_USER, None, ""), [None, SHORT, "BG22"]]
+    balise.write_entries(plain, tmp_path / "a", format)
+    balise.write_entries([Entry(*one) for one in plain], tmp_path / "b", format)
+    assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
+    assert [one.user for one in read(tmp_path / "a")] == [LONG_USER, SHORT_USER, SHORT_USER]
+
+
+@pytest.mark.parametrize("options", [{}, {"coding_only": True}])
+def test_verify_prints_just_what_to_json_gives(balise_cli, outside, tmp_path, options):
+    cases = [case["shaped"] for name in ("shaping", "conditions", "third-party") for case in outside(name)]
+    odd = [f'Žďár "1": {hexed(SHORT)}', hexed(inverted(LONG)), hexed(SHORT_USER), "no telegram"]
+    (tmp_path / "Ústí.hex").write_text("\n".join([*cases, *odd]), encoding="utf-8")
+    (tmp_path / "one.tlg").write_bytes(LONG)
+    inputs = [tmp_path / "Ústí.hex", tmp_path / "one.tlg", hexed(SHORT)]
+    *batches, _ = balise.verify_inputs(inputs, **options)
+    printed = balise_cli("verify", "--json", *["--coding-only"] * len(options), *inputs).stdout
+    assert printed.splitlines() == [json.dumps(one.to_json()) for batch in batches for one in batch]
+
+
 def test_a_design_takes_both_and_a_damaged_telegram_fails(tmp_path):
     (tmp_path / "design").write_text(hexed(inverted(SHORT)))
     (tmp_path / "marked").write_text(f"deshaped;shaped;errorcode\n;{hexed(SHORT)};12")

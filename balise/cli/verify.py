@@ -3,7 +3,9 @@
 import sys
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 from json import dumps
+from typing import Any
 
 import click
 
@@ -12,9 +14,11 @@ from balise.base.findings import NOT_CHECKED
 from balise.cli.options import from_option, with_progress
 from balise.cli.shell import json_option, report, say, say_json, warn
 from balise.compare.verify import Overall, Verified, verify_inputs
-from balise.telegram import Telegram
+from balise.files.values import BITS
+from balise.telegram import Telegram, shaping_bits
 
 _WORDS = ("ok", "FAILED", "unusable")  # by status
+_quoted = lru_cache(dumps)
 
 
 @click.command("verify")
@@ -30,16 +34,7 @@ _WORDS = ("ok", "FAILED", "unusable")  # by status
 @click.option("--disable", "disabled", metavar="RULE", multiple=True, help="Switch a rule off. Repeatable.")
 @from_option
 @json_option
-def command(
-    inputs: tuple[str, ...],
-    coding_only: bool,
-    group: bool,
-    expect: str | None,
-    partial: bool,
-    disabled: tuple[str, ...],
-    layout: str | None,
-    as_json: bool,
-) -> int:
+def command(as_json: bool, **options: Any) -> int:
     """Check telegrams: their coding, their language and the rules.
 
     INPUT is a file, a folder, - for standard input, or a telegram typed out. It may also be telegram
@@ -50,34 +45,25 @@ def command(
     balise verify --group first.tgm second.tgm
     balise verify readback.csv --expect pack/manifest.json
     """
-    parts = verify_inputs(
-        inputs,
-        layout=layout,
-        coding_only=coding_only,
-        group=group,
-        expect=expect,
-        partial=partial,
-        disabled=disabled,
-    )
     statuses: Counter[int] = Counter()
-    for part in with_progress(parts):
+    for part in with_progress(verify_inputs(**options)):
         if isinstance(part, Overall):
             if as_json:
                 _say_overall_json(part, max([part.status, *statuses]))
             else:
-                _say_overall(part, statuses, coding_only)
+                _say_overall(part, statuses, options["coding_only"])
             statuses[part.status] += 1
         elif not as_json and (text := _plain_text(part)):
             statuses[0] += len(part)
             sys.stdout.write(text)
         else:
             statuses.update([one.status if one.findings or one.telegram.error else 0 for one in part])
-            sys.stdout.write("".join([f"{line}\n" for one in part for line in _lines(one, as_json)]))
+            sys.stdout.write("".join(map(_json_line if as_json else _text, part)))
     return max(statuses)
 
 
 def _plain_text(batch: Sequence[Verified]) -> str | None:
-    """What `_lines` gives, many times faster, if it has only "ok" to say of one file's lines."""
+    """What `_text` gives, many times faster, if it has only "ok" to say of one file's lines."""
     first = batch[0].telegram.file if batch else None
     lines = [
         f"{line}"
@@ -90,12 +76,25 @@ def _plain_text(batch: Sequence[Verified]) -> str | None:
     return start + f": ok\n{start}".join(lines) + ": ok\n"
 
 
-def _lines(one: Verified, as_json: bool) -> list[str]:
+def _json_line(one: Verified) -> str:
+    (file, line, name, user, shaped, _, _, _, error), findings, _, match = one
+    if error:
+        report(error)
+    if findings or match or not (line and user and shaped):
+        return f"{dumps(one.to_json())}\n"
+    sb, esb = shaping_bits(shaped)
+    return (  # the same text for a sound telegram, several times faster
+        f'{{"file": {_quoted(file)}, "line": {line}, "name": {_quoted(name)}, "bits": {BITS[len(shaped)]}, '
+        f'"shaped": "{shaped.hex().upper()}", "user": "{user.hex().upper()}", "sb": {sb}, "esb": {esb}, '
+        '"inverted": false, "coding": [], "findings": [], "ok": true}\n'
+    )
+
+
+def _text(one: Verified) -> str:
     telegram, findings, header, match = one
     if telegram.error:
         report(telegram.error)
-    if as_json or telegram.error:
-        return [dumps(one.to_json())] if as_json else []
+        return ""
     place, verdict = str(telegram.place), _WORDS[one.status] if findings else "ok"
     words = [f"{place}: {verdict}" if place else verdict, telegram.name]
     if header:
@@ -104,7 +103,7 @@ def _lines(one: Verified, as_json: bool) -> list[str]:
         words.append(f"is {match.names}")
     lines = ["  ".join(filter(None, words)), *(f"  {finding}" for finding in findings)]
     lines += [f"    {difference}" for difference in match.differences] if match else []
-    return list(map(one_line, lines))
+    return "\n".join(map(one_line, lines)) + "\n"
 
 
 def _say_overall(overall: Overall, statuses: Counter[int], coding_only: bool) -> None:

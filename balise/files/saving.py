@@ -78,12 +78,14 @@ def _is_folder(path: StrPath) -> bool:
 def write_entries(entries: Iterable[Telegram | Entry], path: StrPath, format: str | None = None) -> None:
     """Write a file whole or not at all. A new or empty folder gets a numbered file for each entry.
 
-    A `Telegram` must be one that can be trusted. An `Entry` is written as given, unchecked.
+    A `Telegram` must be one that can be trusted. An `Entry`, or its plain tuple, is written unchecked.
     """
     save(map(_to_write, entries), path, format)
 
 
 def _to_write(entry: Telegram | Entry) -> Telegram:
+    if type(entry) in (tuple, list):  # another named tuple has other fields, and must not pass for one
+        entry = Entry._make(entry)
     user = entry.trusted_user() if isinstance(entry, Telegram) else entry.user
     return Telegram(None, None, entry.name, user, entry.shaped)
 
