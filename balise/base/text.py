@@ -15,7 +15,7 @@ StrPath = str | PathLike[str]
 NOT_TEXT = "not text, or damaged; text is best saved as UTF-8"
 
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1250", "cp1252", "latin_1", "gb18030"]
-_LINE_END = re.compile(r"(?<!\r)\r+\n|\r")
+LINE_END = re.compile(r"(?<!\r)\r+\n|\r")
 
 
 class FileText(NamedTuple):
@@ -44,7 +44,7 @@ def encoding_of_head(head: bytes, size: int) -> str | None:
 def decode_text(data: bytes, place: Place) -> FileText:
     if (encoding := encoding_of(data)) is None:
         raise InputError(NOT_TEXT, place)
-    text = _LINE_END.sub("\n", data.decode(encoding)).rstrip("\x1a")
+    text = LINE_END.sub("\n", data.decode(encoding)).rstrip("\x1a")
     return FileText(text, "" if encoding.startswith("utf") else encoding)
 
 

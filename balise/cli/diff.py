@@ -7,7 +7,6 @@ from balise.cli.options import from_option
 from balise.cli.shell import json_option, say, say_json, warn
 from balise.compare.diff import Pair, diff
 from balise.compare.sides import read_side
-from balise.telegram import Telegram
 
 _ONLY_TELEGRAMS = not_checked(
     "the telegrams were compared, but not the LEUs' logic; `leu build --against` does that"
@@ -53,16 +52,6 @@ def _say_text(pair: Pair, named: bool) -> None:
 
 
 def _say_json(pair: Pair) -> None:
-    def side(telegram: Telegram | None) -> dict[str, object] | None:
-        return telegram and {"file": telegram.file, "line": telegram.line, "name": telegram.name}
-
-    say_json(
-        {
-            **(side(pair.a or pair.b) or {}),
-            "a": side(pair.a),
-            "b": side(pair.b),
-            "verdict": pair.verdict,
-            "other": pair.other,
-            "differences": [difference._asdict() for difference in pair.differences],
-        }
-    )
+    a, b = (side and {"file": side.file, "line": side.line, "name": side.name} for side in (pair.a, pair.b))
+    record = {**(a or b or {}), "a": a, "b": b, "verdict": pair.verdict, "other": pair.other}
+    say_json(record | {"differences": [difference._asdict() for difference in pair.differences]})

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from itertools import chain
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import click
 
@@ -14,7 +14,8 @@ from balise.base.errors import BaliseError, CheckError, InputError, Place
 from balise.base.findings import Finding, has_error
 from balise.base.writing import refuse_overwrite
 from balise.cli.shell import json_option, report, say_json, warn
-from balise.files import FORMATS, LAYOUTS, render
+from balise.coding.batches import in_batches
+from balise.files import FORMATS, LAYOUTS, read_telegrams, render
 from balise.files.saving import format_for, save
 from balise.telegram import Telegram
 
@@ -65,21 +66,18 @@ def _with_bar(batches: Iterator[_Batch], done: int) -> Iterator[_Batch]:
     from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
     columns = (BarColumn(), "{task.completed} telegrams", TimeElapsedColumn())
+    context = click.get_current_context(silent=True)
+    options = context.params if context else {}
+    prints_results = options.get("output") in (None, "-") or options.get("as_json")
     console = Console(stderr=True, soft_wrap=True)
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
         task = progress.add_task("", total=None, completed=done)
         for batch in batches:
             # Results on the same terminal would be drawn over, and show the progress by themselves.
-            if _results_on_screen():
+            if prints_results and sys.stdout.isatty():
                 progress.stop()
             yield batch
             progress.advance(task, len(batch))
-
-
-def _results_on_screen() -> bool:
-    context = click.get_current_context(silent=True)
-    options = context.params if context else {}
-    return sys.stdout.isatty() and (options.get("output") in (None, "-") or bool(options.get("as_json")))
 
 
 class Tally:
@@ -94,8 +92,7 @@ class Tally:
 
     def findings(self, findings: Sequence[Finding], place: Place) -> None:
         for finding in findings:
-            where = str(place._replace(path=finding.path))
-            warn(finding._replace(path=where))
+            warn(finding._replace(path=str(place._replace(path=finding.path))))
         self.status = max(self.status, int(has_error(findings)))
 
     def sound(self, telegrams: Iterable[Telegram]) -> Iterator[Telegram]:
@@ -124,6 +121,20 @@ def choose_format(format_name: str | None, output: str | None) -> str:
     return format_name or (format_for(output) if output else "hex")
 
 
+def rewrite(
+    step: Callable[[list[Telegram]], Iterable[Telegram]],
+    inputs: Sequence[str],
+    layout: str | None,
+    as_json: bool,
+    together: int = 1,
+    **saving: Any,
+) -> int:
+    """Read, take a `step` on so many batches `together`, and send what is sound. It takes `in_and_out`."""
+    tally = Tally(as_json)
+    batches = with_progress([*chain(*few)] for few in in_batches(read_telegrams(inputs, layout), together))
+    return send(tally.sound(chain.from_iterable(map(step, batches))), inputs=inputs, tally=tally, **saving)
+
+
 def send(
     telegrams: Iterable[Telegram],
     format_name: str | None,
@@ -138,7 +149,7 @@ def send(
     tally, chosen = tally or Tally(), choose_format(format_name, output)
     if output == "":
         raise InputError("-o needs a file name")
-    whole = chain(telegrams, _abandon_if_failed(tally, output))
+    whole = chain(telegrams, _abandon_if_failed(tally))
     try:
         if output not in (None, "-"):
             refuse_overwrite(output, *inputs)
@@ -149,10 +160,13 @@ def send(
                 raise click.UsageError("--json and --format both want standard output; add -o FILE")
             for _ in telegrams:
                 pass
+        elif FORMATS[chosen].is_binary and sys.stdout.isatty():
+            raise InputError(f"{chosen} is binary, and is not written to a terminal; use -o FILE")
         else:
-            _print(telegrams if FORMATS[chosen].is_list else whole, chosen)
-    except _Abandoned as reason:
-        warn(reason)
+            sys.stdout.flush()
+            sys.stdout.buffer.writelines(render(telegrams if FORMATS[chosen].is_list else whole, chosen))
+    except _Abandoned:
+        warn(f"error: {f'{output}: ' if output else ''}nothing was written, as a telegram would be missing")
     return tally.status
 
 
@@ -166,16 +180,7 @@ class _Abandoned(Exception):
     """Ends the writing of a file that would lack a telegram."""
 
 
-def _abandon_if_failed(tally: Tally, output: str | None) -> Iterator[Telegram]:
+def _abandon_if_failed(tally: Tally) -> Iterator[Telegram]:
     if tally.status:
-        raise _Abandoned(
-            f"error: {f'{output}: ' if output else ''}nothing was written, as a telegram would be missing"
-        )
+        raise _Abandoned
     yield from ()
-
-
-def _print(telegrams: Iterable[Telegram], format_name: str) -> None:
-    if FORMATS[format_name].is_binary and sys.stdout.isatty():
-        raise InputError(f"{format_name} is binary, and is not written to a terminal; use -o FILE")
-    sys.stdout.flush()
-    sys.stdout.buffer.writelines(render(telegrams, format_name))

@@ -1,7 +1,7 @@
 """Between lists of bytes and arrays. Nothing here knows a rule of the coding."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import chain, repeat
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice, repeat
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,10 +10,18 @@ from numpy.typing import NDArray
 from balise.base.errors import InputError
 from balise.coding.standard import Format
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 Record = TypeVar("Record", bound=tuple[Any, ...])
 
 _LARGE_BLOCK = 30 << 20
+
+
+def in_batches(items: Iterable[Item], size: int = 4096) -> Iterator[list[Item]]:
+    """Telegrams travel in batches, since the coding works on arrays."""
+    iterator = iter(items)
+    while batch := list(islice(iterator, size)):
+        yield batch
 
 
 def slices(count: int, size: int) -> list[slice]:

@@ -1,7 +1,7 @@
 """What was read from the track against what should be there, matched by NID_C, NID_BG and N_PIG."""
 
 from bisect import bisect
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -9,10 +9,10 @@ from typing import Literal, NamedTuple
 from balise.base.findings import Finding, Severity, has_error, not_checked
 from balise.compare.diff import Sameness, compare
 from balise.compare.fields import Difference
-from balise.files.cut import bits_of
 from balise.files.formats.manifest import Manifest
 from balise.files.formats.readback import Readback
 from balise.files.steps import convert
+from balise.files.values import bits_of
 from balise.language import decode
 from balise.plain import Capture
 from balise.telegram import Identity, Telegram
@@ -171,23 +171,16 @@ def match_any(candidates: Sequence[Telegram], capture: Telegram | Capture, wordi
     results.sort(key=lambda result: (len(result[0].differences), len(result[0].other)))
     best, nearest = results[0]
     if best.differences:
-        which = (wording if len(candidates) == 1 else "each designed telegram, least from {},").format(
-            nearest.label
-        )
-        finding = _error("different", f"differs from {which} in {_listed(best.differences)}")
+        which = wording if len(candidates) == 1 else "each designed telegram, least from {},"
+        paths = [difference.path or difference.path_b for difference in best.differences]
+        listed = ", ".join(paths[:3]) + (f" and {len(paths) - 3} more" if len(paths) > 3 else "")
+        finding = _error("different", f"differs from {which.format(nearest.label)} in {listed}")
         return Match("other content", (nearest,), best.differences, (finding,))
     same = tuple(candidate for comparison, candidate in results if not comparison.differences)
-    return Match("same content" if best.other else "same bits", same, findings=tuple(_other_form(best.other)))
-
-
-def _other_form(other: tuple[str, ...]) -> Iterator[Finding]:
-    if other:
-        yield Finding("other-form", "note", f"the content is as designed, with other {' and '.join(other)}")
-
-
-def _listed(differences: Sequence[Difference]) -> str:
-    paths = [difference.path or difference.path_b for difference in differences]
-    return ", ".join(paths[:3]) + (f" and {len(paths) - 3} more" if len(paths) > 3 else "")
+    if not best.other:
+        return Match("same bits", same)
+    note = Finding("other-form", "note", f"the content is as designed, with other {' and '.join(best.other)}")
+    return Match("same content", same, findings=(note,))
 
 
 def _error(rule: str, message: str) -> Finding:

@@ -54,9 +54,7 @@ def compare(a: Telegram, b: Telegram) -> Pair:
     return Pair(a, b, "same content" if other else "same bits", other=tuple(other))
 
 
-def _pair_up(
-    a: Sequence[Telegram], b: Sequence[Telegram]
-) -> Iterator[tuple[Telegram | None, Telegram | None]]:
+def _pair_up(a: Sequence[Telegram], b: Sequence[Telegram]) -> Iterator[tuple[Telegram | None, ...]]:
     """Pair the telegrams of each balise in their order, and then the rest in theirs.
 
     Pairing by content would hide that two entries of an LEU's table have changed places.

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from balise.base.errors import InputError
 from balise.base.findings import Finding
 from balise.base.text import StrPath
-from balise.files.batches import in_batches
+from balise.coding.batches import in_batches
 from balise.files.checking import check_coding
 from balise.files.input_file import InputFile
 from balise.files.reading import read_each, read_list
@@ -56,9 +56,8 @@ def _encode(source: InputFile) -> Iterator[Telegram]:
 
     def record(node: object) -> Telegram:
         name, user, place = encode_node(node, allow_invalid=True)
-        return Telegram(
-            source.file, place.line, name, user, findings=tuple(f for _, f in source_warnings(node))
-        )
+        warnings = tuple(finding for _, finding in source_warnings(node))
+        return Telegram(source.file, place.line, name, user, findings=warnings)
 
     for one in encode_each(source_documents(source.file or "-", source.whole_bytes()), record):
         yield unusable(one) if isinstance(one, InputError) else one

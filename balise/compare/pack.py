@@ -54,9 +54,8 @@ def _unlisted(manifest: Manifest, folder: Path, listed: Collection[Path]) -> Ite
             message = "the manifest does not list this file, which could pass for a telegram of the pack"
             yield Finding("unlisted-file", "error", message, str(path))
         else:
-            yield Finding(
-                "unlisted-file", "warning", "the manifest does not list this file; it was not read", str(path)
-            )
+            message = "the manifest does not list this file; it was not read"
+            yield Finding("unlisted-file", "warning", message, str(path))
 
 
 def check_groups(manifest: Manifest, disabled: Collection[str]) -> list[Finding]:

@@ -53,7 +53,7 @@ def _as_a_whole(sheet: Readback, states: "_States | None") -> Iterator[Finding]:
         numbers = first_few(sheet.deleted, _LISTED)
         message = f"the sheet no longer has row{'s' * (len(sheet.deleted) > 1)} {numbers}"
         yield Finding("deleted-row", "error", message, sheet.file)
-    elif states and (missing := states.without_row()):
+    elif states and (missing := [_name(row) for row in states.unseen]):
         message = f"no row has these states of the pack: {first_few(missing, _LISTED)}"
         yield Finding("other-design", "error", message, sheet.file)
     if sheet.passed_over:
@@ -76,7 +76,7 @@ class _States:
     """What each balise sends in each state, by the design's word and not the sheet's."""
 
     def __init__(self, due: Sequence[ReadbackRow]) -> None:
-        self._unseen = dict.fromkeys(due)
+        self.unseen = dict.fromkeys(due)
         self._verdicts = dict(zip(due, check_many([row.expected for row in due]), strict=True))
         self._rows: dict[tuple[object, ...], list[ReadbackRow]] = {}
         for row in due:
@@ -93,14 +93,11 @@ class _States:
         found = next(filter(None, map(self._rows.get, self._keys(row))), [])
         if len({due.expected for due in found}) != 1:
             return f"the design has no state {quote(row.state, 200)} for {row.group} N_PIG {row.n_pig}"
-        self._unseen.pop(next((due for due in found if due in self._unseen), found[0]), None)
+        self.unseen.pop(next((due for due in found if due in self.unseen), found[0]), None)
         user = self._verdicts[found[0]].user
         if user is None or not match_any([Telegram(None, None, user=user)], wanted).ok:
             return f"in this state the design sends {found[0].role}, and not what this row expects"
         return None
-
-    def without_row(self) -> list[str]:
-        return [_name(row) for row in self._unseen]
 
 
 def _judge(row: ReadbackRow, wanted: DesignedTelegram, design: Design, states: _States | None) -> JudgedRow:
@@ -115,9 +112,8 @@ def _judge(row: ReadbackRow, wanted: DesignedTelegram, design: Design, states: _
         match = match._replace(findings=(Finding("wrong-telegram", "error", message),))
     fault = states.fault(row, wanted) if states else None
     # A design that has roles must have this telegram in this role.
-    if own := [
-        one for one in design.alike(wanted.user) if not one.role or _loosely(one.role) == _loosely(row.role)
-    ]:
+    alike = design.alike(wanted.user)
+    if own := [one for one in alike if not one.role or _loosely(one.role) == _loosely(row.role)]:
         design.mark_seen(own)
     else:
         fault = f"the design does not have the telegram that this row expects as {row.role}"

@@ -37,15 +37,13 @@ def read_side(path: StrPath, layout: str | None = None) -> Design:
         elif isinstance(part, Readback):
             telegrams += expected_telegrams(sheet := part)
             if not part.is_blank:
-                notes.append(
-                    not_checked("only its expected telegrams were used, not what was read", part.file)
-                )
+                message = "only its expected telegrams were used, not what was read"
+                notes.append(not_checked(message, part.file))
         else:
             telegrams += map(_comparable, part)
             for one in part:
-                notes += [
-                    f._replace(path=str(one.place)) for f in one.findings if f.rule == "guessed-encoding"
-                ]
+                guessed = (found for found in one.findings if found.rule == "guessed-encoding")
+                notes += (found._replace(path=str(one.place)) for found in guessed)
         if len(telegrams) > MAX_TELEGRAMS:
             raise InputError(f"more than the limit of {MAX_TELEGRAMS} telegrams to compare", Place(str(path)))
     return Design(telegrams, notes, sheet if sheet and len(sheet.rows) == len(telegrams) else None)

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from balise.base.errors import InputError, Place
 from balise.base.findings import Finding, has_error, not_checked
 from balise.base.text import StrPath
+from balise.coding.batches import records
 from balise.compare.inputs import read_inputs
-from balise.files.batches import from_columns
 from balise.files.recognition import manifest_at
 from balise.telegram import Telegram
 
@@ -24,9 +24,7 @@ if TYPE_CHECKING:
     Part = list[Telegram] | Readback | Finding
 
 BARE = Finding("coding-not-checked", "note", "this is bare user data, so the coding was not checked")
-_NO_CODING = BARE._replace(
-    severity="error", message="this is bare user data, so --coding-only checked nothing"
-)
+_NO_CODING = Finding(BARE.rule, "error", "this is bare user data, so --coding-only checked nothing")
 
 
 class Verified(NamedTuple):
@@ -159,19 +157,19 @@ class _Run:
         """A pack's folder stands for its telegram files and a filled sheet, and must fit its manifest."""
         if not os.path.isdir(given) or (path := manifest_at(given)) is None:  # noqa: PTH112 - it may be typed
             return [given], None
-        from balise.compare.pack import check_files, check_groups, own_sheet, telegram_files
+        from balise.compare import pack
         from balise.files.formats.manifest import read_manifest
         from balise.files.formats.readback import READBACK_NAME
 
         manifest, sheet = read_manifest(path), path.with_name(READBACK_NAME)
         if not manifest.telegrams:
             return [path], None  # its reader refuses it
-        self._findings += check_files(manifest, path.parent)
-        self._findings += () if self._coding_only else check_groups(manifest, self._disabled)
-        found = own_sheet(sheet)
+        self._findings += pack.check_files(manifest, path.parent)
+        self._findings += () if self._coding_only else pack.check_groups(manifest, self._disabled)
+        files, found = pack.telegram_files(manifest, path.parent), pack.own_sheet(sheet)
         if found and (found.passed_over or not found.is_blank):
             self._packs[str(sheet)] = manifest, path
-            return telegram_files(manifest, path.parent), found
+            return files, found
         cause = "no row is filled in" if found else "the sheet is missing"
         self._findings.append(not_checked(f"{cause}, so the track was not checked", str(sheet)))
         if found and not has_error(self._findings):  # a damaged pack cannot judge its sheet
@@ -179,7 +177,7 @@ class _Run:
             from balise.compare.sides import pack_design
 
             self._findings += check_blank(found, pack_design(manifest, path))
-        return telegram_files(manifest, path.parent), None
+        return files, None
 
     def _batch(self, telegrams: list[Telegram]) -> list[Verified]:
         if self._design:
@@ -187,8 +185,8 @@ class _Run:
             matches = [None if telegram.error else self._design.match(telegram) for telegram in telegrams]
             return self._with_rules(zip(telegrams, matches, strict=True))
         if self._coding_only and all(map(attrgetter("shaped"), telegrams)):
-            findings = map(attrgetter("findings"), telegrams)
-            return from_columns(Verified, telegrams, findings, repeat(None), repeat(None))
+            nothing = [None] * len(telegrams)
+            return records(Verified, telegrams, map(attrgetter("findings"), telegrams), nothing, nothing)
         return self._with_rules(zip(telegrams, repeat(None)))
 
     def _with_rules(self, matched: "Iterable[tuple[Telegram, Match | None]]") -> list[Verified]:

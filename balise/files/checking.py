@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from balise.base.errors import NOWHERE
 from balise.base.findings import Finding
 from balise.coding import CodingVerdict, check_many
-from balise.files.batches import from_columns
-from balise.files.cut import CUT, bits_of, filled_up
-from balise.files.values import from_bytes
+from balise.coding.batches import records
+from balise.files.values import CUT, bits_of, filled_up, from_bytes
 from balise.telegram import INVERTED, Telegram
 
 CODING_FINDINGS = {
@@ -34,9 +33,7 @@ def check_coding(batch: Sequence[Telegram]) -> list[Telegram]:
         files, lines, names, users, _, _, _, findings, errors = zip(*batch, strict=True)
         shaped, held, inverted, fails = zip(*verdicts, strict=True)
         if not any(fails) and (not any(users) or users == held):  # nothing to say about any
-            return from_columns(
-                Telegram, files, lines, names, held, shaped, inverted, fails, findings, errors
-            )
+            return records(Telegram, files, lines, names, held, shaped, inverted, fails, findings, errors)
     remaining = iter(verdicts)
     return [_checked(given, next(remaining)) if given.shaped else given for given in batch]
 
@@ -95,10 +92,8 @@ def _coding_findings(verdict: CodingVerdict) -> Iterator[Finding]:
 
 def _flip_hint(flips: tuple[int, ...]) -> Finding:
     bits = f"bit{'s' * (len(flips) > 1)} {' and '.join(map(str, flips))}"
-    message = (
-        f"flipping {bits} (from 0, as sent) would give a telegram; this is a hint, nothing was corrected"
-    )
-    return Finding("bit-flips", "note", message)
+    message = f"flipping {bits} (from 0, as sent) would give a telegram"
+    return Finding("bit-flips", "note", f"{message}; this is a hint, nothing was corrected")
 
 
 def _disagreement(given: bytes, held: bytes) -> Finding:

@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 from balise.base.errors import InputError, Place
 from balise.base.findings import Finding, not_checked
-from balise.base.text import NOT_TEXT, encoding_of_head, read_up_to
+from balise.base.text import LINE_END, NOT_TEXT, encoding_of_head, read_up_to
 
 BLOCK = 2**20
 MAX_WHOLE = 32 * 2**20  # of one line, and of a layout that cannot be read line by line
@@ -47,9 +47,8 @@ class InputFile:
     def whole_bytes(self) -> bytes:
         data = self.head + read_up_to(self._stream, MAX_WHOLE + 1 - len(self.head))
         if len(data) > MAX_WHOLE:
-            raise InputError(
-                f"larger than the limit of {MAX_WHOLE // 2**20} MiB for its layout", self.place()
-            )
+            cause = f"larger than the limit of {MAX_WHOLE // 2**20} MiB for its layout"
+            raise InputError(cause, self.place())
         return data
 
     def whole_text(self) -> str:
@@ -77,9 +76,8 @@ class InputFile:
             yield lines
             number += len(lines)
             if len(rest) > MAX_WHOLE:
-                raise InputError(
-                    f"a line is longer than the limit of {MAX_WHOLE // 2**20} MiB", self.place(number)
-                )
+                cause = f"a line is longer than the limit of {MAX_WHOLE // 2**20} MiB"
+                raise InputError(cause, self.place(number))
             data = read_up_to(self._stream, max(BLOCK, len(rest)))
         if rest := _tidy(rest + decoder.decode(b"", final=True)):
             yield rest.split("\n")
@@ -94,7 +92,7 @@ def _tidy(text: str) -> str:
     if "\r" in text:
         text = text.replace("\r\n", "\n")
         if "\r" in text:  # one vendor's tool doubles it, and old Macs have nothing else
-            text = re.sub(r"(?<!\r)\r+\n", "\n", text).replace("\r", "\n")
+            text = LINE_END.sub("\n", text)
     if not text.isascii():
         text = re.sub("[\x85\u2028\u2029]", "\n", text.translate(_UNSEEN))
     return text.replace("\x1a", "") if "\x1a" in text else text  # the end-of-file mark of DOS

@@ -11,10 +11,10 @@ from typing import TypeVar
 
 from balise.base.errors import NOWHERE, InputError, Place, quote, suggest
 from balise.base.text import StrPath, name_of, open_bytes
-from balise.files.batches import in_batches
+from balise.coding.batches import in_batches
 from balise.files.checking import check_coding
 from balise.files.input_file import InputFile
-from balise.files.recognition import is_json_lines, is_typed, recognise
+from balise.files.recognition import is_typed, recognise
 from balise.files.values import SIZES, read_value, refused, unusable
 from balise.telegram import Telegram
 
@@ -88,15 +88,13 @@ def _read_input(given: StrPath, layout: str | None, read: Reader[_T]) -> Iterato
 def _read_folder(folder: Path, layout: str | None, read: Reader[_T]) -> Iterator[_T | Telegram]:
     """Every file below `folder`, by name, with numbers in their natural order."""
     try:
-        paths = sorted(
-            (one for one in folder.iterdir() if one.name.lower() not in LITTER), key=_natural_order
-        )
+        paths = [one for one in folder.iterdir() if one.name.lower() not in LITTER]
     except OSError as error:
         yield refused(f"cannot read: {error.strerror}", Place(str(folder)))
         return
     if not paths:
         yield refused("the folder is empty", Place(str(folder)))
-    for path in paths:
+    for path in sorted(paths, key=_natural_order):
         if path.is_file():
             yield from _read_file(path, layout, read)
         elif path.is_dir() and not path.is_symlink():
@@ -125,12 +123,7 @@ def read_list(source: InputFile, layout: str | None) -> Iterator[Telegram]:
     if kind in _NO_LIST:
         raise InputError(_NO_LIST[kind], source.place())
     module = import_module(f"balise.files.formats.{LAYOUTS[kind]}")
-    if kind in SIZES:
-        records = module.read(source, kind)
-    elif LAYOUTS[kind] == "jsonl" and not is_json_lines(source):
-        records = module.read_document(source)
-    else:
-        records = module.read(source)
+    records = module.read(source, kind) if kind in SIZES else module.read(source)
     if first := next(records, None):
         yield first
         yield from records

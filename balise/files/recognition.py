@@ -57,11 +57,6 @@ def _kind(source: InputFile) -> str:
     return "sheet" if kind == "csv" and any(map(is_sheet_line, text.split("\n"))) else kind
 
 
-def is_json_lines(source: InputFile) -> bool:
-    """Whether JSON has an object on each line, and is not one document."""
-    return bool(re.search(r"(?m)^\{.*\}\s*$", source.opening)) and not source.opening.lstrip().startswith("[")
-
-
 def manifest_at(path: StrPath) -> Path | None:
     """The manifest that `path` is, or that lies in the folder `path`."""
     if os.path.isdir(path):  # noqa: PTH112 - pathlib refuses a telegram typed out as too long a name
@@ -83,8 +78,6 @@ def is_typed(text: str) -> bool:
 
 def _may_be_raw(source: InputFile) -> bool:
     text = source.opening[:4096]
-    if len(source.head) in SHAPED_SIZES and not (
-        source.encoding == "utf_8_sig" and "".join(text.split()).isprintable()
-    ):
-        return True
-    return len(re.findall("[\0-\x08\x0e-\x1f]", text)) * 30 > len(text)
+    is_plain = source.encoding == "utf_8_sig" and "".join(text.split()).isprintable()
+    has_controls = len(re.findall("[\0-\x08\x0e-\x1f]", text)) * 30 > len(text)
+    return has_controls or (len(source.head) in SHAPED_SIZES and not is_plain)

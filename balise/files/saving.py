@@ -30,7 +30,7 @@ FORMATS: Mapping[str, OutputFormat] = {
     "tlg": OutputFormat(".tlg", "tlg.write", needs_shaped=True, is_binary=True),
     "tgm": OutputFormat(".tgm", "directives.write_tgm", needs_shaped=True),
     "crc": OutputFormat(".crc", "directives.write_crc"),
-    "csv": OutputFormat(".csv", "codec_csv.write", is_list=True),
+    "csv": OutputFormat(".csv", "lines.write_csv", is_list=True),
     "jsonl": OutputFormat(".jsonl", "jsonl.write", is_list=True),
     "xlsx": OutputFormat(".xlsx", "workbook.write", is_binary=True),
 }

@@ -4,13 +4,13 @@ What they cannot use comes back damaged or with an `error`, and must not be writ
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, repeat
+from itertools import chain
 from operator import attrgetter
 
 from balise.base.errors import CheckError, InputError
 from balise.base.findings import Finding
 from balise.coding import Shaping, shape_all, shape_many
-from balise.files.batches import from_columns
+from balise.coding.batches import records
 from balise.telegram import INVERTED, Telegram
 
 _READ_UPRIGHT = Finding("inverted", "warning", "every bit is inverted in the input; it was read upright")
@@ -45,8 +45,8 @@ def shape(
     files, lines, names, users, given, _, _, findings, errors = zip(*batch, strict=True)
     if is_lowest and all(users) and not (any(given) or any(findings)):  # nothing to say about any
         shaped = map(attrgetter("shaped"), shape_many(users))
-        columns = files, lines, names, users, shaped, repeat(False), repeat(()), findings, errors
-        return from_columns(Telegram, *columns)
+        upright, sound_coding = [False] * len(batch), [()] * len(batch)
+        return records(Telegram, files, lines, names, users, shaped, upright, sound_coding, findings, errors)
     sound = [telegram.user for telegram in batch if telegram.user and not telegram.damaged]
     found: Iterator[Sequence[Shaping]] = (
         zip(shape_many(sound))

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from balise.base.errors import BaliseError, InputError, Place, quote
 from balise.base.findings import Finding
-from balise.files.cut import CUT, bits_of, bytes_of, filled_up
+from balise.coding.standard import LONG, SHORT
 from balise.telegram import Telegram
 
 BITS = {27: 210, 43: 341, 104: 830, 128: 1023}  # by the number of bytes
 KINDS = {27: "short user data", 43: "a short telegram", 104: "long user data", 128: "a long telegram"}
-SHAPED_SIZES = (43, 128)
+SHAPED_SIZES = (SHORT.shaped_bytes, LONG.shaped_bytes)
 # For each notation, the number of bytes by the number of digits.
 SIZES = {
     "hex": {2 * size: size for size in BITS},
@@ -27,6 +27,11 @@ MAX_VALUE = 8192  # characters: a long bit string with a separator after every b
 
 CHECKSUM = r"(?i)[0-9a-f]{32}|[0-9a-f]{40}|[0-9a-f]{64}|\{?[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\}?"
 
+# Recorders keep user data only up to packet 255.
+CUT = Finding("no-fill", "note", "the user data stops after packet 255; it was read with a fill of ones")
+
+# From track to train, in versions 1 to 3; and at the end packet 255, with less than a byte after it.
+_START, _END = re.compile("10(?:01|1[01])"), re.compile("1{8}0{0,7}$")
 _DIGIT_NAMES = {"hex": "hex digits", "base64": "base64 characters", "bits": "bits"}
 _STRAY = {
     "hex": re.compile("[^0-9A-Fa-f]"),
@@ -122,10 +127,8 @@ def _evenly_grouped(digits: Digits) -> bool:
 def to_value(digits: Digits, place: Place) -> Telegram:
     notation, text, _ = digits
     for stray in digits.strays[:1]:
-        position = text.index(stray) + 1
-        raise InputError(
-            f"{quote(stray)} at digit {position} does not belong in {_DIGIT_NAMES[notation]}", place
-        )
+        where = f"{quote(stray)} at digit {text.index(stray) + 1}"
+        raise InputError(f"{where} does not belong in {_DIGIT_NAMES[notation]}", place)
     if user := cut_user(digits):
         return as_given(user, place, CUT)
     if (size := digits.size) is None:
@@ -171,6 +174,28 @@ def cut_user(digits: Digits) -> bytes | None:
     except binascii.Error:
         return None
     return filled_up(bits)
+
+
+def filled_up(bits: str) -> bytes | None:
+    """The user data that begins with `bits`, if those are its header and its packets up to 255."""
+    if not (_START.match(bits) and _END.search(bits[-15:])) or len(bits) > 8 * LONG.user_bytes:
+        return None
+    from balise.language import decode  # checking the coding of sound telegrams needs no language
+
+    decoded = decode(bytes_of(bits[: LONG.user_bits].ljust(LONG.user_bits, "1")))
+    end = decoded.bits - len(decoded.fill)
+    if decoded.damage or not 0 <= len(bits) - end < 8:
+        return None
+    return bytes_of(bits[:end].ljust(SHORT.user_bits if end <= SHORT.user_bits else LONG.user_bits, "1"))
+
+
+def bits_of(data: bytes) -> str:
+    return f"{int.from_bytes(data):0{8 * len(data)}b}"
+
+
+def bytes_of(bits: str) -> bytes:
+    """Left-aligned, and padded with zeros."""
+    return (int(bits, 2) << -len(bits) % 8).to_bytes(-(-len(bits) // 8))
 
 
 def wrong_length(notation: str, count: int) -> str:

@@ -9,19 +9,10 @@ from typing import NamedTuple
 
 from balise.base.errors import InputError, Place, quote
 from balise.base.findings import Finding
+from balise.files import values
 from balise.files.input_file import BLOCK, InputFile
 from balise.files.lists.rows import strip_comment
-from balise.files.values import (
-    KINDS,
-    MAX_VALUE,
-    cut_user,
-    joined,
-    refused,
-    resembles_value,
-    split_digits,
-    to_value,
-    unusable,
-)
+from balise.files.values import MAX_VALUE, refused, resembles_value, split_digits
 from balise.telegram import Telegram
 
 _TAGS = {27: "DATAS", 43: "TGMS", 104: "DATAL", 128: "TGML"}
@@ -48,9 +39,8 @@ def read(source: InputFile) -> Iterator[Telegram]:
     for item in _items(source):
         counts = item.tag in ("NROFTGMS", "TOTALNUM")
         is_stray = item.tag not in _SLOTS and item.tag not in _TITLES and resembles_value(item.text)
-        if group.items and (
-            counts or is_stray or item.tag in ("[", "TGMID") or _SLOTS.get(item.tag) in group.items
-        ):
+        begins_next = item.tag in ("[", "TGMID") or _SLOTS.get(item.tag) in group.items
+        if group.items and (counts or is_stray or begins_next):
             yield group.record()
             group, found = _Group(source.file), found + 1
         if is_stray:
@@ -96,11 +86,8 @@ def _items(source: InputFile) -> Iterator[_Item]:
 
 
 def _continues(item: _Item, line: str, after_gap: bool) -> bool:
-    if (
-        len(item.text) > MAX_VALUE
-        or item.tag in _TITLES
-        or (item.tag not in _SIZES and not resembles_value(item.text))
-    ):
+    is_open = len(item.text) <= MAX_VALUE and item.tag not in _TITLES
+    if not (is_open and (item.tag in _SIZES or resembles_value(item.text))):
         return False
     strays = split_digits(line[:MAX_VALUE], "hex").strays
     if not strays and not after_gap:
@@ -118,20 +105,21 @@ class _Group:
 
     def record(self) -> Telegram:
         try:
-            values = [self._value(item) for slot, item in self.items.items() if slot not in _COVERS]
+            held = [self._value(item) for slot, item in self.items.items() if slot not in _COVERS]
             findings = [found for slot in _COVERS if slot in self.items for found in self._check_crc(slot)]
         except InputError as error:
-            return unusable(error)
+            return values.unusable(error)
         line = min(item.line for item in self.items.values())
-        return joined(values, self.name, findings)._replace(line=line)
+        return values.joined(held, self.name, findings)._replace(line=line)
 
     def _value(self, item: _Item) -> Telegram:
         digits, size = split_digits(item.text[: 2 * MAX_VALUE], "hex"), _SIZES[item.tag]
         place = Place(self.file, item.line, f".{item.tag}")
-        may_be_cut = item.tag.startswith("DATA") and cut_user(digits)
+        may_be_cut = item.tag.startswith("DATA") and values.cut_user(digits)
         if not (digits.strays or digits.size == size or may_be_cut):
-            raise InputError(f"{len(digits.text)} hex digits, where {KINDS[size]} has {2 * size}", place)
-        return to_value(digits, place)
+            cause = f"{len(digits.text)} hex digits, where {values.KINDS[size]} has {2 * size}"
+            raise InputError(cause, place)
+        return values.to_value(digits, place)
 
     def _check_crc(self, slot: str) -> Iterator[Finding]:
         item = self.items[slot]

@@ -35,7 +35,7 @@ def read(source: InputFile) -> Iterator[Telegram]:
         if rows:
             yield _record(rows)
         rows = [_Row(place, *found.groups())] if found else []
-        if rows:
+        if found:
             yield from table.begin()
         elif not _NO_CONTENT.match(line):
             yield from table.read([line.strip()], place)
@@ -94,9 +94,8 @@ def _row_bytes(row: _Row, end: int) -> bytes:
         position = group.end()
     data, text = bytes.fromhex("".join(groups)), row.rest[position:].strip()
     if not text and any(len(group) > 2 for group in groups):
-        raise InputError(
-            "words without a text column may have their bytes swapped; dump single bytes", row.place
-        )
+        cause = "words without a text column may have their bytes swapped; dump single bytes"
+        raise InputError(cause, row.place)
     if text and re.findall(b"[0-9A-Za-z]", data) != re.findall(b"[0-9A-Za-z]", text.encode()):
         raise InputError("the text column does not fit the bytes, which are damaged or swapped", row.place)
     return data

@@ -1,6 +1,7 @@
 """JSON: an object a line, as `--json` prints them, or one document, such as a pack's manifest."""
 
 import json
+import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -12,19 +13,24 @@ from balise.files.values import BITS, SIZES, joined, parse_value, read_value, re
 from balise.telegram import Telegram
 
 
-def read_document(source: InputFile) -> Iterator[Telegram]:
-    return _read_json(source.whole_text(), source.place())
-
-
 def read(source: InputFile) -> Iterator[Telegram]:
+    if source.opening.lstrip().startswith("[") or not re.search(r"(?m)^\{.*\}\s*$", source.opening):
+        yield from _read_json(source.whole_text(), source.place())  # one document
+        return
     for number, line in source.lines():
         if line.strip() and not line.lstrip().startswith(("#", "//")):
             yield from _read_json(line, source.place(number))
 
 
 def _read_json(text: str, place: Place) -> Iterator[Telegram]:
+    def refuse_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        node = {key.lower(): value for key, value in pairs}
+        if len(node) < len(pairs) and ("shaped" in node or "user" in node):
+            raise InputError("a key is given twice in one object", place)
+        return node
+
     try:
-        node = _load(text, place)
+        node = parse_json(text, place, refuse_repeats)
         if isinstance(node, dict) and isinstance(node.get("telegrams"), list):
             from balise.files.formats.manifest import FORMAT
 
@@ -37,16 +43,6 @@ def _read_json(text: str, place: Place) -> Iterator[Telegram]:
         yield from (_read_object(item, place.inside(index)) for index, item in enumerate(node))
     elif not (isinstance(node, dict) and node.get("overall") is True):  # the summary of `verify --json`
         yield _read_object(node, place)
-
-
-def _load(text: str, place: Place) -> Any:
-    def refuse_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        node = {key.lower(): value for key, value in pairs}
-        if len(node) < len(pairs) and ("shaped" in node or "user" in node):
-            raise InputError("a key is given twice in one object", place)
-        return node
-
-    return parse_json(text, place, refuse_repeats)
 
 
 def parse_json(text: str, place: Place, as_object: Callable[[list[tuple[str, Any]]], object] = dict) -> Any:
@@ -66,10 +62,9 @@ def _read_object(node: object, place: Place) -> Telegram:
         return refused("expected an object with `shaped` or `user`", place)
     if node.get("error"):
         return refused(f"the record stands for an error: {str(node['error'])[:200]}", place)
+    given = (key for key in ("user", "shaped") if node.get(key) is not None)
     try:
-        values = [
-            _value(node, key, place.inside(key)) for key in ("user", "shaped") if node.get(key) is not None
-        ]
+        values = [_value(node, key, place.inside(key)) for key in given]
     except InputError as error:
         return unusable(error)
     if not values:

@@ -7,14 +7,13 @@ from itertools import chain, groupby
 from typing import Any
 
 from balise.base.errors import InputError
-from balise.files.batches import in_batches
-from balise.files.cut import bits_of
+from balise.coding.batches import in_batches
 from balise.files.input_file import InputFile
 from balise.files.lists.bulk import read_clean
 from balise.files.lists.cells import DELIMITERS, Line, find_delimiter, read_rows, split_cells
 from balise.files.lists.rows import RowReader
 from balise.files.lists.wrapping import REACH, DigitLine, Paragraph
-from balise.files.values import BITS, is_spreadsheet_number, resembles_value, unusable
+from balise.files.values import BITS, bits_of, is_spreadsheet_number, resembles_value, unusable
 from balise.telegram import Telegram
 
 # "#3;..." and a spreadsheet's "#N/A" are rows, and "//" may also begin base64.
@@ -107,3 +106,12 @@ def write_base64(telegrams: Iterable[Telegram]) -> Iterator[bytes]:
 def write_bits(telegrams: Iterable[Telegram]) -> Iterator[bytes]:
     for telegram in telegrams:
         yield bits_of(telegram.value)[: BITS[len(telegram.value)]].encode() + b"\n"
+
+
+def write_csv(telegrams: Iterable[Telegram]) -> Iterator[bytes]:
+    """As balise_codec has it: with no column for names, so that no cell can be a formula."""
+    header = "deshaped;shaped;errorcode\n"
+    for batch in in_batches(telegrams):
+        rows = "".join(f"{(one.user or b'').hex()};{(one.shaped or b'').hex()};0\n" for one in batch)
+        yield (header + rows.upper()).encode()
+        header = ""

@@ -75,9 +75,8 @@ def _showings(leu: Mapping[str, Any], name: str) -> Iterator[_Showing]:
         return
     aspects = leu[f"signal {name}"]["aspects"]
     if all(list(aspect["lamps"]) == [name] for aspect in aspects.values()):  # a plain input is its own lamp
-        yield from (
-            _Showing(f"{name} {value}", value, aspect["permits"]) for value, aspect in aspects.items()
-        )
+        for value, aspect in aspects.items():
+            yield _Showing(f"{name} {value}", value, aspect["permits"])
         yield _Showing(f"{name} changing", None, False, can_be_held=False)
         return
     for value, aspect in aspects.items():

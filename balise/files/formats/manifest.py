@@ -98,9 +98,8 @@ def _manifest(data: object, place: Place) -> Manifest:
         return [_checked(node, names, where.inside(i)) for i, node in enumerate(as_list(top[key], where))]
 
     telegrams = tuple(ManifestEntry(**keys) for keys in each("telegrams", ManifestEntry._fields))
-    return Manifest(
-        top["site"], telegrams, tuple(PackFile(**keys) for keys in each("files", PackFile._fields))
-    )
+    files = tuple(PackFile(**keys) for keys in each("files", PackFile._fields))
+    return Manifest(top["site"], telegrams, files)
 
 
 def _checked(node: object, names: Sequence[str], place: Place, *optional: str) -> dict[str, Any]:
@@ -127,10 +126,9 @@ def _number(highest: int) -> _Rule:
 
 
 def _hex(read: Callable[[str], object], *lengths: int) -> _Rule:
-    pattern, expected = "|".join(f"[0-9A-Fa-f]{{{n}}}" for n in lengths), " or ".join(map(str, lengths))
-    return _Rule(
-        f"{expected} hex digits", lambda text: type(text) is str and re.fullmatch(pattern, text), read
-    )
+    pattern = "|".join(f"[0-9A-Fa-f]{{{n}}}" for n in lengths)
+    expected = f"{' or '.join(map(str, lengths))} hex digits"
+    return _Rule(expected, lambda text: type(text) is str and re.fullmatch(pattern, text), read)
 
 
 def _stays_inside(path: object) -> bool:

@@ -10,10 +10,9 @@ from typing import NamedTuple
 from balise.base.errors import InputError, Place, quote
 from balise.base.nodes import check_format
 from balise.base.writing import as_cell, from_cell
-from balise.coding.standard import LONG, SHORT
 from balise.files.input_file import InputFile
 from balise.files.lists.cells import read_cells
-from balise.files.values import CHECKSUM, resembles_value
+from balise.files.values import CHECKSUM, SHAPED_SIZES, resembles_value
 
 READBACK_NAME = "readback.csv"
 FORMAT = 1
@@ -92,9 +91,8 @@ def read_readback(source: InputFile) -> Readback:
     if not 0 < len(rows) <= MAX_ROWS:
         raise InputError(f"a read-back sheet has a header, and 1 to {MAX_ROWS} rows below it", source.place())
     deleted = tuple(sorted(set(range(1, total + 1)) - numbers))
-    return Readback(
-        source.file or "", tuple(rows.values()), tuple(rows), deleted, tuple(dict.fromkeys(passed_over))
-    )
+    others = tuple(dict.fromkeys(passed_over))
+    return Readback(source.file or "", tuple(rows.values()), tuple(rows), deleted, others)
 
 
 def _of_all_tabs(source: InputFile, passed_over: list[str]) -> Iterator[tuple[Place, dict[str, str]]]:
@@ -172,7 +170,7 @@ def _number(cells: dict[str, str], column: str, highest: int, place: Place) -> i
 
 def _row(cells: dict[str, str], place: Place) -> ReadbackRow:
     digits = cells["expected_hex"]
-    if len(digits) / 2 not in (SHORT.shaped_bytes, LONG.shaped_bytes) or re.search("[^0-9A-Fa-f]", digits):
+    if len(digits) / 2 not in SHAPED_SIZES or re.search("[^0-9A-Fa-f]", digits):
         cause = f"{quote(digits)} is not the telegram that was written here; start from the pack's sheet"
         raise InputError(cause, place.inside("expected_hex"))
     return ReadbackRow(

@@ -1,6 +1,7 @@
 """`.tlg`: the 128 or 43 bytes of one shaped telegram, and nothing else."""
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from balise.base.errors import InputError
 from balise.files.input_file import InputFile
@@ -16,11 +17,8 @@ def read(source: InputFile) -> Iterator[Telegram]:
 
 
 def write(telegrams: Iterable[Telegram]) -> Iterator[bytes]:
-    remaining = iter(telegrams)
-    first = next(remaining, None)
-    if next(remaining, None):
-        raise InputError(
-            "a .tlg file holds one telegram; for a file each, give a folder: -o FOLDER/ --format tlg"
-        )
-    if first:
-        yield first.value
+    first = list(islice(telegrams, 2))
+    if len(first) > 1:
+        cause = "a .tlg file holds one telegram; for a file each, give a folder: -o FOLDER/ --format tlg"
+        raise InputError(cause)
+    yield from (telegram.value for telegram in first)

@@ -40,10 +40,9 @@ def read_tabs(source: InputFile) -> dict[str, Rows]:
     data = io.BytesIO(source.whole_bytes())
     try:
         with zipfile.ZipFile(data) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
-                raise InputError(
-                    f"unpacks to more than the limit of {MAX_UNPACKED // 2**20} MiB", source.place()
-                )
+            unpacked = sum(member.file_size for member in archive.infolist())
+        if unpacked > MAX_UNPACKED:
+            raise InputError(f"unpacks to more than the limit of {MAX_UNPACKED // 2**20} MiB", source.place())
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             books = [load_workbook(data, read_only=True, data_only=values) for values in (True, False)]
             pairs = zip(books[0].worksheets, books[1].worksheets, strict=True)
@@ -62,9 +61,7 @@ def _rows(values: Any, formulas: Any, place: Place) -> Iterator[tuple[int, list[
         if number > MAX_ROWS:
             raise InputError(f"the tab {values.title} has a row beyond the limit of {MAX_ROWS}", place)
         # A formula that was never calculated has no value; its text keeps the row from passing as empty.
-        cells = [
-            _as_text(formula if value is None else value) for value, formula in zip(row, typed, strict=True)
-        ]
+        cells = [_as_text(text if value is None else value) for value, text in zip(row, typed, strict=True)]
         if any(cells):
             yield number, cells
 

@@ -3,11 +3,11 @@
 import binascii
 from collections.abc import Sequence
 from functools import partial
-from itertools import count, repeat
+from itertools import repeat
 from operator import itemgetter
 
 from balise.base.errors import Place
-from balise.files.batches import from_columns
+from balise.coding.batches import records
 from balise.files.lists.cells import Line
 from balise.files.values import BITS, SHAPED_SIZES, from_bytes, joined
 from balise.telegram import Telegram
@@ -27,26 +27,15 @@ def read_clean(lines: Sequence[Line], file: str | None, notation: str | None) ->
     kinds = [{size in SHAPED_SIZES for size in found} for found in sizes]
     if not set().union(*sizes) <= BITS.keys() or (is_paired and kinds != [{False}, {True}]):
         return None
-    numbers, nothing = count(lines[0][0]), repeat(None)
+    count = len(lines)
+    numbers, nothing = range(lines[0][0], lines[0][0] + count), [None] * count
     if max(map(len, sizes)) > 1 or any(map(_has_padding, columns)):
-        rows = zip(numbers, *columns, strict=False)
+        rows = zip(numbers, *columns, strict=True)
         return [joined([from_bytes(data, Place(file, line)) for data in row], "") for line, *row in rows]
-    users, shaped = (
-        columns[0] if False in kinds[0] else nothing,
-        columns[-1] if True in kinds[-1] else nothing,
-    )
-    return from_columns(
-        Telegram,
-        repeat(file),
-        numbers,
-        repeat(""),
-        users,
-        shaped,
-        repeat(False),
-        nothing,
-        repeat(()),
-        nothing,
-    )
+    users = columns[0] if False in kinds[0] else nothing
+    shaped = columns[-1] if True in kinds[-1] else nothing
+    files, names, inverted, findings = [file] * count, [""] * count, [False] * count, [()] * count
+    return records(Telegram, files, numbers, names, users, shaped, inverted, nothing, findings, nothing)
 
 
 def _values(texts: Sequence[str], notation: str | None) -> list[bytes]:

@@ -5,24 +5,13 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from balise.base.errors import InputError, Place, quote
+from balise.base.findings import Finding
 from balise.base.writing import from_cell
-from balise.files.formats.codec_csv import error_code_finding
+from balise.files import values
 from balise.files.input_file import InputFile
 from balise.files.lists.sheet_rows import is_sheet_line
 from balise.files.lists.titles import Titles, says_nothing_was_read
-from balise.files.values import (
-    CHECKSUM,
-    MAX_VALUE,
-    Digits,
-    cut_user,
-    is_spreadsheet_number,
-    joined,
-    parse_value,
-    read_value,
-    refused,
-    resembles_value,
-    unusable,
-)
+from balise.files.values import MAX_VALUE, Digits, refused, resembles_value
 from balise.telegram import Telegram
 
 # Headings, in lower case and without spaces. "Telegram" and "user" may also head a number or a person.
@@ -41,6 +30,16 @@ _PADDED_BASE64 = r"[A-Za-z0-9+/]{11,}=+"
 _LETTERED_BYTE = r"(?i)\b(?:0x)?(?:[0-9][a-f]|[a-f][0-9])\b"
 _FILE_NAME = r"[^.]*[/\\_].*\.[A-Za-z]{2,5}"
 _PART_OF_SHEET = "this is part of a read-back sheet; give the sheet, with its header, as a file of its own"
+_ERROR_CODES = {  # of balise_codec
+    "5": "bad input",
+    "10": "alphabet",
+    "11": "off-synch",
+    "12": "aperiodicity",
+    "13": "under-sampling",
+    "14": "control bits",
+    "15": "check bits",
+    "18": "user data and telegram disagree",
+}
 
 
 class RowReader:
@@ -98,15 +97,14 @@ class RowReader:
         try:
             yield from self._read_values(cells, place)
         except InputError as error:
-            yield unusable(error)
+            yield values.unusable(error)
 
     def _read_bytes(self, cells: Sequence[str], place: Place) -> Iterator[Telegram]:
         """A byte in each cell. Only check bits can show that no cell is a row number."""
         yield from self.begin()
-        record = read_value(" ".join(cells), place, self._notation)
-        yield (
-            refused("user data must stand in one cell, not a byte in each", place) if record.user else record
-        )
+        record = values.read_value(" ".join(cells), place, self._notation)
+        cause = "user data must stand in one cell, not a byte in each"
+        yield refused(cause, place) if record.user else record
 
     def _read_text(self, cells: Sequence[str], place: Place) -> Iterator[Telegram]:
         headings = [re.sub(r"[\W_]", "", cell).lower() for cell in cells]
@@ -120,22 +118,22 @@ class RowReader:
 
     def _read_values(self, cells: Sequence[str], place: Place) -> Iterator[Telegram]:
         headed = dict(zip(self._headings, cells, strict=False))
-        values: list[Telegram] = []
+        held: list[Telegram] = []
         labels: list[str] = []
         for column, cell in enumerate(cells):
             heading = self._headings[column] if column < len(self._headings) else ""
             if cell and (heading in _VALUE_HEADINGS or _is_meant_as_value(cell, heading, cells)):
                 where = place._replace(path=f"column {column + 1}") if len(cells) > 1 else place
                 label, found = self._read_cell(cell, where)
-                values += found
+                held += found
                 labels.append(label)
-            elif not self._headings and not values:
+            elif not self._headings and not held:
                 labels.append(cell)
-        if not values:
+        if not held:
             raise InputError("no telegram in this row, only what looks like a checksum or a file name", place)
         name = next(filter(None, [*map(headed.get, _NAME_HEADINGS), *labels]), "")
-        marked = error_code_finding(headed.get("errorcode", ""))
-        records = [joined(group, from_cell(name), marked) for group in _pairs(values, place)]
+        marked = _marked(headed.get("errorcode", ""))
+        records = [values.joined(group, from_cell(name), marked) for group in _pairs(held, place)]
         self._first_with.setdefault(len(records), place.line)
         yield from records
         yield from self._unfilled(cells, place)
@@ -156,17 +154,24 @@ class RowReader:
         """A cell is a value after any label; failing that, words among which are values."""
         label, text = split_label(cell)
         try:
-            return label, [parse_value(text, place, self._notation)]
+            return label, [values.parse_value(text, place, self._notation)]
         except InputError:
             label, texts = _split_words(cell)
-            if texts in ([], [cell]) or is_spreadsheet_number(cell):
+            if texts in ([], [cell]) or values.is_spreadsheet_number(cell):
                 raise
-        return label, [parse_value(text, place, self._notation) for text in texts]
+        return label, [values.parse_value(text, place, self._notation) for text in texts]
 
 
 def _no_telegram(cells: Sequence[str], place: Place) -> Telegram:
     text = quote(" ".join(filter(None, cells)))
     return refused(f"no telegram in {text}; if it is a remark, begin the line with #", place)
+
+
+def _marked(code: str) -> list[Finding]:
+    if not code.strip("0"):
+        return []
+    meaning = f" ({_ERROR_CODES[code]})" if code in _ERROR_CODES else ""
+    return [Finding("error-code", "error", f"the file marks this row with error code {quote(code)}{meaning}")]
 
 
 def _label_of(cell: str) -> str:
@@ -176,9 +181,8 @@ def _label_of(cell: str) -> str:
 def _has_bytes(cells: Sequence[str]) -> bool:
     """Whether a value is spread over the cells, as against a row of column numbers."""
     text = " ".join(cells)
-    return len(re.findall(r"(?i)\b(?:0x)?[0-9a-f]{2}\b", text)) >= 12 and bool(
-        re.search(_LETTERED_BYTE, text)
-    )
+    count = len(re.findall(r"(?i)\b(?:0x)?[0-9a-f]{2}\b", text))
+    return count >= 12 and bool(re.search(_LETTERED_BYTE, text))
 
 
 def _is_no_title(cells: Sequence[str]) -> bool:
@@ -197,8 +201,8 @@ def _is_meant_as_value(cell: str, heading: str, row: Sequence[str]) -> bool:
         return True
     if heading == "name" and sum(map(resembles_value, row)) > 1:
         return False
-    if len(row) > 1 and re.fullmatch(f"{CHECKSUM}|{_FILE_NAME}", cell[:MAX_VALUE]):
-        return bool(cut_user(Digits("hex", cell, ())))
+    if len(row) > 1 and re.fullmatch(f"{values.CHECKSUM}|{_FILE_NAME}", cell[:MAX_VALUE]):
+        return bool(values.cut_user(Digits("hex", cell, ())))
     return resembles_value(cell)
 
 
@@ -237,8 +241,8 @@ def strip_comment(text: str) -> str:
     return re.split(_COMMENT, text, maxsplit=1)[0].rstrip()
 
 
-def _pairs(values: list[Telegram], place: Place) -> Iterator[Sequence[Telegram]]:
-    users, shaped = [value for value in values if value.user], [value for value in values if value.shaped]
+def _pairs(held: list[Telegram], place: Place) -> Iterator[Sequence[Telegram]]:
+    users, shaped = [value for value in held if value.user], [value for value in held if value.shaped]
     if users and shaped and len(users) != len(shaped):
         raise InputError("cannot tell which user data belongs to which telegram in this row", place)
     return zip(*filter(None, (users, shaped)), strict=True)

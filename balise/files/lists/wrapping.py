@@ -12,23 +12,9 @@ from typing import NamedTuple
 
 from balise.base.errors import NOWHERE, InputError, Place
 from balise.coding import LONG
-from balise.files.cut import CUT
+from balise.files import values
 from balise.files.lists.rows import split_label, strip_comment
-from balise.files.values import (
-    MAX_VALUE,
-    SIZES,
-    Digits,
-    as_given,
-    cut_user,
-    is_wording,
-    parse_value,
-    read_value,
-    refused,
-    resembles_value,
-    split_digits,
-    to_value,
-    wrong_length,
-)
+from balise.files.values import CUT, MAX_VALUE, SIZES, Digits, refused, resembles_value, split_digits
 from balise.telegram import Telegram
 
 REACH = 5  # a line that has the length of a whole value is at most one of five of a wrapped one
@@ -76,9 +62,8 @@ class Paragraph:
         self.pieces: list[DigitLine] = []
         self._file = file
         self._notation = notation
-        self._scraps: list[
-            DigitLine
-        ] = []  # lines that joined nothing; the next telegram's start is then unknown
+        # Lines that joined nothing; the next telegram's start is then unknown.
+        self._scraps: list[DigitLine] = []
 
     def as_digits(self, number: int, line: str) -> DigitLine | None:
         """The line, if it holds a label and digits and nothing else, give or take a slip."""
@@ -91,7 +76,7 @@ class Paragraph:
         digits, whole = split_digits(text, self._notation), None
         if digits.size:
             with suppress(InputError):
-                whole = parse_value(text, NOWHERE, self._notation)
+                whole = values.parse_value(text, NOWHERE, self._notation)
         # What looks like a comment may hold the value, as in "B1 #2;A012...".
         hides_value = resembles_value(line[len(bare) :]) and not resembles_value(text)
         if whole or (self._may_be_part(digits) and not hides_value):
@@ -103,7 +88,7 @@ class Paragraph:
             return False
         if digits.notation != "base64":
             return len(digits.groups) == 1 or max(digits.groups) < 24
-        can_begin = len(digits.text) >= 16 and not is_wording(digits.text)
+        can_begin = len(digits.text) >= 16 and not values.is_wording(digits.text)
         return len(digits.groups) == 1 and (can_begin or bool(self.pieces))
 
     def add(self, piece: DigitLine) -> Iterator[Telegram | DigitLine]:
@@ -136,8 +121,8 @@ class Paragraph:
         """The value of one line. Beware that 80 columns of spaced bytes look like short user data."""
         piece = self.pieces[start]
         if piece.whole is None:
-            user = len(set(piece.digits.groups[:-1])) < 2 and cut_user(piece.digits)
-            return as_given(user, NOWHERE, CUT) if user else None
+            user = len(set(piece.digits.groups[:-1])) < 2 and values.cut_user(piece.digits)
+            return values.as_given(user, NOWHERE, CUT) if user else None
         if piece.whole.shaped or CUT in piece.whole.findings:
             return piece.whole
         before = list(takewhile(piece.is_as_wide, reversed(self._scraps[-REACH:])))
@@ -145,10 +130,8 @@ class Paragraph:
         for last in self.pieces[start + 1 + len(after) : start + 2 + len(after)]:
             if last.is_fragment and last.width < piece.width:
                 total = sum(each.width for each in (*before, piece, *after, last))
-                sizes = SIZES[piece.digits.notation].items()
-                is_long_user = any(
-                    size == LONG.user_bytes and abs(total - length) <= 2 for length, size in sizes
-                )
+                lengths = (n for n, size in SIZES[piece.digits.notation].items() if size == LONG.user_bytes)
+                is_long_user = abs(total - next(lengths)) <= 2
                 return None if is_long_user or not piece.stands_alone else piece.whole
         return piece.whole
 
@@ -162,7 +145,7 @@ class Paragraph:
             end = start + count
             run, following = self.pieces[start:end], self.pieces[end : end + 1]
             plain = _is_regular(run) and _is_closed(run, following) and not self._follows_damage()
-            plain = plain and not any(cut_user(piece.digits) for piece in run[1:])
+            plain = plain and not any(values.cut_user(piece.digits) for piece in run[1:])
             if plain and not any(piece.stands_alone for piece in run) and not _repeats_header(run):
                 return count, value
             if value.shaped and _is_proven(value.shaped):
@@ -183,7 +166,7 @@ class Paragraph:
             for notation, sizes in SIZES.items():
                 if count > 1 and len(text) in sizes and self._fits(text, notation):
                     with suppress(InputError):
-                        yield count, to_value(Digits(notation, text, ()), NOWHERE)
+                        yield count, values.to_value(Digits(notation, text, ()), NOWHERE)
 
     def _fits(self, text: str, notation: str) -> bool:
         return notation == (self._notation or split_digits(text).notation)
@@ -200,22 +183,21 @@ class Paragraph:
             if piece.width < 24:
                 yield piece
             elif piece.whole:
-                yield refused(
-                    "cannot tell whether this line is user data or part of a wrapped telegram", place
-                )
+                cause = "cannot tell whether this line is user data or part of a wrapped telegram"
+                yield refused(cause, place)
             else:
-                yield read_value(piece.text, place, self._notation)
+                yield values.read_value(piece.text, place, self._notation)
 
     def _broken_wrap(self, scraps: Sequence[DigitLine]) -> Telegram:
         widest = max(scraps, key=lambda piece: piece.width).digits.notation
         total, lines = sum(piece.width for piece in scraps), f"lines {scraps[0].line} to {scraps[-1].line}"
         if slip := next((piece for piece in scraps if piece.digits.strays), None):
-            return read_value(slip.text, Place(self._file, slip.line), self._notation)
+            return values.read_value(slip.text, Place(self._file, slip.line), self._notation)
         if any(total % length == 0 for length in SIZES[widest]):
             cause = f"{lines} can be joined in more than one way, or hold a damaged telegram"
             cause += "; put each telegram on one line"
         else:
-            cause = f"{lines} do not join into a telegram: {wrong_length(widest, total)}"
+            cause = f"{lines} do not join into a telegram: {values.wrong_length(widest, total)}"
         return refused(cause, Place(self._file, scraps[0].line))
 
 
@@ -237,7 +219,7 @@ def _is_closed(run: Sequence[DigitLine], following: Sequence[DigitLine]) -> bool
     return all(
         piece.stands_alone
         or piece.label
-        or cut_user(piece.digits)
+        or values.cut_user(piece.digits)
         or run[-1].width < run[0].width <= piece.width
         or piece.width < _NOT_DATA < run[0].width
         for piece in following
