@@ -25,12 +25,6 @@ def _decode(user: bytes) -> "Decoded":
     return decode(user)
 
 
-def shaping_bits(shaped: bytes) -> tuple[int, int]:
-    """The sb and the esb that a telegram holds."""
-    tail = int.from_bytes(shaped[-16:]) >> (-format_of(shaped).bits % 8 + CHECK_BITS)
-    return divmod(tail % (1 << SB_BITS + ESB_BITS), 1 << ESB_BITS)
-
-
 class Identity(NamedTuple):
     """The place in the track that a telegram's header claims."""
 
@@ -116,16 +110,17 @@ class Telegram(NamedTuple):
         listed = [finding._asdict() for finding in (own if findings is None else findings)]
         if error:
             return {"file": file, "line": line, "name": name, "error": str(error), "findings": listed}
-        sb, esb = shaping_bits(shaped) if shaped else (None, None)
+        bits = format_of(data).bits if (data := shaped or user) else 0
+        tail = int.from_bytes(shaped) >> (-bits % 8 + CHECK_BITS) if shaped else 0
         return {
             "file": file,
             "line": line,
             "name": name,
-            "bits": format_of(data).bits if (data := shaped or user) else None,
+            "bits": bits or None,
             "shaped": shaped and shaped.hex().upper(),
             "user": user and user.hex().upper(),
-            "sb": sb,
-            "esb": esb,
+            "sb": shaped and (tail >> ESB_BITS) % 2**SB_BITS,
+            "esb": shaped and tail % 2**ESB_BITS,
             "inverted": inverted,
             "coding": coding,
             "findings": listed,

@@ -101,6 +101,8 @@ def test_the_verbs_print_the_records_json(balise_cli, verb):
     printed = json.loads(balise_cli(verb, hexed(SHORT), "--json").stdout)
     assert ("ok" in printed) == (verb == "verify")
     own = json.loads(json.dumps(read(hexed(SHORT))[0].to_json()))
+    if verb == "verify":
+        del own["sb"], own["esb"]
     assert printed | {"ok": None, "findings": []} == own | {"ok": None}
 
 

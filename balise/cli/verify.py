@@ -15,7 +15,7 @@ from balise.cli.options import from_option, with_progress
 from balise.cli.shell import json_option, report, say, say_json, warn
 from balise.compare.verify import Overall, Verified, verify_inputs
 from balise.files.values import BITS
-from balise.telegram import Telegram, shaping_bits
+from balise.telegram import Telegram
 
 _WORDS = ("ok", "FAILED", "unusable")  # by status
 _quoted = lru_cache(dumps)
@@ -80,13 +80,12 @@ def _json_line(one: Verified) -> str:
     (file, line, name, user, shaped, _, _, _, error), findings, _, match = one
     if error:
         report(error)
-    if findings or match or not (line and user and shaped):
+    if findings or name or match or not (line and user and shaped):
         return f"{dumps(one.to_json())}\n"
-    sb, esb = shaping_bits(shaped)
     return (  # the same text for a sound telegram, several times faster
-        f'{{"file": {_quoted(file)}, "line": {line}, "name": {_quoted(name)}, "bits": {BITS[len(shaped)]}, '
-        f'"shaped": "{shaped.hex().upper()}", "user": "{user.hex().upper()}", "sb": {sb}, "esb": {esb}, '
-        '"inverted": false, "coding": [], "findings": [], "ok": true}\n'
+        f'{{"file": {_quoted(file)}, "line": {line}, "name": "", "bits": {BITS[len(shaped)]}, '
+        f'"shaped": "{shaped.hex().upper()}", "user": "{user.hex().upper()}", "inverted": false, '
+        '"coding": [], "findings": [], "ok": true}\n'
     )
 
 
@@ -126,7 +125,8 @@ def _say_overall(overall: Overall, statuses: Counter[int], coding_only: bool) ->
 
 def _say_overall_json(overall: Overall, status: int) -> None:
     """A last object, with every key of a telegram's, if there is anything to say about the whole."""
-    record = Telegram(None, None).to_json(overall.findings) | {"ok": status == 0, "overall": True}
+    record = Verified(Telegram(None, None), tuple(overall.findings)).to_json()
+    record |= {"ok": status == 0, "overall": True}
     if group := overall.group:
         keys = ("direction", "accepted", "service_brake", "causes", "reaction")
         record |= {key: getattr(group, key) for key in keys}

@@ -40,8 +40,11 @@ class Verified(NamedTuple):
         return 2 if self.telegram.error else int(has_error(self.findings))
 
     def to_json(self) -> dict[str, object]:
-        match = self.match.as_json() if self.match else {}
-        return self.telegram.to_json(self.findings) | {"ok": self.status == 0, **match}
+        """The telegram's, with the verdict. Without `sb` and `esb`, which would slow down a long list."""
+        record = self.telegram.to_json(self.findings)
+        if not self.telegram.error:
+            del record["sb"], record["esb"]
+        return record | {"ok": self.status == 0, **(self.match.as_json() if self.match else {})}
 
 
 class Overall(NamedTuple):
