@@ -10,7 +10,7 @@ from balise import language
 from balise.base.errors import InputError
 from balise.base.findings import Finding
 from balise.base.yamlfile import parse_documents
-from balise.coding import format_of, shape_many
+from balise.coding import shape_many
 from balise.compare.diff import Pair, compare
 from balise.compare.verify import BARE
 from balise.files import parse_telegram, steps
@@ -95,11 +95,7 @@ def _read(value: Value) -> Telegram:
         value = value.to_bytes()
     elif isinstance(value, Decoded):
         value = _unchanged(value).user
-    if isinstance(value, str):
-        telegram = parse_telegram(value)
-    else:
-        format_of(value)  # refuses any other length, in terms of bytes
-        telegram = check_bytes(bytes(value))
+    telegram = parse_telegram(value) if isinstance(value, str) else check_bytes(value)
     if telegram.error:
         raise telegram.error
     return telegram

@@ -22,6 +22,7 @@ from balise.telegram import Telegram
 PROGRESS_AFTER = 1.0  # seconds
 
 _Batch = TypeVar("_Batch", bound=Sized)
+_Step = Callable[[list[Telegram]], Iterable[Telegram]]
 
 input_argument = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
 from_option = click.option(
@@ -121,18 +122,11 @@ def choose_format(format_name: str | None, output: str | None) -> str:
     return format_name or (format_for(output) if output else "hex")
 
 
-def rewrite(
-    step: Callable[[list[Telegram]], Iterable[Telegram]],
-    inputs: Sequence[str],
-    layout: str | None,
-    as_json: bool,
-    together: int = 1,
-    **saving: Any,
-) -> int:
+def rewrite(step: _Step, layout: str | None, as_json: bool, together: int = 1, **saving: Any) -> int:
     """Read, take a `step` on so many batches `together`, and send what is sound. It takes `in_and_out`."""
-    tally = Tally(as_json)
-    batches = with_progress([*chain(*few)] for few in in_batches(read_telegrams(inputs, layout), together))
-    return send(tally.sound(chain.from_iterable(map(step, batches))), inputs=inputs, tally=tally, **saving)
+    tally, read = Tally(as_json), read_telegrams(saving["inputs"], layout)
+    batches = with_progress([*chain(*few)] for few in in_batches(read, together))
+    return send(tally.sound(chain.from_iterable(map(step, batches))), tally=tally, **saving)
 
 
 def send(

@@ -1,10 +1,10 @@
 """Joins what a file says with what the coding says."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from balise.base.errors import NOWHERE
 from balise.base.findings import Finding
-from balise.coding import CodingVerdict, check_many
+from balise.coding import CodingVerdict, check_many, format_of
 from balise.coding.batches import records
 from balise.files.values import CUT, bits_of, filled_up, from_bytes
 from balise.telegram import INVERTED, Telegram
@@ -40,7 +40,8 @@ def check_coding(batch: Sequence[Telegram]) -> list[Telegram]:
 
 def check_bytes(data: bytes) -> Telegram:
     """The same for bytes that a program gives. Their length alone says what they are."""
-    given = from_bytes(data, NOWHERE, may_be_cut=False)
+    format_of(data)  # refuses any other length, in terms of bytes
+    given = from_bytes(bytes(data), NOWHERE, may_be_cut=False)
     return _checked(given, check_many([given.shaped])[0], may_be_cut=False) if given.shaped else given
 
 
@@ -81,13 +82,11 @@ def _look_closer(verdict: CodingVerdict) -> tuple[CodingVerdict, list[Finding]]:
     return verdict, remarks
 
 
-def _coding_findings(verdict: CodingVerdict) -> Iterator[Finding]:
-    if verdict.inverted:
-        yield INVERTED
-    for rule in verdict.fails:
-        # Without user data, the control bits of an inverted telegram are wrong even when it is upright.
-        if not (rule == "control-bits" and verdict.inverted and verdict.user):
-            yield CODING_FINDINGS[rule]
+def _coding_findings(verdict: CodingVerdict) -> list[Finding]:
+    # Without user data, the control bits of an inverted telegram are wrong even when it is upright.
+    explained = "control-bits" if verdict.inverted and verdict.user else None
+    found = [CODING_FINDINGS[rule] for rule in verdict.fails if rule != explained]
+    return [INVERTED, *found] if verdict.inverted else found
 
 
 def _flip_hint(flips: tuple[int, ...]) -> Finding:

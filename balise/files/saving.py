@@ -80,7 +80,7 @@ def write_entries(entries: Iterable[Telegram | Entry], path: StrPath, format: st
 
     A `Telegram` must be one that can be trusted. An `Entry`, or its plain tuple, is written unchecked.
     """
-    save(map(_to_write, entries), path, format)
+    save(map(_to_write, entries), path, format or format_for(path))
 
 
 def _to_write(entry: Telegram | Entry) -> Telegram:
@@ -90,8 +90,7 @@ def _to_write(entry: Telegram | Entry) -> Telegram:
     return Telegram(None, None, entry.name, user, entry.shaped)
 
 
-def save(telegrams: Iterable[Telegram], path: StrPath, format: str | None) -> None:
-    format = format or format_for(path)
+def save(telegrams: Iterable[Telegram], path: StrPath, format: str) -> None:
     if _is_folder(path):
         _write_folder(telegrams, Path(path).resolve(), format)
         return

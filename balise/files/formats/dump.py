@@ -35,7 +35,7 @@ def read(source: InputFile) -> Iterator[Telegram]:
         if rows:
             yield _record(rows)
         rows = [_Row(place, *found.groups())] if found else []
-        if found:
+        if rows:
             yield from table.begin()
         elif not _NO_CONTENT.match(line):
             yield from table.read([line.strip()], place)

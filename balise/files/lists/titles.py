@@ -2,7 +2,7 @@
 
 import re
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from balise.base.errors import Place, first_few, quote
 
@@ -36,17 +36,15 @@ class Titles:
         self._count += found
         return found
 
-    def settle(self, first: Sequence[str], column: int) -> Iterator[Row]:
+    def settle(self, first: Sequence[str], column: int) -> list[Row]:
         """The rows that are no titles. `first` is the first row with a telegram; `column` keeps its label."""
-        held, titles = list(self._held), list[Row]()
-        for index, (place, cells) in enumerate(held):
-            if first and _lacks_telegram(cells, first, column):
-                self._count -= len(held) - index  # the list has begun, and no title follows
-                yield from held[index:]
-                break
-            titles.append((place, cells))
-        self._held = deque(titles)
-        self._known = {tuple(cells) for _, cells in titles}
+        held = list(self._held)
+        lacking = (i for i, (_, cells) in enumerate(held) if first and _lacks_telegram(cells, first, column))
+        start = next(lacking, len(held))  # there the list begins, and no title follows
+        self._count -= len(held) - start
+        self._held = deque(held[:start])
+        self._known = {tuple(cells) for _, cells in self._held}
+        return held[start:]
 
     def summary(self) -> str:
         """Empty if there were no titles."""

@@ -163,13 +163,10 @@ class Paragraph:
             text += piece.digits.text
             if len(text) > _MOST_LINES or (piece.label and count > 1):
                 return
-            for notation, sizes in SIZES.items():
-                if count > 1 and len(text) in sizes and self._fits(text, notation):
+            for notation, sizes in SIZES.items() if count > 1 else ():
+                if len(text) in sizes and notation == (self._notation or split_digits(text).notation):
                     with suppress(InputError):
                         yield count, values.to_value(Digits(notation, text, ()), NOWHERE)
-
-    def _fits(self, text: str, notation: str) -> bool:
-        return notation == (self._notation or split_digits(text).notation)
 
     def _report_scraps(self) -> Iterator[Telegram | DigitLine]:
         scraps, self._scraps = self._scraps, []
