@@ -10,12 +10,14 @@ FOLDER = Path(__file__).parent
 
 
 def write_examples(folder: StrPath) -> list[Path]:
-    """Write the examples and schemas into `folder`. If that would change any file there, write none."""
+    """Write the examples and schemas into `folder`. If that would change an example there, write none."""
     paths = [*sorted(FOLDER.rglob("*.yaml")), *sorted(FOLDER.glob("schemas/*.json"))]
     files = {Path(folder, path.relative_to(FOLDER)): path.read_bytes() for path in paths}
-    for target, content in files.items():
+    for target, content in list(files.items()):
         if target.exists() and not (target.is_file() and target.read_bytes() == content):
-            raise InputError("exists with other content; nothing was written", Place(str(target)))
+            if target.suffix != ".json":
+                raise InputError("exists with other content; nothing was written", Place(str(target)))
+            del files[target]  # another release's schema is in nobody's way
     for target, content in files.items():
         target.parent.mkdir(parents=True, exist_ok=True)
         write_whole(target, content)

@@ -298,3 +298,12 @@ def test_init_and_demo(leu_cli, tmp_path, monkeypatch):
     Path("mine/scenario.yaml").unlink()
     assert leu_cli("init", "mine").exit_code == 2
     assert (Path("mine/site.yaml").read_text(), Path("mine/scenario.yaml").exists()) == ("my work", False)
+
+
+def test_init_goes_on_beside_the_schema_of_another_release(leu_cli, tmp_path):
+    assert leu_cli("init", tmp_path).exit_code == 0
+    (schema := tmp_path / "schemas" / "site.json").write_text("{}")
+    (tmp_path / "site.yaml").unlink()
+    result = leu_cli("init", tmp_path)
+    assert (result.exit_code, schema.read_text(), (tmp_path / "site.yaml").exists()) == (0, "{}", True)
+    assert str(schema) not in result.stdout
