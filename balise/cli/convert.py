@@ -1,4 +1,3 @@
-from functools import partial
 from typing import Any
 
 import click
@@ -21,5 +20,5 @@ def command(**in_and_out: Any) -> int:
       balise convert table.sdo --format tlg -o telegrams/
     """
     chosen = options.choose_format(in_and_out["format_name"], in_and_out["output"])
-    step = partial(steps.convert, needs_shaped=FORMATS[chosen].needs_shaped)
-    return options.rewrite(lambda batch: map(step, batch), **in_and_out)
+    needs_shaped = FORMATS[chosen].needs_shaped
+    return options.rewrite(lambda batch: (steps.convert(one, needs_shaped) for one in batch), **in_and_out)

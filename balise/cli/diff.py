@@ -36,19 +36,15 @@ def command(a: str, b: str, exact: bool, layout: str | None, as_json: bool) -> i
     for pair in pairs:
         if as_json:
             _say_json(pair)
-        else:
-            _say_text(pair, named=len(pairs) > 1)
+            continue
+        labels = dict.fromkeys(side.label for side in (pair.a, pair.b) if side)
+        say(f"{' and '.join(labels)}: {pair}" if len(pairs) > 1 else pair)
+        for difference in pair.differences:
+            say(f"  {difference}")
     for note in (*first.notes, *second.notes, *([_ONLY_TELEGRAMS] if first.pack and second.pack else [])):
         (warn if as_json else say)(note)
     same = ("same bits",) if exact else ("same bits", "same content")
     return int(any(pair.verdict not in same for pair in pairs))
-
-
-def _say_text(pair: Pair, named: bool) -> None:
-    labels = dict.fromkeys(side.label for side in (pair.a, pair.b) if side)
-    say(f"{' and '.join(labels)}: {pair}" if named else pair)
-    for difference in pair.differences:
-        say(f"  {difference}")
 
 
 def _say_json(pair: Pair) -> None:

@@ -19,7 +19,7 @@ _RESHAPED = Finding(
 )
 
 
-def convert(telegram: Telegram, *, needs_shaped: bool = False) -> Telegram:
+def convert(telegram: Telegram, needs_shaped: bool = False) -> Telegram:
     """The telegram upright, never shaped anew."""
     if telegram.inverted:
         findings = tuple(_READ_UPRIGHT if found == INVERTED else found for found in telegram.findings)
