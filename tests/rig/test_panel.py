@@ -47,10 +47,13 @@ def test_clicking_through_a_breach(serve, browser, station, tmp_path):
     site.write_text(STATION.read_text() + "\ntimes: {passage_gap: 0}\n")
     server = serve("--watchdog", "20ms", site=site)  # the panel is the default, and does not trip it
     show(browser, server)
+    locate = "return document.querySelector('#plan [data-input=PB1]').getBoundingClientRect().x"
+    before = browser.run(locate)
     browser.click("#plan [data-input=green]")
     sees(browser, ".output[data-output=BG21] .badge", "permissive")
     sees(browser, "#telegram code", station.outputs["BG21"].telegrams["permissive"].shaped.hex().upper())
     assert "V_NVUNFIT840 km/h" in browser.text("#telegram")
+    assert browser.run(locate) == before  # though the shorter telegram needs no scroll bar
 
     browser.click("button[data-input=green]")
     browser.click("#plan [data-input=PB1]")
