@@ -14,22 +14,21 @@ from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from importlib.resources import files
-from typing import Any, cast
+from typing import cast
 
 from aiohttp import WSMsgType, web
 from aiohttp.typedefs import Handler
 
 from balise.base.errors import InputError
 from balise.base.nodes import match_name
-from balise.telegram import DesignedTelegram
-from leu.events import Alarm, ChangeMade, Event, LatchChanged, Noticed, OutputChanged
+from leu.events import Event
 from leu.report.pages import render_page
 from leu.report.plan import draw_plan
 from leu.rig.lines import MAX_LINE
 from leu.rig.network import MAX_CLIENTS, Turns, bound_address
 from leu.rig.serve.clock import CycleClock
 from leu.rig.serve.commands import ACTIONS, act
-from leu.rig.serve.live import LiveLeu
+from leu.rig.serve.panel.view import log_entry, state_view, telegram_view
 from leu.rig.serve.watchdog import Client
 from leu.site.model import Site
 
@@ -62,7 +61,7 @@ class Panel:
         self._token = secrets.token_urlsafe(32)
         self._log: deque[Event] = deque(maxlen=LOG_LENGTH)
         self._told = 0
-        telegrams = [list(map(_decoded, balise.telegrams.values())) for balise in site.outputs.values()]
+        telegrams = [list(map(telegram_view, balise.telegrams.values())) for balise in site.outputs.values()]
         values = {"site": site, "plan": draw_plan(site), "token": self._token, "stepped": stepped}
         page = render_page("panel.html", __package__, telegrams=telegrams, **values)
         self._files = {
@@ -152,7 +151,7 @@ class Panel:
                     self._clock.catch_up()
                     fresh = list(self._log)[told - self._told :] if told < self._told else []
                     told, idle = self._told, 0
-                    await channel.send_json({**_snapshot(self._clock.leu), "log": [*map(_log_entry, fresh)]})
+                    await channel.send_json({**state_view(self._clock.leu), "log": [*map(log_entry, fresh)]})
                 await asyncio.sleep(REFRESH_SECONDS)
                 idle += REFRESH_SECONDS
 
@@ -160,45 +159,3 @@ class Panel:
 def _hang_up(handler: web.RequestHandler) -> None:
     if handler.transport:
         handler.transport.abort()
-
-
-def _decoded(telegram: DesignedTelegram) -> dict[str, object]:
-    decoded = telegram.decoded
-    header = [field for field in decoded.fields if field.bit < decoded.packets[0].bit]
-    parts = [("Header", header), *((f"{p.nid} {p.name}", p.fields) for p in decoded.packets[:-1])]
-    tables = [
-        {"title": title, "fields": [(field.name, str(field.raw), field.meaning) for field in fields]}
-        for title, fields in parts
-    ]
-    return {**telegram.to_json(), "entry": telegram.role, "parts": tables}
-
-
-def _snapshot(leu: LiveLeu) -> dict[str, Any]:
-    """What the script is told. Names are never keys: in a script's object, some keys are special."""
-    levels, outputs = leu.bench.sampler.levels, leu.display.outputs
-    return {
-        "t_ms": leu.t_ms,
-        "on": sorted(levels.on | leu.bench.driven),
-        "cut": sorted(levels.cut),
-        "powered": levels.powered,
-        "lost": "request" in leu.doubts,
-        "ready": leu.flags()["ready"],
-        "doubts": list(leu.doubts.values()),
-        "aspects": [(name, leu.bench.observe(name)[-1]) for name in leu.site.signals],
-        "latches": list(leu.display.latches.items()),
-        "outputs": [(name, sent.telegram.state, sent.telegram.role) for name, sent in outputs.items()],
-    }
-
-
-def _log_entry(event: Event) -> tuple[int, str, str]:
-    """The time, the colour and the text."""
-    match event:
-        case OutputChanged():
-            tone: str = event.state
-        case LatchChanged():
-            tone = "restrictive" if event.set else "permissive"
-        case Noticed():
-            tone = "restrictive" if isinstance(event, Alarm) else "default"
-        case _:
-            tone = "quiet" if isinstance(event, ChangeMade) else "plain"
-    return event.t_ms, tone, str(event)
