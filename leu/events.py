@@ -52,6 +52,21 @@ class Change(NamedTuple):
         return words[self.kind][self.on]
 
 
+def level_word(on: bool) -> str:
+    return "on" if on else "off"
+
+
+def command_of(change: Change) -> tuple[str, ...]:
+    """The command that makes a change. Its verb is also the key of a scenario's step."""
+    return {
+        "set": ("set", change.name, level_word(change.on)),
+        "cut": ("cut" if change.on else "mend", change.name),
+        "c4": ("c4", change.name),
+        "power": ("power", level_word(change.on)),
+        "watch": ("inputs", "watched" if change.on else "lost"),
+    }[change.kind]
+
+
 # What a cycle of the LEU brings about.
 
 

@@ -15,7 +15,7 @@ from balise.cli.options import from_option, with_progress
 from balise.cli.shell import json_option, report, say, say_json, warn
 from balise.compare.verify import Overall, Verified, verify_inputs
 from balise.files.values import BITS
-from balise.telegram import Telegram
+from balise.telegram import Identity, Telegram
 
 _WORDS = ("ok", "FAILED", "unusable")  # by status
 _quoted = lru_cache(dumps)
@@ -97,7 +97,7 @@ def _text(one: Verified) -> str:
     place, verdict = str(telegram.place), _WORDS[one.status] if findings else "ok"
     words = [f"{place}: {verdict}" if place else verdict, telegram.name]
     if header:
-        words.append(f"NID_C {header['NID_C']}, NID_BG {header['NID_BG']}, N_PIG {header['N_PIG']}")
+        words.append(str(Identity(header["NID_C"], header["NID_BG"], header["N_PIG"])))
     if match and match.ok:
         words.append(f"is {match.names}")
     lines = ["  ".join(filter(None, words)), *(f"  {finding}" for finding in findings)]

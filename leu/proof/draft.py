@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from balise.base.yamlfile import dump_document, parse_documents
-from leu.events import Change, Checked
+from leu.events import Change, Checked, command_of
 from leu.proof.result import Failure
 from leu.proof.search import Node
 from leu.sim.run import run_scenario
@@ -34,18 +34,14 @@ class ScenarioDraft:
 
     def change(self, changes: Iterable[Change]) -> None:
         settings: dict[str, str] = {}
-        for kind, name, on in changes:
-            if kind == "set":
-                if name in settings:  # a pulse
+        for verb, word, *level in map(command_of, changes):
+            if level:
+                if word in settings:  # a pulse
                     self.add(set=settings)
                     settings = {}
-                settings[name] = "on" if on else "off"
-            elif kind == "power":
-                self.add(power="on" if on else "off")
-            elif kind == "watch":
-                self.add(inputs="watched" if on else "lost")
+                settings[word] = level[0]
             else:
-                self.add(**{kind if on else "mend": name})
+                self.add(**{verb: word})
         if settings:
             self.add(set=settings)
 

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from crcmod.predefined import mkCrcFun
 
 from balise.base.errors import InputError
-from leu.events import Change
 
 MAX_LINE = 4096  # bytes
 
@@ -14,21 +13,6 @@ _CRC = mkCrcFun("modbus")  # PLC libraries have this one
 _CHECKED = re.compile(rb"(.*)\*([0-9A-Fa-f]{4})", re.DOTALL)
 _BARE = re.compile(r'[^\s"*]+')
 _WORD = re.compile(r'\s*(?:"((?:[^"]|"")*+)"|([^\s"*]++))(?=\s|$)')
-
-
-def level_word(on: bool) -> str:
-    return "on" if on else "off"
-
-
-def command_of(change: Change) -> tuple[str, ...]:
-    """The command that makes a change. Its verb is also the key of a scenario's step."""
-    return {
-        "set": ("set", change.name, level_word(change.on)),
-        "cut": ("cut" if change.on else "mend", change.name),
-        "c4": ("c4", change.name),
-        "power": ("power", level_word(change.on)),
-        "watch": ("inputs", "watched" if change.on else "lost"),
-    }[change.kind]
 
 
 def format_line(words: Iterable[object], crc: bool = False) -> bytes:

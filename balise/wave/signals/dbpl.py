@@ -9,7 +9,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from balise.wave.capture import ERASED, Array, CaptureBlock, CaptureStream, ChannelBlock, TimedBits
-from balise.wave.signals.filters import Decimator, SampleWindow, Windowing, in_long_run, moving_mean
+from balise.wave.signals.filters import (
+    Decimator,
+    SampleWindow,
+    Windowing,
+    has_two_levels,
+    in_long_run,
+    moving_mean,
+)
 from balise.wave.standard import BIT
 
 LOWEST_RATE = 2e6  # samples a second; below it a short and a long pulse can come out equal
@@ -43,9 +50,8 @@ class _Slicer:
 
     def _slice(self, window: SampleWindow) -> Array:
         values = window.values
-        high = values == values.max()
-        if (high | (values == values.min())).all():  # a logic channel
-            after = np.flatnonzero(high[1:] != high[:-1]) + 1
+        if has_two_levels(values):  # a logic channel
+            after = np.flatnonzero(values[1:] != values[:-1]) + 1
             positions = after - 0.5
         else:
             after, positions = self._crossings(values)

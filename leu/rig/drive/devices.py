@@ -8,12 +8,12 @@ from contextlib import contextmanager
 from functools import partial
 
 from balise.base.errors import InputError, missing_extra, quote
-from leu.events import Change, Sampled, Unreadable, Value, Written
+from leu.events import Change, Sampled, Unreadable, Value, Written, command_of, level_word
 from leu.rig.drive.file import IndicationSpec, SourceSpec
 from leu.rig.drive.links import Link, RigError, failing_as, now_ms, open_link
 from leu.rig.drive.telegrams import from_line, from_registers
 from leu.rig.drive.wiring import Control, Wiring, register_span
-from leu.rig.lines import LineSplitter, command_of, format_line, level_word, parse_line
+from leu.rig.lines import LineSplitter, format_line, parse_line
 from leu.rig.modbusmap import REGISTER_VALUES
 from leu.sim.bench import NO_ASPECT
 

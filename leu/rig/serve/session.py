@@ -6,8 +6,17 @@ from dataclasses import dataclass
 
 from balise.base.errors import InputError, one_line
 from balise.base.nodes import match_name
-from leu.events import AspectChanged, ChangeMade, DrivenChanged, Event, LatchChanged, Noticed, OutputChanged
-from leu.rig.lines import LineSplitter, format_line, has_crc, level_word, parse_line
+from leu.events import (
+    AspectChanged,
+    ChangeMade,
+    DrivenChanged,
+    Event,
+    LatchChanged,
+    Noticed,
+    OutputChanged,
+    level_word,
+)
+from leu.rig.lines import LineSplitter, format_line, has_crc, parse_line
 from leu.rig.network import Connection, Turns
 from leu.rig.serve.clock import CycleClock
 from leu.rig.serve.commands import ACTIONS, act

@@ -10,7 +10,7 @@ from balise.base.errors import InputError, Place
 from balise.base.nodes import Map, located, located_text
 from balise.base.text import StrPath
 from leu import events
-from leu.rig.lines import command_of, level_word
+from leu.events import command_of, level_word
 from leu.rig.logfile import DamagedLine, read_lines, using_record
 from leu.rig.serve.journal.folder import DAMAGED, journal_files
 from leu.sim.bench import NO_ASPECT
