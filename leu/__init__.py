@@ -40,7 +40,7 @@ _HOMES = {
     "leu.sim.bench": ("Bench",),
     "leu.sim.run": ("run_scenario",),
     "leu.sim.scenario": ("Scenario",),
-    "leu.site.checks": ("UnsoundSite", "check_site"),
+    "leu.check.site": ("UnsoundSite", "check_site"),
     "leu.site.model": ("Site", "Group", "Balise"),
     "leu.track": ("Heading",),
 }

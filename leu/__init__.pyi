@@ -82,8 +82,8 @@ from leu.rig.serve.server import serve as serve
 from leu.sim.bench import Bench as Bench
 from leu.sim.run import run_scenario as run_scenario
 from leu.sim.scenario import Scenario as Scenario
-from leu.site.checks import UnsoundSite as UnsoundSite
-from leu.site.checks import check_site as check_site
+from leu.check.site import UnsoundSite as UnsoundSite
+from leu.check.site import check_site as check_site
 from leu.site.model import Site as Site
 from leu.site.model import Group as Group
 from leu.site.model import Balise as Balise

@@ -1,5 +1,7 @@
 """Loading a site: the one place that connects the Czech scheme to the general LEU."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -7,18 +9,25 @@ from pydantic import Field
 
 from balise.base.errors import InputError
 from balise.base.nodes import as_map, place_of
-from balise.base.text import StrPath
-from balise.base.yamlfile import read_document
-from leu.czech.included import included, or_file
+from balise.base.text import StrPath, name_of, read_bytes
+from balise.base.yamlfile import MAX_BYTES, read_document
+from balise.files.formats.manifest import checksums
+from leu.czech.crossing import Crossing
+from leu.czech.included import included, or_file, path_of
+from leu.czech.line.consent import LineConsent
 from leu.czech.line.file import LineSpec, line_drivers
+from leu.czech.line.rules import line_rules
 from leu.czech.release import Assessment, ReleaseSpeed, decide_release_speed
 from leu.czech.release.supplier import ReleaseSupplier
+from leu.czech.station.rules import d3_rules
 from leu.site.assemble import assemble
 from leu.site.file import SignalSpec, SiteFile
 from leu.site.model import Site
+from leu.site.protocols import RuleSet
 from leu.site.schema import Name
 
 ReleaseSpeedOrFile = Annotated[ReleaseSpeed | str, or_file(ReleaseSpeed)]
+_D3_VARIANTS: dict[str | None, int] = {"D3 variant 2": 2, "D3 variant 3": 3}
 _OTHER_FILES = {  # by a key that gives them away
     "variant": "a station: `leu plan` makes the site from it",
     "steps": "a scenario: name the site first",
@@ -42,7 +51,9 @@ class FullSiteFile(SiteFile):
 
 def load_site(path: StrPath) -> Site:
     """Read a site file and make its telegrams."""
-    return parse_site(read_document(path), Path(path).parent)
+    content = read_bytes(path, MAX_BYTES)
+    site = parse_site(read_document(path, content), Path(path).parent)
+    return replace(site, sources={Path(name_of(path)).name: checksums(content)[1], **site.sources})
 
 
 def parse_site(node: object, folder: StrPath = ".") -> Site:
@@ -59,7 +70,28 @@ def parse_site(node: object, folder: StrPath = ".") -> Site:
         for name, signal in spec.signals.items()
         if signal.release_speed is not None or signal.release_speed_by_aspect
     }
-    return assemble(spec, drivers, suppliers) if suppliers else site
+    site = assemble(spec, drivers, suppliers) if suppliers else site
+    sources = {name: checksums(path_of(name, folder).read_bytes())[1] for name in _named_files(spec)}
+    return replace(site, sources=sources, rule_sets=tuple(_rule_sets(site, spec, folder)))
+
+
+def _named_files(spec: FullSiteFile) -> list[str]:
+    given: list[object] = [one.calculation for one in spec.line.crossings.values()] if spec.line else []
+    for signal in spec.signals.values():
+        given += (signal.release_speed, *signal.release_speed_by_aspect.values())
+    return [name for name in given if isinstance(name, str)]
+
+
+def _rule_sets(site: Site, spec: FullSiteFile, folder: StrPath) -> Iterator[RuleSet]:
+    calculations = {
+        name: None if one.calculation is None else included(one.calculation, Crossing, folder)
+        for name, one in (spec.line.crossings.items() if spec.line else ())
+    }
+    yield line_rules(
+        next((one.line for one in site.drivers if isinstance(one, LineConsent)), None), calculations
+    )
+    if spec.scheme in _D3_VARIANTS:
+        yield d3_rules(_D3_VARIANTS[spec.scheme])
 
 
 def _supplier(site: Site, name: str, signal: FullSignalSpec, folder: StrPath) -> ReleaseSupplier:

@@ -30,6 +30,7 @@ PARTS = [
             "machine",
             "track",
             "site",
+            "check",
             "events",
             "sim",
             "proof",

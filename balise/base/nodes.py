@@ -90,8 +90,10 @@ def _kind(node: object) -> str:
 
 def match_name(name: object, known: Iterable[str], kind: str, place: Place = NOWHERE) -> str:
     """The one of `known` that `name` means, in any letter case, width of letter or kind of space."""
-    typed, choices = as_text(name, place).strip(), list(known)
-    wanted = folded(typed)
+    typed = as_text(name, place).strip()
+    if isinstance(known, Mapping) and typed in known:  # a large site looks up thousands among thousands
+        return typed
+    choices, wanted = list(known), folded(typed)
     matches = [c for c in choices if c == typed] or [c for c in choices if folded(c) == wanted]
     if len(matches) != 1:
         raise InputError(f"unknown {kind} {quote(typed)}{suggest(typed, choices)}", place_of(name, place))

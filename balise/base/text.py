@@ -87,11 +87,14 @@ def read_up_to(stream: IO[bytes], size: int) -> bytes:
     return b"".join(parts)
 
 
-def read_text(path: StrPath, limit: int) -> FileText:
-    """A whole text file of at most `limit` bytes."""
-    place = Place(name_of(path))
+def read_bytes(path: StrPath, limit: int) -> bytes:
+    """A whole file of at most `limit` bytes."""
     with open_bytes(path) as stream:
         data = read_up_to(stream, limit + 1)
     if len(data) > limit:
-        raise InputError(f"larger than the limit of {limit // 2**20} MiB", place)
-    return decode_text(data, place)
+        raise InputError(f"larger than the limit of {limit // 2**20} MiB", Place(name_of(path)))
+    return data
+
+
+def read_text(path: StrPath, limit: int) -> FileText:
+    return decode_text(read_bytes(path, limit), Place(name_of(path)))

@@ -34,9 +34,9 @@ def read_documents(path: StrPath, content: bytes | None = None) -> Iterator[Any]
     return parse_documents(text, file, code_page)
 
 
-def read_document(path: StrPath) -> Any:
+def read_document(path: StrPath, content: bytes | None = None) -> Any:
     """The only document of a file."""
-    documents = read_documents(path)
+    documents = read_documents(path, content)
     first, second = next(documents, None), next(documents, None)
     if first is None:
         raise InputError("the file is empty", Place(name_of(path)))

@@ -7,12 +7,12 @@ import click
 
 from balise.cli.shell import json_option, say, say_json, warn
 from balise.files.formats.manifest import MANIFEST_NAME
+from leu.check.site import left_out
 from leu.cli.findings import tell, telling_why
 from leu.load import load_site
 from leu.pack.against import Work, work_since
 from leu.pack.contents import PACK_FORMATS, make_pack
 from leu.pack.folder import write_pack
-from leu.site.checks import left_out
 
 
 @click.command("build")

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from balise.base.errors import InputError
 from balise.base.findings import Finding
 from balise.cli.shell import say_json, warn
-from leu.site.checks import UnsoundSite, check_site, gathered
+from leu.check.site import UnsoundSite, check_site, gathered
 from leu.site.model import Site
 
 

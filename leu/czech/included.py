@@ -18,11 +18,15 @@ def or_file(kind: type[Document]) -> WrapValidator:
     return WrapValidator(lambda node, _: node if isinstance(node, str | kind) else kind.parse(node))
 
 
+def path_of(name: str, folder: StrPath) -> Path:
+    return Path(folder, name.replace("\\", "/"))  # a site written on Windows works everywhere
+
+
 def included(value: _D | str, kind: type[_D], folder: StrPath) -> _D:
     """`value` itself, or the file that it names, relative to `folder`."""
     if not isinstance(value, str):
         return value
-    path = Path(folder, value.replace("\\", "/"))  # a site written on Windows works everywhere
+    path = path_of(value, folder)
     if not path.is_file():
         cause = f"there is no file {quote(path, 200)}: name one relative to this file, or give its keys here"
         raise InputError(cause, place_of(value))

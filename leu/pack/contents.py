@@ -14,10 +14,10 @@ from balise.files.formats.logic import LOGIC_NAME
 from balise.files.formats.manifest import Manifest, ManifestEntry, PackFile, State, checksums
 from balise.files.formats.readback import READBACK_NAME, ReadbackRow, render_readback
 from balise.telegram import DesignedTelegram
+from leu.check.site import check_site, gathered, refuse_unsound
 from leu.pack.logic import render_logic
 from leu.report.pages import render_page
 from leu.report.plan import draw_plan
-from leu.site.checks import check_site, gathered, refuse_unsound
 from leu.site.model import Balise, Group, Site
 from leu.site.situations import selection_table
 

@@ -1,14 +1,28 @@
 """The whole proof of a site: what it claims, and what it takes for granted."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
+from balise.base.findings import Finding
+from balise.base.nodes import folded
+from leu.check.rules import UNCHECKED, WAIVED
+from leu.check.site import check_site, left_out
 from leu.proof.passage import TrialTrack
 from leu.proof.result import Claim, Proof
 from leu.proof.returning import check_override, check_permissive, overridden
 from leu.proof.states import check_states
 from leu.proof.telegrams import check_telegrams, kinds_of, not_stopped
-from leu.site.checks import check_site, left_out
 from leu.site.model import Site
+
+_ROLE_CLAIMS = {
+    "infill": (
+        "no infill group trips a train, and each repeats what the next main signal's group says",
+        {"wrong-role", "infill-group", "infill-differs", "infill-packets-unchecked"},
+    ),
+    "information": (
+        "no information group trips a train, and a failure gives its worst news",
+        {"wrong-role", "information-unsafe"},
+    ),
+}
 
 
 def prove_site(site: Site, packet_44: Mapping[str, str] | None = None) -> Proof:
@@ -26,7 +40,8 @@ def prove_site(site: Site, packet_44: Mapping[str, str] | None = None) -> Proof:
     claims += _telegram_claims(site, bool(passages))
     failed = {failure.claim for failure in failures}
     findings = check_site(site)
-    unproved = () if site.outputs else ("no group is switched, so no train was stopped",)
+    claims += _role_claims(site, findings)
+    unproved = () if "stop" in _roles(site) else ("no group is switched, so no train was stopped",)
     return Proof(
         site.name,
         tuple(claim._replace(verdict="FAILED") if claim.name in failed else claim for claim in claims),
@@ -37,6 +52,7 @@ def prove_site(site: Site, packet_44: Mapping[str, str] | None = None) -> Proof:
         unstopped,
         tuple(finding for finding in findings if finding.severity != "note"),
         (*unproved, *left_out(findings)),
+        tuple(f for f in findings if f.rule == WAIVED or f.rule.removesuffix("-unchecked") in UNCHECKED),
     )
 
 
@@ -53,11 +69,29 @@ def _state_claims(site: Site) -> Iterator[Claim]:
         yield from (Claim(claim, f"{driver.name}: {claim}") for claim in driver.claims)
 
 
+def _roles(site: Site) -> set[str]:
+    return {group.role for group in site.groups.values() if group.switched}
+
+
+def _role_claims(site: Site, findings: Sequence[Finding]) -> Iterator[Claim]:
+    """The trains' passages show that these groups trip nobody, and the site's checks show the rest."""
+    for role, (text, rules) in _ROLE_CLAIMS.items():
+        groups = [group for group in site.groups.values() if group.role == role and group.switched]
+        found = {finding.severity for finding in findings if finding.rule in rules}
+        let_off = {*site.disabled_rules, *(rule for group in groups for rule in group.waivers)}
+        is_open = found or not rules.isdisjoint(map(folded, let_off))
+        if groups:
+            yield Claim(role, text, "FAILED" if "error" in found else "open" if is_open else "proved")
+
+
 def _telegram_claims(site: Site, orders_level_1: bool) -> Iterator[Claim]:
-    if not site.outputs:
+    if "stop" not in _roles(site):
         return
     order = ", by an immediate level order" if {"level 0", "simplified"} & set(site.stops) else ""
-    yield Claim("stop", f"every restrictive and default telegram trips in the guarded direction{order}")
+    whose = " of a stop group" * (len(_roles(site)) > 1)
+    yield Claim(
+        "stop", f"every restrictive and default telegram{whose} trips in the guarded direction{order}"
+    )
     yield Claim("pass", "none of them trips in the other direction, and no permissive telegram in either")
     if orders_level_1:
         yield Claim("override", "a level 0 train that passes under Override gets back to level 0")

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from balise.base.findings import Finding, has_error
+from leu.check.site import gathered
 from leu.events import Record
-from leu.site.checks import gathered
 
 _NAMED = 4  # parts on one line; the record has them all
 
@@ -13,7 +13,7 @@ _NAMED = 4  # parts on one line; the record has them all
 class Claim(NamedTuple):
     name: str
     text: str
-    verdict: Literal["proved", "FAILED", "open"] = "proved"  # open: a failure stopped its exploration
+    verdict: Literal["proved", "FAILED", "open"] = "proved"  # open: a failure or a doubt is in the way
 
 
 class Failure(NamedTuple):
@@ -40,6 +40,7 @@ class Proof(NamedTuple):
     not_stopped: tuple[str, ...]
     findings: tuple[Finding, ...]  # the errors and warnings of the site's checks
     left_out: tuple[str, ...] = ()  # what neither the claims nor the checks looked at
+    notes: tuple[Finding, ...] = ()  # each waived finding, and each thing that was not checked
 
     @property
     def ok(self) -> bool:
@@ -52,7 +53,7 @@ class Proof(NamedTuple):
     def record(self) -> Record:
         listed = {
             key: [item._asdict() for item in getattr(self, key)]
-            for key in ("claims", "failures", "explored", "findings")
+            for key in ("claims", "failures", "explored", "findings", "notes")
         }
         return {"ok": self.ok, "states": self.states, **self._asdict(), **listed}
 
@@ -69,6 +70,7 @@ class Proof(NamedTuple):
             ("Assumptions:", self.assumptions),
             ("The scheme does not stop:", self.not_stopped),
             ("The site's checks:", gathered(self.findings)),
+            ("Waived or not checked:", gathered(self.notes)),
         ):
             if items:
                 yield from ("", title, *(f"  - {item}" for item in items))
@@ -76,11 +78,13 @@ class Proof(NamedTuple):
             yield from ("", f"Failure {number}: {failure.message}")
             text = failure.scenario or "No scenario was found that shows it on the whole site."
             yield from (f"    {line}" for line in text.splitlines())
-        yield from ("", self._verdict())
+        yield from ("", self.verdict)
 
-    def _verdict(self) -> str:
+    @property
+    def verdict(self) -> str:
         if count := len(self.failures):
             return f"NOT PROVED: {count} failure{'s' * (count > 1)}."
         if not self.ok:
-            return "NOT PROVED: the claims hold, but the site fails its checks."
+            held = "the claims hold, but " * all(claim.verdict != "FAILED" for claim in self.claims)
+            return f"NOT PROVED: {held}the site fails its checks."
         return f"{'; '.join(['Proved', *self.left_out])}."

@@ -38,7 +38,7 @@ def check_permissive(trial: TrialTrack) -> Iterator[Failure]:
 def overridden(trial: TrialTrack) -> Iterator[_Overridden]:
     """Each passage after which a level 0 train under Override is in level 1."""
     for name, group in trial.site.groups.items():
-        for heading in guarded_headings(group):
+        for heading in guarded_headings(group) if group.role == "stop" else ():
             for situation in trial.sent[name]:
                 unit = _override(trial, LEVEL_0.unit(), (group, situation), heading)
                 if situation.states and unit.level == "1" and not unit.trip:

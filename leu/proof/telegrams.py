@@ -64,7 +64,8 @@ def check_telegrams(trial: TrialTrack, kinds: Sequence[TrainKind]) -> Iterator[F
     for name, group in trial.site.groups.items():
         failed = set()
         for situation, heading, kind in product((s for s in trial.sent[name] if s.states), Heading, claimed):
-            claim = "stop" if _restricts(situation) and heading in guarded_headings(group) else "pass"
+            stops = _restricts(situation) and heading in guarded_headings(group)
+            claim = "pass" if group.role == "stop" and not stops else group.role
             if claim not in failed and (failure := _check(trial, claim, kind, group, heading, situation)):
                 failed.add(claim)
                 yield failure
@@ -76,13 +77,13 @@ def _check(
     unit = _passed(trial, kind, group, heading, situation)
     if _half_cut(situation) and unit.message == "rejected" and (unit.halting or unit.simplified):
         return None  # the counters differ, as they should; `not_stopped` tells of it
-    expected = {"tripped": "no", "message": "accepted"} if claim == "pass" else {"tripped": group.name}
+    expected = {"tripped": group.name} if claim == "stop" else {"tripped": "no", "message": "accepted"}
     if claim == "stop" and kind.claimed_as in _IMMEDIATE:
         expected["level_order"] = "immediate"
     if all(value in unit_words(unit, key) for key, value in expected.items()):
         return None
 
-    if claim == "pass":
+    if claim != "stop":
         wrong = "trips" if unit.trip else "is not accepted by"
     else:
         wrong = "trips, but not by an immediate level order," if unit.trip else "does not trip"
@@ -111,7 +112,7 @@ def not_stopped(trial: TrialTrack, kinds: Sequence[TrainKind]) -> Iterator[str]:
         for name, group in site.groups.items()
         for heading in guarded_headings(group)
         for situation in trial.sent[name]
-        if _restricts(situation)
+        if _restricts(situation) and group.role == "stop"
     ]
     cases: dict[str, list[str]] = {}
     for group, heading, situation in stops:
@@ -131,9 +132,9 @@ def not_stopped(trial: TrialTrack, kinds: Sequence[TrainKind]) -> Iterator[str]:
 def _too_late(trial: TrialTrack) -> Iterator[str]:
     site = trial.site
     for latch in site.logic.latches:
-        groups = site.followers(latch.name)
+        groups = site.followers(latch.name, "stop")
         if not groups:
-            yield f"any train when {latch.name} is set: no output follows it"
+            yield f"any train when {latch.name} is set: no stop group follows it"
         for heading in Heading:
             if facing := [(trial.span(g, heading), g.name) for g in groups if heading in guarded_headings(g)]:
                 yield f"a train that is already past {max(facing)[1]} when {latch.name} is set"

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from balise.base.errors import InputError, Place
-from balise.base.nodes import Map, Seq, as_map, located, match_name
+from balise.base.nodes import Map, Seq, as_map, folded, located, match_name, place_of
 from balise.coding import shape_many
 from balise.language import encode_node
 from balise.language.encoder import source_warnings
@@ -14,13 +14,16 @@ from balise.rules.sent import FITS_ALL
 from balise.telegram import DesignedTelegram, Telegram
 from leu.machine.outputs import DEFAULT, Output
 from leu.site.file import BaliseSpec, GroupSpec, HeaderSpec, SignalSpec, SiteFile, TelegramSpec
+from leu.site.layout import fouling_points, limits_of, slopes_of
 from leu.site.logic import logic_of
 from leu.site.model import Balise, Group, Leu, LinesideSignal, LitAspect, Mark, Site, WheelSensor
-from leu.site.names import resolved, settable_inputs
+from leu.site.names import refuse_twins, resolved, settable_inputs
 from leu.site.protocols import InputDriver, Supplier
+from leu.site.schema import Kilometrage
 from leu.track.axis import axis_network
 
 _Packets = list[Mapping[str, Any]]
+_NO_REASONS = ("yes", "no", "on", "off", "true", "false", "null")
 
 
 def assemble(
@@ -33,6 +36,11 @@ def assemble(
     _check_cables(spec)
     maker = _Maker(spec, {output.name: output for output in logic.outputs}, suppliers or {})
     groups = {name: maker.group(name, group) for name, group in spec.groups.items()}
+    marks = {name: Mark(mark.kind, mark.track, mark.at, mark.direction) for name, mark in spec.marks.items()}
+    fouling = fouling_points(spec)
+    limits = limits_of(spec, fouling)
+    extents = {name: track.extent for name, track in spec.tracks.items()}
+    positions = [balise.at for group in groups.values() for balise in group.balises]
     return Site(
         spec,
         logic,
@@ -41,26 +49,42 @@ def assemble(
         tuple(drivers),
         name=spec.name,
         place=spec.place,
-        network=axis_network({name: track.extent for name, track in spec.tracks.items()}, spec.line_speed),
+        network=axis_network(extents, spec.line_speed, limits, slopes_of(spec)),
         signals={name: _signal(signal) for name, signal in spec.signals.items()},
         sensors=tuple(
             WheelSensor(name, key, s.signal, s.track, s.at, s.outbound)
             for key, latch in spec.latches.items()
             for name, s in latch.sensors.items()
         ),
-        marks={name: Mark(mark.kind, mark.track, mark.at) for name, mark in spec.marks.items()},
+        marks=marks,
         leus={name: Leu(leu.fault, leu.at) for name, leu in spec.leus.items()},
         line_speed=spec.line_speed,
         balise_size=spec.balise_size,
         switching_bits=spec.switching_bits,
         stops=spec.stops,
         disabled_rules=spec.disabled_rules,
+        scheme=spec.scheme,
+        limits=None if spec.speeds is None else tuple(limits),
+        fouling_points=fouling,
+        in_km=any(isinstance(at, Kilometrage) for at in positions),
+        revision=spec.revision,
+        author=spec.author,
     )
 
 
 def _signal(spec: SignalSpec) -> LinesideSignal:
     aspects = {name: LitAspect(a.steady, a.flashing, a.permits) for name, a in spec.aspects.items()}
-    return LinesideSignal(spec.lamps, aspects, spec.track, spec.at, spec.faces, spec.place)
+    return LinesideSignal(
+        spec.lamps, aspects, spec.track, spec.at, spec.faces, spec.place, spec.kind, _reasoned(spec.waive)
+    )
+
+
+def _reasoned(waivers: Mapping[str, str]) -> Mapping[str, str]:
+    refuse_twins(waivers)
+    for rule, reason in waivers.items():
+        if not any(map(str.isalpha, reason)) or folded(reason) in _NO_REASONS:
+            raise InputError("a waiver needs its reason, in words", place_of(rule))
+    return {rule: " ".join(reason.split()) for rule, reason in waivers.items()}
 
 
 def _check_cables(spec: SiteFile) -> None:
@@ -109,12 +133,18 @@ class _Maker:
         balises = []
         for n_pig, balise in enumerate(group.balises):
             telegrams = self._telegrams(balise, {**header, "N_PIG": n_pig, "M_DUP": balise.M_DUP})
-            leu = balise.output and self.spec.outputs[balise.output].leu
-            balises.append(Balise(name, n_pig, balise.at, balise.output, {t.role: t for t in telegrams}, leu))
+            output = self.spec.outputs[balise.output] if balise.output else None
+            routes = {role: e.route for role, e in output.entries.items() if e.route} if output else {}
+            wired = balise.output, {t.role: t for t in telegrams}, output.leu if output else None
+            balises.append(Balise(name, n_pig, balise.at, *wired, routes))
         sent = next(iter(balises[0].telegrams.values())).decoded.header
         points = group.stopping_point, group.end_of_authority, group.detection_point
         own = group.track, group.guards, group.speed or self.spec.line_speed, *points, group.place
-        return Group(name, sent["NID_C"], sent["NID_BG"], tuple(balises), group, *own)
+        role = group.role or ("stop" if any(balise.output for balise in balises) else "information")
+        waivers = _reasoned(group.waive)
+        return Group(
+            name, sent["NID_C"], sent["NID_BG"], tuple(balises), group, *own, role=role, waivers=waivers
+        )
 
     def _telegrams(self, balise: BaliseSpec, header: Mapping[str, object]) -> Iterator[DesignedTelegram]:
         if balise.output is None:

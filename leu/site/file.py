@@ -13,9 +13,14 @@ from leu.track import Heading
 
 UpOrDown = Annotated[Heading, *choice(*Heading)]
 TRAIN_KINDS = ("level 0", "level 1", "simplified")
-MARK_KINDS = ("points", "fouling point", "boundary board", "level crossing", "other")
+MARK_KINDS = (
+    *("points", "fouling point", "boundary board", "level crossing", "buffer stop", "level border"),
+    "other",
+)
+SCHEMES = ("D3 variant 2", "D3 variant 3", "level 1")
 MAX_BALISES = 8  # in a group (SUBSET-026 3.4.1)
 _TIMES = Times()
+Waivers = Annotated[dict[Name, Verbatim], Field(default_factory=dict)]
 
 
 class TimesSpec(Model):
@@ -48,6 +53,27 @@ class TrackSpec(Model):
 
 class MarkSpec(Placed):
     kind: Annotated[str, *choice(*MARK_KINDS)] = "other"
+    speed: Speed | None = None
+    """Of points: the speed over their branch, which `track` names."""
+    direction: UpOrDown | None = None
+    """Of a level border: the way in which a train enters level 1."""
+
+
+class SpeedSpec(Model):
+    start: Position = Field(alias="from")
+    to: Position
+    track: Name | None = None
+    """Absent: every track between these positions."""
+    speed: Speed
+    temporary: Switch = False
+    """A restriction that packet 65 must give."""
+
+
+class GradientSpec(Model):
+    start: Position = Field(alias="from")
+    track: Name | None = None
+    slope: Annotated[Fraction, *schema.quantity("permille")]
+    """It holds up to the next. Positive rises towards up."""
 
 
 class LeuSpec(Model):
@@ -75,6 +101,10 @@ class SignalSpec(Placed):
     flashing: RhythmSpec | None = None
     faces: UpOrDown | None = None
     """The direction of the trains that it governs."""
+    kind: Annotated[str, *choice("main", "distant")] | None = None
+    """No authority ends at a distant signal. Unless given, its aspects and its groups' roles tell."""
+    waive: Waivers
+    """Rules that do not hold for this signal, each with the reason."""
 
 
 class SensorSpec(Placed):
@@ -100,6 +130,8 @@ class EntrySpec(TelegramSpec):
     """Needed unless the entry is named restrictive or permissive."""
     when: dict[Name, Names] = Field(default_factory=dict)
     """For each signal its aspects, and for each latch or plain input on or off."""
+    route: Names = ()
+    """The main signals that its authority passes, then the signal or mark at which it ends."""
 
 
 class OutputSpec(Model):
@@ -138,6 +170,10 @@ class GroupSpec(HeaderSpec):
     track: Name | None = None
     guards: Annotated[str, *choice("nominal", "reverse", "both")] = "nominal"
     """The direction in which its restrictive telegrams must stop a train."""
+    role: Annotated[str, *choice("stop", "infill", "information")] | None = None
+    """Unless given, stop for a switched group and information for a fixed one."""
+    waive: Waivers
+    """Rules that do not hold for this group, each with the reason."""
     speed: Speed | None = None
     """The highest speed over this group, if it is below the line speed."""
     stopping_point: Position | None = None
@@ -149,6 +185,11 @@ class GroupSpec(HeaderSpec):
 
 class SiteFile(HeaderSpec, Document):
     name: Name
+    revision: Name | None = None
+    """For the cover of the pack's report, as is the author."""
+    author: Name | None = None
+    scheme: Annotated[str, *choice(*SCHEMES)] | None = None
+    """Its rules then hold in `build` and `prove`."""
     line_speed: Speed | None = None
     balise_size: Annotated[str, *choice("standard", "reduced")] = "standard"
     stops: Annotated[tuple[Annotated[str, *choice(*TRAIN_KINDS)], ...], Field(min_length=1)] = TRAIN_KINDS
@@ -158,6 +199,9 @@ class SiteFile(HeaderSpec, Document):
     """The length of the string between two telegrams."""
     disabled_rules: Names = ()
     tracks: dict[Name, TrackSpec] = Field(default_factory=dict)
+    speeds: list[SpeedSpec] | None = None
+    """The lowest that applies counts, and the line speed elsewhere; [] if it holds everywhere."""
+    gradients: list[GradientSpec] = Field(default_factory=list)
     marks: dict[Name, MarkSpec] = Field(default_factory=dict)
     leus: dict[Name, LeuSpec] = Field(default_factory=dict)
     inputs: Names = ()

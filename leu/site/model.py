@@ -7,15 +7,20 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from balise.base.errors import Place
+from balise.base.quantities import format_quantity
 from balise.telegram import DesignedTelegram
 from leu.machine.breach import Latch
 from leu.machine.core import Logic
-from leu.site.protocols import InputDriver
+from leu.machine.outputs import Output
+from leu.site.protocols import InputDriver, RuleSet
 from leu.track import Heading, Network
+from leu.track.axis import Limit
+from leu.track.model import Metres
 
 if TYPE_CHECKING:
     from leu.site.file import GroupSpec, SiteFile
 
+AT_SIGNAL = 100  # m: a group within this is that signal's own
 InputKind = Literal["lamp", "sensor", "acknowledgement", "fault", "plain", "command", "level"]
 
 
@@ -32,6 +37,8 @@ class LinesideSignal(NamedTuple):
     at: Fraction | None
     heading: Heading | None  # of the trains that it governs
     place: Place
+    kind: str | None  # main or distant, if the site says
+    waivers: Mapping[str, str]  # the reason for each rule
 
 
 class WheelSensor(NamedTuple):
@@ -49,6 +56,7 @@ class Mark(NamedTuple):
     kind: str
     track: str | None
     at: Fraction | None
+    heading: Heading | None = None  # of the trains that enter level 1 at a border
 
 
 class Leu(NamedTuple):
@@ -64,6 +72,7 @@ class Balise:
     output: str | None  # None: fixed
     telegrams: Mapping[str, DesignedTelegram]  # by role
     leu: str | None
+    routes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by role, where the entry names one
 
 
 @dataclass(frozen=True)
@@ -80,13 +89,28 @@ class Group:
     end_of_authority: Fraction | None
     detection_point: Fraction | None
     place: Place
+    role: str = "stop"  # or infill, or information
+    waivers: Mapping[str, str] = field(default_factory=dict)  # the reason for each rule
+
+    @cached_property
+    def linked(self) -> bool:
+        return next(iter(self.balises[0].telegrams.values())).decoded.header["Q_LINK"] == 1
+
+    @property
+    def switched(self) -> bool:
+        return any(balise.output for balise in self.balises)
+
+    @property
+    def at(self) -> Fraction | None:
+        """Of N_PIG 0, from which its distances count."""
+        return self.balises[0].at
 
     @property
     def positions(self) -> list[Fraction]:
         """By N_PIG; empty if the site gives none."""
         return [balise.at for balise in self.balises if balise.at is not None]
 
-    @property
+    @cached_property
     def nominal(self) -> Heading | None:
         """The heading with which N_PIG rises; None for a single balise, or without positions."""
         positions = self.positions
@@ -121,12 +145,25 @@ class Site:
     switching_bits: int
     stops: tuple[str, ...]  # the kinds of train that the restrictive telegrams must stop
     disabled_rules: tuple[str, ...]
+    scheme: str | None = None
+    limits: tuple[Limit, ...] | None = None  # its `speeds` and those of its points; None without `speeds`
+    # For a track and a heading, the fouling point over which a train leaves.
+    fouling_points: Mapping[tuple[str, Heading], Fraction] = field(default_factory=dict)
+    in_km: bool = False  # how it writes positions
+    revision: str | None = None
+    author: str | None = None
+    sources: Mapping[str, str] = field(default_factory=dict, compare=False)  # each file's SHA-256
+    rule_sets: tuple[RuleSet, ...] = field(default=(), compare=False)
 
     @cached_property
     def outputs(self) -> Mapping[str, Balise]:
         """The balise at the end of each output's cable, in the order of `logic.outputs`."""
         wired = {balise.output: balise for group in self.groups.values() for balise in group.balises}
         return {output.name: wired[output.name] for output in self.logic.outputs}
+
+    @cached_property
+    def identities(self) -> Mapping[tuple[int, int], Group]:
+        return {(group.nid_c, group.nid_bg): group for group in self.groups.values()}
 
     @cached_property
     def latches(self) -> Mapping[str, Latch]:
@@ -141,10 +178,49 @@ class Site:
         """What the input drivers set. It can be read and expected, but not set."""
         return tuple(name for driver in self.drivers for name in driver.drives)
 
-    def followers(self, source: str) -> list[Group]:
-        """The groups with an output that follows a signal, a latch or a plain input."""
-        names = (self.outputs[output.name].group for output in self.logic.outputs if source in output.follows)
-        return [self.groups[name] for name in dict.fromkeys(names)]
+    @cached_property
+    def _tables(self) -> Mapping[str, Output]:
+        return {output.name: output for output in self.logic.outputs}
+
+    @cached_property
+    def _followers(self) -> Mapping[str, Mapping[str, Group]]:
+        followers: dict[str, dict[str, Group]] = {}
+        for output in self.logic.outputs:
+            group = self.groups[self.outputs[output.name].group]
+            for source in output.follows:
+                followers.setdefault(source, {})[group.name] = group
+        return followers
+
+    def followers(self, source: str, role: str | None = None) -> list[Group]:
+        """The groups, of any role or of one, that follow a signal, a latch or a plain input."""
+        return [group for group in self._followers.get(source, {}).values() if role in (None, group.role)]
+
+    def outputs_of(self, group: Group) -> list[Output]:
+        return [self._tables[balise.output] for balise in group.balises if balise.output]
+
+    def followed_by(self, group: Group) -> list[str]:
+        return list(dict.fromkeys(name for output in self.outputs_of(group) for name in output.follows))
+
+    @cached_property
+    def main_signals(self) -> Mapping[str, LinesideSignal]:
+        """Those at which a train may have to stop."""
+        watched = {sensor.signal for sensor in self.sensors}
+
+        def is_main(name: str, signal: LinesideSignal) -> bool:
+            if signal.kind or name in watched or self.followers(name, "stop"):
+                return signal.kind != "distant"
+            places = [group.at for group in self.followers(name)]
+            told = any(at is None or signal.at is None or abs(at - signal.at) <= AT_SIGNAL for at in places)
+            return not (told or all(aspect.permits for aspect in signal.aspects.values()))
+
+        return {name: signal for name, signal in self.signals.items() if is_main(name, signal)}
+
+    def position_text(self, at: Metres) -> str:
+        """As the site writes positions: "km 11,800" or "11800 m"."""
+        if not self.in_km:
+            return format_quantity(Fraction(at), "m")
+        whole, _, places = format_quantity(Fraction(at) / 1000).partition(".")
+        return f"km {whole},{places:0<3}"
 
     def side_by_side(self, first: str, second: str) -> bool:
         """Whether a train can take only one of two tracks."""

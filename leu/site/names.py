@@ -1,17 +1,18 @@
 """Checks that a site's names are distinct and that each reference finds its name."""
 
+from collections import ChainMap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from balise.base.errors import InputError, quote
 from balise.base.nodes import folded, match_name, place_of
-from leu.site.file import GroupSpec, OutputSpec, Placed, SignalSpec, SiteFile
+from leu.site.file import GradientSpec, GroupSpec, OutputSpec, Placed, SignalSpec, SiteFile, SpeedSpec
 from leu.site.model import InputKind
 from leu.site.protocols import InputDriver
 from leu.site.schema import Model
 
 _M = TypeVar("_M", bound=Model)
-_P = TypeVar("_P", bound=Placed | GroupSpec)
+_P = TypeVar("_P", bound=Placed | GroupSpec | SpeedSpec | GradientSpec)
 LEVELS = ("off", "on")
 
 
@@ -62,8 +63,11 @@ def resolved(spec: SiteFile) -> SiteFile:
         latches[name] = _with(latch, sensors=sensors)
     marks = _on_tracks(spec, spec.marks)
     signals = {name: _signal(signal) for name, signal in _on_tracks(spec, spec.signals).items()}
-    outputs = {name: _output(spec, output) for name, output in spec.outputs.items()}
+    sources = dict.fromkeys([*spec.signals, *spec.latches, *spec.inputs])
+    outputs = {name: _output(spec, output, sources) for name, output in spec.outputs.items()}
     groups = {name: _group(spec, group) for name, group in _on_tracks(spec, spec.groups).items()}
+    speeds = spec.speeds and [_on_track(spec, one) for one in spec.speeds]
+    spec = _with(spec, speeds=speeds, gradients=[_on_track(spec, one) for one in spec.gradients])
     return _with(spec, marks=marks, signals=signals, latches=latches, outputs=outputs, groups=groups)
 
 
@@ -71,11 +75,12 @@ def _with(model: _M, **changes: object) -> _M:
     return model.model_copy(update=changes)
 
 
+def _on_track(spec: SiteFile, thing: _P) -> _P:
+    return _with(thing, track=match_name(thing.track, spec.tracks, "track")) if thing.track else thing
+
+
 def _on_tracks(spec: SiteFile, things: Mapping[str, _P]) -> dict[str, _P]:
-    return {
-        name: _with(thing, track=match_name(thing.track, spec.tracks, "track")) if thing.track else thing
-        for name, thing in things.items()
-    }
+    return {name: _on_track(spec, thing) for name, thing in things.items()}
 
 
 def _all(names: Iterable[str], known: Iterable[str], kind: str) -> tuple[str, ...]:
@@ -91,9 +96,9 @@ def _signal(signal: SignalSpec) -> SignalSpec:
     return _with(signal, aspects=aspects)
 
 
-def _output(spec: SiteFile, output: OutputSpec) -> OutputSpec:
+def _output(spec: SiteFile, output: OutputSpec, sources: Iterable[str]) -> OutputSpec:
     refuse_twins(output.entries)
-    sources, kind = [*spec.signals, *spec.latches, *spec.inputs], "signal, latch or plain input"
+    kind = "signal, latch or plain input"
     entries = {}
     for name, entry in output.entries.items():
         refuse_twins(entry.when)
@@ -101,7 +106,10 @@ def _output(spec: SiteFile, output: OutputSpec) -> OutputSpec:
         for key, values in entry.when.items():
             signal = spec.signals.get(source := match_name(key, sources, kind))
             when[source] = _all(values, signal.aspects, "aspect") if signal else _all(values, LEVELS, "level")
-        entries[name] = _with(entry, when=when)
+        route = tuple(
+            match_name(n, ChainMap[str, Any](spec.signals, spec.marks), "signal or mark") for n in entry.route
+        )
+        entries[name] = _with(entry, when=when, route=route)
     leu = match_name(output.leu, spec.leus, "LEU")
     return _with(output, leu=leu, follows=_all(output.follows, sources, kind), entries=entries)
 

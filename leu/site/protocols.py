@@ -1,8 +1,10 @@
-"""What a national scheme may plug into a site: logic that drives inputs, and values for packets."""
+"""What a national scheme may plug into a site: logic that drives inputs, values for packets, and rules."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, Protocol
 
+from balise.base.findings import Finding
+from balise.rules import Rule
 from leu.machine.core import Notice
 from leu.machine.inputs import Inputs
 from leu.machine.outputs import TableEntry
@@ -62,3 +64,10 @@ class Supplier(Protocol):
 
     def supply(self, packet: Mapping[str, Any], entry: TableEntry) -> Mapping[str, Any]:
         """`packet` as telegram source, with any supplied values put in."""
+
+
+class RuleSet(NamedTuple):
+    """Rules that `check_site` applies beside its own. They can be waived and switched off like those."""
+
+    rules: Mapping[str, Rule]
+    check: Callable[[Any], Iterable[Finding]]  # of the site's `leu.check.ahead.Surroundings`

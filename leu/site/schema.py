@@ -116,6 +116,15 @@ def parse_milliseconds(text: str, place: Place) -> int:
     return int(value)
 
 
+class Kilometrage(Fraction):
+    """A position that was written in kilometres. Like any other it holds metres."""
+
+
+def _position(text: str, place: Place) -> Fraction:
+    metres = parse_quantity(text, "m", place)
+    return Kilometrage(metres) if "km" in text.lower() else metres
+
+
 def _name(text: str, place: Place) -> str:
     visible = text.translate(_TYPOGRAPHY).isprintable()
     if not (visible and 0 < len(text) <= MAX_NAME and text == text.strip()):
@@ -140,7 +149,7 @@ Names = Annotated[
 Switch = Annotated[bool, *scalar(parse_switch, {"enum": ["on", "off", "yes", "no", True, False, 1, 0]})]
 Integer = Annotated[int, *scalar(parse_integer, {"type": ["integer", "string"]})]
 Millis = Annotated[int, *scalar(parse_milliseconds, {**_TEXT, "examples": ["200 ms", "10 s"]})]
-Position = Annotated[Fraction, *quantity("m")]
+Position = Annotated[Fraction, *scalar(_position, {**_TEXT, "examples": ["10 m", "km 12.345"]})]
 Length = Annotated[Fraction, *quantity("m", least=0)]
 Extent = Annotated[Fraction, *quantity("m", above=0)]
 Speed = Annotated[Fraction, *quantity("km/h", above=0)]

@@ -14,15 +14,25 @@ Situation = Mapping[str, Reading]
 
 def situations(site: Site, outputs: Iterable[Output]) -> Iterator[Situation]:
     """Every combination, with those in which a signal shows no aspect or an input has not settled."""
-    values = {latch.name: [Reading("off", True), Reading("on", False)] for latch in site.logic.latches}
-    for signal in site.logic.signals:
-        values[signal.name] = [*(Reading(a.name, a.permits) for a in signal.aspects), Reading(None, False)]
-    sources = list(dict.fromkeys(source for output in outputs for source in output.sources))
-    if prod(len(values[source]) for source in sources) > MAX_SITUATIONS:
-        cause = f"{', '.join(sources)} together have more than the limit of {MAX_SITUATIONS} states"
+    values = {source: _readings(site, source) for output in outputs for source in output.sources}
+    if prod(map(len, values.values())) > MAX_SITUATIONS:
+        cause = f"{', '.join(values)} together have more than the limit of {MAX_SITUATIONS} states"
         raise InputError(cause, site.place)
-    for readings in product(*(values[source] for source in sources)):
-        yield dict(zip(sources, readings, strict=True))
+    for readings in product(*values.values()):
+        yield dict(zip(values, readings, strict=True))
+
+
+def selected(outputs: Iterable[Output], situation: Situation) -> tuple[str, ...]:
+    return tuple(select(output, situation).name for output in outputs)
+
+
+def _readings(site: Site, source: str) -> list[Reading]:
+    if source in site.latches:
+        return [Reading("off", True), Reading("on", False)]
+    if source not in site.signals:
+        return [Reading("off", False), Reading("on", True), Reading(None, False)]
+    aspects = site.signals[source].aspects
+    return [*(Reading(name, aspect.permits) for name, aspect in aspects.items()), Reading(None, False)]
 
 
 def selection_table(site: Site, output: Output) -> list[tuple[str, TableEntry]]:

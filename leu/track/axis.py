@@ -4,21 +4,57 @@ Tracks that overlap make a station. A train takes as many of its tracks as fit o
 on unnamed track between them.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from math import inf
+from typing import NamedTuple
 
-from leu.track.model import Heading, Joint, Location, Metres, Stretch, Track, TrackName
+from leu.track.model import Heading, Joint, Location, Metres, Stretch, Track, TrackName, between, lowest
 from leu.track.network import Network
 
 
-def axis_network(extents: Mapping[str, tuple[Fraction, Fraction]], line_speed: Fraction | None) -> Network:
+class Limit(NamedTuple):
+    """A speed on one track, or on all that lie between its positions."""
+
+    track: str | None
+    stretch: Stretch
+    temporary: bool = False
+
+
+class Slope(NamedTuple):
+    """A gradient from a position upwards, to the next one of its track or of all."""
+
+    track: str | None
+    at: Fraction
+    value: Fraction
+
+
+def axis_network(
+    extents: Mapping[str, tuple[Fraction, Fraction]],
+    line_speed: Fraction | None,
+    limits: Iterable[Limit] = (),
+    slopes: Iterable[Slope] = (),
+) -> Network:
     tracks: dict[TrackName, Track] = {}
     joints: list[Joint] = []
+    speeds: dict[str | None, list[Stretch]] = defaultdict(list)
+    changes: dict[str | None, dict[Metres, Fraction]] = defaultdict(dict)
+    for limit in limits:
+        speeds[limit.track].append(limit.stretch)
+    for slope in slopes:
+        changes[slope.track][slope.at] = slope.value
+    common_speeds = lowest([*speeds.pop(None, ()), *([Stretch(-inf, inf, line_speed)] if line_speed else ())])
+    common_gradients = _up_to_the_next(changes[None])
 
     def lay(low: Metres, high: Metres, name: str | None = None) -> Track:
-        speeds = (Stretch(low, high, line_speed),) if line_speed else ()
-        track = Track(name or len(tracks), low, high, speeds)
+        gradients = (
+            _up_to_the_next(changes[None] | changes[name]) if name and changes[name] else common_gradients
+        )
+        own = lowest([*between(common_speeds, low, high), *speeds[name]])
+        profiles = (tuple(between(profile, low, high)) for profile in (own, gradients))
+        track = Track(name or len(tracks), low, high, *profiles)
         tracks[track.name] = track
         return track
 
@@ -31,7 +67,7 @@ def axis_network(extents: Mapping[str, tuple[Fraction, Fraction]], line_speed: F
             Joint(Location(lower.name, lower.high), Heading.UP, upper.entry(Heading.UP), Heading.UP)
         )
 
-    stations = _stations([lay(low, high, name) for name, (low, high) in extents.items()])
+    stations = stations_of([lay(low, high, name) for name, (low, high) in extents.items()])
     line = lay(-inf, stations[0][0].low if stations else inf)
     for station, following in zip(stations, [*stations[1:], None], strict=False):
         beyond = lay(max(track.high for track in station), following[0].low if following else inf)
@@ -42,7 +78,12 @@ def axis_network(extents: Mapping[str, tuple[Fraction, Fraction]], line_speed: F
     return Network(tracks.values(), joints)
 
 
-def _stations(tracks: Sequence[Track]) -> list[list[Track]]:
+def _up_to_the_next(changes: Mapping[Metres, Fraction]) -> list[Stretch]:
+    return [Stretch(low, high, changes[low]) for low, high in pairwise([*sorted(changes), inf])]
+
+
+def stations_of(tracks: Iterable[Track]) -> list[list[Track]]:
+    """Tracks that overlap, in the order of their positions."""
     stations: list[list[Track]] = []
     reached: Metres = -inf
     for track in sorted(tracks, key=lambda track: (track.low, track.low < track.high)):

@@ -1,11 +1,20 @@
 """Tracks, and the places where they join. Each track counts its positions from a zero of its own."""
 
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
 from enum import StrEnum
 from fractions import Fraction
+from heapq import heappop, heappush
+from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 Metres = Fraction | float  # a float only for the infinity at which an open line ends
 TrackName = str | int  # a number for a track that nobody named
+
+
+def apart(one: Metres, other: Metres) -> Metres:
+    return max(one - other, other - one)
 
 
 class Heading(StrEnum):
@@ -40,12 +49,37 @@ class Stretch(NamedTuple):
     value: Fraction
 
 
+def lowest(stretches: Iterable[Stretch]) -> list[Stretch]:
+    """The lowest value at each position, in order. Where none is known there is a gap."""
+    waiting = sorted(stretches, reverse=True)
+    profile: list[Stretch] = []
+    begun: list[tuple[Fraction, Metres]] = []
+    for low, high in pairwise(sorted({end for stretch in waiting for end in stretch[:2]})):
+        while waiting and waiting[-1].low <= low:
+            _, end, value = waiting.pop()
+            heappush(begun, (value, end))
+        while begun and begun[0][1] <= low:
+            heappop(begun)
+        if begun:
+            goes_on = profile and profile[-1][1:] == (low, begun[0][0])
+            profile.append(Stretch(profile.pop().low if goes_on else low, high, begun[0][0]))
+    return profile
+
+
+def between(profile: Sequence[Stretch], low: Metres, high: Metres) -> Iterator[Stretch]:
+    """The part between two positions, of stretches that are in order and apart."""
+    for index in range(bisect_right(profile, low, key=attrgetter("high")), len(profile) if low < high else 0):
+        if (stretch := profile[index]).low >= high:
+            return
+        yield Stretch(max(stretch.low, low), min(stretch.high, high), stretch.value)
+
+
 class Track(NamedTuple):
     name: TrackName
     low: Metres
     high: Metres
-    speeds: tuple[Stretch, ...] = ()  # where several overlap, the lowest counts
-    gradients: tuple[Stretch, ...] = ()  # positive rises towards up
+    speeds: tuple[Stretch, ...] = ()  # in order and apart, as `lowest` gives them
+    gradients: tuple[Stretch, ...] = ()  # likewise; positive rises towards up
 
     def entry(self, heading: Heading) -> Location:
         """The end from which a train runs over it with this heading."""

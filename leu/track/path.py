@@ -1,11 +1,9 @@
 """One way over the tracks. Its distances rise as the train runs, whatever the positions of its tracks do."""
 
-from collections.abc import Iterable, Iterator
-from fractions import Fraction
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from leu.track.model import Heading, Metres, Stretch, Track
+from leu.track.model import Heading, Metres, Stretch, Track, between, lowest
 
 
 class Leg(NamedTuple):
@@ -23,12 +21,11 @@ class Leg(NamedTuple):
     def position(self, distance: Metres) -> Metres:
         return self.heading.sign * (distance - self.offset)
 
-    def within(self, stretches: Iterable[Stretch], factor: int = 1) -> Iterator[Stretch]:
+    def within(self, stretches: Sequence[Stretch], factor: int = 1) -> Iterator[Stretch]:
         """What lies on this leg of its track's stretches, in distances."""
-        for low, high, value in stretches:
+        for low, high, value in between(stretches, *sorted(map(self.position, (self.start, self.end)))):
             near, far = sorted((self.distance(low), self.distance(high)))
-            if max(near, self.start) < min(far, self.end):
-                yield Stretch(max(near, self.start), min(far, self.end), value * factor)
+            yield Stretch(near, far, value * factor)
 
 
 class TrackPath(NamedTuple):
@@ -48,20 +45,9 @@ class TrackPath(NamedTuple):
     @property
     def speeds(self) -> list[Stretch]:
         """The lowest speed at each distance. Where none is known there is a gap."""
-        return _lowest(list(leg.within(leg.track.speeds)) for leg in self.legs)
+        return lowest(one for leg in self.legs for one in leg.within(leg.track.speeds))
 
     @property
     def gradients(self) -> list[Stretch]:
         """Positive is uphill for the train. Where none is known there is a gap."""
-        return _lowest(list(leg.within(leg.track.gradients, leg.heading.sign)) for leg in self.legs)
-
-
-def _lowest(legs: Iterable[list[Stretch]]) -> list[Stretch]:
-    profile: list[Stretch] = []
-    for stretches in legs:
-        for low, high in pairwise(sorted({end for stretch in stretches for end in stretch[:2]})):
-            value: Fraction | None = min((s.value for s in stretches if s.low <= low < s.high), default=None)
-            if value is not None:
-                goes_on = profile and profile[-1][1:] == (low, value)
-                profile.append(Stretch(profile.pop().low if goes_on else low, high, value))
-    return profile
+        return lowest(one for leg in self.legs for one in leg.within(leg.track.gradients, leg.heading.sign))

@@ -6,7 +6,7 @@ from math import inf
 
 from hypothesis import given, settings, strategies as st
 
-from leu.site.checks import check_site
+from leu.check.site import check_site
 from leu.track import Heading, Lineside
 from leu.track.axis import axis_network
 from tests.site.helpers import example_site

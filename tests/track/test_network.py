@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 from leu.track import Heading, Joint, Lineside, Location, Network, Stretch, Track
+from leu.track.model import lowest
 
 UP, DOWN = Heading
 
@@ -67,9 +68,11 @@ def test_the_paths_from_signal_to_signal_are_the_routes_that_another_tool_lists(
 #                        \ crossover, 40 to 100
 #  south  5000 --------------4640---4200--------- 4000
 #                                       \ siding, 0 to 80
-NORTH = Track("north", 0, 1000, (Stretch(0, 1000, 100), Stretch(100, 200, 60)), (Stretch(0, 1000, 5),))
+NORTH = Track(
+    "north", 0, 1000, tuple(lowest([Stretch(0, 1000, 100), Stretch(100, 200, 60)])), (Stretch(0, 1000, 5),)
+)
 SOUTH = Track(
-    "south", 4000, 5000, (Stretch(4000, 5000, 120),), (Stretch(4500, 5000, -5), Stretch(4000, 4500, 2))
+    "south", 4000, 5000, (Stretch(4000, 5000, 120),), (Stretch(4000, 4500, 2), Stretch(4500, 5000, -5))
 )
 YARD = Network(
     [NORTH, SOUTH, Track("crossover", 40, 100, (Stretch(40, 100, 40),)), Track("siding", 0, 80)],

@@ -9,9 +9,9 @@ from balise.base.nodes import Text, as_text, located, located_text, match_name, 
 from balise.base.quantities import format_quantity, parse_quantity
 from balise.language.values import parse_value
 from balise.language.versions import DEFAULT_VERSION, version_named
+from leu.check.directed import AUTHORITY
 from leu.czech.release.decision import Assessment, Decision
 from leu.machine.outputs import DEFAULT, TableEntry
-from leu.site.messages import MOVEMENT_AUTHORITY
 from leu.site.model import Site
 from leu.site.names import refuse_twins
 
@@ -94,7 +94,7 @@ def _authorities(site: Site, signal: str) -> Iterator[tuple[TableEntry, int | No
     for output in site.logic.outputs:
         for entry in (output.fallback, *output.entries, DEFAULT) if signal in output.follows else ():
             telegram = site.outputs[output.name].telegrams[entry.name]
-            packets = [packet for packet in telegram.decoded.packets if packet.nid == MOVEMENT_AUTHORITY]
+            packets = [packet for packet in telegram.decoded.packets if packet.nid == AUTHORITY]
             if sum(bool(packet.raw("V_MAIN")) for packet in packets) > 1:
                 cause = f"holds two authorities, and the release speed of {signal} can fit only one"
                 raise InputError(cause, telegram.place)

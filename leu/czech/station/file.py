@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field, PlainValidator
 
 from leu.czech.release import ReleaseSpeed
-from leu.site.file import TimesSpec
+from leu.site.file import TimesSpec, Waivers
 from leu.site.schema import Document, Length, Model, Name, Position, Speed, Switch, Verbatim, choice, integer
 
 NidBg = Annotated[int, *integer(0, 16382)]
@@ -32,6 +32,8 @@ class HandPlacedSpec(Model):
     at: Position | None = None
     """Of the balise with N_PIG 0."""
     NID_BG: NidBg | None = None
+    waive: Waivers
+    """Rules that do not hold for this group, each with the reason."""
 
 
 class StationEndSpec(Model):
@@ -66,6 +68,9 @@ class StationFile(Document):
     """A station on a D3 line, for `leu plan`."""
 
     name: Name
+    revision: Name | None = None
+    """For the cover of the pack's report, as is the author."""
+    author: Name | None = None
     variant: Annotated[int, *integer(2, 3)]
     """2: one covering signal at each end. 3: entry and exit signals."""
     M_VERSION: Verbatim

@@ -1,22 +1,20 @@
-"""Where the concept puts each group of one end of a station, and what it says of positions given by hand."""
+"""Where the concept puts each group of one end of a station."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from math import ceil
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from balise.base.errors import InputError
-from balise.base.findings import Finding
 from balise.base.nodes import match_keys
-from balise.base.quantities import format_quantity
 from balise.base.yamlfile import read_document
+from leu.check.positions import BEFORE_DETECTION_POINT, reading_distance
 from leu.czech.included import included
 from leu.czech.release import ReleaseSpeed, decide_release_speed
 from leu.czech.release.rules import MOVE
 from leu.czech.station.ends import StationEnd, station_speed
 from leu.czech.station.file import HandPlacedSpec, MainSignalSpec, StationFile
-from leu.site.positions import BEFORE_DETECTION_POINT, reading_distance
 from leu.track import Heading
 
 SPACING = Fraction(3)
@@ -59,6 +57,7 @@ class Planned(NamedTuple):
     track: str | None = None
     signal: MainSignal | None = None
     nid_bg: int | None = None
+    waive: Mapping[str, str] | None = None
 
 
 def spacing_of(station: StationFile) -> Fraction:
@@ -77,7 +76,9 @@ def place_groups(station: StationFile, end: StationEnd) -> list[Planned]:
 def _by_hand(group: Planned, given: HandPlacedSpec | None) -> Planned:
     if given is None:
         return group
-    return group._replace(at=group.at if given.at is None else given.at, nid_bg=given.NID_BG)
+    return group._replace(
+        at=group.at if given.at is None else given.at, nid_bg=given.NID_BG, waive=given.waive
+    )
 
 
 def _boundary(end: StationEnd) -> Fraction:
@@ -147,29 +148,3 @@ def _before_signal(signal: MainSignal, spacing: Fraction, speed: Fraction) -> Fr
         (signal.at - signal.detection_point) * sign + BEFORE_DETECTION_POINT,
     )
     return signal.at - sign * Fraction(ceil(needed * 10), 10)
-
-
-def check_places(station: StationFile, end: StationEnd, groups: list[Planned]) -> Iterator[Finding]:
-    """The concept's own rules. Those of SUBSET-040 are checked on the site."""
-    for group in groups:
-        path = end.prefix + group.name
-        balises = (group.at, group.at + group.nominal.sign * spacing_of(station))
-        outside = [end.beyond(at, _boundary(end)) for at in balises]
-        if group.kind == "line":
-            if min(outside) <= 0:
-                text = "must lie on the line, outside the station's boundary: place it under `groups`"
-                yield Finding("d3-order", "error", text, path)
-            yield from _check_reach(station, end, group, path)
-        elif group.kind == "fixed" and (max(outside) >= 0 or end.beyond(group.at, end.spec.points) <= 0):
-            yield Finding("d3-order", "error", "must lie between the outermost points and the boundary", path)
-        elif group.track is not None and end.beyond(group.at, end.spec.tracks[group.track].fouling_point) > 0:
-            yield Finding("d3-order", "error", "the switchable balise lies beyond the fouling point", path)
-
-
-def _check_reach(station: StationFile, end: StationEnd, group: Planned, path: str) -> Iterator[Finding]:
-    reach, found = REACH[station.variant, group.name], end.beyond(group.at, _reference(station, end))
-    if not reach.least <= found <= reach.most:
-        origin = "nearest fouling point" if station.variant == 2 else "entry signal"
-        wanted = " to ".join(dict.fromkeys((str(reach.least), str(reach.most))))
-        text = f"lies {format_quantity(found, 'm')} from the {origin}; the concept has {wanted} m"
-        yield Finding("d3-distance", "warning", text, path)

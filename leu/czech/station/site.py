@@ -4,11 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from balise.base.errors import InputError
-from balise.base.findings import Finding
 from balise.base.quantities import format_quantity
 from leu.czech.station.ends import StationEnd, ends_of, station_speed
 from leu.czech.station.file import StationFile
-from leu.czech.station.placing import Planned, check_places, place_groups, spacing_of
+from leu.czech.station.placing import Planned, place_groups, spacing_of
 from leu.czech.station.telegrams import FIXED_PACKETS, Node, packet_sets, table
 
 FLASHING = {"on": ["400 ms", "700 ms"], "off": ["400 ms", "700 ms"]}  # ours: the concept gives no rhythm
@@ -16,15 +15,13 @@ DRAWN_TRACK = 300  # m of each track beyond its last group, where the other end 
 _SECTIONS = ("marks", "leus", "signals", "latches", "packet_sets", "outputs", "groups")
 
 
-def site_document(station: StationFile) -> tuple[Node, list[Finding]]:
-    """The site as plain data, and the findings of the concept's own rules."""
+def site_document(station: StationFile) -> Node:
+    """The site as plain data."""
     ends = ends_of(station)
     placed = [place_groups(station, end) for end in ends]
     numbers = _numbers(station, [group for groups in placed for group in groups])
     parts: dict[str, Node] = {section: {} for section in _SECTIONS}
-    findings: list[Finding] = []
     for end, groups in zip(ends, placed, strict=True):
-        findings += check_places(station, end, groups)
         parts["marks"] |= _marks(end)
         parts["leus"] |= _leus(end)
         parts["signals"] |= _signals(station, end, groups)
@@ -37,7 +34,7 @@ def site_document(station: StationFile) -> tuple[Node, list[Finding]]:
     rows = [row for o in parts["outputs"].values() for row in (*o["entries"].values(), o["default"])]
     used = {name for row in rows for name in row["packets"]}.union(FIXED_PACKETS * station.fixed_group)
     parts["packet_sets"] = {name: packets for name, packets in packet_sets(station).items() if name in used}
-    return {**_settings(station), "tracks": _tracks(ends, placed[0]), **parts}, findings
+    return {**_settings(station), "tracks": _tracks(ends, placed[0]), **parts}
 
 
 def _metres(position: Fraction) -> str:
@@ -48,6 +45,8 @@ def _settings(station: StationFile) -> Node:
     settings = {
         "format": 1,
         "name": station.name,
+        **{key: value for key in ("revision", "author") if (value := getattr(station, key))},
+        "scheme": f"D3 variant {station.variant}",
         "M_VERSION": station.M_VERSION,
         "NID_C": station.NID_C,
         "Q_LINK": "linked",  # or a train that has lost its position would reject the stop order
@@ -153,7 +152,7 @@ def _wiring(end: StationEnd, group: Planned) -> Node:
 
 
 def _group(station: StationFile, end: StationEnd, group: Planned, nid_bg: int) -> Node:
-    node: Node = {"NID_BG": nid_bg}
+    node: Node = {"NID_BG": nid_bg, **({"waive": group.waive} if group.waive else {})}
     if group.track is not None:
         node |= {"track": group.track, "speed": format_quantity(station_speed(station), "km/h")}
     if group.signal is not None:

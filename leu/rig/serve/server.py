@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from balise.base.errors import CheckError, InputError, missing_extra
 from balise.base.nodes import match_name
+from leu.check.site import check_site
 from leu.events import Event, Noticed
 from leu.rig.network import Address, Connection, Listener, Network, bind, bound_address, check_exposure
 from leu.rig.serve.clock import CycleClock
@@ -19,7 +20,6 @@ from leu.rig.serve.journal.writer import Journal
 from leu.rig.serve.live import LiveLeu
 from leu.rig.serve.session import serve_lines
 from leu.rig.serve.streams import FileSink, OutputStream, SocketSink
-from leu.site.checks import check_site
 from leu.site.model import Site
 
 

@@ -70,12 +70,10 @@ def guarded_headings(group: Group) -> tuple[Heading, ...]:
 
 
 def _clear_part(site: Site, name: str) -> tuple[float, float]:
-    track = site.network.named[name]
-    start, end, middle = track.low, track.high, (track.low + track.high) / 2
-    for mark in site.marks.values():
-        if mark.kind == "fouling point" and mark.track == name and mark.at is not None:
-            start, end = (mark.at, end) if mark.at < middle else (start, mark.at)
-    return float(start), float(end)
+    track, fouling = site.network.named[name], site.fouling_points
+    return float(fouling.get((name, Heading.DOWN), track.low)), float(
+        fouling.get((name, Heading.UP), track.high)
+    )
 
 
 def check_tracks(site: Site, tracks: Collection[str], rear: Fraction, heading: Heading, place: Place) -> None:

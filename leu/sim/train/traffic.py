@@ -123,7 +123,8 @@ class Traffic:
     def _last_group(self, train: Train, latch: str) -> tuple[float, str] | None:
         """Where on its way the train passes the last group that a latch can turn against it."""
         site = self._site
-        following = {output.name for output in site.logic.outputs if latch in output.follows}
+        stopping = (output for group in site.followers(latch, "stop") for output in site.outputs_of(group))
+        following = {output.name for output in stopping if latch in output.follows}
         balises = [
             (at, balise.group)
             for at, balise in train.itinerary.balises

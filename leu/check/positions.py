@@ -9,8 +9,8 @@ from balise.base.findings import Finding
 from balise.base.quantities import format_quantity
 from balise.coding.standard import LONG, format_of
 from balise.onboard.passage import CONTACT_REACH, LARGEST_SPACING
+from leu.check.rules import site_breach
 from leu.site.model import Group, Site
-from leu.site.rules import site_breach
 from leu.track import Heading, Lineside, Track, TrackPath
 from leu.track.model import Metres
 
@@ -75,7 +75,9 @@ def _check_group(site: Site, group: Group, speed: Fraction) -> Iterator[Finding]
     track = site.network.named[group.track] if group.track else None
     for balise, at in zip(group.balises, group.positions, strict=True):
         if track and not track.low <= at <= track.high:
-            yield site_breach("off-track", f"{_metres(at)} is not on track {group.track}", group.name)
+            yield site_breach(
+                "off-track", f"{site.position_text(at)} is not on track {group.track}", group.name
+            )
         cabinet = site.leus[balise.leu].at if balise.leu else None
         if cabinet is not None and abs(at - cabinet) > LONGEST_CABLE:
             text = f"{_metres(abs(at - cabinet))} from {balise.leu}; above 500 m, ask the supplier"
@@ -112,9 +114,7 @@ def _guarded_heading(site: Site, group: Group) -> Heading | None:
     """From its balises, or else from the signals that it follows."""
     if group.guarded:
         return group.guarded[0]
-    outputs = {balise.output for balise in group.balises}
-    follows = {name for output in site.logic.outputs if output.name in outputs for name in output.follows}
-    headings = {site.signals[name].heading for name in follows if name in site.signals}
+    headings = {site.signals[name].heading for name in site.followed_by(group) if name in site.signals}
     return headings.pop() if len(headings) == 1 else None
 
 
@@ -124,7 +124,8 @@ def _check_path(
     """Each balise comes with its distance, and its position, group and speed."""
     for (here, (at, group, speed)), (there, (next_at, other, next_speed)) in pairwise(met):
         if there - here < (least := least_spacing(max(speed, next_speed), site.balise_size)):
-            text = f"balises at {_metres(at)} and {_metres(next_at)} must be at least {_metres(least)} apart"
+            places = " and ".join(map(site.position_text, (at, next_at)))
+            text = f"balises at {places} must be at least {_metres(least)} apart"
             names = group.name if group is other else f"{group.name} and {other.name}"
             yield site_breach("balises-too-close", text, names)
         for outer, inner, inner_at in ((group, other, next_at), (other, group, at)):
@@ -133,5 +134,7 @@ def _check_path(
                 yield site_breach("groups-interleaved", text, outer.name)
     for (here, (at, group, speed)), (there, (_, _, last_speed)) in zip(met, met[DENSE_COUNT:], strict=False):
         if there - here <= (window := max(speed, last_speed) * MS_PER_KMH * DENSE_TIME):
-            text = f"more than {DENSE_COUNT} balises within the {_metres(window)} from {_metres(at)}"
+            text = (
+                f"more than {DENSE_COUNT} balises within the {_metres(window)} from {site.position_text(at)}"
+            )
             yield site_breach("balise-density", text, group.name)

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from balise.base.errors import InputError
-from leu.site.checks import check_site, gathered
-from leu.site.positions import reading_distance
-from leu.site.rules import SITE_RULES
+from leu.check.positions import reading_distance
+from leu.check.rules import SITE_RULES
+from leu.check.site import check_site, gathered
 from tests.site.helpers import REMOVE, example_site
 
 STOP = ["stop order"]

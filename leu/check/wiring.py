@@ -1,16 +1,32 @@
 """Whether what follows what agrees with where things lie. What has no track or direction is not judged."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 from balise.base.findings import Finding
+from leu.check.rules import site_breach
+from leu.machine.aspects import Showing
 from leu.site.model import Group, LinesideSignal, Site, WheelSensor
-from leu.site.rules import site_breach
+
+_FAILURES: dict[Showing, str] = {"off": "lost", "steady": "stuck on"}
+
+
+def check_lamps(site: Site) -> Iterator[Finding]:
+    for signal in (signal for signal in site.logic.signals if signal.name in site.signals):
+        for (rank, aspect), (index, lamp) in product(enumerate(signal.aspects), enumerate(signal.lamps)):
+            for showing, failure in _FAILURES.items():
+                seen = signal.aspect_of((*aspect.pattern[:index], showing, *aspect.pattern[index + 1 :]))
+                if seen is not None and seen.permits and seen in signal.aspects[rank + 1 :]:
+                    text = f"{aspect.name} reads as the more permissive {seen.name}"
+                    yield site_breach("lamp-failure", f"with {lamp.input} {failure}, {text}", signal.name)
 
 
 def check_wiring(site: Site) -> Iterator[Finding]:
+    watching: dict[str, dict[str, WheelSensor]] = {}
+    for sensor in site.sensors:
+        watching.setdefault(sensor.signal, {})[sensor.name] = sensor
     for name, signal in site.signals.items():
-        groups = site.followers(name)
-        sensors = {sensor.name: sensor for sensor in site.sensors if sensor.signal == name}.values()
+        groups, sensors = site.followers(name), watching.get(name, {}).values()
         for group in groups:
             yield from _check_track(site, group, name)
             if signal.heading and group.guarded and signal.heading not in group.guarded:
@@ -20,7 +36,8 @@ def check_wiring(site: Site) -> Iterator[Finding]:
             yield from _check_track(site, sensor, name)
             yield from _check_sensor(sensor, signal, groups)
         if signal.track is None:
-            yield from _check_approaches(site, name, {g.track for g in groups}, {s.track for s in sensors})
+            guarded = {group.track for group in groups if group.role == "stop"}
+            yield from _check_approaches(site, name, guarded, {sensor.track for sensor in sensors})
     yield from _check_oncoming(site)
 
 
@@ -46,7 +63,7 @@ def _check_approaches(
     site: Site, signal: str, guarded: set[str | None], watched: set[str | None]
 ) -> Iterator[Finding]:
     """A signal on the line governs all the tracks of a station, if it governs one."""
-    for track in site.network.named:
+    for track in site.network.named if (guarded | watched) - {None} else ():
         if not any(other and site.side_by_side(track, other) for other in guarded | watched):
             continue
         if not guarded & {None, track}:
@@ -58,7 +75,7 @@ def _check_approaches(
 def _check_oncoming(site: Site) -> Iterator[Finding]:
     for name in site.latches:
         outbound = {sensor.heading for sensor in site.sensors if sensor.latch == name}
-        for group in site.followers(name):
+        for group in site.followers(name, "stop"):
             if group.track is None and len(outbound) == 1 and outbound == set(group.guarded):
                 text = f"faces the train that sets {name}, and lets the oncoming one pass"
                 yield site_breach("oncoming-unguarded", text, group.name)

@@ -1,0 +1,1 @@
+"""All that can be said against a site without running it."""

@@ -1,0 +1,211 @@
+"""Packet 12 against the signals, borders and dangers of a path (SUBSET-026 3.8, 5.10.3)."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from balise.base.findings import Finding
+from balise.language.typed import MovementAuthority
+from balise.rules.sent import SHUNTING
+from leu.check.ahead import AT_BORDER, ROUNDING, TRACK_END, Met, PathAhead, metres, nearest, offset
+from leu.check.directed import AUTHORITY, MODE_PROFILE, DirectedMessage
+from leu.check.positions import MS_PER_KMH
+from leu.site.model import Group
+from leu.track.model import Metres, apart, between
+
+# No standard gives these.
+BEFORE_SIGNAL, BEFORE_BUFFER_STOP = 10, 50  # m by which an authority may end short of them
+SHORTEST_BLOCK = 200  # m: an end so soon after a signal has missed it, whatever lies further on
+USUAL_RELEASE, HIGHEST_RELEASE = 40, 60  # km/h; the first is the default of V_NVREL
+TRIP_DELAY = 1  # s up to the brake command (SUBSET-041 5.2.1.13)
+_ENDS = ("signal", "buffer stop", "border", "level border")
+
+
+def own_signals(message: DirectedMessage, ahead: PathAhead) -> list[str]:
+    """The main signals at whose group the distances begin."""
+    site, origin = ahead.site, message.origin
+    followed = site.followed_by(origin) if origin and origin.role == "stop" else []
+    return [name for name in followed if name in site.main_signals]
+
+
+def _guards(signal: str, ahead: PathAhead) -> list[Group]:
+    names = {group.name for group in ahead.site.followers(signal, "stop")}
+    return [group for _, group in ahead.groups if group.name in names]
+
+
+def target_of(message: DirectedMessage, ahead: PathAhead) -> Met | None:
+    """The signal or buffer stop at which its authority ends."""
+    if not (message.authority and (sent := message.first(AUTHORITY))):
+        return None
+    end, step = message.authority.end, Fraction(10) ** (sent.packet.raws("Q_SCALE")[0] - 1)
+    for signal in ahead.met("signal"):
+        given = (g.end_of_authority for g in _guards(signal.name, ahead) if g.end_of_authority is not None)
+        if min([signal.at - BEFORE_SIGNAL, *map(ahead.distance, given)]) - step < end <= signal.at + ROUNDING:
+            return signal
+    return next((s for s in ahead.met("buffer stop") if -ROUNDING <= s.at - end <= BEFORE_BUFFER_STOP), None)
+
+
+def signals_passed(message: DirectedMessage, ahead: PathAhead) -> list[str]:
+    """The main signals that its authority lets a train pass, its own first."""
+    if message.authority is None:
+        return []
+    target = target_of(message, ahead)
+    passed = [met.name for met in ahead.met("signal") if met.at < message.authority.end and met != target]
+    own = (name for name in own_signals(message, ahead) if not target or name != target.name)
+    return list(dict.fromkeys([*own, *passed]))
+
+
+def route_of(message: DirectedMessage, ahead: PathAhead) -> list[str]:
+    """The signals that its authority passes, and any at which it ends."""
+    target = target_of(message, ahead)
+    ending = [target.name] if target and target.name in ahead.site.main_signals else []
+    return signals_passed(message, ahead) + ending
+
+
+def named_route(message: DirectedMessage) -> tuple[str, ...]:
+    """That of its entry, which speaks of the guarded direction."""
+    balises = zip(message.group.balises, message.whole.telegrams, strict=True)
+    routes = (balise.routes[telegram.role] for balise, telegram in balises if telegram.role in balise.routes)
+    return next(routes, ()) if message.guarded and message.infill == (message.group.role == "infill") else ()
+
+
+def check_route(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]:
+    if not (route := named_route(message)):
+        return
+    named, found, target = " - ".join(route), route_of(message, ahead), target_of(message, ahead)
+    if not message.authority:
+        yield message.breach("wrong-route", f"names the route {named}, but gives no authority")
+        return
+    if not ahead.path:
+        yield message.unchecked("routes", "a route is not checked without the group's position and direction")
+        return
+    if route[-1] in ahead.site.main_signals:
+        open_end = route[-1] in own_signals(message, ahead)
+        fits = found == list(route) and (open_end or (target is not None and target.name == route[-1]))
+    else:
+        reached = [met.name for met, _ in ahead.borders if met.at <= message.authority.end + AT_BORDER]
+        fits = found == list(route[:-1]) and route[-1] in ([target.name] if target else reached)
+    if not fits:
+        ending = f"at {target.name}" if target else f"at {ahead.where(message.authority.end)}"
+        passing = f"passes {', '.join(passed)} and " if (passed := signals_passed(message, ahead)) else ""
+        yield message.breach("wrong-route", f"its route is {named}, but it {passing}ends {ending}", AUTHORITY)
+
+
+def check_end(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]:
+    own = own_signals(message, ahead)
+    if order := message.stop_order:
+        for signal in (
+            one for one in ahead.met("signal") if one.name in own and order.end > one.at + ROUNDING
+        ):
+            text = f"with V_MAIN 0 it ends {offset(order.end, signal)}"
+            yield message.breach("authority-end", text, AUTHORITY, doubtful=True)
+    if not (authority := message.authority):
+        return
+    modes = message.first(MODE_PROFILE)
+    if (target := target_of(message, ahead)) is None:
+        if not (modes and SHUNTING in modes.packet.raws("M_MAMODE")):  # which ends where shunting begins
+            yield from _check_elsewhere(message, ahead, authority)
+    elif target.name in own:
+        yield message.breach("authority-end", f"ends at its own signal {target.name}", AUTHORITY)
+    elif target in ahead.met("signal"):
+        yield from _check_at_signal(message, ahead, authority, target)
+    elif authority.target_speed:
+        yield message.breach("authority-end", f"ends at {target.name} with a target speed", AUTHORITY)
+
+
+def _check_elsewhere(
+    message: DirectedMessage, ahead: PathAhead, authority: MovementAuthority
+) -> Iterator[Finding]:
+    end, ends = authority.end, f"ends at {ahead.where(authority.end)}"
+    border, entered = next(
+        (one for one in reversed(ahead.borders) if one[0].at <= end + AT_BORDER), (None, True)
+    )
+    near = nearest(ahead.met("signal", "buffer stop"), end)
+    if end > ahead.length and near:  # only a buffer stop cuts a path so short
+        yield message.breach("authority-end", f"{ends}, {offset(end, near)}", AUTHORITY)
+    elif border and not entered:
+        if end <= border.at + ROUNDING and not authority.target_speed:
+            text = f"{ends}, at the border {border.name}: it must reach beyond, or have a target speed"
+            yield message.breach("authority-end", text, AUTHORITY)
+    elif (missed := near and apart(end, near.at) < SHORTEST_BLOCK) or ahead.describes(end):
+        text = (
+            f"{ends}, {offset(end, near)}" if near and missed else f"{ends}, where no signal faces the train"
+        )
+        yield message.breach("authority-end", text, AUTHORITY, not (missed or ahead.describes(end, _ENDS)))
+    else:
+        yield message.unchecked("authorities", "an authority ends beyond the described track")
+
+
+def _check_at_signal(
+    message: DirectedMessage, ahead: PathAhead, authority: MovementAuthority, signal: Met
+) -> Iterator[Finding]:
+    for group in _guards(signal.name, ahead):
+        given = group.end_of_authority
+        if given is not None and authority.end > ahead.distance(given) + ROUNDING:
+            text = f"ends at {ahead.where(authority.end)}, beyond the end_of_authority of {group.name}"
+            yield message.breach("authority-end", text, AUTHORITY)
+        if authority.target_speed:
+            continue
+        if max(map(ahead.distance, group.positions)) > authority.end:
+            text = f"ends before the last balise of {group.name}, so a train that waits there cannot go on"
+            yield message.breach("group-out-of-reach", text, AUTHORITY)
+        elif not authority.release_speed and group.name not in ahead.around.infilled:
+            text = f"without a release speed or infill, a train may not get up to {group.name}"
+            yield message.breach("group-out-of-reach", text, AUTHORITY, doubtful=True)
+
+
+def check_authority(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]:
+    """All but the place of its end."""
+    if not (authority := message.authority):
+        return
+    if (line := ahead.site.line_speed) and authority.signal_speed > line:
+        text = f"V_MAIN is {authority.signal_speed} km/h, and the line speed {float(line):g} km/h"
+        yield message.breach("signal-speed", text, AUTHORITY)
+    for beyond in between(ahead.speeds, authority.end, authority.end + 1):
+        if authority.target_speed > beyond.value:
+            text = (
+                f"V_EMA is {authority.target_speed} km/h, where the track allows {float(beyond.value):g} km/h"
+            )
+            yield message.breach("speed-too-high", text, AUTHORITY)
+    start = Fraction(0)
+    for section in authority.sections:
+        if section.timer and not start <= section.timer.at <= section.end:
+            text = f"a timer stops at {ahead.where(section.timer.at)}, outside its section"
+            yield message.breach("section-timer", text, AUTHORITY)
+        start = section.end
+    for place, speed in (one[:2] for one in (authority.danger_point, authority.overlap) if one):
+        yield from _check_release(message, place - authority.end, speed)
+        for stop in ahead.met("buffer stop"):
+            if authority.end <= stop.at + ROUNDING < place:
+                yield message.breach("danger-point", f"is supervised to {offset(place, stop)}", AUTHORITY)
+    if authority.danger_point and target_of(message, ahead):
+        yield from _check_danger_point(message, ahead, authority.end, authority.danger_point.at)
+
+
+def _check_release(message: DirectedMessage, room: Fraction, speed: int | str) -> Iterator[Finding]:
+    if isinstance(speed, str):
+        return
+    if speed > USUAL_RELEASE:
+        text = f"a release speed of {speed} km/h is implausible; up to {USUAL_RELEASE} km/h is usual"
+        yield message.breach("release-speed", text, AUTHORITY, doubtful=speed <= HIGHEST_RELEASE)
+    elif speed * MS_PER_KMH * TRIP_DELAY > room:
+        text = f"at {speed} km/h a tripped train runs the {metres(room)} beyond the end before it brakes"
+        yield message.breach("release-speed", text, AUTHORITY, doubtful=True)
+
+
+def _check_danger_point(
+    message: DirectedMessage, ahead: PathAhead, end: Metres, at: Metres
+) -> Iterator[Finding]:
+    fouling, trailing, points = (
+        next((one for one in ahead.met(kind) if one.at >= end - ROUNDING), None)
+        for kind in ("fouling point", TRACK_END, "points")
+    )
+    lies = f"the danger point lies at {ahead.where(at)}"
+    if fouling and at > fouling.at + ROUNDING:
+        yield message.breach("danger-point", f"{lies}, {offset(at, fouling)}", AUTHORITY)
+    elif trailing and at > trailing.at + ROUNDING:
+        text = f"{lies}, beyond the points at the end of track {trailing.name}"
+        yield message.breach("danger-point", text, AUTHORITY)
+    elif points and at > points.at + ROUNDING:
+        yield message.breach("danger-point", f"{lies}, {offset(at, points)}", AUTHORITY, doubtful=True)
+    elif trailing and not ahead.met("buffer stop") and not (fouling and fouling.at <= trailing.at):
+        yield message.unchecked("danger-points", f"the site has no fouling point for track {trailing.name}")

@@ -1,0 +1,107 @@
+"""Speeds and gradients that a train is told, against those of a path (SUBSET-026 3.7.2.3, 3.11)."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+from balise.base.findings import Finding
+from leu.check.ahead import ROUNDING, PathAhead
+from leu.check.directed import AUTHORITY, GRADIENTS, LEVEL_1, SPEEDS, DirectedMessage
+from leu.check.restrictions import restricted
+from leu.track import Stretch
+from leu.track.model import Metres, between, lowest
+
+PROFILES = {SPEEDS: "speed profile", GRADIENTS: "gradient profile"}
+
+
+def needed_from(message: DirectedMessage) -> Metres:
+    """Where a train's front is when it uses the authority: past the group, or at an announced border."""
+    order, positions = message.level_order, message.origin.positions if message.origin else []
+    if order and order.level == LEVEL_1 and order.at:
+        return order.at
+    own = [abs(at - positions[0]) for at in positions if message.direction != "reverse"]
+    return max(own, default=0)
+
+
+def check_profiles(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]:
+    """Those of the message itself, as far as its authority needs them, or else whole."""
+    needed = message.supervised
+    for nid, name in PROFILES.items():
+        steps = message.profile(nid)
+        if needed and message.first(nid) and (end := steps[-1].high if steps else 0) < needed:
+            text = f"the {name} ends at {ahead.where(end)}, and is needed up to {ahead.where(needed)}"
+            yield message.breach("profile-short", f"{text}, so a train refuses the authority", nid)
+        if told := list(between(steps, 0, min(needed or ahead.length, ahead.length))):
+            yield from check_profile(message, ahead, nid, told)
+    if message.speeds:
+        yield from _check_steps(message, ahead)
+
+
+def check_profile(
+    message: DirectedMessage, ahead: PathAhead, nid: int, told: list[Stretch]
+) -> Iterator[Finding]:
+    at = nid if message.first(nid) else AUTHORITY
+    if nid == SPEEDS:
+        yield from check_speeds(message, ahead, told, "speed-too-high", "the speed profile", at)
+        return
+    for piece, slope in excess(told, ahead.gradients):
+        text = f"the gradient is {slope} permille {ahead.span(*piece[:2])}"
+        yield message.breach("gradient-too-high", f"{text}, where the track has {float(piece.value):g}", at)
+    if not _knows(ahead.gradients, told):
+        yield message.unchecked("gradients", "the site's `gradients` do not cover a gradient profile")
+
+
+def excess(told: Iterable[Stretch], track: Sequence[Stretch]) -> Iterator[tuple[Stretch, Fraction]]:
+    """Each part of the track whose value is below the one told, with that."""
+    for step in told:
+        for piece in between(track, step.low, step.high):
+            if step.value > piece.value and piece.high - piece.low > ROUNDING:
+                yield piece, step.value
+
+
+def _knows(track: Sequence[Stretch], told: Sequence[Stretch]) -> bool:
+    known = lowest(one._replace(value=Fraction(0)) for one in between(track, told[0].low, told[-1].high))
+    return [one[:2] for one in known] == [(told[0].low, told[-1].high)]
+
+
+def check_speeds(
+    message: DirectedMessage, ahead: PathAhead, told: list[Stretch], rule: str, what: str, nid: int
+) -> Iterator[Finding]:
+    site = ahead.site
+    if any(excess(told, ahead.speeds)):
+        told = lowest([*told, *restricted(message, ahead, told[0].low, told[-1].high)])
+    for piece, speed in excess(told, ahead.speeds):
+        text = f"{what} gives {speed} km/h {ahead.span(*piece[:2])}"
+        yield message.breach(rule, f"{text}, where the track allows {float(piece.value):g} km/h", nid)
+    for at, group in ahead.groups:
+        for step in between(told, at, at + ROUNDING) if group.speed != site.line_speed else ():
+            if group.speed and step.value > group.speed:
+                text = f"{what} gives {step.value} km/h over {group.name}, whose `speed` is"
+                yield message.breach(rule, f"{text} {float(group.speed):g} km/h", nid, doubtful=True)
+    if not _knows(ahead.speeds, told):
+        yield message.unchecked("speeds", "the site has no line_speed to hold its speeds against")
+    elif site.limits is None and site.scheme in (None, "level 1"):  # any other sets the speeds itself
+        yield message.unchecked("speeds", "without `speeds`, only the line speed is known")
+
+
+def _check_steps(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]:
+    assert message.speeds
+    line, length = ahead.site.line_speed, message.supervised or ahead.length
+    for step, stretch in zip(message.speeds.steps, message.profile(SPEEDS), strict=True):
+        highest = max((category.speed for category in step.categories), default=0)
+        told = between([stretch._replace(value=Fraction(highest))], 0, length) if highest > step.speed else ()
+        for piece, speed in excess(told, ahead.speeds):
+            text = f"a train category gets {speed} km/h {ahead.span(*piece[:2])}"
+            text += f", where the track allows {float(piece.value):g} km/h"
+            yield message.breach("speed-too-high", text, SPEEDS, doubtful=not line or speed <= line)
+    for step, after in pairwise(message.speeds.steps):
+        behind = between(ahead.speeds, after.start - 1, after.start)
+        if (
+            not step.train_length_delay
+            and after.start < length
+            and any(s.value < after.speed for s in behind)
+        ):
+            text = (
+                f"the speed rises at {ahead.where(after.start)} while the train's rear is still in the limit"
+            )
+            yield message.breach("train-length-delay", f"{text}: Q_FRONT is front", SPEEDS)

@@ -1,0 +1,158 @@
+"""Temporary restrictions, level crossings and track conditions against a path (SUBSET-026 3.11.5, 3.12)."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from balise.base.findings import Finding
+from balise.rules.sent import SentPacket, of
+from leu.check.ahead import ROUNDING, PathAhead, Surroundings, metres, nearest
+from leu.check.directed import IRREVOCABLE, DirectedMessage, Restriction
+from leu.check.positions import MS_PER_KMH
+from leu.check.rules import site_breach
+from leu.site.model import Group, Site
+from leu.track import Heading, Stretch
+from leu.track.model import Metres, apart
+
+LONGEST_CROSSING = 100  # m; ours
+SLACK = 50  # m by which a restriction may be longer than the site's without a word; ours
+# Seconds ahead at line speed, by M_TRACKCOND, and for a change of traction (SUBSET-040 4.2.4.7).
+_LEAD_TIMES, _TRACTION_LEAD = {3: 17, 9: 11, 5: 10, 6: 10, 7: 10, 8: 10, 10: 10}, 17
+_JUDGED = (3, 5, 12, 21, 27, 41, 65, 88)  # the packets whose places are held against the site
+
+
+def _in_rear(site: Site, first: Group, second: Group, heading: Heading) -> bool:
+    if first.at is None or second.at is None or (second.at - first.at) * heading.sign <= 0:
+        return False
+    return not (first.track and second.track and site.network.excludes(first.track, second.track))
+
+
+def restricted(message: DirectedMessage, ahead: PathAhead, low: Metres, high: Metres) -> Iterator[Stretch]:
+    """What packets 65 are sure to give a train on this path between two distances, until they are revoked."""
+    around, tracks = ahead.around, ahead.tracks()
+
+    def on_the_way(one: DirectedMessage) -> bool:
+        track = one.group.track
+        beside = track and any(around.site.network.excludes(track, own) for own in tracks)
+        return one is message or (bool(ahead.path) and one.heading == ahead.heading and not beside)
+
+    def start(one: DirectedMessage) -> Metres:
+        return 0 if one is message else ahead.distance(one.group.positions[0])
+
+    others = [one for one in around.restricting if not one.infill and on_the_way(one)]
+    for giver in dict.fromkeys([message, *others]):
+        for given in giver.restrictions:
+            near, far = max(start(giver) + given.start, low), min(start(giver) + given.end, high)
+            if near >= far or not (giver is message or _always_gives(around, giver, given)):
+                continue
+            for later in others if given.number != IRREVOCABLE else ():
+                replaced = any(one.number == given.number for one in later.restrictions)
+                if start(later) > start(giver) and (replaced or given.number in later.revoked):
+                    far = min(far, start(later))
+            yield Stretch(near, far, given.speed or Fraction(0))
+
+
+def _always_gives(around: Surroundings, giver: DirectedMessage, given: Restriction) -> bool:
+    return around.always(giver.group.name, giver.heading, lambda one: given in one.restrictions)
+
+
+def check_restrictions(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]:
+    for told, sent in message.restrictions.items():
+        yield from _check_restriction(message, ahead, told, sent)
+    for told, sent in message.crossings.items():
+        yield from _check_crossing(message, ahead, told, sent)
+    yield from _check_lead_times(message, ahead)
+    if others := sorted({sent.nid for sent, _ in message.places if sent.nid not in _JUDGED}):
+        text = f"a site cannot describe what packet {', '.join(map(str, others))} places"
+        yield message.unchecked("places", text)
+
+
+def _check_restriction(
+    message: DirectedMessage, ahead: PathAhead, told: Restriction, sent: SentPacket
+) -> Iterator[Finding]:
+    limits, tracks, speed = ahead.site.limits or (), [None, *ahead.tracks()], told.speed or 0
+    lies = f"{speed} km/h {ahead.span(told.start, told.end)}"
+    found = []
+    for limit in limits if ahead.path else ():
+        low, high = sorted(map(ahead.distance, limit.stretch[:2]))
+        if limit.track in tracks and low < told.end and told.start < high:
+            found.append(
+                (not limit.temporary, apart(low, told.start) + apart(high, told.end), low, high, limit)
+            )
+    if found and (
+        (best := min(found, key=lambda one: one[:2]))[-1].temporary or best[-1].stretch.value == speed
+    ):
+        *_, low, high, limit = best
+        # A train that is already inside the restriction is told only of the rest.
+        short = (
+            told.start > max(low, 0) + ROUNDING or told.end < high - ROUNDING or speed > limit.stretch.value
+        )
+        if short or told.start < low - SLACK or told.end > high + SLACK or speed < limit.stretch.value:
+            text = f"gives {lies}; the site has {float(limit.stretch.value):g} km/h {ahead.span(low, high)}"
+            yield message.breach("restriction-place", text, sent, doubtful=not short)
+        if sent.packet.raw("Q_FRONT"):
+            text = f"the restriction ends at {ahead.where(told.end)} for the train's front: Q_FRONT is front"
+            yield message.breach("train-length-delay", text, sent)
+    elif ahead.path and any(limit.temporary for limit in limits):
+        yield message.breach(
+            "restriction-place", f"gives {lies}, where the site has none", sent, doubtful=True
+        )
+    else:
+        yield message.unchecked("places", "the site's `speeds` do not have a restriction that it gives")
+
+
+def _check_crossing(
+    message: DirectedMessage, ahead: PathAhead, told: Restriction, sent: SentPacket
+) -> Iterator[Finding]:
+    near, lies = (
+        nearest(ahead.met("level crossing"), (told.start + told.end) / 2),
+        ahead.span(told.start, told.end),
+    )
+    if near and told.start - ROUNDING <= near.at <= told.end + ROUNDING:
+        if told.end - told.start > LONGEST_CROSSING:
+            text = f"makes {near.name} {metres(told.end - told.start)} long"
+            yield message.breach("crossing-place", text, sent, doubtful=True)
+    elif near or ("level crossing" in ahead.around.kinds and ahead.path):
+        text = f"{near.name} lies at {ahead.where(near.at)}" if near else "the site has none there"
+        certain = near or ahead.describes(told.start) or ahead.describes(told.start, ["level crossing"])
+        yield message.breach("crossing-place", f"places a crossing {lies}, but {text}", sent, not certain)
+    else:
+        yield message.unchecked("places", "the site has no mark for a level crossing that it places")
+
+
+def _check_lead_times(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]:
+    """Only a warning, since a group further back may have told of it already."""
+    for sent in of(message.packets, 39, 68, 206, 239) if (speed := ahead.site.line_speed) else ():
+        starts = [
+            p.at for one, p in message.places if one is sent and p.field.name in ("D_TRACKCOND", "D_TRACTION")
+        ]
+        kinds = [field.code for field in sent.packet.fields if field.name.startswith("M_TRACKCOND")]
+        times = [_LEAD_TIMES.get(kind, 0) for kind in kinds] or [_TRACTION_LEAD]
+        for at, seconds in zip(starts, times, strict=False):
+            if speed and at < (needed := speed * MS_PER_KMH * seconds):
+                text = f"a condition at {ahead.where(at)} needs {seconds} s ({metres(needed)}) of notice"
+                yield message.breach("announced-late", text, sent)
+
+
+def check_given(around: Surroundings) -> Iterator[Finding]:
+    """That a revoked restriction was given, and that a temporary one of the site is."""
+    site, givers = around.site, [one for one in around.restricting if one.restrictions]
+    for message in around.restricting:
+        for number, sent in message.revoked.items():
+            same = (one for one in givers if any(told.number == number for told in one.restrictions))
+            heading = message.heading
+            if not any(
+                not (heading and one.heading)
+                or (one.heading is heading and _in_rear(site, one.group, message.group, heading))
+                for one in same
+            ):
+                yield message.breach("revocation-unknown", f"no group in rear gives NID_TSR {number}", sent)
+    told = [
+        sorted(one.origin.positions[0] + one.heading.sign * at for at in (given.start, given.end))
+        for one in givers
+        if one.heading and one.origin and one.origin.positions
+        for given in one.restrictions
+    ]
+    for low, high, speed in (limit.stretch for limit in site.limits or () if limit.temporary):
+        if not any(near < high and low < far for near, far in told):
+            text = f"no packet 65 gives the temporary {float(speed):g} km/h from {site.position_text(low)}"
+            yield site_breach("restriction-place", text, "speeds")

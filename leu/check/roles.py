@@ -1,0 +1,68 @@
+"""What a stop, an infill and an information group may say, and must."""
+
+from collections.abc import Iterator, Sequence
+
+from balise.base.findings import Finding
+from leu.check.directed import AUTHORITY, DirectedMessage
+from leu.check.rules import site_breach
+from leu.site.model import Group, Site
+
+
+def check_role(site: Site, group: Group, messages: Sequence[DirectedMessage]) -> Iterator[Finding]:
+    """`messages` are all that the group sends, in both directions."""
+    if site.scheme == "level 1" and group.role == "stop" and not group.linked:
+        yield site_breach("level-1-scheme", "a signal's group must be linked", group.name)
+    if group.role == "stop":
+        yield from _check_authorities(site, [message for message in messages if not message.infill])
+        return
+    # A fixed group that was given no role may stop every train, as before a buffer stop.
+    for message in (one for one in messages if one.trips and group.switched):
+        text = f"trips a train, but the group's role is {group.role}"
+        yield message.breach("wrong-role", text, AUTHORITY)
+    if group.role == "information":
+        yield from _check_information(messages)
+        return
+    if messages and not any(message.infill and message.guarded for message in messages):
+        text = "an infill group, but no message has packet 136 for the direction that it guards"
+        yield site_breach("wrong-role", text, group.name)
+    for message in (one for one in messages if one.authority and one.guarded and not one.infill):
+        text = "an infill group gives an authority only after packet 136"
+        yield message.breach("wrong-role", text, AUTHORITY)
+
+
+def _check_authorities(site: Site, messages: Sequence[DirectedMessage]) -> Iterator[Finding]:
+    giving = [message for message in messages if message.authority]
+    # An authority for the other way that the restrictive message has too does not depend on the signal.
+    constant = any(not one.guarded and one.whole.states != {"permissive"} for one in giving)
+    for message in messages:
+        if message.guarded and message.whole.states == {"permissive"} and not message.first(AUTHORITY):
+            lacks = f"no authority for the {message.direction} direction"
+            if not constant and any(one.whole is message.whole for one in giving):
+                yield message.breach("authority-missing", f"{lacks}: it has one for the other")
+            elif site.scheme == "level 1" or any(one.guarded for one in giving):
+                yield message.breach("authority-missing", lacks, doubtful=site.scheme != "level 1")
+
+
+def _check_information(messages: Sequence[DirectedMessage]) -> Iterator[Finding]:
+    """A failure gives the restrictive or the default telegram, so these must tell the worst."""
+    for message in (one for one in messages if one.whole.states - {"permissive"} and not one.infill):
+        others = [one for one in messages if one.direction == message.direction and not one.infill]
+        for crossing, sent in message.crossings.items():
+            varies = any(crossing not in one.crossings for one in others)
+            if crossing.speed is None and varies:
+                text = (
+                    f"says that crossing {crossing.number} is protected, though a failure gives this message"
+                )
+                yield message.breach("information-unsafe", text, sent)
+        for other in others:
+            for kind, own, theirs in (
+                ("restriction", message.restrictions, other.restrictions),
+                ("unprotected crossing", message.crossings, other.crossings),
+            ):
+                for told in (one for one in theirs if one.speed is not None):
+                    covers = (one for one in own if one.start <= told.start and told.end <= one.end)
+                    if not any(one.speed is not None and one.speed <= (told.speed or 0) for one in covers):
+                        text = f"lacks the {kind} {told.number} of {' + '.join(other.whole.roles)}"
+                        yield message.breach(
+                            "information-unsafe", f"{text}, though a failure gives this message"
+                        )

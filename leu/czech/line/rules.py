@@ -1,0 +1,94 @@
+"""A line's crossings against the site's positions and speeds: is each signal delay long enough?"""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from functools import partial
+from math import ceil
+
+from balise.base.findings import Finding, not_checked
+from balise.base.nodes import folded
+from balise.rules.catalogue import Rule, error
+from leu.check.ahead import ROUNDING, Surroundings, metres
+from leu.check.rules import site_breach
+from leu.czech.crossing import Crossing, calculate_crossing
+from leu.czech.crossing.calculation import VEHICLES
+from leu.czech.crossing.running import KMH_PER_MS
+from leu.czech.line.model import Line, LineEnd
+from leu.site.protocols import RuleSet
+
+LINE_RULES: Mapping[str, Rule] = {
+    rule.name: rule
+    for rule in (
+        error(
+            "crossing-distance", "", "A calculation's way from a signal is as long as the positions make it"
+        ),
+        error("crossing-delay", "", "A signal within a crossing's approach waits long enough for it"),
+    )
+}
+_breach = partial(site_breach, rules=LINE_RULES)
+USUAL_WIDTH = 20  # m along the track, for a crossing without s_p; its mark may lie anywhere on it
+LEAST_APPROACH = KMH_PER_MS * VEHICLES.d_s / VEHICLES.V_s  # s: a vehicle clears its own length
+USUAL_APPROACH = LEAST_APPROACH + 20  # with the usual allowances
+LONGEST_APPROACH = 120  # s; ours. The published examples take 45 s and 62 s
+USUAL_HOLD = 30_000  # ms; ours
+
+
+def line_rules(line: Line | None, calculations: Mapping[str, Crossing | None]) -> RuleSet:
+    """`calculations` has each crossing that the line lists."""
+    return RuleSet(LINE_RULES, lambda around: _check(around, line, calculations))
+
+
+def _check(
+    around: Surroundings, line: Line | None, calculations: Mapping[str, Crossing | None]
+) -> Iterator[Finding]:
+    marks = {
+        folded(name): (name, m.at) for name, m in around.site.marks.items() if m.kind == "level crossing"
+    }
+    unchecked = dict.fromkeys(name for name, _ in marks.values() if not (line or around.level_1))
+    for name, crossing in calculations.items():
+        _, at = marks.get(folded(name), (name, None))
+        for end in line.ends if line else ():
+            found = None if at is None else _check_signal(around, end, name, at, crossing)
+            yield from found or ()
+            if found is None:
+                unchecked[name] = None
+    if unchecked:
+        yield not_checked(f"the signal delays for {', '.join(unchecked)} were not checked")
+    if line and line.hold_ms < USUAL_HOLD:
+        text = f"a train needs longer than the hold of {line.hold_ms / 1000:g} s to stop or reach the signal"
+        yield site_breach("implausible-time", text, line.name, doubtful=True)
+
+
+def _check_signal(
+    around: Surroundings, end: LineEnd, name: str, at: Fraction, crossing: Crossing | None
+) -> list[Finding] | None:
+    """None if the site does not tell enough."""
+    site, signal = around.site, around.site.signals[end.signal]
+    if signal.at is None or signal.heading is None or site.line_speed is None:
+        return None
+    distance, delay = (at - signal.at) * signal.heading.sign, Fraction(end.delay_ms, 1000)
+    runs = [run for run in crossing.signals if folded(run.name) == folded(end.signal)] if crossing else []
+    found = []
+    for length in (sum((one.length or 0 for one in run.speeds), Fraction(0)) for run in runs):
+        if not -ROUNDING <= distance - length <= ((crossing and crossing.s_p) or USUAL_WIDTH):
+            text = f"is calculated {metres(length)} from {end.signal}, but lies {metres(distance)}"
+            found.append(_breach("crossing-distance", text, name, doubtful=length < distance))
+    # Without `speeds`, the calculation knows more of the way from its own signal than the site does.
+    if distance < 0 or found or (runs and site.limits is None):
+        return found
+    paths = around.paths(signal, signal.heading, distance)
+    running = min(
+        (sum(KMH_PER_MS * (s.high - s.low) / s.value for s in one.speeds) for one in paths), default=0
+    )
+    reaches = f"a train from {end.signal} reaches it in {float(running):.0f} s"
+    if crossing:
+        if (due := ceil(calculate_crossing(crossing).crossing["t_L"] - running)) > delay:
+            found.append(
+                _breach("crossing-delay", f"{reaches}, so that must wait {due} s, not {delay} s", name)
+            )
+    elif running + delay < USUAL_APPROACH:
+        text = f"{reaches}, which is within any usual approach: give its calculation"
+        found.append(_breach("crossing-delay", text, name, doubtful=running + delay >= LEAST_APPROACH))
+    elif running + delay < LONGEST_APPROACH:
+        return None
+    return found
