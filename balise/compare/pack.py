@@ -1,6 +1,7 @@
 """A programming pack against its own manifest."""
 
-from collections.abc import Collection, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 from balise.base.errors import InputError, Place
@@ -13,6 +14,7 @@ from balise.files.reading import LITTER
 from balise.files.recognition import recognise
 from balise.language import decode
 from balise.rules import Option, check_design
+from balise.rules.catalogue import breach
 
 
 def telegram_files(manifest: Manifest, folder: Path) -> list[Path]:
@@ -63,6 +65,24 @@ def check_groups(manifest: Manifest, disabled: Collection[str]) -> list[Finding]
     for entry in manifest.telegrams:
         groups.setdefault(entry.group, []).append(Option(entry.role, entry.state, decode(entry.user)))
     return check_design(groups, disabled)
+
+
+def check_identities(packs: Mapping[Path, Manifest]) -> Iterator[Finding]:
+    """Between packs. Within one, `check_groups` judges them."""
+    owners: dict[tuple[int, int], list[tuple[Path, ManifestEntry]]] = defaultdict(list)
+    for folder, manifest in packs.items():
+        for identity, entry in {(e.nid_c, e.nid_bg): e for e in manifest.telegrams}.items():
+            for home, twin in owners[identity]:
+                if any(decode(one.user).header["Q_LINK"] for one in (entry, twin)):
+                    text = (
+                        f"NID_C {entry.nid_c}, NID_BG {entry.nid_bg} is also that of {twin.group} in {home}"
+                    )
+                    finding = breach("shared-identity", text, f"{folder}: {entry.group}")
+                    if (packs[home].site, twin.group) == (manifest.site, entry.group):
+                        text += ", which is right only if both are builds of one site"
+                        finding = finding._replace(severity="warning", message=text)
+                    yield finding
+            owners[identity].append((folder, entry))
 
 
 def due_rows(manifest: Manifest, manifest_path: Path) -> list[ReadbackRow] | None:

@@ -99,6 +99,7 @@ class _Run:
         self._findings: list[Finding] = []
         self._design: Design | None = None
         self._packs: dict[str, tuple[Manifest, Path]] = {}  # for each sheet of a pack among the inputs
+        self._folders: dict[Path, tuple[Path, Manifest]] = {}  # each pack once, however it was named
         self._bare = 0
         self._loose = False  # whether a telegram was matched that no sheet gave a place
 
@@ -140,6 +141,10 @@ class _Run:
             yield batch
         if self._design and unusable != {True}:  # the whole design would bury the one line that matters
             self._findings += self._design.never_seen(partial)
+        if len(self._folders) > 1 and not (self._coding_only or "shared-identity" in self._disabled):
+            from balise.compare.pack import check_identities
+
+            self._findings += check_identities(dict(self._folders.values()))
         verdict = self._judge_passage(self._passage) if self._passage else None
         findings = [*self._findings, *(verdict.findings if verdict else ()), *self._left_out(partial)]
         yield Overall(list(dict.fromkeys(findings)), verdict)
@@ -165,6 +170,7 @@ class _Run:
         from balise.files.formats.readback import READBACK_NAME
 
         manifest, sheet = read_manifest(path), path.with_name(READBACK_NAME)
+        self._folders.setdefault(path.resolve(), (path.parent, manifest))
         if not manifest.telegrams:
             return [path], None  # its reader refuses it
         self._findings += pack.check_files(manifest, path.parent)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from balise.base.findings import Finding
 from balise.rules.sent import major
 from leu.check.ahead import AT_BORDER, PathAhead, Surroundings, nearest
-from leu.check.directed import AT_ONCE, CONDITIONAL_ORDER, LEVEL_1, LEVEL_ORDER, DirectedMessage, LevelOrder
+from leu.check.directed import AT_ONCE, CONDITIONAL_ORDER, LEVEL_1, LEVEL_ORDER, DirectedMessage, OrderedLevel
 from leu.check.rules import site_breach
 from leu.site.model import Group, Mark
 from leu.track.model import apart
@@ -44,7 +44,7 @@ def check_entry(message: DirectedMessage, earlier: Sequence[DirectedMessage]) ->
     if (
         message.infill
         or message.authority
-        or message.level_order != LevelOrder(LEVEL_1, AT_ONCE)
+        or message.level_order != OrderedLevel(LEVEL_1, AT_ONCE)
         or not message.heading
     ):
         return

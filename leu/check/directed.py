@@ -34,7 +34,7 @@ AT_ONCE = Fraction(0)  # the place of an immediate order
 IRREVOCABLE = 255  # NID_TSR
 
 
-class GroupMessage(NamedTuple):
+class SentMessage(NamedTuple):
     """One combination of a group's telegrams, by N_PIG."""
 
     group: Group
@@ -64,7 +64,7 @@ class Restriction(NamedTuple):
     speed: Fraction | None
 
 
-class LevelOrder(NamedTuple):
+class OrderedLevel(NamedTuple):
     level: int  # the first of its list
     at: Fraction
 
@@ -73,7 +73,7 @@ class LevelOrder(NamedTuple):
 class DirectedMessage:
     """Either what a group says of its own place, or its infill. Distances count from `origin`."""
 
-    whole: GroupMessage
+    whole: SentMessage
     direction: Direction | None
     heading: Heading | None  # None if the site does not tell how the group lies
     packets: Sequence[SentPacket]
@@ -131,11 +131,11 @@ class DirectedMessage:
         return Linking.from_packet(sent.packet, self.group.nid_c).groups if sent else ()
 
     @cached_property
-    def level_order(self) -> LevelOrder | None:
+    def level_order(self) -> OrderedLevel | None:
         """That of a stop order is no border, and is left out."""
         if self.stop_order or not (sent := self.first(LEVEL_ORDER) or self.first(CONDITIONAL_ORDER)):
             return None
-        return LevelOrder(sent.packet.raws("M_LEVELTR")[0], sent.packet.quantity("D_LEVELTR") or AT_ONCE)
+        return OrderedLevel(sent.packet.raws("M_LEVELTR")[0], sent.packet.quantity("D_LEVELTR") or AT_ONCE)
 
     @cached_property
     def restrictions(self) -> Mapping[Restriction, SentPacket]:
@@ -175,7 +175,7 @@ class DirectedMessage:
         return site_breach(f"{what}-unchecked", text, self.group.name)
 
 
-def directed(whole: GroupMessage, identities: Mapping[tuple[int, int], Group]) -> Iterator[DirectedMessage]:
+def directed(whole: SentMessage, identities: Mapping[tuple[int, int], Group]) -> Iterator[DirectedMessage]:
     """For each direction what the group says of its own place, even if that is nothing, and any infill."""
     group, sent = whole.group, sent_in(whole.verdict.used)
     ways: list[tuple[Direction | None, Heading | None]] = [(direction, None) for direction in BOTH]

@@ -146,7 +146,7 @@ def _check_fouling_points(site: Site) -> Iterator[Finding]:
     for name, group in site.groups.items():
         for heading in group.guarded if group.role == "stop" else ():
             offs = (past(group.track, heading, balise.at) for balise in group.balises if balise.output)
-            if (off := max(filter(None, offs), default=None)) and off > 0:
+            if (off := min((off for off in offs if off is not None), default=None)) and off > 0:
                 yield site_breach(
                     rule, f"the switchable balise lies {metres(off)} beyond the fouling point", name
                 )

@@ -13,7 +13,7 @@ from leu.check.directed import (
     LEVEL_1,
     LEVEL_ORDER,
     STOP_IN_SR,
-    GroupMessage,
+    SentMessage,
 )
 from leu.check.rules import site_breach
 from leu.site.model import Group, Site
@@ -22,7 +22,7 @@ from leu.site.situations import Situation, selected, situations
 MAX_COMBINATIONS = 100_000
 
 
-def check_messages(site: Site, group: Group) -> tuple[list[Finding], list[GroupMessage]]:
+def check_messages(site: Site, group: Group) -> tuple[list[Finding], list[SentMessage]]:
     """The findings, and the messages that a train accepts and that the LEUs or cut cables give."""
     findings = [
         _within(f"{group.name} N_PIG {balise.n_pig} {telegram.role}", finding)
@@ -34,7 +34,7 @@ def check_messages(site: Site, group: Group) -> tuple[list[Finding], list[GroupM
         raise InputError(f"can send more than the limit of {MAX_COMBINATIONS} messages", group.place)
     together, told, accepted = _selected_together(site, group), set(), []
     for telegrams in product(*(balise.telegrams.values() for balise in group.balises)):
-        message = GroupMessage(group, telegrams, check_group([one.decoded for one in telegrams]), ())
+        message = SentMessage(group, telegrams, check_group([one.decoded for one in telegrams]), ())
         mixed = message.roles not in together
         if message.verdict.accepted and (not mixed or "default" in message.states):
             accepted.append(message._replace(situations=together.get(message.roles, ())))
@@ -57,7 +57,7 @@ def _selected_together(site: Site, group: Group) -> dict[tuple[str, ...], list[S
     return {("default",) * len(outputs): [], **together}
 
 
-def _check_message(site: Site, message: GroupMessage, mixed: bool) -> Iterator[Finding]:
+def _check_message(site: Site, message: SentMessage, mixed: bool) -> Iterator[Finding]:
     verdict, states = message.verdict, message.states
     # A change of aspect between two balises, or one cut cable, mixes the table's rows. M_MCOUNT is
     # there to make the train reject that, so it is a fault only if the train does not.
@@ -74,7 +74,7 @@ def _check_message(site: Site, message: GroupMessage, mixed: bool) -> Iterator[F
         yield from _check_stop(site, message, must_stop=states != {"permissive"})
 
 
-def _check_stop(site: Site, message: GroupMessage, must_stop: bool) -> Iterator[Finding]:
+def _check_stop(site: Site, message: SentMessage, must_stop: bool) -> Iterator[Finding]:
     group = message.group
     for direction in (d for d in BOTH if group.guards in (d, "both")):
         sent = valid_for(sent_in(message.verdict.used), direction if len(group.balises) > 1 else None)

@@ -1,16 +1,17 @@
 """`leu build`: a site's programming pack."""
 
-from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
+from balise.base.errors import InputError
 from balise.cli.shell import json_option, say, say_json, warn
 from balise.files.formats.manifest import MANIFEST_NAME
-from leu.check.site import left_out
 from leu.cli.findings import tell, telling_why
+from leu.cli.prove import packet_44_option
 from leu.load import load_site
-from leu.pack.against import Work, work_since
+from leu.pack.against import PackChanges
 from leu.pack.contents import PACK_FORMATS, make_pack
 from leu.pack.folder import write_pack
 
@@ -26,40 +27,49 @@ from leu.pack.folder import write_pack
     show_default=True,
     help="Format of the telegram files.",
 )
-@click.option("--against", metavar="OLD", help="List what must be programmed again since this pack.")
+@click.option(
+    "--against", metavar="OLD", help="List what has moved or must be programmed again since this pack."
+)
+@click.option("--prove", is_flag=True, help="Also prove the site, and record that in the pack.")
+@packet_44_option
 @json_option
-def command(site_file: str, folder: str, format_name: str, against: str | None, as_json: bool) -> int:
+def command(site_file: str, folder: str, format_name: str, as_json: bool, **options: Any) -> int:
     """Check a site and write its telegram files, manifest, report and read-back sheet.
 
     \b
     Example:
-      leu build site.yaml -o pack --format tgm --against last-year
+      leu build site.yaml -o pack --prove --format tgm --against last-year
     """
+    if options["packet_44"] and not options["prove"]:
+        raise InputError("--packet-44 is for the proof; add --prove")
     site = load_site(site_file)
     with telling_why(as_json):
-        pack = make_pack(site, format_name)
+        pack = make_pack(site, format_name, **options)
     tell(pack.findings, as_json)
-    work = None if against is None else work_since(against, site, pack.manifest)
     for message in write_pack(pack, folder):
         warn(f"warning: {message}")
+    index = pack.manifest
     if as_json:
-        say_json({"manifest": str(Path(folder, MANIFEST_NAME)), "files": list(pack.files)})
+        written = {"manifest": str(Path(folder, MANIFEST_NAME)), "files": list(pack.files)}
+        say_json({**written, "proved": index.proved, "verdict": index.verdict})
     else:
-        others = ", ".join([MANIFEST_NAME, *(file.file for file in pack.manifest.files)])
-        wrote = f"Wrote {len(pack.manifest.telegrams)} telegram files, {others} to {folder}"
-        say("; ".join([wrote, *left_out(pack.findings)]))
-    if work is not None:
-        _list_work(work, as_json)
+        others = ", ".join([MANIFEST_NAME, *(file.file for file in index.files)])
+        verdict = index.verdict[0].lower() + index.verdict[1:-1]
+        say(f"Wrote {len(index.telegrams)} telegram files, {others} to {folder}; {verdict}")
+    if pack.changes:
+        _list_changes(pack.changes, as_json)
     return 0
 
 
-def _list_work(work: Sequence[Work], as_json: bool) -> None:
-    if not work and not as_json:
-        say("Nothing needs programming again.")
-    for item in work:
+def _list_changes(changes: PackChanges, as_json: bool) -> None:
+    for item in changes.work:
         if as_json:
             say_json(item._asdict())
             continue
         say(f"{item.action} {item.kind} {item.name}")
         for reason in item.reasons:
             say(f"  {reason}")
+    if changes.remark and not as_json:
+        say(changes.remark)
+    elif not changes.since.tool:
+        warn(f"note: {changes.remark}")

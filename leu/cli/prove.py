@@ -1,5 +1,6 @@
 """`leu prove`: the exhaustive check of a site."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import click
@@ -12,6 +13,20 @@ from leu.load import load_site
 from leu.proof import Proof, prove_site
 
 
+def _agreed(_: click.Context, __: click.Parameter, value: tuple[str, str] | None) -> Mapping[str, str] | None:
+    given = zip(("NID_XUSER", "data"), value or (), strict=False)
+    return {key: located_text(text, Place(path=f"--packet-44 {key}")) for key, text in given} or None
+
+
+packet_44_option = click.option(
+    "--packet-44",
+    nargs=2,
+    metavar="NID_XUSER DATA",
+    callback=_agreed,
+    help="For the proof: the packet 44 that stops a simplified unit, such as 300 0b101.",
+)
+
+
 @click.command("prove")
 @click.argument("site_file", metavar="SITE")
 @click.option(
@@ -20,14 +35,9 @@ from leu.proof import Proof, prove_site
     metavar="PATH",
     help="Write the first failure's scenario to this file, or every failure's into this folder.",
 )
-@click.option(
-    "--packet-44",
-    nargs=2,
-    metavar="NID_XUSER DATA",
-    help="The packet 44 that stops a simplified unit, such as 300 0b101.",
-)
+@packet_44_option
 @json_option
-def command(site_file: str, output: str | None, packet_44: tuple[str, str] | None, as_json: bool) -> int:
+def command(site_file: str, output: str | None, packet_44: Mapping[str, str] | None, as_json: bool) -> int:
     """Explore every state of a site's LEU, and hold its telegrams against the train model.
 
     A failure comes as a shortest scenario, which leu run replays.
@@ -38,9 +48,7 @@ def command(site_file: str, output: str | None, packet_44: tuple[str, str] | Non
     """
     if output:
         refuse_overwrite(output, site_file)
-    given = zip(("NID_XUSER", "data"), packet_44 or (), strict=False)
-    agreed = {key: located_text(text, Place(path=f"--packet-44 {key}")) for key, text in given}
-    proof = prove_site(load_site(site_file), agreed or None)
+    proof = prove_site(load_site(site_file), packet_44)
     if as_json:
         say_json(proof.record())
     else:

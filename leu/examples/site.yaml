@@ -14,6 +14,9 @@ tracks:
   "1": {start: 920 m, end: 1300 m}
   "2": {start: 920 m, end: 1300 m}
 
+speeds:  # the line speed holds elsewhere
+  - {from: 800 m, to: 1300 m, speed: 40 km/h}
+
 marks:
   boundary board: {kind: boundary board, at: 800 m}
   points: {kind: points, at: 920 m}

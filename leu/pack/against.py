@@ -1,5 +1,6 @@
-"""Which balises and LEUs must be programmed again since an older pack, and why."""
+"""Which balises and LEUs must be programmed again since an older pack, what has moved, and why."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -7,28 +8,62 @@ from typing import Any, Literal, NamedTuple
 from balise.base.text import StrPath
 from balise.compare.diff import compare
 from balise.files.formats.logic import read_logic
-from balise.files.formats.manifest import Manifest, ManifestEntry, read_manifest
+from balise.files.formats.manifest import Manifest, ManifestEntry, PlacedThing, read_manifest
 from balise.telegram import Telegram
+from leu.check.ahead import metres
 from leu.pack.logic import describe_leus
 from leu.site.model import Site
+from leu.track import Heading
 
-Action = Literal["program", "reprogram", "remove"]
+Action = Literal["program", "reprogram", "remove", "move"]
 _Balises = dict[tuple[str, int], list[ManifestEntry]]  # by group and N_PIG
 _GONE = ("no longer in the site",)
 
 
 class Work(NamedTuple):
     action: Action
-    kind: Literal["balise", "LEU"]
+    kind: Literal["balise", "LEU", "signal", "sensor"]
     name: str
     reasons: tuple[str, ...]
 
 
+class PackChanges(NamedTuple):
+    since: Manifest
+    work: list[Work]
+
+    @property
+    def remark(self) -> str:
+        """What the list of work does not say."""
+        parts = [] if self.work else ["Nothing needs programming again."]
+        parts += ["The old pack holds no positions, so what has moved was not checked."] * (
+            not self.since.tool
+        )
+        return " ".join(parts)
+
+
 def work_since(old_pack: StrPath, site: Site, new: Manifest) -> list[Work]:
     """`old_pack` is a pack's folder or its manifest."""
+    return changes_since(old_pack, site, new).work
+
+
+def changes_since(old_pack: StrPath, site: Site, new: Manifest) -> PackChanges:
     old = read_manifest(old_pack)
     old_leus = read_logic(Path(old_pack) if Path(old_pack).is_dir() else Path(old_pack).parent)
-    return [*_balise_work(old, new), *_leu_work(old, new, old_leus, describe_leus(site))]
+    work = [*_balise_work(site, old, new), *_leu_work(old, new, old_leus, describe_leus(site))]
+    before = {thing[:2]: thing for thing in old.things}
+    for thing in new.things:
+        if reasons := tuple(_moved(site, before.get(thing[:2], thing), thing)):
+            work.append(Work("move", "signal" if thing.kind == "signal" else "sensor", thing.name, reasons))
+    return PackChanges(old, work)
+
+
+def _moved(site: Site, old: ManifestEntry | PlacedThing, new: ManifestEntry | PlacedThing) -> Iterator[str]:
+    if old.at_m != new.at_m:
+        places = ("no position" if at is None else site.position_text(at) for at in (old.at_m, new.at_m))
+        step = None if old.at_m is None or new.at_m is None else new.at_m - old.at_m
+        yield " -> ".join(places) + (f", {metres(abs(step))} {Heading.of(step)}" if step else "")
+    if old.track != new.track:
+        yield " -> ".join(f"track {one.track}" if one.track else "the line" for one in (old, new))
 
 
 def _balises(manifest: Manifest) -> _Balises:
@@ -38,7 +73,7 @@ def _balises(manifest: Manifest) -> _Balises:
     return balises
 
 
-def _balise_work(old: Manifest, new: Manifest) -> Iterator[Work]:
+def _balise_work(site: Site, old: Manifest, new: Manifest) -> Iterator[Work]:
     before, after = _balises(old), _balises(new)
     # A group whose name has gone, and whose identity lives on, has only been renamed.
     renamed = {(e.nid_c, e.nid_bg, e.n_pig): key for key, (e, *_) in before.items() if key not in after}
@@ -47,7 +82,10 @@ def _balise_work(old: Manifest, new: Manifest) -> Iterator[Work]:
         old_key = key if key in before else renamed.get((stored.nid_c, stored.nid_bg, key[1]), key)
         if (was := before.pop(old_key, None)) is None:
             yield Work("program", "balise", name, (f"new: {stored.file}",))
-        elif reasons := (*_rewired(_stored(was), stored), *_differences(_stored(was), stored, stored.role)):
+            continue
+        if old.tool and (moves := tuple(_moved(site, _stored(was), stored))):
+            yield Work("move", "balise", name, moves)
+        if reasons := (*_rewired(_stored(was), stored), *_differences(_stored(was), stored, stored.role)):
             yield Work("reprogram", "balise", name, reasons)
     for group, n_pig in before:
         yield Work("remove", "balise", f"{group} N_PIG {n_pig}", _GONE)
@@ -73,11 +111,12 @@ def _differences(old: ManifestEntry, new: ManifestEntry, what: str) -> Iterator[
 def _leu_work(
     old: Manifest, new: Manifest, old_leus: Mapping[str, Any], new_leus: Mapping[str, Any]
 ) -> Iterator[Work]:
+    old_tables, new_tables = _tables(old), _tables(new)
     for name, settings in new_leus.items():
         if name not in old_leus:
             yield Work("program", "LEU", name, ("new",))
             continue
-        before, after = _table(old, name), _table(new, name)
+        before, after = old_tables[name], new_tables[name]
         reasons = list(_changed_settings(old_leus[name], settings, ""))
         for what in (what for what in after if what in before):
             reasons += _differences(before[what], after[what], what)
@@ -86,8 +125,12 @@ def _leu_work(
     yield from (Work("remove", "LEU", name, _GONE) for name in old_leus if name not in new_leus)
 
 
-def _table(manifest: Manifest, leu: str) -> dict[str, ManifestEntry]:
-    return {f"{e.output} {e.role}": e for e in manifest.telegrams if e.leu == leu and e.state != "default"}
+def _tables(manifest: Manifest) -> Mapping[str | None, Mapping[str, ManifestEntry]]:
+    """By LEU."""
+    tables: dict[str | None, dict[str, ManifestEntry]] = defaultdict(dict)
+    for entry in (entry for entry in manifest.telegrams if entry.state != "default"):
+        tables[entry.leu][f"{entry.output} {entry.role}"] = entry
+    return tables
 
 
 def _changed_settings(old: object, new: object, path: str) -> Iterator[str]:

@@ -1,23 +1,33 @@
-"""The files of a programming pack. The same site always gives the same bytes."""
+"""The files of a programming pack. The same site and options always give the same bytes."""
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from importlib.metadata import distributions
 from typing import NamedTuple, cast
 
 from balise.base.errors import Place
 from balise.base.findings import Finding
 from balise.base.nodes import match_name
+from balise.base.text import StrPath
 from balise.files import FORMATS, render
 from balise.files.formats import manifest
 from balise.files.formats.logic import LOGIC_NAME
-from balise.files.formats.manifest import Manifest, ManifestEntry, PackFile, State, checksums
+from balise.files.formats.manifest import Manifest, ManifestEntry, PackFile, PlacedThing, State, checksums
 from balise.files.formats.readback import READBACK_NAME, ReadbackRow, render_readback
+from balise.rules.sent import holds
 from balise.telegram import DesignedTelegram
-from leu.check.site import check_site, gathered, refuse_unsound
+from leu.check.authority import route_of
+from leu.check.directed import AUTHORITY
+from leu.check.rules import WAIVED
+from leu.check.site import Examination, UnsoundSite, examine, gathered, left_out, refuse_unsound
+from leu.pack.against import PackChanges, changes_since
 from leu.pack.logic import render_logic
+from leu.proof import Proof, prove_site
 from leu.report.pages import render_page
-from leu.report.plan import draw_plan
+from leu.report.places import places_in_words
+from leu.report.plan import draw_plans
+from leu.report.routes import draw_routes
 from leu.site.model import Balise, Group, Site
 from leu.site.situations import selection_table
 
@@ -29,34 +39,94 @@ class Pack(NamedTuple):
     manifest: Manifest
     files: Mapping[str, bytes]  # by relative path, the manifest among them
     findings: Sequence[Finding]  # warnings and notes
+    changes: PackChanges | None = None  # since the pack that it was made against
 
 
-def make_pack(site: Site, format: str = "hex") -> Pack:
-    """Check the site and make its pack in memory."""
+def make_pack(
+    site: Site,
+    format: str = "hex",
+    *,
+    prove: bool = False,
+    packet_44: Mapping[str, str] | None = None,
+    against: StrPath | None = None,
+) -> Pack:
+    """Check the site, prove it if asked as `prove_site` does, and make its pack in memory."""
     format = match_name(format, PACK_FORMATS, "format")
-    findings = check_site(site)
-    refuse_unsound(findings, Place(site.place.file))
+    examined = examine(site)
+    refuse_unsound(examined.findings, Place(site.place.file))
     files: dict[str, bytes] = {}
-    entries = []
+    entries, routes = [], dict(_routes(examined))
     for group, balise, telegram in site.telegrams():
         entry, files[entry.file] = _programming_file(group, balise, telegram, format)
-        entries.append(entry)
+        entries.append(entry._replace(route=routes.get((group.name, balise.n_pig, telegram.role))))
+    index = Manifest(
+        site.name,
+        tuple(entries),
+        revision=site.revision,
+        author=site.author,
+        tool=" ".join(["eurobalise", *sorted({one.version for one in distributions(name="eurobalise")})]),
+        sources=site.sources,
+        verdict=f"{'; '.join(['Not proved', *left_out(examined.findings)])}.",
+        things=tuple(_things(site)),
+    )
+    changes = None if against is None else changes_since(against, site, index)
+    if proof := _proved(site, packet_44) if prove else None:
+        index = index._replace(proved=True, verdict=proof.verdict)
     rows = readback_rows(site)
-    report = render_page(
+    report = _report(site, examined, index, proof=proof, changes=changes, rows=rows)
+    others = {
+        LOGIC_NAME: render_logic(site),
+        READBACK_NAME: render_readback(rows),
+        REPORT_NAME: report.encode(),
+    }
+    index = index._replace(
+        files=tuple(PackFile(name, *checksums(content)) for name, content in others.items())
+    )
+    files |= {**others, manifest.MANIFEST_NAME: manifest.render_manifest(index)}
+    return Pack(index, files, examined.findings, changes)
+
+
+def _proved(site: Site, packet_44: Mapping[str, str] | None) -> Proof:
+    if not (proof := prove_site(site, packet_44)).ok:
+        failures = [Finding("proof", "error", failure.message) for failure in proof.failures]
+        raise UnsoundSite(
+            "refused, as it is not proved: `leu prove` shows how", Place(site.place.file), failures
+        )
+    return proof
+
+
+def _report(site: Site, examined: Examination, index: Manifest, **values: object) -> str:
+    findings = gathered(examined.findings, short=False)
+    return render_page(
         "pack.html",
         site=site,
-        plan=draw_plan(site),
+        manifest=index,
+        plans=draw_plans(site),
+        pictures=list(draw_routes(examined.paths)),
+        places=places_in_words(examined.paths),
         tables={output.name: selection_table(site, output) for output in site.logic.outputs},
-        telegrams=list(zip(entries, (telegram for *_, telegram in site.telegrams()), strict=True)),
-        anchors={(e.group, e.n_pig, e.role): f"t{index}" for index, e in enumerate(entries)},
-        findings=gathered(findings),
-        rows=rows,
+        telegrams=list(zip(index.telegrams, (telegram for *_, telegram in site.telegrams()), strict=True)),
+        anchors={(e.group, e.n_pig, e.role): f"t{number}" for number, e in enumerate(index.telegrams)},
+        findings=[finding for finding in findings if finding.rule != WAIVED],
+        waived=[finding for finding in findings if finding.rule == WAIVED],
+        **values,
     )
-    logic = render_logic(site)
-    others = {LOGIC_NAME: logic, READBACK_NAME: render_readback(rows), REPORT_NAME: report.encode()}
-    listed = tuple(PackFile(name, *checksums(content)) for name, content in others.items())
-    index = Manifest(site.name, tuple(entries), listed)
-    return Pack(index, {**files, **others, manifest.MANIFEST_NAME: manifest.render_manifest(index)}, findings)
+
+
+def _routes(examined: Examination) -> Iterator[tuple[tuple[str, int, str], tuple[str, ...]]]:
+    """The signals of the authority of each permissive entry, and of each other telegram that has one."""
+    for message, ahead in sorted(examined.paths.items(), key=lambda pair: pair[0].guarded):
+        if route := tuple(route_of(message, ahead)):
+            for n_pig, telegram in enumerate(message.whole.telegrams):
+                if telegram.state == "permissive" or holds(telegram.decoded, AUTHORITY):
+                    yield (message.group.name, n_pig, telegram.role), route
+
+
+def _things(site: Site) -> Iterator[PlacedThing]:
+    sensors = {sensor.name: sensor for sensor in site.sensors}
+    for kind, things in (("signal", site.signals), ("sensor", sensors)):
+        for name, thing in things.items():
+            yield PlacedThing(kind, name, None if thing.at is None else float(thing.at), thing.track)
 
 
 def _programming_file(
@@ -73,7 +143,8 @@ def _programming_file(
     entry = ManifestEntry(
         *place, telegram.role, file, shaped, user, balise.output, balise.leu, state, crc32, sha256
     )
-    return entry, content
+    at = None if balise.at is None else float(balise.at)
+    return entry._replace(at_m=at, track=group.track, nominal=group.nominal and group.nominal.value), content
 
 
 def _slug(name: str) -> str:

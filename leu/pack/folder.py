@@ -140,11 +140,12 @@ def _switch(pack: Pack, root: Path, staging: Path) -> None:
 
 
 def _remove_stale(pack: Pack, root: Path, ours: _Ours) -> Iterator[str]:
+    written = {name.casefold(): root / name for name in pack.files}
     for name, digests in ours.items():
         path = root / name
         # Where letter case is ignored, an old name may now be a file of the new pack.
-        twins = (root / new for new in pack.files if new.casefold() == name.casefold())
-        if not path.is_file() or any(path.samefile(twin) for twin in twins):
+        twin = written.get(name.casefold())
+        if name in pack.files or not path.is_file() or (twin and path.samefile(twin)):
             continue
         if checksums(path.read_bytes())[1] not in digests:
             yield f"{path} is no longer part of the pack; it had been changed, so it is kept"

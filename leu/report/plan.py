@@ -1,22 +1,27 @@
 """The track plan as SVG. Distances along the track are to scale; symbols are not."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import count
+from itertools import count, pairwise
+from math import inf
 from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
-from balise.base.quantities import format_quantity
-from leu.report.pages import render_page
+from leu.report.pages import render_page, shortened
 from leu.site.model import Site
+from leu.track import Track
+from leu.track.axis import stations_of
+from leu.track.model import Metres
 
 WIDTH, MARGIN = 1000, 70
 LANE = 46  # the height of one symbol with its label
 LETTER, SYMBOL = 7.4, 16  # widths, for keeping labels apart
-LONGEST_LABEL, LABEL_HEAD = 22, 4  # letters
 TURNOUT = 26
+AROUND_STATION = 1000  # m on each side that its plan shows
+MOST_ON_LINE = 24  # things in one plan of the open line
 
 _Span = tuple[float, float]
 
@@ -29,6 +34,7 @@ class _Item:
     track: str | None
     subject: Any = None
     symbols: int = 1
+    caption: str = ""
     x: float = 0
     y: float = 0
     rail: float = 0
@@ -41,14 +47,7 @@ class _Item:
 
     @property
     def label(self) -> str:
-        """A long name keeps its end: planned names all begin with that of the station's end."""
-        if len(self.name) <= LONGEST_LABEL:
-            return self.name
-        return f"{self.name[:LABEL_HEAD]}…{self.name[LABEL_HEAD + 1 - LONGEST_LABEL :]}"
-
-    @property
-    def caption(self) -> str:
-        return format_quantity(self.at, "m")
+        return shortened(self.name)
 
     @property
     def span(self) -> _Span:
@@ -56,11 +55,11 @@ class _Item:
         return self.x - half, self.x + half
 
 
-class _Scale(NamedTuple):
+class Scale(NamedTuple):
     low: Fraction
     high: Fraction
 
-    def x(self, at: Fraction | int) -> float:
+    def x(self, at: Metres) -> float:
         return round(float(MARGIN + (at - self.low) * (WIDTH - 2 * MARGIN) / (self.high - self.low)), 1)
 
     def ticks(self) -> list[tuple[float, int]]:
@@ -72,15 +71,48 @@ class _Scale(NamedTuple):
 def draw_plan(site: Site) -> Markup:
     """Elements carry data-group, data-output, data-signal and data-input. Empty if nothing has a position."""
     items = list(_items(site))
-    if not items:
-        return Markup()
-    extents = {name: (Fraction(t.low), Fraction(t.high)) for name, t in site.network.named.items()}
+    return _draw(site, items, site.network.named.values()) if items else Markup()
+
+
+def draw_plans(site: Site) -> list[tuple[str, Markup]]:
+    """One for each station and for each stretch of line beyond their reach, in order, each with a title."""
+    stations: list[list[Track]] = []
+    for tracks in stations_of(site.network.named.values()):
+        if stations and max(track.high for track in stations[-1]) == tracks[0].low:
+            stations[-1] += tracks  # one that begins where another ends
+        else:
+            stations.append(tracks)
+    extents = [(tracks[0].low, max(track.high for track in tracks)) for tracks in stations]
+    middles = [(before[1] + after[0]) / 2 for before, after in pairwise(extents)]
+    parts: dict[tuple[int, int], list[_Item]] = {(index, 0): [] for index in range(len(stations))}
+    for item in _items(site):
+        index = bisect_right(middles, item.at)
+        low, high = extents[index] if extents else (inf, inf)
+        side = (item.at > high + AROUND_STATION) - (item.at < low - AROUND_STATION)
+        parts.setdefault((index, side), []).append(item)
+    plans = []
+    for (index, side), items in sorted(parts.items()):
+        if not side:
+            names = ", ".join(str(track.name) for track in stations[index])
+            title = f"Track{'s' * (len(stations[index]) > 1)} {names}"
+            plans.append((title, _draw(site, items, stations[index])))
+            continue
+        items.sort(key=lambda item: item.at)
+        for start in range(0, len(items), MOST_ON_LINE):
+            some = items[start : start + MOST_ON_LINE]
+            first, last = site.position_text(some[0].at), site.position_text(some[-1].at)
+            plans.append((f"The line from {first} to {last}", _draw(site, some, ())))
+    return plans
+
+
+def _draw(site: Site, items: Sequence[_Item], named: Iterable[Track]) -> Markup:
+    extents = {str(track.name): (Fraction(track.low), Fraction(track.high)) for track in named}
     positions = [*(item.at for item in items), *(end for extent in extents.values() for end in extent)]
-    scale = _Scale(min(positions), max(*positions, min(positions) + 10))
-    rows = dict(zip(extents, _lanes(list(extents.values())), strict=True))
+    scale = Scale(min(positions), max(*positions, min(positions) + 10))
+    rows = dict(zip(extents, lanes(list(extents.values())), strict=True))
     sensors = {(item.at, item.track) for item in items if item.kind == "sensor"}
     for item in items:
-        item.x = scale.x(item.at)
+        item.x, item.caption = scale.x(item.at), site.position_text(item.at)
         # A fouling point that lies at a sensor needs no label of its own, which saves a lane on each track.
         if item.kind == "mark" and item.subject.kind == "fouling point":
             item.labelled = (item.at, item.track) not in sensors
@@ -115,13 +147,13 @@ def _items(site: Site) -> Iterator[_Item]:
             yield _Item("mark", name, mark.at, mark.track, mark)
 
 
-def _lanes(spans: Sequence[tuple[Any, Any]]) -> list[int]:
+def lanes(spans: Sequence[tuple[Any, Any]]) -> list[int]:
     """For each span the first lane in which it overlaps no earlier one."""
-    lanes: list[int] = []
+    found: list[int] = []
     for start, end in spans:
-        taken = {lane for lane, (a, b) in zip(lanes, spans, strict=False) if a < end and start < b}
-        lanes.append(next(lane for lane in count() if lane not in taken))
-    return lanes
+        taken = {lane for lane, (a, b) in zip(found, spans, strict=False) if a < end and start < b}
+        found.append(next(lane for lane in count() if lane not in taken))
+    return found
 
 
 def _stack(items: Sequence[_Item], rows: Mapping[str, int]) -> tuple[list[float], float]:
@@ -131,7 +163,7 @@ def _stack(items: Sequence[_Item], rows: Mapping[str, int]) -> tuple[list[float]
         here = [item for item in items if rows.get(item.track or "", 0) == row]
         above = [item for item in here if item.above]
         below = [item for item in here if item.labelled and not item.above]
-        ups, downs = _lanes([item.span for item in above]), _lanes([item.span for item in below])
+        ups, downs = lanes([item.span for item in above]), lanes([item.span for item in below])
         rail = top + LANE * (max(ups, default=0) + 1)
         for item in here:
             item.rail = rail
@@ -145,7 +177,7 @@ def _stack(items: Sequence[_Item], rows: Mapping[str, int]) -> tuple[list[float]
 
 
 def _open_line(
-    extents: Mapping[str, tuple[Fraction, Fraction]], on_line: Sequence[Fraction], scale: _Scale
+    extents: Mapping[str, tuple[Fraction, Fraction]], on_line: Sequence[Fraction], scale: Scale
 ) -> list[_Span]:
     """The stretches that no named track covers."""
     stretches, reached = [], None

@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, get_args
 
@@ -17,6 +17,19 @@ from balise.files.formats.jsonl import parse_json
 MANIFEST_NAME = "manifest.json"
 FORMAT = 1
 MAX_BYTES = 64 * 2**20
+_ADDED = (
+    "at_m",
+    "track",
+    "nominal",
+    "route",
+    "revision",
+    "author",
+    "tool",
+    "sources",
+    "proved",
+    "verdict",
+    "things",
+)
 
 State = Literal["restrictive", "permissive", "default", "fixed"]
 
@@ -37,6 +50,17 @@ class ManifestEntry(NamedTuple):
     state: State
     crc32: str  # of the file, as `checksums` gives them
     sha256: str
+    at_m: float | None = None  # of its balise
+    track: str | None = None
+    nominal: str | None = None  # up or down
+    route: tuple[str, ...] | None = None  # the signals that its authority passes, and at which it ends
+
+
+class PlacedThing(NamedTuple):
+    kind: str  # signal or sensor
+    name: str
+    at_m: float | None
+    track: str | None
 
 
 class PackFile(NamedTuple):
@@ -51,6 +75,16 @@ class Manifest(NamedTuple):
     site: str
     telegrams: tuple[ManifestEntry, ...]
     files: tuple[PackFile, ...] = ()
+    revision: str | None = None
+    author: str | None = None
+    tool: str | None = None  # None in a pack from before this and the positions were kept
+    sources: Mapping[str, str] | None = None  # the SHA-256 of the site file, and of each that it names
+    proved: bool = False
+    verdict: str = "Not proved."  # with all that was waived, switched off or not checked
+    things: tuple[PlacedThing, ...] = ()
+
+
+_LISTS: Mapping[str, Any] = {"telegrams": ManifestEntry, "files": PackFile, "things": PlacedThing}
 
 
 def checksums(content: bytes) -> tuple[str, str]:
@@ -62,12 +96,13 @@ def render_manifest(manifest: Manifest) -> bytes:
     """The bytes of manifest.json. Whatever the reader would refuse is refused here too."""
     data = {
         "format": FORMAT,
-        "site": manifest.site,
+        **{key: value for key, value in manifest._asdict().items() if key not in _LISTS},
         "telegrams": [
             entry._asdict() | {"shaped": entry.shaped.hex().upper(), "user": entry.user.hex().upper()}
             for entry in manifest.telegrams
         ],
         "files": [file._asdict() for file in manifest.files],
+        "things": [thing._asdict() for thing in manifest.things],
     }
     _manifest(data, Place(MANIFEST_NAME))
     return f"{json.dumps(data, indent=2)}\n".encode()
@@ -92,20 +127,20 @@ def read_manifest(path: StrPath) -> Manifest:
 def _manifest(data: object, place: Place) -> Manifest:
     check_format(data, FORMAT, place)
     top = _checked(data, Manifest._fields, place, "format")
-
-    def each(key: str, names: Sequence[str]) -> list[dict[str, Any]]:
+    for key, kind in _LISTS.items():
         where = place.inside(key)
-        return [_checked(node, names, where.inside(i)) for i, node in enumerate(as_list(top[key], where))]
-
-    telegrams = tuple(ManifestEntry(**keys) for keys in each("telegrams", ManifestEntry._fields))
-    files = tuple(PackFile(**keys) for keys in each("files", PackFile._fields))
-    return Manifest(top["site"], telegrams, files)
+        nodes = enumerate(as_list(top.get(key, ()), where))
+        top[key] = tuple(kind(**_checked(node, kind._fields, where.inside(i))) for i, node in nodes)
+    top.pop("format", None)
+    return Manifest(**top)
 
 
 def _checked(node: object, names: Sequence[str], place: Place, *optional: str) -> dict[str, Any]:
-    """One JSON object with exactly the given keys."""
+    """One JSON object with exactly the given keys. The first release's packs lack some."""
     values = match_keys(node, (*names, *optional), place)
     for name in names:
+        if name not in values and name in _ADDED:
+            continue
         if name not in values:
             raise InputError(f"{name} is missing", place)
         if rule := _RULES.get(name):
@@ -138,9 +173,30 @@ def _stays_inside(path: object) -> bool:
     return all(part.strip(". ") for part in path.split("/"))
 
 
+def _texts(value: Any, kind: Any) -> bool:
+    return value is None or (isinstance(value, kind) and all(isinstance(item, str) for item in value))
+
+
 _RULES = {
-    **dict.fromkeys(("site", "group", "role"), _Rule("text", lambda value: isinstance(value, str))),
-    **dict.fromkeys(("output", "leu"), _Rule("text", lambda value: isinstance(value, str | None))),
+    **dict.fromkeys(
+        ("site", "group", "role", "kind", "name", "verdict"),
+        _Rule("text", lambda value: isinstance(value, str)),
+    ),
+    **dict.fromkeys(
+        ("output", "leu", "track", "revision", "author", "tool"),
+        _Rule("text", lambda value: isinstance(value, str | None)),
+    ),
+    "at_m": _Rule(
+        "a number", lambda value: value is None or (type(value) in (int, float) and abs(value) < 1e24)
+    ),
+    "nominal": _Rule("up or down", lambda value: value in ("up", "down", None)),
+    "route": _Rule(
+        "a list of names", lambda value: _texts(value, list | tuple), lambda value: value and tuple(value)
+    ),
+    "sources": _Rule(
+        "checksums by file", lambda value: _texts(value, dict) and _texts([*(value or {}).values()], list)
+    ),
+    "proved": _Rule("true or false", lambda value: type(value) is bool),
     "nid_c": _number(1023),
     "nid_bg": _number(16383),
     "n_pig": _number(7),

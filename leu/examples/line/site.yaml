@@ -30,6 +30,10 @@ tracks:
   B1: {start: km 12.920, end: km 13.300}
   B2: {start: km 12.920, end: km 13.300}
 
+speeds:  # the line speed holds elsewhere
+  - {from: km 9.700, to: km 10.200, speed: 40 km/h}
+  - {from: km 12.800, to: km 13.300, speed: 40 km/h}
+
 marks:
   fouling point A1: {kind: fouling point, at: km 10.000, track: A1}
   fouling point A2: {kind: fouling point, at: km 10.000, track: A2}
