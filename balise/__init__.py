@@ -18,7 +18,7 @@ _HOMES = {
     "balise.compare.sides": ("read_design",),
     "balise.compare.verify": ("Overall", "Verified", "verify_inputs"),
     "balise.files": ("read_telegrams", "write_entries"),
-    "balise.files.formats.manifest": ("Manifest", "ManifestEntry", "PackFile"),
+    "balise.files.formats.manifest": ("Manifest", "ManifestEntry", "PackFile", "PlacedThing"),
     "balise.language": (
         *("Damage", "Decoded", "Encoded", "Field", "Fields", "Layout", "Packet", "PacketNode", "Variable"),
         *("Version", "read_source", "to_source", "version_named"),

@@ -35,6 +35,7 @@ from balise.files import write_entries as write_entries
 from balise.files.formats.manifest import Manifest as Manifest
 from balise.files.formats.manifest import ManifestEntry as ManifestEntry
 from balise.files.formats.manifest import PackFile as PackFile
+from balise.files.formats.manifest import PlacedThing as PlacedThing
 from balise.language import Damage as Damage
 from balise.language import Decoded as Decoded
 from balise.language import Encoded as Encoded

@@ -11,9 +11,11 @@ from tempfile import TemporaryDirectory
 
 import click
 
+from balise.base.yamlfile import dump_document
 from balise.language import encode_node
 from leu import write_examples
 from tools.bench.data import write_lines
+from tools.bench.line import long_line
 from tools.bench.process import Runner
 
 
@@ -47,13 +49,24 @@ def trains(runner: Runner, count: int) -> float:
     return runner.best([sys.executable, "-m", "leu", "run", "site.yaml", "many.yaml"]).seconds
 
 
+def stations(runner: Runner, count: int) -> float:
+    """`leu build` of a level 1 line, each time into an empty folder."""
+    (runner.folder / "long.yaml").write_text(dump_document(long_line(count)))
+    command = [sys.executable, "-m", "leu", "build", "long.yaml", "-o"]
+    return min(runner.once([*command, f"pack-{count}-{run}"]).seconds for run in range(runner.runs))
+
+
 @click.command(help=__doc__)
 def main() -> None:
     missed = False
     with TemporaryDirectory() as folder:
         write_examples(folder)
         runner = Runner(Path(folder), runs=3, cpu_time=False)
-        for job, counts in ((differing, (100, 1000, 10_000)), (trains, (10, 100, 1000))):
+        for job, counts in (
+            (differing, (100, 1000, 10_000)),
+            (trains, (10, 100, 1000)),
+            (stations, (5, 50, 500)),
+        ):
             times = {count: job(runner, count) for count in counts}
             print(f"{job.__name__}:", ", ".join(f"{n} in {seconds:.2f} s" for n, seconds in times.items()))
             missed |= any(more > 12 * less for less, more in pairwise(times.values()))

@@ -245,7 +245,7 @@ TARGETS: dict[str, Callable[[], Target]] = {
     "csv": lambda: _capture({"a.csv": "--repeats 1 --rate 3MHz", "b.csv": "--repeats 3 --format edges"}),
     "wav": lambda: _capture({"a.wav": _SHORT, "b.wav": "--repeats 3 --signal iq"}),
     "raw": lambda: _capture({"a.s8": _SHORT, "a.f32": _SHORT, "a.cf32": _SHORT}, "--rate", "3MHz"),
-    "site": lambda: (_documents("site.yaml", "main-line.yaml", "line/site.yaml"), _site),
+    "site": lambda: (_documents("*site.yaml", "main-line.yaml", "line/site.yaml"), _site),
     "station": lambda: _through(_documents("station*.yaml"), "leu", "plan", "-o", "planned.yaml"),
     "scenario": lambda: _scenario("site.yaml", "scenario.yaml", "trains/*.yaml"),
     "main-line": lambda: _scenario("main-line.yaml", "main-line-scenario.yaml"),

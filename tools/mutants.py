@@ -19,8 +19,13 @@ _WORDS = [
     *(("infill", "information", "stop"), ("now", "100 m"), ("no timeout", "60 s"), ("true", "false")),
 ]
 _NAMED_IN = {
-    **{"track": ("tracks",), "leu": ("leus",), "output": ("outputs",), "packets": ("packet_sets",)},
-    **{"follows": ("signals", "latches", "inputs"), "signal": ("signals",), "route": ("signals",)},
+    "track": ("tracks",),
+    "leu": ("leus",),
+    "output": ("outputs",),
+    "packets": ("packet_sets",),
+    "follows": ("signals", "latches", "inputs"),
+    "signal": ("signals",),
+    "route": ("signals",),
 }
 
 
@@ -60,7 +65,7 @@ def _leaves(node: object, steps: Steps = ()) -> Iterator[tuple[Steps, str]]:
 
 
 def mutants(document: Any, seed: int, each: int) -> Iterator[Mutant]:
-    """Up to `each` for every value; and every group turned round, and moved each way. No node may be shared."""
+    """Up to `each` for every value; and every group turned round, and moved each way."""
     random, leaves, seen = Random(seed), list(_leaves(document)), defaultdict(set)
     for steps, value in leaves:
         seen[Mutant(steps, value, value).key].add(value)
@@ -71,7 +76,9 @@ def mutants(document: Any, seed: int, each: int) -> Iterator[Mutant]:
     for name, group in document["groups"].items():
         places = [parse_quantity(balise["at"], "m") for balise in group["balises"]]
         for moved in (places[::-1], *([at + step for at in places] for step in (-40, 40))):
-            balises = [{**b, "at": format_quantity(at, "m")} for b, at in zip(group["balises"], moved, strict=True)]
+            balises = [
+                {**b, "at": format_quantity(at, "m")} for b, at in zip(group["balises"], moved, strict=True)
+            ]
             yield Mutant(("groups", name, "balises"), group["balises"], balises)
 
 
@@ -94,7 +101,11 @@ def _others(document: Any, same: Mutant, seen: list[str], random: Random) -> lis
     if not (parts := split_quantity(value)):
         return seen
     number, unit = parts
-    step = {"m": 1, "km": Fraction(1, 1000), "km/h": 5, "ms": 10}.get(unit, 1)
-    sizes = (random.randint(15, 60), random.randint(100, 600)) if unit in ("m", "km") else (random.randint(1, 8),)
-    changed = [number + sign * size * step for size in sizes for sign in (1, -1)] + [number * 10] * (unit != "km")
+    step = Fraction({"km": "0.001", "km/h": "5", "ms": "10"}.get(unit, "1"))
+    sizes = (
+        (random.randint(15, 60), random.randint(100, 600)) if unit in ("m", "km") else (random.randint(1, 8),)
+    )
+    changed = [number + sign * size * step for size in sizes for sign in (1, -1)] + [number * 10] * (
+        unit != "km"
+    )
     return [format_quantity(one, unit) for one in changed if one >= 0 or number < 0]

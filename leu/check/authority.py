@@ -22,13 +22,11 @@ _ENDS = ("signal", "buffer stop", "border", "level border")
 
 def own_signals(message: DirectedMessage, ahead: PathAhead) -> list[str]:
     """The main signals at whose group the distances begin."""
-    site, origin = ahead.site, message.origin
-    followed = site.followed_by(origin) if origin and origin.role == "stop" else []
-    return [name for name in followed if name in site.main_signals]
+    return ahead.site.own_signals(message.origin) if message.origin else []
 
 
 def _guards(signal: str, ahead: PathAhead) -> list[Group]:
-    names = {group.name for group in ahead.site.followers(signal, "stop")}
+    names = {group.name for group in ahead.site.guards_of(signal)}
     return [group for _, group in ahead.groups if group.name in names]
 
 
@@ -133,6 +131,9 @@ def _check_elsewhere(
         yield message.breach("authority-end", text, AUTHORITY, not (missed or ahead.describes(end, _ENDS)))
     else:
         yield message.unchecked("authorities", "an authority ends beyond the described track")
+        if authority.target_speed and authority.danger_point and authority.target_timeout == "no timeout":
+            text = "has a danger point, which a train never supervises, since V_EMA is not 0"
+            yield message.breach("danger-point", text, AUTHORITY, doubtful=True)
 
 
 def _check_at_signal(

@@ -24,7 +24,7 @@ def check_infill(
 ) -> Iterator[Finding]:
     """`earlier` are the messages that speak of the track at the infill group."""
     site, group, main = around.site, message.group, message.origin
-    own = set(site.followed_by(group) if group.role == "stop" else ())
+    own = site.own_signals(group)
     if main is None:
         far = next(around.paths(group, message.heading, 0), None)
         if group.role == "infill" or (far and far.describes(AT_SIGNAL if own else 0, ["signal"])):
@@ -32,8 +32,7 @@ def check_infill(
         else:
             yield message.unchecked("infill-packets", "its infill names a group beyond the described track")
         return
-    signals = [name for name in site.followed_by(main) if name in site.main_signals]
-    if main.role != "stop" or not signals:
+    if not (signals := site.own_signals(main)):
         yield message.breach("infill-group", f"names {main.name}, which is no main signal's group", INFILL)
         return
     if main.at is None or group.at is None or not (message.heading and main.nominal):
@@ -62,6 +61,10 @@ def check_infill(
     ):
         text = f"no linking announces {main.name} by here, so a train ignores the infill"
         yield message.breach("infill-unlinked", text, INFILL)
+    followed = [name for name in site.followed_by(group) if name in site.main_signals]
+    if followed and group.role == "infill" and set(followed).isdisjoint(signals):
+        text = f"names the group of {signals[0]}, but follows {followed[0]}"
+        yield message.breach("infill-group", text, INFILL, doubtful=True)
     yield from _check_repeats(around, message, main)
 
 

@@ -55,14 +55,16 @@ def check_installation(around: Surroundings) -> Iterator[Finding]:
 
 
 def _check_signal(site: Site, name: str, signal: LinesideSignal) -> Iterator[Finding]:
-    if not site.followers(name, "stop"):
-        yield site_breach("signal-unguarded", "no stop group follows it, so it stops no train", name)
+    if not (guards := site.guards_of(name)):
+        yield site_breach(
+            "signal-unguarded", "no stop group of its own follows it, so it stops no train", name
+        )
     # A signal of one aspect is dark at stop.
     if len(signal.aspects) > 1 and all(aspect.permits for aspect in signal.aspects.values()):
         text = f"no aspect restricts: even {next(iter(signal.aspects))} permits"
         yield site_breach("signal-never-stops", text, name)
-    if site.followers(name, "stop") and (signal.at is None or signal.heading is None):
-        for group in (group for group in site.followers(name, "stop") if group.positions and group.speed):
+    if signal.at is None or signal.heading is None:
+        for group in (group for group in guards if group.positions and group.speed):
             yield site_breach(
                 "positions-unchecked", f"its signal {name} has no `at` or no `faces`", group.name
             )
@@ -76,7 +78,9 @@ def _check_near(around: Surroundings, group: Group, name: str, signal: LinesideS
     past = max((at - signal.at) * sign for at in switchable)
     text = f"follows {name}, but lies {metres(abs(past))} {'beyond' if past > 0 else 'before'} it"
     before = BEFORE_COMMON_SIGNAL if group.track and not signal.track else BEFORE_OWN_SIGNAL
-    own = around.site.followed_by(group)
+    if name not in (own := around.site.own_signals(group)):
+        yield site_breach("far-from-signal", f"{text}, and also follows {own[0]}", group.name, doubtful=True)
+        return
     ahead = next(
         around.paths(group, signal.heading, max(-past, Fraction(0)), [signal.track] if signal.track else []),
         None,

@@ -6,11 +6,12 @@ from itertools import pairwise
 
 from balise.base.findings import Finding
 from leu.check.ahead import ROUNDING, PathAhead
-from leu.check.directed import AUTHORITY, GRADIENTS, LEVEL_1, SPEEDS, DirectedMessage
+from leu.check.directed import AUTHORITY, GRADIENTS, LEVEL_1, NATIONAL_VALUES, SPEEDS, DirectedMessage
 from leu.check.restrictions import restricted
 from leu.track import Stretch
 from leu.track.model import Metres, between, lowest
 
+_STEPS, _COARSEST = {"km/h": 5, "permille": 1}, 10  # of the variables; m, of Q_SCALE
 PROFILES = {SPEEDS: "speed profile", GRADIENTS: "gradient profile"}
 
 
@@ -47,6 +48,7 @@ def check_profile(
     for piece, slope in excess(told, ahead.gradients):
         text = f"the gradient is {slope} permille {ahead.span(*piece[:2])}"
         yield message.breach("gradient-too-high", f"{text}, where the track has {float(piece.value):g}", at)
+    yield from _check_below(message, ahead, told, ahead.gradients, "the gradient profile", "permille")
     if not _knows(ahead.gradients, told):
         yield message.unchecked("gradients", "the site's `gradients` do not cover a gradient profile")
 
@@ -59,6 +61,24 @@ def excess(told: Iterable[Stretch], track: Sequence[Stretch]) -> Iterator[tuple[
                 yield piece, step.value
 
 
+def _check_below(
+    message: DirectedMessage,
+    ahead: PathAhead,
+    told: list[Stretch],
+    track: list[Stretch],
+    what: str,
+    unit: str,
+) -> Iterator[Finding]:
+    """Safe, but more than rounding: a slip of the pen shows here."""
+    for piece, value in excess(track, told):
+        if value - piece.value >= _STEPS[unit] and piece.high - piece.low > _COARSEST:
+            text = (
+                f"{what} gives {piece.value} {unit} {ahead.span(*piece[:2])}; the track has {float(value):g}"
+            )
+            yield message.breach("below-track", text)
+            return
+
+
 def _knows(track: Sequence[Stretch], told: Sequence[Stretch]) -> bool:
     known = lowest(one._replace(value=Fraction(0)) for one in between(track, told[0].low, told[-1].high))
     return [one[:2] for one in known] == [(told[0].low, told[-1].high)]
@@ -68,6 +88,8 @@ def check_speeds(
     message: DirectedMessage, ahead: PathAhead, told: list[Stretch], rule: str, what: str, nid: int
 ) -> Iterator[Finding]:
     site = ahead.site
+    if site.limits is not None and nid != NATIONAL_VALUES:
+        yield from _check_below(message, ahead, told, ahead.speeds, what, "km/h")
     if any(excess(told, ahead.speeds)):
         told = lowest([*told, *restricted(message, ahead, told[0].low, told[-1].high)])
     for piece, speed in excess(told, ahead.speeds):

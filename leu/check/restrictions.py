@@ -60,6 +60,7 @@ def check_restrictions(message: DirectedMessage, ahead: PathAhead) -> Iterator[F
         yield from _check_restriction(message, ahead, told, sent)
     for told, sent in message.crossings.items():
         yield from _check_crossing(message, ahead, told, sent)
+        yield from _check_number(message, ahead, told, sent)
     yield from _check_lead_times(message, ahead)
     if others := sorted({sent.nid for sent, _ in message.places if sent.nid not in _JUDGED}):
         text = f"a site cannot describe what packet {', '.join(map(str, others))} places"
@@ -117,6 +118,23 @@ def _check_crossing(
         yield message.breach("crossing-place", f"places a crossing {lies}, but {text}", sent, not certain)
     else:
         yield message.unchecked("places", "the site has no mark for a level crossing that it places")
+
+
+def _check_number(
+    message: DirectedMessage, ahead: PathAhead, told: Restriction, sent: SentPacket
+) -> Iterator[Finding]:
+    """What a train hears of a crossing replaces what it holds under that number, and nothing else."""
+    for at, group in [(0, message.origin or message.group), *ahead.groups]:
+        for later in ahead.around.passable(group.name, message.heading) if at < told.start else ():
+            for other in later.crossings:
+                same = at + other.start < told.end and told.start < at + other.end
+                if same != (other.number == told.number):
+                    what = (
+                        f"calls the same crossing {other.number}" if same else "gives that number to another"
+                    )
+                    yield message.breach(
+                        "crossing-number", f"NID_LX is {told.number}, but {group.name} {what}", sent
+                    )
 
 
 def _check_lead_times(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from balise.base.findings import Finding
-from leu.check.directed import AUTHORITY, DirectedMessage
+from balise.rules.sent import DEFAULT_INFORMATION, SentPacket, stop_order
+from leu.check.directed import AUTHORITY, GRADIENTS, LEVEL_ORDER, LINKING, SPEEDS, STOP_IN_SR, DirectedMessage
 from leu.check.rules import site_breach
 from leu.site.model import Group, Site
 
@@ -12,6 +13,7 @@ def check_role(site: Site, group: Group, messages: Sequence[DirectedMessage]) ->
     """`messages` are all that the group sends, in both directions."""
     if site.scheme == "level 1" and group.role == "stop" and not group.linked:
         yield site_breach("level-1-scheme", "a signal's group must be linked", group.name)
+    yield from _check_directions([message for message in messages if not message.infill])
     if group.role == "stop":
         yield from _check_authorities(site, [message for message in messages if not message.infill])
         return
@@ -28,6 +30,34 @@ def check_role(site: Site, group: Group, messages: Sequence[DirectedMessage]) ->
     for message in (one for one in messages if one.authority and one.guarded and not one.infill):
         text = "an infill group gives an authority only after packet 136"
         yield message.breach("wrong-role", text, AUTHORITY)
+
+
+def _check_directions(messages: Sequence[DirectedMessage]) -> Iterator[Finding]:
+    """`messages` come in pairs, one for each direction."""
+    for pair in zip(messages[::2], messages[1::2], strict=True):
+        for message, other in (pair, pair[::-1]) if len(pair[0].group.balises) > 1 else ():
+            way, guards = f"the {message.direction} direction", message.group.switched and other.guarded
+            for sent in message.packets:
+                if (
+                    guards
+                    and not message.guarded
+                    and sent.nid in (AUTHORITY, STOP_IN_SR)
+                    and stop_order(sent)
+                ):
+                    yield message.breach(
+                        "other-direction", f"stops a train in {way}, which it does not guard", sent
+                    )
+                elif sent in other.packets and other.authority and not message.authority and _describes(sent):
+                    yield message.breach(
+                        "other-direction", f"is also sent in {way}, which has no authority", sent
+                    )
+                elif sent.nid == DEFAULT_INFORMATION and guards and not other.first(sent.nid):
+                    yield message.breach("other-direction", f"tells of the failure only in {way}", sent)
+
+
+def _describes(sent: SentPacket) -> bool:
+    announces = sent.nid == LEVEL_ORDER and sent.packet.quantity("D_LEVELTR")
+    return bool(announces) or sent.nid in (LINKING, GRADIENTS, SPEEDS)
 
 
 def _check_authorities(site: Site, messages: Sequence[DirectedMessage]) -> Iterator[Finding]:

@@ -67,6 +67,8 @@ SITE_RULES: Mapping[str, Rule] = {rule.name: rule for rule in (
     error("authority-missing", "", "Each permissive message of a level 1 signal has an authority"),
     error("wrong-role", "", "Only a stop group trips; an infill group gives its authority as infill"),
     error("information-unsafe", "", "What an information group sends on a failure is its worst news"),
+    warning("other-direction", "",
+            "A stop order, a profile or packet 254 is for the direction that the group guards or speaks to"),
     # Linking
     error("link-unknown", "026 3.4.4", "Each announced group lies on the path", derived=True),
     error("link-distance", "026 3.4.4.4.3", "D_LINK is right within the groups' accuracy", derived=True),
@@ -95,6 +97,7 @@ SITE_RULES: Mapping[str, Rule] = {rule.name: rule for rule in (
     error("unfitted-speed", "", "V_NVUNFIT is at most the track's speed, up to the next group that sets it"),
     warning("national-values-differ", "026 3.18.2.8.1",
             "All packets 3 of one NID_C agree, but for V_NVUNFIT", derived=True),
+    note("below-track", "", "No speed or gradient is lower than the site's own call for"),
     # Infill, borders, crossings and restrictions
     error("infill-group", "040 4.1.1.12", "Infill names the next main signal's group", derived=True),
     error("infill-differs", "040 4.2.4.5.1", "Infill repeats what that group says"),
@@ -102,6 +105,7 @@ SITE_RULES: Mapping[str, Rule] = {rule.name: rule for rule in (
     error("level-border", "026 5.10.1", "Announcement, order and mark of a border agree", derived=True),
     error("entry-without-authority", "026 5.10.3.4", "A train has an authority when it enters level 1"),
     error("crossing-place", "", "Packet 88 spans a level crossing of the site"),
+    warning("crossing-number", "026 3.12.5.3", "A crossing has one NID_LX, and its own", derived=True),
     error("restriction-place", "", "Packets 65 and the site's temporary `speeds` agree"),
     warning("revocation-unknown", "", "A group in rear gives each restriction that is revoked"),
     warning("announced-late", "040 4.2.4.7", "A track condition is announced 10 s to 17 s ahead"),

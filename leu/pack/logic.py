@@ -1,7 +1,7 @@
 """logic.json: for each LEU, all that decides which entry it sends. Times are in milliseconds."""
 
 import json
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from typing import Any
 
 from balise.files.formats.logic import FORMAT
@@ -16,13 +16,16 @@ def render_logic(site: Site) -> bytes:
 
 def describe_leus(site: Site) -> dict[str, Any]:
     """Each LEU's settings by topic, as JSON data."""
-    described: dict[str, Any] = json.loads(json.dumps({name: _leu(site, name) for name in site.leus}))
+    outputs: dict[str | None, list[Output]] = {name: [] for name in site.leus}
+    for output in site.logic.outputs:
+        outputs[site.outputs[output.name].leu].append(output)
+    leus = {name: _leu(site, name, outputs[name]) for name in site.leus}
+    described: dict[str, Any] = json.loads(json.dumps(leus))
     return described
 
 
-def _leu(site: Site, name: str) -> dict[str, object]:
+def _leu(site: Site, name: str, outputs: Sequence[Output]) -> dict[str, object]:
     logic = site.logic
-    outputs = [output for output in logic.outputs if site.outputs[output.name].leu == name]
     sources = {source for output in outputs for source in output.sources}
     sources |= {sensor.signal for latch in logic.latches if latch.name in sources for sensor in latch.sensors}
     return {

@@ -144,7 +144,7 @@ def _items(site: Site) -> Iterator[_Item]:
             yield _Item("leu", name, leu.at, None)
     for name, mark in site.marks.items():
         if mark.at is not None:
-            yield _Item("mark", name, mark.at, mark.track, mark)
+            yield _Item("mark", name, mark.at, None if mark.kind == "points" else mark.track, mark)
 
 
 def lanes(spans: Sequence[tuple[Any, Any]]) -> list[int]:

@@ -9,10 +9,11 @@ from markupsafe import Markup
 from leu.check.ahead import PathAhead
 from leu.check.authority import route_of
 from leu.check.directed import GRADIENTS, SPEEDS, DirectedMessage
+from leu.check.restrictions import restricted
 from leu.report.pages import render_page, shortened
 from leu.report.plan import LETTER, WIDTH, Scale, lanes
 from leu.track import Stretch
-from leu.track.model import Metres, between
+from leu.track.model import Metres, between, lowest
 
 _BEYOND = 100  # m that are drawn past the last place
 _DRAWN_MARKS = ("points", "fouling point", "level crossing", "buffer stop", "level border")
@@ -63,7 +64,7 @@ def _draw(message: DirectedMessage, ahead: PathAhead) -> Markup:
         found = lanes([(x - half, x + half) for (x, _), half in zip(placed, halves, strict=True)])
         return [(x, name, lane) for (x, name), lane in zip(placed, found, strict=True)]
 
-    limits = [Stretch(one.start, one.end, one.speed or Fraction(0)) for one in message.restrictions]
+    limits = lowest(restricted(message, ahead, 0, length))
     first, last = sorted(Fraction(ahead.position(end)) for end in (0, length))
     values = {
         "speeds": panel(70, ahead.speeds, message.profile(SPEEDS), limits),

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from balise.base.errors import InputError, Place
+from balise.base.findings import Finding
 from balise.base.nodes import Map, Seq, as_map, folded, located, match_name, place_of
 from balise.coding import shape_many
 from balise.language import encode_node
@@ -34,8 +35,7 @@ def assemble(
     spec = resolved(spec)
     logic = logic_of(spec)
     _check_cables(spec)
-    maker = _Maker(spec, {output.name: output for output in logic.outputs}, suppliers or {})
-    groups = {name: maker.group(name, group) for name, group in spec.groups.items()}
+    groups = _Maker(spec, {output.name: output for output in logic.outputs}, suppliers or {}).groups()
     marks = {name: Mark(mark.kind, mark.track, mark.at, mark.direction) for name, mark in spec.marks.items()}
     fouling = fouling_points(spec)
     limits = limits_of(spec, fouling)
@@ -117,27 +117,50 @@ def _located(place: Place, **values: object) -> Map:
     return located({key: value for key, value in values.items() if value is not None}, place)
 
 
+class _Draft(NamedTuple):
+    """A telegram that is encoded, and not yet shaped."""
+
+    role: str
+    state: str
+    place: Place
+    user: bytes
+    warnings: tuple[Finding, ...]
+
+    def designed(self, shaped: bytes) -> DesignedTelegram:
+        place = self.place
+        telegram = Telegram(place.file, place.line, "", self.user, shaped, coding=(), findings=self.warnings)
+        return DesignedTelegram.of(telegram, place, self.role, self.state)
+
+
 @dataclass
 class _Maker:
     spec: SiteFile
     outputs: Mapping[str, Output]
     suppliers: Mapping[str, Supplier]
 
-    def group(self, name: str, group: GroupSpec) -> Group:
-        _check_order(group)
-        header: dict[str, object] = {"NID_BG": group.NID_BG, "N_TOTAL": len(group.balises) - 1}
-        for key in HeaderSpec.model_fields:
-            header[key] = getattr(group, key) or getattr(self.spec, key)
-            if header[key] is None:
-                raise InputError(f"{key} is missing: give it for the site or for the group", group.place)
+    def groups(self) -> dict[str, Group]:
+        """All telegrams are shaped in one batch, which is many times faster than one by one."""
+        drafts = {name: self._drafts(group) for name, group in self.spec.groups.items()}
+        users = [draft.user for group in drafts.values() for balise in group for draft in balise]
+        shaped = {user: shaping.shaped for user, shaping in zip(users, shape_many(users), strict=True)}
+        groups = {}
+        for name, group in self.spec.groups.items():
+            telegrams = [
+                {one.role: one.designed(shaped[one.user]) for one in balise} for balise in drafts[name]
+            ]
+            groups[name] = self._group(name, group, telegrams)
+        return groups
+
+    def _group(
+        self, name: str, group: GroupSpec, telegrams: Sequence[Mapping[str, DesignedTelegram]]
+    ) -> Group:
         balises = []
         for n_pig, balise in enumerate(group.balises):
-            telegrams = self._telegrams(balise, {**header, "N_PIG": n_pig, "M_DUP": balise.M_DUP})
             output = self.spec.outputs[balise.output] if balise.output else None
             routes = {role: e.route for role, e in output.entries.items() if e.route} if output else {}
-            wired = balise.output, {t.role: t for t in telegrams}, output.leu if output else None
+            wired = balise.output, telegrams[n_pig], output.leu if output else None
             balises.append(Balise(name, n_pig, balise.at, *wired, routes))
-        sent = next(iter(balises[0].telegrams.values())).decoded.header
+        sent = next(iter(telegrams[0].values())).decoded.header
         points = group.stopping_point, group.end_of_authority, group.detection_point
         own = group.track, group.guards, group.speed or self.spec.line_speed, *points, group.place
         role = group.role or ("stop" if any(balise.output for balise in balises) else "information")
@@ -146,10 +169,23 @@ class _Maker:
             name, sent["NID_C"], sent["NID_BG"], tuple(balises), group, *own, role=role, waivers=waivers
         )
 
-    def _telegrams(self, balise: BaliseSpec, header: Mapping[str, object]) -> Iterator[DesignedTelegram]:
+    def _drafts(self, group: GroupSpec) -> list[list[_Draft]]:
+        """By N_PIG."""
+        _check_order(group)
+        header: dict[str, object] = {"NID_BG": group.NID_BG, "N_TOTAL": len(group.balises) - 1}
+        for key in HeaderSpec.model_fields:
+            header[key] = getattr(group, key) or getattr(self.spec, key)
+            if header[key] is None:
+                raise InputError(f"{key} is missing: give it for the site or for the group", group.place)
+        return [
+            list(self._telegrams(balise, {**header, "N_PIG": n_pig, "M_DUP": balise.M_DUP}))
+            for n_pig, balise in enumerate(group.balises)
+        ]
+
+    def _telegrams(self, balise: BaliseSpec, header: Mapping[str, object]) -> Iterator[_Draft]:
         if balise.output is None:
             header = {**header, "M_MCOUNT": balise.M_MCOUNT or FITS_ALL}
-            yield _telegram("fixed", "fixed", balise, header, self._packets(balise.packets or []))
+            yield _draft("fixed", "fixed", balise, header, self._packets(balise.packets or []))
             return
         output, spec = self.outputs[balise.output], self.spec.outputs[balise.output]
         entries = {entry.name: entry for entry in (output.fallback, *output.entries, DEFAULT)}
@@ -158,7 +194,7 @@ class _Maker:
             for source in output.follows:
                 if supplier := self.suppliers.get(source):
                     packets = [supplier.supply(packet, entries[role]) for packet in packets]
-            yield _telegram(role, entries[role].state, row, {**header, "M_MCOUNT": row.M_MCOUNT}, packets)
+            yield _draft(role, entries[role].state, row, {**header, "M_MCOUNT": row.M_MCOUNT}, packets)
 
     def _packets(self, items: Sequence[Any]) -> _Packets:
         sets = self.spec.packet_sets
@@ -169,14 +205,12 @@ class _Maker:
         ]
 
 
-def _telegram(
+def _draft(
     role: str, state: str, spec: BaliseSpec | TelegramSpec, header: Mapping[str, object], packets: _Packets
-) -> DesignedTelegram:
+) -> _Draft:
     listed = Seq(packets)
     listed.place = spec.place
     source = _located(spec.place, header=_located(spec.place, **header), packets=listed, length=spec.length)
     user = encode_node(source).user
     warnings = tuple(finding._replace(path=str(place)) for place, finding in source_warnings(source))
-    shaped = shape_many([user])[0].shaped
-    telegram = Telegram(spec.place.file, spec.place.line, "", user, shaped, coding=(), findings=warnings)
-    return DesignedTelegram.of(telegram, spec.place, role, state)
+    return _Draft(role, state, spec.place, user, warnings)

@@ -215,6 +215,22 @@ class Site:
 
         return {name: signal for name, signal in self.signals.items() if is_main(name, signal)}
 
+    def own_signals(self, group: Group) -> list[str]:
+        """The main signals that a stop group guards: of those that it follows, the nearest each way."""
+        followed = {n: self.main_signals[n] for n in self.followed_by(group) if n in self.main_signals}
+        away = {
+            n: abs(s.at - group.at) for n, s in followed.items() if s.at is not None and group.at is not None
+        }
+
+        def is_nearest(name: str) -> bool:
+            rivals = (other for other in away if followed[other].heading == followed[name].heading)
+            return name not in away or all(away[name] <= away[other] for other in rivals)
+
+        return list(filter(is_nearest, followed)) if group.role == "stop" else []
+
+    def guards_of(self, signal: str) -> list[Group]:
+        return [group for group in self.followers(signal) if signal in self.own_signals(group)]
+
     def position_text(self, at: Metres) -> str:
         """As the site writes positions: "km 11,800" or "11800 m"."""
         if not self.in_km:

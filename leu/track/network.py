@@ -2,8 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property, reduce
+from graphlib import CycleError, TopologicalSorter
 from math import inf
+from operator import or_
 
 from leu.track.model import Heading, Joint, Location, Metres, Track, TrackName
 from leu.track.path import Leg, TrackPath
@@ -14,7 +18,7 @@ class Network:
         self.tracks = {track.name: track for track in tracks}
         self.named = {name: track for name, track in self.tracks.items() if isinstance(name, str)}
         self._joints: dict[tuple[TrackName, Heading], list[Joint]] = defaultdict(list)
-        self._reachable: dict[TrackName, set[TrackName]] = {}
+        self._numbers = {name: number for number, name in enumerate(self.tracks)}
         for joint in joints:
             for one in (joint, joint.back):
                 self._joints[one.here.track, one.heading].append(one)
@@ -59,15 +63,25 @@ class Network:
 
     def excludes(self, first: TrackName, second: TrackName) -> bool:
         """Whether no path leads from the one track to the other."""
-        if second not in self._reachable:
-            waiting = [(self.tracks[second].entry(heading), heading) for heading in Heading]
-            seen = set(waiting)
-            while waiting:
-                entries = {(j.there, j.onward) for j, _ in self._ahead(self._leg(*waiting.pop()))} - seen
-                waiting += entries
-                seen |= entries
-            self._reachable[second] = {location.track for location, _ in seen}
-        return first not in self._reachable[second]
+        return not self._reachable[second] >> self._numbers[first] & 1
+
+    @cached_property
+    def _reachable(self) -> dict[TrackName, int]:
+        """For each track, a bit for each track that a path from it reaches."""
+        entries = [(track.entry(heading), heading) for track in self.tracks.values() for heading in Heading]
+        within = [(joint.there, joint.onward) for joints in self._joints.values() for joint in joints]
+        onward = {
+            e: [(j.there, j.onward) for j, _ in self._ahead(self._leg(*e))] for e in (*entries, *within)
+        }
+        order = list(onward)
+        with suppress(CycleError):  # without a loop, one round in this order is enough
+            order = list(TopologicalSorter(onward).static_order())
+        bits, before = {entry: 1 << self._numbers[entry[0].track] for entry in order}, None
+        while bits != before:
+            before = dict(bits)
+            for entry in order:
+                bits[entry] = reduce(or_, map(bits.__getitem__, onward[entry]), bits[entry])
+        return {name: or_(*(bits[one.entry(h), h] for h in Heading)) for name, one in self.tracks.items()}
 
     def _leg(self, start: Location, heading: Heading, distance: Metres | None = None) -> Leg:
         """From `start`, which lies at `distance` on the path, to the end of its track."""

@@ -10,14 +10,17 @@ from balise.base.errors import InputError
 from leu.check.positions import reading_distance
 from leu.check.rules import SITE_RULES
 from leu.check.site import check_site, gathered
-from tests.site.helpers import REMOVE, example_site
+from leu.czech.line.rules import LINE_RULES
+from leu.czech.station.content import D3_RULES
+from tests.check.cases import CROSSINGS, D3, INSTALLATION, TRACK
+from tests.site.helpers import REMOVE, example_site, findings_of
 
 STOP = ["stop order"]
 LEVEL_ORDER = "packet_sets/stop order/0"
 
 
 def rules(changes):
-    return {finding.rule for finding in check_site(example_site(changes))} - {
+    return {finding.rule for finding in findings_of(changes, "site.yaml")} - {
         "stop-version",
         "stop-not-shunting",
     }
@@ -139,7 +142,9 @@ CASES = [
 
 def test_the_examples_are_clean():
     assert rules({}) == set()
-    assert check_site(example_site(name="main-line.yaml")) == []
+    assert check_site(example_site(name="level-1-site.yaml")) == []
+    unchecked = [finding.rule for finding in check_site(example_site(name="main-line.yaml"))]
+    assert unchecked == ["authorities-unchecked", "speeds-unchecked", "gradients-unchecked"]
 
 
 @pytest.mark.parametrize(("rule", "breaking", "neighbour"), CASES)
@@ -149,10 +154,11 @@ def test_rule(rule, breaking, neighbour):
 
 
 def test_every_rule_has_a_case_and_is_in_the_manual():
-    assert set(SITE_RULES) <= {rule for rule, _, _ in CASES}
-    manual = (Path(__file__).parents[2] / "docs" / "site.md").read_text(encoding="utf-8")
-    listed = dict(re.findall(r"^\| `([a-z-]+)` \| (error|warning|note) \|", manual, re.MULTILINE))
-    assert listed == {name: rule.severity for name, rule in SITE_RULES.items()}
+    every = {**SITE_RULES, **D3_RULES, **LINE_RULES}
+    assert set(every) <= {case[0] for case in (*CASES, *TRACK, *INSTALLATION, *D3, *CROSSINGS)}
+    manual = (Path(__file__).parents[2] / "docs" / "checks.md").read_text(encoding="utf-8")
+    listed = dict(re.findall(r"^\| `([a-z0-9-]+)` \| (error|warning|note) \|", manual, re.MULTILINE))
+    assert listed == {name: rule.severity for name, rule in every.items()}
 
 
 @pytest.mark.parametrize(
@@ -166,7 +172,7 @@ def test_the_reading_distance_of_two_balises(speed, spacing, distance):
 def test_a_rule_can_be_switched_off_by_its_name():
     assert rules({"leus/LEU1/at": "0 m", "disabled_rules": ["Long-Cable"]}) == {"not-checked"}
     with pytest.raises(InputError, match=r"site.yaml:\d+: disabled_rules\[0\]: .* did you mean long-cable"):
-        rules({"disabled_rules": ["long-cables"]})
+        check_site(example_site({"disabled_rules": ["long-cables"]}))
 
 
 @pytest.mark.parametrize("way", [1, -1])

@@ -156,9 +156,8 @@ def test_a_sites_verdict_names_what_was_not_checked(leu_cli, tmp_path, monkeypat
     (tmp_path / "site.yaml").write_text(example_text(changes=changes), "utf-8")
     result = leu_cli(*verb, "site.yaml")
     assert result.exit_code == 0
-    assert re.search(
-        r"; switched off: long-cable; the positions of \d groups were not checked\.?\n$", result.stdout
-    )
+    unchecked = r"the positions of \d groups and the speeds of \d groups were not checked"
+    assert re.search(rf"; switched off: long-cable; {unchecked}\.?\n$", result.stdout)
 
 
 def test_the_proof_of_a_site_that_switches_nothing_says_so(leu_cli, tmp_path):

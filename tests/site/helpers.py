@@ -1,8 +1,11 @@
 """Sites and scenarios for tests, as changes to the shipped examples."""
 
+import json
 from copy import deepcopy
+from functools import cache
 
 from balise.base.yamlfile import dump_document, parse_documents, read_document
+from leu.check.site import check_site
 from leu.events import Checked
 from leu.examples import FOLDER
 from leu.load import parse_site
@@ -12,9 +15,19 @@ from leu.sim.scenario import Scenario
 REMOVE = object()
 
 
+@cache
+def _as_json(name):
+    """Which parts its aliases."""
+    return json.dumps(read_document(FOLDER / name))
+
+
 def example_text(name="site.yaml", changes=None):
     """An example with some values replaced, such as {"groups/BG21/balises/0/at": "5 m"}."""
-    document = next(parse_documents(dump_document(read_document(FOLDER / name))))  # parts its aliases
+    return dump_document(changed(json.loads(_as_json(name)), changes))
+
+
+def changed(document, changes):
+    """An index one past the end of a list adds to it."""
     for path, value in (changes or {}).items():
         *steps, last = path.split("/")
         node = document
@@ -23,9 +36,16 @@ def example_text(name="site.yaml", changes=None):
         key = int(last) if isinstance(node, list) else last
         if value is REMOVE:
             del node[key]
+        elif isinstance(node, list):
+            node[key : key + 1] = [deepcopy(value)]
         else:
             node[key] = deepcopy(value)
-    return dump_document(document)
+    return document
+
+
+def findings_of(changes, name):
+    """As `check_site(example_site(...))`, but sooner, since no text is written and read."""
+    return check_site(parse_site(changed(json.loads(_as_json(name)), changes), FOLDER))
 
 
 def example_site(changes=None, name="site.yaml"):

@@ -73,6 +73,9 @@ def _check_signal(
         if not -ROUNDING <= distance - length <= ((crossing and crossing.s_p) or USUAL_WIDTH):
             text = f"is calculated {metres(length)} from {end.signal}, but lies {metres(distance)}"
             found.append(_breach("crossing-distance", text, name, doubtful=length < distance))
+    if (highest := max((one.speed for run in runs for one in run.speeds), default=0)) > site.line_speed:
+        text = f"is calculated with {float(highest):g} km/h from {end.signal}, which is above the line speed"
+        found.append(_breach("crossing-delay", text, name, doubtful=True))
     # Without `speeds`, the calculation knows more of the way from its own signal than the site does.
     if distance < 0 or found or (runs and site.limits is None):
         return found

@@ -103,8 +103,10 @@ def _check_speed(message: DirectedMessage, whose: str, due: Fraction, described:
     """Where the site describes its speeds, these may call for less."""
     for sent in of(message.packets, NATIONAL_VALUES):
         speed = sent.packet.quantity("V_NVUNFIT") or 0
-        if speed > due or (speed <= due - 5 and not described):
-            text = f"gives V_NVUNFIT {speed} km/h, and the {whose}'s speed is {float(due):g} km/h"
+        text = f"gives V_NVUNFIT {speed} km/h, and the {whose}'s speed is {float(due):g} km/h"
+        if speed <= due - 5 and described:
+            yield message.breach("below-track", text, sent)
+        elif not due - 5 < speed <= due:
             yield _breach("d3-speed", text, message, doubtful=speed < due)
         if sent.packet.quantity("D_VALIDNV"):
             yield _breach("d3-packets", "must bring its national values into force at once", message)
