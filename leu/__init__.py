@@ -19,7 +19,7 @@ _HOMES = {
     ),
     "leu.examples": ("write_examples",),
     "leu.load": ("load_site", "parse_site"),
-    "leu.pack.against": ("work_since", "Work", "PackChanges"),
+    "leu.pack.against": ("work_since", "Work"),
     "leu.pack.contents": ("make_pack", "Pack"),
     "leu.pack.folder": ("write_pack",),
     "leu.planning": ("plan_station", "write_plan", "StationPlan"),

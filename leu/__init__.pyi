@@ -45,7 +45,6 @@ from leu.load import load_site as load_site
 from leu.load import parse_site as parse_site
 from leu.pack.against import work_since as work_since
 from leu.pack.against import Work as Work
-from leu.pack.against import PackChanges as PackChanges
 from leu.pack.contents import make_pack as make_pack
 from leu.pack.contents import Pack as Pack
 from leu.pack.folder import write_pack as write_pack

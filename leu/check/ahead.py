@@ -18,7 +18,10 @@ from leu.track.model import Metres, apart
 
 ROUNDING = Fraction(1, 2)  # m: a position in decimetres may be sent in whole metres
 AT_BORDER = 12  # m between a level border and its group: what a train allows a group unless told otherwise
-TRACK_END = "end of track"  # a kind of thing, where parallel tracks part or meet
+TRACK_START, TRACK_END = (
+    "start of track",
+    "end of track",
+)  # kinds of thing: where parallel tracks part, and meet
 
 
 class Met(NamedTuple):
@@ -27,7 +30,7 @@ class Met(NamedTuple):
 
 
 class _Thing(NamedTuple):
-    kind: str  # group, signal or opposing signal (main ones), TRACK_END, or that of a mark
+    kind: str  # group, signal or opposing signal (main ones), TRACK_START, TRACK_END, or that of a mark
     name: str
     heading: Heading | None = None  # of the only trains that meet it
 
@@ -68,6 +71,11 @@ class Surroundings:
             for track in station if len(station) > 1 else ():
                 for heading in Heading:
                     name = str(track.name)
+                    yield (
+                        name,
+                        track.entry(heading).at,
+                        _Thing(TRACK_START, f"the points of track {name}", heading),
+                    )
                     yield name, track.entry(heading.opposite).at, _Thing(TRACK_END, name, heading)
 
     def passable(self, group: str, heading: Heading | None) -> list[DirectedMessage]:

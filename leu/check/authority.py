@@ -6,7 +6,17 @@ from fractions import Fraction
 from balise.base.findings import Finding
 from balise.language.typed import MovementAuthority
 from balise.rules.sent import SHUNTING
-from leu.check.ahead import AT_BORDER, ROUNDING, TRACK_END, Met, PathAhead, metres, nearest, offset
+from leu.check.ahead import (
+    AT_BORDER,
+    ROUNDING,
+    TRACK_END,
+    TRACK_START,
+    Met,
+    PathAhead,
+    metres,
+    nearest,
+    offset,
+)
 from leu.check.directed import AUTHORITY, MODE_PROFILE, DirectedMessage
 from leu.check.positions import MS_PER_KMH
 from leu.site.model import Group
@@ -197,8 +207,8 @@ def _check_danger_point(
     message: DirectedMessage, ahead: PathAhead, end: Metres, at: Metres
 ) -> Iterator[Finding]:
     fouling, trailing, points = (
-        next((one for one in ahead.met(kind) if one.at >= end - ROUNDING), None)
-        for kind in ("fouling point", TRACK_END, "points")
+        next((one for one in ahead.met(*kinds) if one.at >= end - ROUNDING), None)
+        for kinds in (["fouling point"], [TRACK_END], ["points", TRACK_START])
     )
     lies = f"the danger point lies at {ahead.where(at)}"
     if fouling and at > fouling.at + ROUNDING:

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from balise.base.findings import Finding
+from balise.base.findings import Finding, not_checked
 from balise.base.quantities import format_quantity
 from leu.check.ahead import Surroundings, metres
 from leu.check.authority import BEFORE_SIGNAL
 from leu.check.rules import site_breach
 from leu.site.model import AT_SIGNAL, Group, LinesideSignal, Site, WheelSensor
 from leu.track import Heading
+from leu.track.axis import stations_of
 
 # No standard gives these. Each pair is where doubt begins, and where it ends.
 BEYOND_SIGNAL = 0, 30  # m, of a signal's group
@@ -45,6 +46,7 @@ def check_installation(around: Surroundings) -> Iterator[Finding]:
         yield from _check_latch(site, name)
     yield from _check_tracks(around)
     yield from _check_fouling_points(site)
+    yield from _without_fouling_point(site)
     yield from _check_times(site)
     for low, _, speed in (limit.stretch for limit in site.limits or ()):
         if site.line_speed and speed > site.line_speed:
@@ -154,6 +156,24 @@ def _check_fouling_points(site: Site) -> Iterator[Finding]:
                 yield site_breach(
                     rule, f"the switchable balise lies {metres(off)} beyond the fouling point", name
                 )
+
+
+def _without_fouling_point(site: Site) -> Iterator[Finding]:
+    crowded = {
+        track.name for tracks in stations_of(site.network.named.values()) if tracks[1:] for track in tracks
+    }
+
+    def lacks(track: str | None, heading: Heading) -> bool:
+        return track in crowded and (track, heading) not in site.fouling_points
+
+    sensors = [
+        n for n, s in _sensors(site).items() if s.at is None or not s.heading or lacks(s.track, s.heading)
+    ]
+    if sensors:
+        yield not_checked(f"{', '.join(sensors)} not held against a fouling point")
+    for name, group in site.groups.items():
+        if group.role == "stop" and any(lacks(group.track, heading) for heading in group.guarded):
+            yield site_breach("positions-unchecked", "its track has no fouling point at that end", name)
 
 
 def _check_times(site: Site) -> Iterator[Finding]:

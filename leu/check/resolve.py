@@ -42,7 +42,7 @@ def check_track(around: Surroundings) -> tuple[list[Finding], dict[DirectedMessa
             }:
                 earlier[name, message.heading].append(message)
     best = {message: listed[0] for message, listed in paths.items()}
-    for (name, heading), messages in around.messages.items():
+    for (name, heading), messages in list(around.messages.items()):
         findings += check_aspects(around.site, messages, best)
         for message in messages:
             findings += check_entry(message, earlier[name, heading])

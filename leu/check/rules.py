@@ -8,7 +8,7 @@ from balise.rules.catalogue import Rule, breach, error, note, warning
 WAIVED = "waived"
 # What may go unchecked for want of data. Each has its note, and the verdict counts the groups.
 UNCHECKED = {
-    "positions": "the group's positions, its speed, and its signal's place and direction",
+    "positions": "the group's positions and speed, its signal's place and direction, and its fouling point",
     "authorities": "the signal, buffer stop or border at which an authority ends",
     "danger-points": "the fouling point beyond the end of an authority",
     "routes": "a way to tell the path that a message speaks of",

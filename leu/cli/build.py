@@ -11,7 +11,7 @@ from balise.files.formats.manifest import MANIFEST_NAME
 from leu.cli.findings import tell, telling_why
 from leu.cli.prove import packet_44_option
 from leu.load import load_site
-from leu.pack.against import PackChanges
+from leu.pack.against import PackChanges, changes_since
 from leu.pack.contents import PACK_FORMATS, make_pack
 from leu.pack.folder import write_pack
 
@@ -46,6 +46,7 @@ def command(site_file: str, folder: str, format_name: str, as_json: bool, **opti
     with telling_why(as_json):
         pack = make_pack(site, format_name, **options)
     tell(pack.findings, as_json)
+    changes = None if options["against"] is None else changes_since(options["against"], site, pack.manifest)
     for message in write_pack(pack, folder):
         warn(f"warning: {message}")
     index = pack.manifest
@@ -56,8 +57,8 @@ def command(site_file: str, folder: str, format_name: str, as_json: bool, **opti
         others = ", ".join([MANIFEST_NAME, *(file.file for file in index.files)])
         verdict = index.verdict[0].lower() + index.verdict[1:-1]
         say(f"Wrote {len(index.telegrams)} telegram files, {others} to {folder}; {verdict}")
-    if pack.changes:
-        _list_changes(pack.changes, as_json)
+    if changes:
+        _list_changes(changes, as_json)
     return 0
 
 

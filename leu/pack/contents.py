@@ -21,7 +21,7 @@ from leu.check.authority import route_of
 from leu.check.directed import AUTHORITY
 from leu.check.rules import WAIVED
 from leu.check.site import Examination, UnsoundSite, examine, gathered, left_out, refuse_unsound
-from leu.pack.against import PackChanges, changes_since
+from leu.pack.against import changes_since
 from leu.pack.logic import render_logic
 from leu.proof import Proof, prove_site
 from leu.report.pages import render_page
@@ -39,7 +39,6 @@ class Pack(NamedTuple):
     manifest: Manifest
     files: Mapping[str, bytes]  # by relative path, the manifest among them
     findings: Sequence[Finding]  # warnings and notes
-    changes: PackChanges | None = None  # since the pack that it was made against
 
 
 def make_pack(
@@ -50,7 +49,10 @@ def make_pack(
     packet_44: Mapping[str, str] | None = None,
     against: StrPath | None = None,
 ) -> Pack:
-    """Check the site, prove it if asked as `prove_site` does, and make its pack in memory."""
+    """Check the site, prove it if asked as `prove_site` does, and make its pack in memory.
+
+    The report lists the changes since the pack `against`.
+    """
     format = match_name(format, PACK_FORMATS, "format")
     examined = examine(site)
     refuse_unsound(examined.findings, Place(site.place.file))
@@ -83,7 +85,7 @@ def make_pack(
         files=tuple(PackFile(name, *checksums(content)) for name, content in others.items())
     )
     files |= {**others, manifest.MANIFEST_NAME: manifest.render_manifest(index)}
-    return Pack(index, files, examined.findings, changes)
+    return Pack(index, files, examined.findings)
 
 
 def _proved(site: Site, packet_44: Mapping[str, str] | None) -> Proof:

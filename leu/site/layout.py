@@ -1,5 +1,6 @@
 """What a site file says of its track: speeds, gradients and fouling points."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
 
@@ -17,26 +18,32 @@ def _nearer_end(spec: SiteFile, track: str, at: Fraction) -> Heading:
 
 
 def fouling_points(spec: SiteFile) -> FoulingPoints:
-    """A track's only one belongs to its nearer end, unless that has a buffer stop."""
-    places: dict[str, list[Fraction]] = {}
-    closed = {}
-    for mark in spec.marks.values():
-        if mark.at is not None and mark.kind == "fouling point":
-            beside = (
-                name for name, track in spec.tracks.items() if track.extent[0] <= mark.at <= track.extent[1]
-            )
-            for name in [mark.track] if mark.track else beside:
-                places.setdefault(name, []).append(mark.at)
-        elif mark.at is not None and mark.track and mark.kind == "buffer stop":
-            closed[mark.track] = _nearer_end(spec, mark.track, mark.at)
-    found: dict[tuple[str, Heading], Fraction] = {}
+    marks = [(mark.kind, mark.track, mark.at) for mark in spec.marks.values() if mark.at is not None]
+    points = {at for kind, _, at in marks if kind == "points"}
+    closed = {
+        track: _nearer_end(spec, track, at) for kind, track, at in marks if kind == "buffer stop" and track
+    }
+    places: dict[str, set[Fraction]] = defaultdict(set)
+    for track, at in ((track, at) for kind, track, at in marks if kind == "fouling point"):
+        beside = (name for name, one in spec.tracks.items() if one.extent[0] <= at <= one.extent[1])
+        for name in [track] if track else beside:
+            places[name].add(at)
+
+    def end_of(name: str, at: Fraction) -> Heading:
+        low, high = spec.tracks[name].extent
+        if name in closed:
+            return closed[name].opposite
+        if len(places[name]) == 2:
+            return Heading.UP if at == max(places[name]) else Heading.DOWN
+        if len(places[name]) == 1 and (low in points) != (high in points):
+            return Heading.UP if high in points else Heading.DOWN
+        return _nearer_end(spec, name, at)
+
+    found: dict[tuple[str, Heading], list[Fraction]] = defaultdict(list)
     for name, listed in places.items():
         for at in listed:
-            end = closed[name].opposite if name in closed else _nearer_end(spec, name, at)
-            if len(set(listed)) == 2 and name not in closed:
-                end = Heading.UP if at == max(listed) else Heading.DOWN
-            found[name, end] = min(at, found.get((name, end), at), key=lambda one: one * end.sign)
-    return found
+            found[name, end_of(name, at)].append(at)
+    return {(name, end): (min if end is Heading.UP else max)(listed) for (name, end), listed in found.items()}
 
 
 def limits_of(spec: SiteFile, fouling: FoulingPoints) -> list[Limit]:

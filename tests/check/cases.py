@@ -178,7 +178,7 @@ TRACK = [  # changes to level-1-site.yaml
     (
         "danger-point",
         "warning",
-        *pair(f"{ANN}/1/D_DP", "201 m", "200 m", **{"marks/W1/track": REMOVE, "marks/W1/speed": REMOVE}),
+        *pair(f"{ANN}/1/D_DP", "201 m", "200 m", **{"marks/W1": REMOVE}),
     ),
     ("danger-point", "error", to_buffer_stop(797, 11), to_buffer_stop(797, 10)),
     ("danger-points-unchecked", "note", {"marks/F2": REMOVE}, {"marks/F1": REMOVE}),
@@ -461,6 +461,12 @@ INSTALLATION = [  # changes to site.yaml
         *pair("speeds/1", *({"from": "0 m", "to": "99 m", "speed": f"{v} km/h"} for v in (75, 80))),
     ),
     ("positions-unchecked", "note", {"signals/S/faces": REMOVE}, {}),
+    (
+        "positions-unchecked",
+        "note",
+        {"marks/fouling point 2": REMOVE},
+        {"marks/fouling point 2/track": REMOVE},
+    ),
     ("waived", "note", {**FAR_LEU, "groups/BG11/waive": {"long-cable": "the supplier agrees"}}, FAR_LEU),
     (
         "waiver-unused",

@@ -89,6 +89,11 @@ def test_a_crossing_that_cannot_be_judged_is_in_the_verdict():
     assert left_out(findings_of(mark, "site.yaml")) == unchecked
 
 
+def test_a_sensor_that_cannot_be_judged_is_in_the_verdict():
+    found = findings_of({"latches/breach/sensors/PB2/at": REMOVE}, "site.yaml")
+    assert left_out(found) == ("PB2 not held against a fouling point",)
+
+
 FAULTS = {
     "site-stop-permits": "signal-never-stops",
     "site-PB2-at-100": "off-track",

@@ -35,7 +35,7 @@ USUAL_HOLD = 30_000  # ms; ours
 
 def line_rules(line: Line | None, calculations: Mapping[str, Crossing | None]) -> RuleSet:
     """`calculations` has each crossing that the line lists."""
-    return RuleSet(LINE_RULES, lambda around: _check(around, line, calculations))
+    return RuleSet(LINE_RULES, partial(_check, line=line, calculations=calculations))
 
 
 def _check(

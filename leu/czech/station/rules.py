@@ -5,6 +5,7 @@ Groups are known by their place and wiring, since a site may call them anything.
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from math import inf
 
 from balise.base.findings import Finding
@@ -22,7 +23,7 @@ _APPROACH = 1000  # m beyond the boundary, over which the section's own speed is
 
 
 def d3_rules(variant: int) -> RuleSet:
-    return RuleSet(D3_RULES, lambda around: _check(around, variant))
+    return RuleSet(D3_RULES, partial(_check, variant=variant))
 
 
 def _check(around: Surroundings, variant: int) -> Iterator[Finding]:
