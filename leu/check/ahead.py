@@ -18,10 +18,7 @@ from leu.track.model import Metres, apart
 
 ROUNDING = Fraction(1, 2)  # m: a position in decimetres may be sent in whole metres
 AT_BORDER = 12  # m between a level border and its group: what a train allows a group unless told otherwise
-TRACK_START, TRACK_END = (
-    "start of track",
-    "end of track",
-)  # kinds of thing: where parallel tracks part, and meet
+TRACK_START, TRACK_END = "start of track", "end of track"  # where parallel tracks part, and meet
 
 
 class Met(NamedTuple):
@@ -48,6 +45,11 @@ class Surroundings:
         self.infilled = {message.origin.name for message in self.all if message.infill and message.origin}
         self.restricting = [message for message in self.all if message.restrictions or message.revoked]
         self.kinds = {mark.kind for mark in site.marks.values() if mark.at is not None}
+        self._stations = {
+            str(track.name): station
+            for station in stations_of(site.network.named.values())
+            for track in station
+        }
         things = [(track, at, thing) for track, at, thing in self._things() if at is not None]
         self.lineside = Lineside(things)
         self._buffer_stops = Lineside(one for one in things if one[2].kind == "buffer stop")
@@ -67,16 +69,16 @@ class Surroundings:
                 yield signal.track, signal.at, _Thing("opposing signal", name, signal.heading.opposite)
         yield from ((g.track, g.at, _Thing("group", name)) for name, g in site.groups.items())
         yield from ((m.track, m.at, _Thing(m.kind, name)) for name, m in site.marks.items())
-        for station in stations_of(site.network.named.values()):
-            for track in station if len(station) > 1 else ():
-                for heading in Heading:
-                    name = str(track.name)
-                    yield (
-                        name,
-                        track.entry(heading).at,
-                        _Thing(TRACK_START, f"the points of track {name}", heading),
-                    )
-                    yield name, track.entry(heading.opposite).at, _Thing(TRACK_END, name, heading)
+        for name, station in self._stations.items():
+            track, points = site.network.named[name], f"the points of track {name}"
+            for heading in Heading if len(station) > 1 else ():
+                yield name, track.entry(heading).at, _Thing(TRACK_START, points, heading)
+                yield name, track.entry(heading.opposite).at, _Thing(TRACK_END, name, heading)
+
+    def beside(self, track: str) -> list[str]:
+        """The tracks that a train may take in place of this one."""
+        others = (str(one.name) for one in self._stations[track] if one.name != track)
+        return [other for other in others if self.site.network.excludes(track, other)]
 
     def passable(self, group: str, heading: Heading | None) -> list[DirectedMessage]:
         """What the group can say of its own place to a train that it lets pass."""

@@ -1,12 +1,13 @@
 """The messages of one group against each other, and against the aspects under which they are sent."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from balise.base.findings import Finding
 from balise.language.typed import MovementAuthority
 from leu.check.ahead import PathAhead
-from leu.check.authority import signals_passed, target_of
+from leu.check.authority import own_signals, signals_passed, target_of
 from leu.check.directed import AUTHORITY, SPEEDS, DirectedMessage
 from leu.site.model import Site
 from leu.track import Stretch
@@ -24,6 +25,23 @@ def check_aspects(site: Site, messages: Sequence[DirectedMessage], paths: Resolv
         stops_at = {t.name for one in giving if (t := target_of(one, paths[one])) and not _target_speed(one)}
         for message in giving if not infill else ():  # infill is held against its main signal's group
             yield from _check_passed(site, message, paths[message], stops_at)
+    yield from _check_shared([one for one in messages if not one.infill], paths)
+
+
+def _check_shared(messages: Sequence[DirectedMessage], paths: Resolved) -> Iterator[Finding]:
+    """Of two aspects with one authority, one may stand for the track to which no entry leads."""
+    tracks = {one: tuple(paths[one].tracks(one.authority.end)) for one in messages if one.authority}
+    reached = {track for over in tracks.values() for track in over}
+    shown: dict[tuple[object, ...], dict[object, None]] = defaultdict(dict)
+    for message, over in tracks.items():
+        ahead, entered = paths[message], (track for track in over if track != message.group.track)
+        missed = [other for track in entered for other in ahead.around.beside(track) if other not in reached]
+        for name in own_signals(message, ahead) if missed else ():
+            aspects = shown[name, over, message.supervised]
+            aspects |= dict.fromkeys(situation[name].value for situation in message.whole.situations)
+            if len(aspects) > 1:
+                text = f"{name} gives this authority for {' and for '.join(map(str, aspects))}"
+                yield message.breach("route-ambiguous", f"{text}, and none for track {missed[0]}", AUTHORITY)
 
 
 def _target_speed(message: DirectedMessage) -> int:

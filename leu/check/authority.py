@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from math import inf
 
 from balise.base.findings import Finding
 from balise.language.typed import MovementAuthority
@@ -31,8 +32,10 @@ _ENDS = ("signal", "buffer stop", "border", "level border")
 
 
 def own_signals(message: DirectedMessage, ahead: PathAhead) -> list[str]:
-    """The main signals at whose group the distances begin."""
-    return ahead.site.own_signals(message.origin) if message.origin else []
+    """The main signals that face the train, at whose group the distances begin."""
+    site, away = ahead.site, message.heading and message.heading.opposite
+    own = site.own_signals(message.origin) if message.origin else []
+    return [name for name in own if not away or site.signals[name].heading is not away]
 
 
 def _guards(signal: str, ahead: PathAhead) -> list[Group]:
@@ -95,7 +98,9 @@ def check_route(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]
     if not fits:
         ending = f"at {target.name}" if target else f"at {ahead.where(message.authority.end)}"
         passing = f"passes {', '.join(passed)} and " if (passed := signals_passed(message, ahead)) else ""
-        yield message.breach("wrong-route", f"its route is {named}, but it {passing}ends {ending}", AUTHORITY)
+        over = f"over track {tracks[-1]} " if (tracks := ahead.tracks(message.authority.end)) else ""
+        text = f"its route is {named}, but {over}it {passing}ends {ending}"
+        yield message.breach("wrong-route", text, AUTHORITY)
 
 
 def check_end(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]:
@@ -110,7 +115,8 @@ def check_end(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]:
         return
     modes = message.first(MODE_PROFILE)
     if (target := target_of(message, ahead)) is None:
-        if not (modes and SHUNTING in modes.packet.raws("M_MAMODE")):  # which ends where shunting begins
+        shunting = modes and SHUNTING in modes.packet.raws("M_MAMODE")  # it may end where that begins
+        if not shunting or authority.end > ahead.length:
             yield from _check_elsewhere(message, ahead, authority)
     elif target.name in own:
         yield message.breach("authority-end", f"ends at its own signal {target.name}", AUTHORITY)
@@ -140,7 +146,8 @@ def _check_elsewhere(
         )
         yield message.breach("authority-end", text, AUTHORITY, not (missed or ahead.describes(end, _ENDS)))
     else:
-        yield message.unchecked("authorities", "an authority ends beyond the described track")
+        why = "ends beyond the described track" if ahead.path else "counts from no known place and direction"
+        yield message.unchecked("authorities", f"an authority {why}")
         if authority.target_speed and authority.danger_point and authority.target_timeout == "no timeout":
             text = "has a danger point, which a train never supervises, since V_EMA is not 0"
             yield message.breach("danger-point", text, AUTHORITY, doubtful=True)
@@ -173,38 +180,56 @@ def check_authority(message: DirectedMessage, ahead: PathAhead) -> Iterator[Find
         yield message.breach("signal-speed", text, AUTHORITY)
     for beyond in between(ahead.speeds, authority.end, authority.end + 1):
         if authority.target_speed > beyond.value:
-            text = (
-                f"V_EMA is {authority.target_speed} km/h, where the track allows {float(beyond.value):g} km/h"
-            )
-            yield message.breach("speed-too-high", text, AUTHORITY)
+            text = f"V_EMA is {authority.target_speed} km/h, where the track allows {float(beyond.value):g}"
+            yield message.breach("speed-too-high", f"{text} km/h", AUTHORITY)
     start = Fraction(0)
     for section in authority.sections:
         if section.timer and not start <= section.timer.at <= section.end:
             text = f"a timer stops at {ahead.where(section.timer.at)}, outside its section"
             yield message.breach("section-timer", text, AUTHORITY)
         start = section.end
+    for at, group in ahead.groups:
+        sent = ahead.around.messages.get((group.name, ahead.heading), ())
+        if at < authority.end and not group.switched and any(one.trips for one in sent):
+            text = f"runs over {group.name} at {ahead.where(at)}, which trips every train"
+            yield message.breach("authority-past-stop", text, AUTHORITY)
+    yield from _check_beyond(message, ahead, authority)
+
+
+def _check_beyond(
+    message: DirectedMessage, ahead: PathAhead, authority: MovementAuthority
+) -> Iterator[Finding]:
     for place, speed in (one[:2] for one in (authority.danger_point, authority.overlap) if one):
-        yield from _check_release(message, place - authority.end, speed)
+        yield from check_release(message, speed, AUTHORITY, place - authority.end)
         for stop in ahead.met("buffer stop"):
             if authority.end <= stop.at + ROUNDING < place:
                 yield message.breach("danger-point", f"is supervised to {offset(place, stop)}", AUTHORITY)
-    if authority.danger_point and target_of(message, ahead):
-        yield from _check_danger_point(message, ahead, authority.end, authority.danger_point.at)
+    if not (target := target_of(message, ahead)):
+        return
+    if authority.danger_point:
+        yield from _check_danger_point(message, ahead, target, authority.end, authority.danger_point.at)
+    dangers = ahead.met("fouling point", "points", TRACK_START, TRACK_END)
+    overlap = authority.overlap.end if authority.overlap else 0
+    if any(authority.end <= one.at + ROUNDING < overlap for one in dangers):
+        text = "its overlap runs over points, and only the interlocking knows whether they are locked"
+        yield message.unchecked("danger-points", text)
 
 
-def _check_release(message: DirectedMessage, room: Fraction, speed: int | str) -> Iterator[Finding]:
+def check_release(
+    message: DirectedMessage, speed: Fraction | int | str, nid: int, room: Metres = inf
+) -> Iterator[Finding]:
     if isinstance(speed, str):
         return
     if speed > USUAL_RELEASE:
         text = f"a release speed of {speed} km/h is implausible; up to {USUAL_RELEASE} km/h is usual"
-        yield message.breach("release-speed", text, AUTHORITY, doubtful=speed <= HIGHEST_RELEASE)
+        yield message.breach("release-speed", text, nid, doubtful=speed <= HIGHEST_RELEASE)
     elif speed * MS_PER_KMH * TRIP_DELAY > room:
         text = f"at {speed} km/h a tripped train runs the {metres(room)} beyond the end before it brakes"
-        yield message.breach("release-speed", text, AUTHORITY, doubtful=True)
+        yield message.breach("release-speed", text, nid, doubtful=True)
 
 
 def _check_danger_point(
-    message: DirectedMessage, ahead: PathAhead, end: Metres, at: Metres
+    message: DirectedMessage, ahead: PathAhead, target: Met, end: Metres, at: Metres
 ) -> Iterator[Finding]:
     fouling, trailing, points = (
         next((one for one in ahead.met(*kinds) if one.at >= end - ROUNDING), None)
@@ -216,7 +241,11 @@ def _check_danger_point(
     elif trailing and at > trailing.at + ROUNDING:
         text = f"{lies}, beyond the points at the end of track {trailing.name}"
         yield message.breach("danger-point", text, AUTHORITY)
+    elif signal := next((one for one in ahead.met("signal") if target.at < one.at < at), None):
+        yield message.breach("danger-point", f"{lies}, {offset(at, signal)}", AUTHORITY)
     elif points and at > points.at + ROUNDING:
         yield message.breach("danger-point", f"{lies}, {offset(at, points)}", AUTHORITY, doubtful=True)
     elif trailing and not ahead.met("buffer stop") and not (fouling and fouling.at <= trailing.at):
         yield message.unchecked("danger-points", f"the site has no fouling point for track {trailing.name}")
+    elif at > target.at + ROUNDING and not (fouling or points or ahead.met("buffer stop")):
+        yield message.unchecked("danger-points", "the site has nothing at a danger point on the open line")

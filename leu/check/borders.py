@@ -8,6 +8,7 @@ from leu.check.ahead import AT_BORDER, PathAhead, Surroundings, nearest
 from leu.check.directed import AT_ONCE, CONDITIONAL_ORDER, LEVEL_1, LEVEL_ORDER, DirectedMessage, OrderedLevel
 from leu.check.rules import site_breach
 from leu.site.model import Group, Mark
+from leu.track import Heading
 from leu.track.model import apart
 
 
@@ -59,25 +60,32 @@ def check_entry(message: DirectedMessage, earlier: Sequence[DirectedMessage]) ->
 def check_borders(around: Surroundings) -> Iterator[Finding]:
     site = around.site
     marks = {name: m for name, m in site.marks.items() if m.kind == "level border" and m.at is not None}
-    bare = dict(marks)
+    ordered: dict[str, set[Heading]] = {name: set() for name in marks}
     for message in around.all:
         if message.infill or not (order := message.level_order) or order.at or not message.heading:
             continue
         here = [name for name, mark in marks.items() if _lies_at(message.group, mark)]
         for name in here:
-            bare.pop(name, None)
+            ordered[name].add(message.heading)
             if marks[name].heading and (marks[name].heading == message.heading) != (order.level == LEVEL_1):
-                text = (
-                    f"orders {_level(message)} for a train that runs {message.heading}, but at {name} level 1"
-                )
-                yield message.breach("level-border", f"{text} is entered {marks[name].heading}", LEVEL_ORDER)
+                text = f"orders {_level(message)} for a train that runs {message.heading}"
+                text += f", but at {name} level 1 is entered {marks[name].heading}"
+                yield message.breach("level-border", text, LEVEL_ORDER)
+        if order.level > LEVEL_1:
+            yield message.unchecked("places", f"a site cannot describe what {_level(message)} needs")
         if marks and not here:
             text = f"orders {_level(message)} where the site has no level border"
             yield message.breach("level-border", text, LEVEL_ORDER, doubtful=True)
         elif around.level_1 and not here:
             yield message.unchecked("places", "the site has no mark for its level border")
-    for name in bare:
-        yield site_breach("level-border", f"no group within {AT_BORDER} m orders a level at once", name)
+    running = {message.heading for message in around.all if message.authority}
+    for name, headings in ordered.items():
+        text = f"no group within {AT_BORDER} m orders a level at once"
+        if not headings:
+            yield site_breach("level-border", text, name)
+        for heading in (one for one in Heading if headings and one in running - headings):
+            text += f" for a train that runs {heading}, though the site has authorities for it"
+            yield site_breach("level-border", text, name, doubtful=heading is marks[name].heading)
 
 
 def _lies_at(group: Group, mark: Mark) -> bool:

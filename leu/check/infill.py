@@ -5,13 +5,7 @@ from collections.abc import Iterator, Sequence
 from balise.base.findings import Finding
 from balise.rules.sent import SentPacket
 from leu.check.ahead import Surroundings
-from leu.check.directed import (
-    CROSSING,
-    INFILL,
-    MODE_PROFILE,
-    RESTRICTION,
-    DirectedMessage,
-)
+from leu.check.directed import CROSSING, INFILL, MODE_PROFILE, RESTRICTION, DirectedMessage
 from leu.check.national import content
 from leu.site.model import AT_SIGNAL, Group
 from leu.site.situations import selected, situations

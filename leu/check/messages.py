@@ -8,13 +8,7 @@ from balise.base.errors import InputError
 from balise.base.findings import Finding
 from balise.rules import check_group, check_telegram
 from balise.rules.sent import BOTH, NOW, SentPacket, of, sent_in, stop_order, valid_for
-from leu.check.directed import (
-    AUTHORITY,
-    LEVEL_1,
-    LEVEL_ORDER,
-    STOP_IN_SR,
-    SentMessage,
-)
+from leu.check.directed import AUTHORITY, LEVEL_1, LEVEL_ORDER, STOP_IN_SR, SentMessage
 from leu.check.rules import site_breach
 from leu.site.model import Group, Site
 from leu.site.situations import Situation, selected, situations
@@ -92,6 +86,9 @@ def _check_stop(site: Site, message: SentMessage, must_stop: bool) -> Iterator[F
         if must_stop and not all(map(stop_order, of(own, STOP_IN_SR))):
             text = f"packet 137 tells a train in SR to go in the {direction} direction"
             yield site_breach("restrictive-with-go", text, "")
+        elif not must_stop and any(map(stop_order, of(own, STOP_IN_SR))):
+            text = f"packet 137 stops a train in SR in the {direction} direction"
+            yield site_breach("permissive-with-stop", text, "", doubtful=True)
 
 
 def orders_level_1(sent: SentPacket) -> bool:

@@ -6,6 +6,7 @@ from math import inf
 from balise.base.findings import Finding
 from balise.language import Packet
 from leu.check.ahead import AT_BORDER, PathAhead, Surroundings
+from leu.check.authority import check_release
 from leu.check.directed import LEVEL_1, NATIONAL_VALUES, DirectedMessage
 from leu.check.profiles import check_speeds, excess
 from leu.track import Leg, Stretch, TrackPath
@@ -33,6 +34,7 @@ def check_national_values(around: Surroundings) -> Iterator[Finding]:
         ):
             text = f"{differing} is not that of {other.whole.label}, and each set replaces the one before"
             yield message.breach("national-values-differ", text, sent)
+        yield from check_release(message, sent.packet.quantity("V_NVREL") or 0, NATIONAL_VALUES)
         speed, start = sent.packet.quantity("V_NVUNFIT"), sent.packet.quantity("D_VALIDNV") or 0
         key = message.group.name, message.heading, speed, start, *message.restrictions
         if speed and key not in judged:  # once for a group, at the first message that gives it

@@ -34,8 +34,23 @@ def check_profiles(message: DirectedMessage, ahead: PathAhead) -> Iterator[Findi
             yield message.breach("profile-short", f"{text}, so a train refuses the authority", nid)
         if told := list(between(steps, 0, min(needed or ahead.length, ahead.length))):
             yield from check_profile(message, ahead, nid, told)
+        yield from _check_replaced(message, ahead, nid, needed) if needed and not message.infill else ()
     if message.speeds:
         yield from _check_steps(message, ahead)
+
+
+def _check_replaced(
+    message: DirectedMessage, ahead: PathAhead, nid: int, needed: Metres
+) -> Iterator[Finding]:
+    """A new profile deletes the old one from its start on, also beyond its own end (3.7.3.1)."""
+    for at, group in ahead.groups:
+        if at >= needed or ahead.around.always(group.name, ahead.heading, lambda one: one.authority):
+            return
+        for later in ahead.around.passable(group.name, ahead.heading):
+            steps = [] if later.authority else later.profile(nid)
+            if steps and (end := at + steps[-1].high) < needed - ROUNDING:
+                text = f"{group.name} replaces its {PROFILES[nid]} with one that ends at {ahead.where(end)}"
+                yield message.breach("profile-short", f"{text}, short of {ahead.where(needed)}", AUTHORITY)
 
 
 def check_profile(
@@ -90,11 +105,19 @@ def check_speeds(
     site = ahead.site
     if site.limits is not None and nid != NATIONAL_VALUES:
         yield from _check_below(message, ahead, told, ahead.speeds, what, "km/h")
+    on_start = told  # for a train that starts at a station's signal
     if any(excess(told, ahead.speeds)):
-        told = lowest([*told, *restricted(message, ahead, told[0].low, told[-1].high)])
-    for piece, speed in excess(told, ahead.speeds):
+        starting = bool(message.authority and message.group.track)
+        told, on_start = (
+            lowest([*told, *restricted(message, ahead, told[0].low, told[-1].high, flag)])
+            for flag in (False, starting)
+        )
+    certain = list(excess(told, ahead.speeds))
+    for piece, speed in certain or excess(on_start, ahead.speeds):
         text = f"{what} gives {speed} km/h {ahead.span(*piece[:2])}"
-        yield message.breach(rule, f"{text}, where the track allows {float(piece.value):g} km/h", nid)
+        text += f", where the track allows {float(piece.value):g} km/h"
+        text += "" if certain else "; a train that starts here has not read the packet 65 in rear"
+        yield message.breach(rule, text, nid, doubtful=not certain)
     for at, group in ahead.groups:
         for step in between(told, at, at + ROUNDING) if group.speed != site.line_speed else ():
             if group.speed and step.value > group.speed:

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from balise.base.findings import Finding
+from balise.base.findings import Finding, not_checked
 from balise.rules.sent import SentPacket, of
 from leu.check.ahead import ROUNDING, PathAhead, Surroundings, metres, nearest
-from leu.check.directed import IRREVOCABLE, DirectedMessage, Restriction
+from leu.check.directed import DEFAULT_GRADIENT, IRREVOCABLE, DirectedMessage, Restriction
 from leu.check.positions import MS_PER_KMH
 from leu.check.rules import site_breach
 from leu.site.model import Group, Site
 from leu.track import Heading, Stretch
-from leu.track.model import Metres, apart
+from leu.track.model import Metres, apart, between
 
 LONGEST_CROSSING = 100  # m; ours
 SLACK = 50  # m by which a restriction may be longer than the site's without a word; ours
@@ -26,8 +26,13 @@ def _in_rear(site: Site, first: Group, second: Group, heading: Heading) -> bool:
     return not (first.track and second.track and site.network.excludes(first.track, second.track))
 
 
-def restricted(message: DirectedMessage, ahead: PathAhead, low: Metres, high: Metres) -> Iterator[Stretch]:
-    """What packets 65 are sure to give a train on this path between two distances, until they are revoked."""
+def restricted(
+    message: DirectedMessage, ahead: PathAhead, low: Metres, high: Metres, starting: bool = False
+) -> Iterator[Stretch]:
+    """What packets 65 are sure to give a train on this path between two distances, until they are revoked.
+
+    A train that is `starting` here has read no group in rear.
+    """
     around, tracks = ahead.around, ahead.tracks()
 
     def on_the_way(one: DirectedMessage) -> bool:
@@ -38,11 +43,22 @@ def restricted(message: DirectedMessage, ahead: PathAhead, low: Metres, high: Me
     def start(one: DirectedMessage) -> Metres:
         return 0 if one is message else ahead.distance(one.group.positions[0])
 
+    def sure(giver: DirectedMessage, given: Restriction) -> bool:
+        track = giver.group.track
+        avoidable = around.beside(track) if track and track not in tracks else ()
+        return (
+            not (starting and start(giver) < 0)
+            and _always_gives(around, giver, given)
+            and all(
+                any(_also_gives(around, one, other, giver, given) for one in others) for other in avoidable
+            )
+        )
+
     others = [one for one in around.restricting if not one.infill and on_the_way(one)]
     for giver in dict.fromkeys([message, *others]):
         for given in giver.restrictions:
             near, far = max(start(giver) + given.start, low), min(start(giver) + given.end, high)
-            if near >= far or not (giver is message or _always_gives(around, giver, given)):
+            if near >= far or not (giver is message or sure(giver, given)):
                 continue
             for later in others if given.number != IRREVOCABLE else ():
                 replaced = any(one.number == given.number for one in later.restrictions)
@@ -55,12 +71,30 @@ def _always_gives(around: Surroundings, giver: DirectedMessage, given: Restricti
     return around.always(giver.group.name, giver.heading, lambda one: given in one.restrictions)
 
 
+def _on_axis(message: DirectedMessage, told: Restriction) -> Stretch | None:
+    if not (message.heading and message.origin and message.origin.positions):
+        return None
+    low, high = sorted(message.origin.positions[0] + message.heading.sign * at for at in told[1:3])
+    return Stretch(low, high, told.speed or Fraction(0))
+
+
+def _also_gives(
+    around: Surroundings, one: DirectedMessage, track: str, giver: DirectedMessage, given: Restriction
+) -> bool:
+    same = (told for told in one.restrictions if _on_axis(one, told) == _on_axis(giver, given))
+    return one.group.track == track and any(_always_gives(around, one, told) for told in same)
+
+
 def check_restrictions(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]:
     for told, sent in message.restrictions.items():
         yield from _check_restriction(message, ahead, told, sent)
     for told, sent in message.crossings.items():
         yield from _check_crossing(message, ahead, told, sent)
         yield from _check_number(message, ahead, told, sent)
+        allowed = max((piece.value for piece in between(ahead.speeds, told.start, told.end)), default=None)
+        if told.speed and allowed and told.speed >= allowed:
+            text = f"V_LX is {told.speed} km/h, which slows no train at the unprotected crossing"
+            yield message.breach("speed-too-high", text, sent, doubtful=True)
     yield from _check_lead_times(message, ahead)
     if others := sorted({sent.nid for sent, _ in message.places if sent.nid not in _JUDGED}):
         text = f"a site cannot describe what packet {', '.join(map(str, others))} places"
@@ -94,9 +128,8 @@ def _check_restriction(
             text = f"the restriction ends at {ahead.where(told.end)} for the train's front: Q_FRONT is front"
             yield message.breach("train-length-delay", text, sent)
     elif ahead.path and any(limit.temporary for limit in limits):
-        yield message.breach(
-            "restriction-place", f"gives {lies}, where the site has none", sent, doubtful=True
-        )
+        text = f"gives {lies}, where the site has none"
+        yield message.breach("restriction-place", text, sent, doubtful=True)
     else:
         yield message.unchecked("places", "the site's `speeds` do not have a restriction that it gives")
 
@@ -104,10 +137,8 @@ def _check_restriction(
 def _check_crossing(
     message: DirectedMessage, ahead: PathAhead, told: Restriction, sent: SentPacket
 ) -> Iterator[Finding]:
-    near, lies = (
-        nearest(ahead.met("level crossing"), (told.start + told.end) / 2),
-        ahead.span(told.start, told.end),
-    )
+    near = nearest(ahead.met("level crossing"), (told.start + told.end) / 2)
+    lies = ahead.span(told.start, told.end)
     if near and told.start - ROUNDING <= near.at <= told.end + ROUNDING:
         if told.end - told.start > LONGEST_CROSSING:
             text = f"makes {near.name} {metres(told.end - told.start)} long"
@@ -152,7 +183,7 @@ def _check_lead_times(message: DirectedMessage, ahead: PathAhead) -> Iterator[Fi
 
 
 def check_given(around: Surroundings) -> Iterator[Finding]:
-    """That a revoked restriction was given, and that a temporary one of the site is."""
+    """That a revoked restriction was given, and that the site's temporary ones and its crossings are."""
     site, givers = around.site, [one for one in around.restricting if one.restrictions]
     for message in around.restricting:
         for number, sent in message.revoked.items():
@@ -164,13 +195,19 @@ def check_given(around: Surroundings) -> Iterator[Finding]:
                 for one in same
             ):
                 yield message.breach("revocation-unknown", f"no group in rear gives NID_TSR {number}", sent)
-    told = [
-        sorted(one.origin.positions[0] + one.heading.sign * at for at in (given.start, given.end))
-        for one in givers
-        if one.heading and one.origin and one.origin.positions
-        for given in one.restrictions
-    ]
+    told = {place[:2] for one in givers for given in one.restrictions if (place := _on_axis(one, given))}
     for low, high, speed in (limit.stretch for limit in site.limits or () if limit.temporary):
         if not any(near < high and low < far for near, far in told):
             text = f"no packet 65 gives the temporary {float(speed):g} km/h from {site.position_text(low)}"
             yield site_breach("restriction-place", text, "speeds")
+    told = {place[:2] for one in around.all for given in one.crossings if (place := _on_axis(one, given))}
+    untold = [
+        name
+        for name, mark in site.marks.items()
+        if mark.kind == "level crossing" and around.level_1
+        if not any(mark.at is not None and a - ROUNDING <= mark.at <= b + ROUNDING for a, b in told)
+    ]
+    if untold:
+        yield not_checked(f"no packet 88 tells of {', '.join(untold)}, whose protection was not checked")
+    for message in (one for one in around.all if one.first(DEFAULT_GRADIENT)):
+        yield message.unchecked("gradients", "a site cannot tell where the gradient of packet 141 is used")

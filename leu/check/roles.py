@@ -38,21 +38,16 @@ def _check_directions(messages: Sequence[DirectedMessage]) -> Iterator[Finding]:
         for message, other in (pair, pair[::-1]) if len(pair[0].group.balises) > 1 else ():
             way, guards = f"the {message.direction} direction", message.group.switched and other.guarded
             for sent in message.packets:
-                if (
-                    guards
-                    and not message.guarded
-                    and sent.nid in (AUTHORITY, STOP_IN_SR)
-                    and stop_order(sent)
-                ):
-                    yield message.breach(
-                        "other-direction", f"stops a train in {way}, which it does not guard", sent
-                    )
+                stops = sent.nid in (AUTHORITY, STOP_IN_SR) and stop_order(sent)
+                if stops and guards and not message.guarded:
+                    text = f"stops a train in {way}, which it does not guard"
                 elif sent in other.packets and other.authority and not message.authority and _describes(sent):
-                    yield message.breach(
-                        "other-direction", f"is also sent in {way}, which has no authority", sent
-                    )
+                    text = f"is also sent in {way}, which has no authority"
                 elif sent.nid == DEFAULT_INFORMATION and guards and not other.first(sent.nid):
-                    yield message.breach("other-direction", f"tells of the failure only in {way}", sent)
+                    text = f"tells of the failure only in {way}"
+                else:
+                    continue
+                yield message.breach("other-direction", text, sent)
 
 
 def _describes(sent: SentPacket) -> bool:
@@ -75,15 +70,15 @@ def _check_authorities(site: Site, messages: Sequence[DirectedMessage]) -> Itera
 
 def _check_information(messages: Sequence[DirectedMessage]) -> Iterator[Finding]:
     """A failure gives the restrictive or the default telegram, so these must tell the worst."""
-    for message in (one for one in messages if one.whole.states - {"permissive"} and not one.infill):
+    for message in (one for one in messages if one.whole.states != {"permissive"} and not one.infill):
         others = [one for one in messages if one.direction == message.direction and not one.infill]
-        for crossing, sent in message.crossings.items():
-            varies = any(crossing not in one.crossings for one in others)
-            if crossing.speed is None and varies:
-                text = (
-                    f"says that crossing {crossing.number} is protected, though a failure gives this message"
-                )
-                yield message.breach("information-unsafe", text, sent)
+        though = "though a failure gives this message"
+        for crossing, sent in (one for one in message.crossings.items() if one[0].speed is None):
+            text = f"says that crossing {crossing.number} is protected"
+            if message.group.switched:
+                yield message.breach("information-unsafe", f"{text}, {though}", sent)
+            else:
+                yield message.unchecked("places", f"{text}, which holds only if the signals depend on that")
         for other in others:
             for kind, own, theirs in (
                 ("restriction", message.restrictions, other.restrictions),
@@ -92,7 +87,5 @@ def _check_information(messages: Sequence[DirectedMessage]) -> Iterator[Finding]
                 for told in (one for one in theirs if one.speed is not None):
                     covers = (one for one in own if one.start <= told.start and told.end <= one.end)
                     if not any(one.speed is not None and one.speed <= (told.speed or 0) for one in covers):
-                        text = f"lacks the {kind} {told.number} of {' + '.join(other.whole.roles)}"
-                        yield message.breach(
-                            "information-unsafe", f"{text}, though a failure gives this message"
-                        )
+                        text = f"lacks the {kind} {told.number} of {' + '.join(other.whole.roles)}, {though}"
+                        yield message.breach("information-unsafe", text)

@@ -96,6 +96,12 @@ def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
+def warnings_of(findings: Iterable[Finding]) -> tuple[str, ...]:
+    """Their number as they are printed, for the line of a verdict."""
+    count = sum(finding.severity == "warning" for finding in gathered(findings))
+    return (_counted(count, "warning"),) if count else ()
+
+
 def left_out(findings: Sequence[Finding]) -> tuple[str, ...]:
     """What the checks let off or did not look at, for the line of a verdict."""
     phrases = [finding.message for finding in findings if finding.rule == NOT_CHECKED]

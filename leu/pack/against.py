@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 from balise.base.text import StrPath
 from balise.compare.diff import compare
@@ -16,13 +16,14 @@ from leu.site.model import Site
 from leu.track import Heading
 
 Action = Literal["program", "reprogram", "remove", "move"]
+Kind = Literal["balise", "LEU", "signal", "sensor", "mark"]
 _Balises = dict[tuple[str, int], list[ManifestEntry]]  # by group and N_PIG
 _GONE = ("no longer in the site",)
 
 
 class Work(NamedTuple):
     action: Action
-    kind: Literal["balise", "LEU", "signal", "sensor"]
+    kind: Kind
     name: str
     reasons: tuple[str, ...]
 
@@ -53,7 +54,7 @@ def changes_since(old_pack: StrPath, site: Site, new: Manifest) -> PackChanges:
     before = {thing[:2]: thing for thing in old.things}
     for thing in new.things:
         if reasons := tuple(_moved(site, before.get(thing[:2], thing), thing)):
-            work.append(Work("move", "signal" if thing.kind == "signal" else "sensor", thing.name, reasons))
+            work.append(Work("move", cast(Kind, thing.kind), thing.name, reasons))
     return PackChanges(old, work)
 
 

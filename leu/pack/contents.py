@@ -20,7 +20,7 @@ from balise.telegram import DesignedTelegram
 from leu.check.authority import route_of
 from leu.check.directed import AUTHORITY
 from leu.check.rules import WAIVED
-from leu.check.site import Examination, UnsoundSite, examine, gathered, left_out, refuse_unsound
+from leu.check.site import Examination, UnsoundSite, examine, gathered, left_out, refuse_unsound, warnings_of
 from leu.pack.against import changes_since
 from leu.pack.logic import render_logic
 from leu.proof import Proof, prove_site
@@ -55,7 +55,8 @@ def make_pack(
     """
     format = match_name(format, PACK_FORMATS, "format")
     examined = examine(site)
-    refuse_unsound(examined.findings, Place(site.place.file))
+    findings = examined.findings
+    refuse_unsound(findings, Place(site.place.file))
     files: dict[str, bytes] = {}
     entries, routes = [], dict(_routes(examined))
     for group, balise, telegram in site.telegrams():
@@ -68,7 +69,7 @@ def make_pack(
         author=site.author,
         tool=" ".join(["eurobalise", *sorted({one.version for one in distributions(name="eurobalise")})]),
         sources=site.sources,
-        verdict=f"{'; '.join(['Not proved', *left_out(examined.findings)])}.",
+        verdict=f"{'; '.join(['Not proved', *warnings_of(findings), *left_out(findings)])}.",
         things=tuple(_things(site)),
     )
     changes = None if against is None else changes_since(against, site, index)
@@ -85,7 +86,7 @@ def make_pack(
         files=tuple(PackFile(name, *checksums(content)) for name, content in others.items())
     )
     files |= {**others, manifest.MANIFEST_NAME: manifest.render_manifest(index)}
-    return Pack(index, files, examined.findings)
+    return Pack(index, files, findings)
 
 
 def _proved(site: Site, packet_44: Mapping[str, str] | None) -> Proof:
@@ -126,7 +127,7 @@ def _routes(examined: Examination) -> Iterator[tuple[tuple[str, int, str], tuple
 
 def _things(site: Site) -> Iterator[PlacedThing]:
     sensors = {sensor.name: sensor for sensor in site.sensors}
-    for kind, things in (("signal", site.signals), ("sensor", sensors)):
+    for kind, things in (("signal", site.signals), ("sensor", sensors), ("mark", site.marks)):
         for name, thing in things.items():
             yield PlacedThing(kind, name, None if thing.at is None else float(thing.at), thing.track)
 

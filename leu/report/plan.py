@@ -101,7 +101,8 @@ def draw_plans(site: Site) -> list[tuple[str, Markup]]:
         for start in range(0, len(items), MOST_ON_LINE):
             some = items[start : start + MOST_ON_LINE]
             first, last = site.position_text(some[0].at), site.position_text(some[-1].at)
-            plans.append((f"The line from {first} to {last}", _draw(site, some, ())))
+            title = f"The line at {first}" if first == last else f"The line from {first} to {last}"
+            plans.append((title, _draw(site, some, ())))
     return plans
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from leu.check.ahead import PathAhead
-from leu.check.authority import route_of
+from leu.check.authority import signals_passed, target_of
 from leu.check.directed import GRADIENTS, SPEEDS, DirectedMessage
 from leu.check.restrictions import restricted
 from leu.report.pages import render_page, shortened
@@ -39,7 +39,11 @@ def draw_routes(paths: Mapping[DirectedMessage, PathAhead]) -> Iterator[RoutePic
     """Infill repeats its main signal's picture, and has none of its own."""
     for message, ahead in paths.items():
         if message.authority and ahead.path and not message.infill:
-            yield RoutePicture(message, route_of(message, ahead), ahead, _draw(message, ahead))
+            exits = [met for met, entered in ahead.borders if not entered and met.at <= message.authority.end]
+            target = target_of(message, ahead)
+            ending = [met.name for met in ([target] if target else exits[-1:])]
+            route = list(dict.fromkeys([*signals_passed(message, ahead), *ending]))
+            yield RoutePicture(message, route, ahead, _draw(message, ahead))
 
 
 def _draw(message: DirectedMessage, ahead: PathAhead) -> Markup:

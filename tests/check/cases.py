@@ -96,6 +96,61 @@ DISTANT = {
 }
 TWO_WAYS = {"groups/EXIT/balises/1/packets/1": {**VALUES, "V_NVUNFIT": "60 km/h"}}
 BEYOND_EXIT = {"speeds/2": {"from": "km 14.000", "to": "km 14.100", "speed": "60 km/h"}}
+PACKET_65 = {**restriction(1), "L_TSR": "200 m"}
+FROM_TRACK_1 = {
+    TSR: REMOVE,
+    f"{GO}/4": {**PACKET_65, "D_TSR": "1317 m"},
+    f"{THROUGH}/4": {**PACKET_65, "D_TSR": "2117 m"},
+}
+SHUNT = {
+    "packet": 80,
+    **NOMINAL,
+    "areas": [
+        {
+            "D_MAMODE": "700 m",
+            "M_MAMODE": "shunting",
+            "V_MAMODE": "20 km/h",
+            "L_MAMODE": "0 m",
+            "L_ACKMAMODE": "100 m",
+            "Q_MAMODE": 0,
+        }
+    ],
+}
+OVERLAP = {f"{T1}/0/D_STARTOL": "100 m", f"{T1}/0/T_OL": "60 s", f"{T1}/0/V_RELEASEOL": "20 km/h"}
+ONE_FOR_BOTH = {f"{BL}/track 2/route": REMOVE, f"{BL}/track 2/packets": ["L to L1"]}
+PROTECTED = {"packet": 88, **NOMINAL, "NID_LX": 7, "D_LX": "595 m", "L_LX": "10 m", "Q_LXSTATUS": "protected"}
+NO_STATION_ENTRY = {
+    "marks/W1": REMOVE,
+    "marks/F1": REMOVE,
+    "tracks/1/start": "km 11.700",
+    "tracks/2/start": "km 11.700",
+}
+BACKWARDS = {
+    "groups/BL1/balises/1/packets": [
+        {
+            "packet": 12,
+            "Q_DIR": "reverse",
+            "V_MAIN": "40 km/h",
+            "V_EMA": 0,
+            "T_EMA": "no timeout",
+            "L_ENDSECTION": "90 m",
+        }
+    ]
+}
+
+
+def in_station(*tracks, at=11500):
+    """The restriction comes from a group on each of these tracks, and from no other."""
+    given = [{**PACKET_65, "D_TSR": f"{13100 - at} m"}]
+    keys = {"packets": given, "Q_LINK": "unlinked"}
+    groups = {f"groups/X{n}": group(n, f"{at} m", f"{at + 3} m", track=str(n), **keys) for n in tracks}
+    return {TSR: REMOVE, **groups}
+
+
+def after_the_station(*tracks):
+    """A fixed group on the line then repeats the line speed."""
+    return {**in_station(*tracks), "groups/EXANN/balises/1/packets": [speeds((0, "100 km/h"))]}
+
 
 TRACK = [  # changes to level-1-site.yaml
     ("link-unknown", "error", *pair(f"{T1}/3/links/0/NID_BG", 114, 104)),
@@ -402,6 +457,96 @@ TRACK = [  # changes to level-1-site.yaml
     ("far-from-signal", "warning", moved("BL", 10899), moved("BL", 10900)),
     ("far-from-signal", "error", *pair("groups/BL/end_of_authority", "km 11.001", "km 10.990")),
     ("fouling-point", "error", *pair("marks/F2/at", "km 11.799", "km 11.800")),
+    (
+        "speed-too-high",
+        "warning",
+        in_station(1, 2),
+        {**FROM_TRACK_1, f"{GO2}/4": {**PACKET_65, "D_TSR": "1337 m"}},
+    ),
+    ("speed-too-high", "warning", *pair("packet_sets/P7 open/0/V_LX", "100 km/h", "95 km/h")),
+    ("danger-points-unchecked", "note", *pair(f"{T1}/0/D_OL", "51 m", "50 m", **OVERLAP)),
+    ("danger-points-unchecked", "note", NO_STATION_ENTRY, {**NO_STATION_ENTRY, f"{ANN}/1/D_DP": "0 m"}),
+    (
+        "danger-point",
+        "error",
+        *pair(
+            "signals/M",
+            *({**DISTANT["signals/D"], "kind": "main", "at": at} for at in ("km 11.149", "km 11.150")),
+        ),
+    ),
+    (
+        "level-border",
+        "error",
+        {
+            "groups/EXIT/balises/0/packets/0/Q_DIR": "reverse",
+            "groups/EXIT/balises/0/packets/0/levels/0/M_LEVELTR": "level 1",
+            "groups/EXANN/balises/0/packets": [],
+        },
+        {"groups/EXANN/balises/0/packets": []},
+    ),
+    (
+        "level-border",
+        "warning",
+        {
+            "groups/ENTRY/balises/0/packets/0/Q_DIR": "reverse",
+            "groups/ENTRY/balises/0/packets/0/levels/0/M_LEVELTR": "level 0",
+            f"{ANN}/0": REMOVE,
+        },
+        {f"{ANN}/0": REMOVE},
+    ),
+    (
+        "places-unchecked",
+        "note",
+        *pair("groups/EXIT/balises/0/packets/0/levels/0/M_LEVELTR", "level 2", "level 0"),
+    ),
+    ("information-unsafe", "error", {"packet_sets/P7 open/0": {**PROTECTED, "D_LX": "395 m"}}, {}),
+    (
+        "places-unchecked",
+        "note",
+        {"groups/X": group(9, "km 12.000", "km 12.003", packets=[PROTECTED])},
+        {},
+    ),
+    (
+        "authority-past-stop",
+        "error",
+        *pair(
+            "groups/EXANN/balises/1/packets",
+            *(
+                [{**BACKWARDS["groups/BL1/balises/1/packets"][0], "V_MAIN": 0, "Q_DIR": way}]
+                for way in ("nominal", "reverse")
+            ),
+        ),
+    ),
+    ("route-ambiguous", "warning", ONE_FOR_BOTH, {f"{BL}/track 2": REMOVE, f"{PRL}/track 2": REMOVE}),
+    (
+        "profile-short",
+        "error",
+        *pair(
+            "groups/EXANN/balises/1/packets",
+            *([speeds((0, "50 km/h"), (end, "end of profile"))] for end in (699, 700)),
+        ),
+    ),
+    (
+        "release-speed",
+        "error",
+        *pair("groups/ANN/balises/1/packets", *([{**VALUES, "V_NVREL": f"{v} km/h"}] for v in (65, 40))),
+    ),
+    (
+        "gradients-unchecked",
+        "note",
+        {"groups/EXANN/balises/1/packets": [{"packet": 141, **NOMINAL, "Q_GDIR": "uphill", "G_TSR": 9}]},
+        {},
+    ),
+    (
+        "authority-end",
+        "error",
+        *({**to_buffer_stop(end, 0), f"{T2}/3": SHUNT} for end in (808, 700)),
+    ),
+    (
+        "permissive-with-stop",
+        "warning",
+        *pair(f"{GO}/4", *({"packet": 137, **NOMINAL, "Q_SRSTOP": say} for say in ("stop", "go"))),
+    ),
 ]
 
 PB2, BREACH = "latches/breach/sensors/PB2", {"outputs/BG12/follows": "S", "groups/BG12/guards": "both"}

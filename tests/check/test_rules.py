@@ -8,7 +8,16 @@ import pytest
 from leu.check.site import check_site, left_out
 from leu.examples import FOLDER
 from leu.load import load_site, parse_site
-from tests.check.cases import CROSSINGS, D3, INSTALLATION, TRACK, moved, second_crossing
+from tests.check.cases import (
+    BACKWARDS,
+    CROSSINGS,
+    D3,
+    INSTALLATION,
+    TRACK,
+    after_the_station,
+    moved,
+    second_crossing,
+)
 from tests.site.helpers import REMOVE, changed, findings_of
 from tools.mutate import shipped
 
@@ -87,6 +96,21 @@ def test_a_crossing_that_cannot_be_judged_is_in_the_verdict():
     assert left_out(findings_of(second_crossing("km 12.000"), "line/site.yaml")) == unchecked
     mark = {"marks/P2": {"kind": "level crossing", "at": "700 m"}}
     assert left_out(findings_of(mark, "site.yaml")) == unchecked
+
+
+def test_a_level_1_crossing_that_no_packet_tells_of_is_in_the_verdict():
+    found = findings_of({"marks/P8": {"kind": "level crossing", "at": "km 12.700"}}, "level-1-site.yaml")
+    assert left_out(found) == ("no packet 88 tells of P8, whose protection was not checked",)
+
+
+@pytest.mark.parametrize(("tracks", "wrong"), [((1,), True), ((1, 2), False)])
+def test_a_restriction_from_a_station_counts_if_each_track_gives_it(tracks, wrong):
+    found = findings_of(after_the_station(*tracks), "level-1-site.yaml")
+    assert any(one.rule == "speed-too-high" and one.path.startswith("EXANN") for one in found) == wrong
+
+
+def test_an_authority_from_behind_a_signal_does_not_pass_it():
+    assert "authority-past-stop" not in {one.rule for one in findings_of(BACKWARDS, "level-1-site.yaml")}
 
 
 def test_a_sensor_that_cannot_be_judged_is_in_the_verdict():

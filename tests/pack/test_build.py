@@ -198,7 +198,8 @@ def test_the_sheet_has_each_place_and_state_and_catches_a_permissive_telegram_at
 @pytest.mark.parametrize(
     ("changes", "work", "reason"),
     [
-        ({"marks/points/at": "921 m"}, [], ""),
+        ({"name": "Renamed"}, [], ""),
+        ({"marks/points/at": "921 m"}, ["move points"], "920 m -> 921 m, 1 m up"),
         (SLOWER, ["reprogram BG23 N_PIG 0", "reprogram LEU1"], "V_NVUNFIT: 80 km/h -> 70 km/h"),
         ({"outputs/BG11/default/M_MCOUNT": 9}, ["reprogram BG11 N_PIG 0"], "M_MCOUNT: 0 -> 9"),
         ({"times/settling": "1 s"}, ["reprogram LEU1"], "times.settling: 200 -> 1000"),

@@ -57,7 +57,7 @@ class ManifestEntry(NamedTuple):
 
 
 class PlacedThing(NamedTuple):
-    kind: str  # signal or sensor
+    kind: str  # signal, sensor or mark
     name: str
     at_m: float | None
     track: str | None
