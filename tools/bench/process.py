@@ -34,15 +34,18 @@ class Runner:
         """Run a command, which must end with the `expected` status. Its output goes to the file `stdout`."""
         words = [str(word) for word in command]
         pin = partial(os.sched_setaffinity, 0, self.cores[-1:] if one_core else self.cores)
-        with (self.folder / "stdout").open("wb") as output:
+        log = self.folder / "stderr"  # a long line has thousands of notes
+        with (self.folder / "stdout").open("wb") as output, log.open("wb") as errors:
             start = time.perf_counter()
             process = subprocess.Popen(
-                words, cwd=self.folder, env=self._environment, stdout=output, preexec_fn=pin
+                words, cwd=self.folder, env=self._environment, stdout=output, stderr=errors, preexec_fn=pin
             )
             _, status, usage = os.wait4(process.pid, 0)
             elapsed = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode != expected:
-            raise click.ClickException(f"{' '.join(words)} ended with status {process.returncode}")
+            raise click.ClickException(
+                f"{' '.join(words)} ended with status {process.returncode}\n{log.read_text()}"
+            )
         seconds = usage.ru_utime + usage.ru_stime if self.cpu_time and one_core else elapsed
         return Cost(seconds, usage.ru_maxrss * 1024 / 1e6)
