@@ -83,7 +83,7 @@ def check_borders(around: Surroundings) -> Iterator[Finding]:
         text = f"no group within {AT_BORDER} m orders a level at once"
         if not headings:
             yield site_breach("level-border", text, name)
-        for heading in (one for one in Heading if headings and one in running - headings):
+        elif heading := next((one for one in Heading if one in running - headings), None):
             text += f" for a train that runs {heading}, though the site has authorities for it"
             yield site_breach("level-border", text, name, doubtful=heading is marks[name].heading)
 

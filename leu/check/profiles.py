@@ -99,25 +99,28 @@ def _knows(track: Sequence[Stretch], told: Sequence[Stretch]) -> bool:
     return [one[:2] for one in known] == [(told[0].low, told[-1].high)]
 
 
+def _with_restrictions(
+    message: DirectedMessage, ahead: PathAhead, told: list[Stretch], starting: bool = False
+) -> list[Stretch]:
+    return lowest([*told, *restricted(message, ahead, told[0].low, told[-1].high, starting)])
+
+
 def check_speeds(
     message: DirectedMessage, ahead: PathAhead, told: list[Stretch], rule: str, what: str, nid: int
 ) -> Iterator[Finding]:
     site = ahead.site
     if site.limits is not None and nid != NATIONAL_VALUES:
         yield from _check_below(message, ahead, told, ahead.speeds, what, "km/h")
-    on_start = told  # for a train that starts at a station's signal
     if any(excess(told, ahead.speeds)):
-        starting = bool(message.authority and message.group.track)
-        told, on_start = (
-            lowest([*told, *restricted(message, ahead, told[0].low, told[-1].high, flag)])
-            for flag in (False, starting)
-        )
-    certain = list(excess(told, ahead.speeds))
-    for piece, speed in certain or excess(on_start, ahead.speeds):
-        text = f"{what} gives {speed} km/h {ahead.span(*piece[:2])}"
-        text += f", where the track allows {float(piece.value):g} km/h"
-        text += "" if certain else "; a train that starts here has not read the packet 65 in rear"
-        yield message.breach(rule, text, nid, doubtful=not certain)
+        bare, told = told, _with_restrictions(message, ahead, told)
+        found = certain = list(excess(told, ahead.speeds))
+        if not certain and message.authority and message.group.track:  # a train may start at this signal
+            found = list(excess(_with_restrictions(message, ahead, bare, starting=True), ahead.speeds))
+        for piece, speed in found:
+            text = f"{what} gives {speed} km/h {ahead.span(*piece[:2])}"
+            text += f", where the track allows {float(piece.value):g} km/h"
+            text += "" if certain else "; a train that starts here has not read the packet 65 in rear"
+            yield message.breach(rule, text, nid, doubtful=not certain)
     for at, group in ahead.groups:
         for step in between(told, at, at + ROUNDING) if group.speed != site.line_speed else ():
             if group.speed and step.value > group.speed:

@@ -96,10 +96,11 @@ def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
-def warnings_of(findings: Iterable[Finding]) -> tuple[str, ...]:
-    """Their number as they are printed, for the line of a verdict."""
+def verdict_line(result: str, findings: Iterable[Finding], omitted: Iterable[str]) -> str:
+    """The result, the number of warnings as they are printed, and what was left out."""
     count = sum(finding.severity == "warning" for finding in gathered(findings))
-    return (_counted(count, "warning"),) if count else ()
+    warnings = [_counted(count, "warning")] if count else []
+    return f"{'; '.join([result, *warnings, *omitted])}."
 
 
 def left_out(findings: Sequence[Finding]) -> tuple[str, ...]:

@@ -20,7 +20,7 @@ from balise.telegram import DesignedTelegram
 from leu.check.authority import route_of
 from leu.check.directed import AUTHORITY
 from leu.check.rules import WAIVED
-from leu.check.site import Examination, UnsoundSite, examine, gathered, left_out, refuse_unsound, warnings_of
+from leu.check.site import Examination, UnsoundSite, examine, gathered, left_out, refuse_unsound, verdict_line
 from leu.pack.against import changes_since
 from leu.pack.logic import render_logic
 from leu.proof import Proof, prove_site
@@ -69,7 +69,7 @@ def make_pack(
         author=site.author,
         tool=" ".join(["eurobalise", *sorted({one.version for one in distributions(name="eurobalise")})]),
         sources=site.sources,
-        verdict=f"{'; '.join(['Not proved', *warnings_of(findings), *left_out(findings)])}.",
+        verdict=verdict_line("Not proved", findings, left_out(findings)),
         things=tuple(_things(site)),
     )
     changes = None if against is None else changes_since(against, site, index)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from balise.base.findings import Finding, has_error
-from leu.check.site import gathered, warnings_of
+from leu.check.site import gathered, verdict_line
 from leu.events import Record
 
 _NAMED = 4  # parts on one line; the record has them all
@@ -87,4 +87,4 @@ class Proof(NamedTuple):
         if not self.ok:
             held = "the claims hold, but " * all(claim.verdict != "FAILED" for claim in self.claims)
             return f"NOT PROVED: {held}the site fails its checks."
-        return f"{'; '.join(['Proved', *warnings_of(self.findings), *self.left_out])}."
+        return verdict_line("Proved", self.findings, self.left_out)
