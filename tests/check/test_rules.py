@@ -10,6 +10,7 @@ from leu.examples import FOLDER
 from leu.load import load_site, parse_site
 from tests.check.cases import (
     BACKWARDS,
+    BL,
     CROSSINGS,
     D3,
     INSTALLATION,
@@ -107,6 +108,11 @@ def test_a_level_1_crossing_that_no_packet_tells_of_is_in_the_verdict():
 def test_a_restriction_from_a_station_counts_if_each_track_gives_it(tracks, wrong):
     found = findings_of(after_the_station(*tracks), "level-1-site.yaml")
     assert any(one.rule == "speed-too-high" and one.path.startswith("EXANN") for one in found) == wrong
+
+
+def test_a_wrong_route_names_the_track_on_which_it_was_judged():
+    found = findings_of({f"{BL}/track 2/route": ["L", "L1"]}, "level-1-site.yaml")
+    assert found[0].message == "its route is L - L1, but over track 1 it passes L and ends at km 11,780"
 
 
 def test_an_authority_from_behind_a_signal_does_not_pass_it():

@@ -132,6 +132,16 @@ def test_each_route_is_drawn_to_scale(level_1):
     assert "TSR 50" in [text.text for text in pictures[3].iterfind(".//{*}text")]
 
 
+def test_a_picture_s_heading_ends_at_the_signal_or_the_exit_border(level_1):
+    text = text_of(level_1.files["report.html"])
+    assert "BL track 2 route L - L2" in text and "BL through route L - L1 - east border" in text
+
+
+def test_a_plan_of_one_place_names_it_once():
+    site = example_site({"marks/P8": {"kind": "level crossing", "at": "9000 m"}})
+    assert "The line at 9000 m" in [title for title, _ in draw_plans(site)]
+
+
 def test_each_station_has_its_plan_and_each_group_is_on_one():
     site = parse_site(long_line(3))
     plans = draw_plans(site)
@@ -171,6 +181,11 @@ def test_the_proof_is_recorded_only_when_it_ran(build, tmp_path, explored_once):
     assert build({}).stdout.endswith("to pack; not proved\n")
     *verdict, text = recorded()
     assert verdict == [False, "Not proved."] and "This pack is not proved" in text
+
+
+@pytest.mark.parametrize(("options", "verdict"), [((), "not proved"), (("--prove",), "proved")])
+def test_the_verdict_counts_the_warnings(build, explored_once, options, verdict):
+    assert build({"times/settling": "6 s"}, *options).stdout.endswith(f"to pack; {verdict}; 1 warning\n")
 
 
 def test_a_failed_proof_writes_nothing(build, tmp_path, explored_once):
