@@ -9,6 +9,7 @@ from pydantic import Field
 
 from balise.base.errors import InputError
 from balise.base.nodes import as_map, place_of
+from balise.base.schema import Name
 from balise.base.text import StrPath, name_of, read_bytes
 from balise.base.yamlfile import MAX_BYTES, read_document
 from balise.files.formats.manifest import checksums
@@ -24,7 +25,6 @@ from leu.site.assemble import assemble
 from leu.site.file import SignalSpec, SiteFile
 from leu.site.model import Site
 from leu.site.protocols import RuleSet
-from leu.site.schema import Name
 
 ReleaseSpeedOrFile = Annotated[ReleaseSpeed | str, or_file(ReleaseSpeed)]
 _D3_VARIANTS: dict[str | None, int] = {"D3 variant 2": 2, "D3 variant 3": 3}

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from balise.base.schema import Document
 from balise.base.writing import write_whole
 from balise.language.schema import source_schema
 from leu.czech.crossing import Crossing
@@ -12,7 +13,6 @@ from leu.examples import FOLDER
 from leu.load import FullSiteFile
 from leu.rig.drive.file import RigFile
 from leu.sim.scenario import Scenario
-from leu.site.schema import Document
 
 SCHEMAS = FOLDER / "schemas"
 DOCUMENTS: dict[str, type[Document]] = {

@@ -15,6 +15,7 @@ from typing import Any, TextIO
 import click
 
 from balise.base.errors import InputError, Place, one_line, quote
+from balise.base.schema import parse_milliseconds
 from balise.base.writing import refuse_overwrite
 from balise.cli.shell import json_option
 from leu.events import Alarm, Event
@@ -24,7 +25,6 @@ from leu.rig.serve.server import Options, serve
 from leu.rig.serve.spool import Spool
 from leu.sim.timeline import timeline_line
 from leu.site.model import Site
-from leu.site.schema import parse_milliseconds
 
 MAX_UNPRINTED = 2**20
 

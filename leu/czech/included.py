@@ -7,8 +7,8 @@ from pydantic import WrapValidator
 
 from balise.base.errors import InputError, quote
 from balise.base.nodes import place_of
+from balise.base.schema import Document
 from balise.base.text import StrPath
-from leu.site.schema import Document
 
 _D = TypeVar("_D", bound=Document)
 

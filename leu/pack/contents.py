@@ -9,6 +9,7 @@ from typing import NamedTuple, cast
 from balise.base.errors import Place
 from balise.base.findings import Finding
 from balise.base.nodes import match_name
+from balise.base.pages import render_page
 from balise.base.text import StrPath
 from balise.files import FORMATS, render
 from balise.files.formats import manifest
@@ -24,7 +25,6 @@ from leu.check.site import Examination, UnsoundSite, examine, gathered, left_out
 from leu.pack.against import changes_since
 from leu.pack.logic import render_logic
 from leu.proof import Proof, prove_site
-from leu.report.pages import render_page
 from leu.report.places import places_in_words
 from leu.report.plan import draw_plans
 from leu.report.routes import draw_routes
@@ -102,6 +102,7 @@ def _report(site: Site, examined: Examination, index: Manifest, **values: object
     findings = gathered(examined.findings, short=False)
     return render_page(
         "pack.html",
+        "leu.report",
         site=site,
         manifest=index,
         plans=draw_plans(site),

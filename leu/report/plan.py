@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
-from leu.report.pages import render_page, shortened
+from balise.base.pages import render_page, shortened
 from leu.site.model import Site
 from leu.track import Track
 from leu.track.axis import stations_of
@@ -127,7 +127,7 @@ def _draw(site: Site, items: Sequence[_Item], named: Iterable[Track]) -> Markup:
         for name, (a, b) in extents.items()
     ]
     values = {"items": items, "line": line, "tracks": tracks, "main": rails[0], "ticks": scale.ticks()}
-    return Markup(render_page("plan.svg.j2", site=site, width=WIDTH, height=height, **values))
+    return Markup(render_page("plan.svg.j2", "leu.report", site=site, width=WIDTH, height=height, **values))
 
 
 def _items(site: Site) -> Iterator[_Item]:

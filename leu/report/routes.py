@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from balise.base.pages import render_page, shortened
 from leu.check.ahead import PathAhead
 from leu.check.authority import signals_passed, target_of
 from leu.check.directed import GRADIENTS, SPEEDS, DirectedMessage
 from leu.check.restrictions import restricted
-from leu.report.pages import render_page, shortened
 from leu.report.plan import LETTER, WIDTH, Scale, lanes
 from leu.track import Stretch
 from leu.track.model import Metres, between, lowest
@@ -77,5 +77,7 @@ def _draw(message: DirectedMessage, ahead: PathAhead) -> Markup:
         "below": labelled([(0, message.group.name), *ahead.met("group")]),
         "ticks": [(scale.x(ahead.distance(at)), at) for _, at in Scale(first, last).ticks()],
     }
-    page = render_page("route.svg.j2", message=message, site=ahead.site, x=scale.x, width=WIDTH, **values)
+    page = render_page(
+        "route.svg.j2", "leu.report", message=message, site=ahead.site, x=scale.x, width=WIDTH, **values
+    )
     return Markup(page)

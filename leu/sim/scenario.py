@@ -8,6 +8,7 @@ from pydantic import Field, WrapValidator
 from balise.base.errors import InputError, Place
 from balise.base.nodes import as_text, folded, match_keys, match_name, place_of
 from balise.base.quantities import parse_switch
+from balise.base.schema import Document, Millis, Model, Name, Names, Position, Switch, Verbatim, choice
 from leu.events import Change
 from leu.machine.aspects import Rhythm
 from leu.sim.bench import NO_ASPECT, SOUND
@@ -17,7 +18,6 @@ from leu.sim.train.itinerary import Itineraries
 from leu.sim.train.script import BaliseFailure, Drive, Journey, drive_of, failures_of, journey_of, present
 from leu.site.model import Site
 from leu.site.names import refuse_twins
-from leu.site.schema import Document, Millis, Model, Name, Names, Position, Switch, Verbatim, choice
 
 MAX_FLASHES = 1_000_000
 FLASHING_RUNS_ON_MS = 5_000

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
 from balise.base.nodes import Map, Seq, as_map, folded, located, match_name, place_of
+from balise.base.schema import Kilometrage
 from balise.coding import shape_many
 from balise.language import encode_node
 from balise.language.encoder import source_warnings
@@ -20,7 +21,6 @@ from leu.site.logic import logic_of
 from leu.site.model import Balise, Group, Leu, LinesideSignal, LitAspect, Mark, Site, WheelSensor
 from leu.site.names import refuse_twins, resolved, settable_inputs
 from leu.site.protocols import InputDriver, Supplier
-from leu.site.schema import Kilometrage
 from leu.track.axis import axis_network
 
 _Packets = list[Mapping[str, Any]]

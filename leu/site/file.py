@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from balise.base import schema
+from balise.base.schema import Document, Millis, Model, Name, Names, Position, Speed, Switch, Verbatim, choice
 from balise.wave.standard import LONGEST_STRING, SHORTEST_STRING
 from leu.machine.timing import Times
-from leu.site import schema
-from leu.site.schema import Document, Millis, Model, Name, Names, Position, Speed, Switch, Verbatim, choice
 from leu.track import Heading
 
 UpOrDown = Annotated[Heading, *choice(*Heading)]

@@ -6,10 +6,10 @@ from typing import Any, TypeVar
 
 from balise.base.errors import InputError, quote
 from balise.base.nodes import folded, match_name, place_of
+from balise.base.schema import Model
 from leu.site.file import GradientSpec, GroupSpec, OutputSpec, Placed, SignalSpec, SiteFile, SpeedSpec
 from leu.site.model import InputKind
 from leu.site.protocols import InputDriver
-from leu.site.schema import Model
 
 _M = TypeVar("_M", bound=Model)
 _P = TypeVar("_P", bound=Placed | GroupSpec | SpeedSpec | GradientSpec)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from leu.site.schema import Document, Extent, Length, Model, Name, Speed, Verbatim, quantity
+from balise.base.schema import Document, Extent, Length, Model, Name, Speed, Verbatim, quantity
 
 Seconds = Annotated[Fraction, *quantity("s", least=0)]
 Charge = Annotated[Fraction, *quantity("Ah", least=0)]

@@ -115,6 +115,6 @@ class CrossingSheet(NamedTuple):
         }
 
     def html(self) -> str:
-        from leu.report.pages import render_page  # Jinja2 is slow to import, and a site needs only t_n
+        from balise.base.pages import render_page  # Jinja2 is slow to import, and a site needs only t_n
 
         return render_page("crossing.html", "leu.czech.crossing", sheet=self)

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from balise.base.errors import InputError
 from balise.base.nodes import located_text, match_name, place_of
+from balise.base.schema import Millis, Model, Name, Names, Switch
 from balise.base.text import StrPath
 from leu.czech.crossing import Crossing, calculate_crossing
 from leu.czech.included import included, or_file
@@ -17,7 +18,6 @@ from leu.machine.timing import Timer
 from leu.site.file import SignalSpec, SiteFile
 from leu.site.names import refuse_twins
 from leu.site.protocols import InputDriver
-from leu.site.schema import Millis, Model, Name, Names, Switch
 
 LEAST_HOLD_MS = 1000
 

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from balise.base.errors import InputError, Place, quote
 from balise.base.quantities import parse_quantity
-from leu.site.schema import Document, Extent, Length, Model, Names, Speed, Switch, Verbatim, choice, scalar
+from balise.base.schema import Document, Extent, Length, Model, Names, Speed, Switch, Verbatim, choice, scalar
 
 # For each kind, the keys that it needs besides `at`, and those that it may have.
 KINDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {

@@ -4,9 +4,20 @@ from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator
 
+from balise.base.schema import (
+    Document,
+    Length,
+    Model,
+    Name,
+    Position,
+    Speed,
+    Switch,
+    Verbatim,
+    choice,
+    integer,
+)
 from leu.czech.release import ReleaseSpeed
 from leu.site.file import TimesSpec, Waivers
-from leu.site.schema import Document, Length, Model, Name, Position, Speed, Switch, Verbatim, choice, integer
 
 NidBg = Annotated[int, *integer(0, 16382)]
 _AS_WRITTEN = PlainValidator(lambda node: node, json_schema_input_type=ReleaseSpeed | str)  # for the site

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from leu.site.schema import Document, Millis, Model, Name, Switch, Verbatim, choice, integer
+from balise.base.schema import Document, Millis, Model, Name, Switch, Verbatim, choice, integer
 
 ModbusAddress = Annotated[int, *integer(0, 65535)]
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
+from balise.base.pages import render_page
 from leu.events import DriveStarted
 from leu.report.junit import Case, render_junit
-from leu.report.pages import render_page
 from leu.rig.drive.results import WORDS, CaseResult, summary_of, worst
 from leu.site.model import Site
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from balise.base.errors import InputError, Place
 from balise.base.nodes import match_keys, match_name, place_of
+from balise.base.schema import Model
 from balise.base.text import StrPath
 from leu.events import Change
 from leu.rig.drive.file import ControlSpec, DeviceSpec, IndicationSpec, RigFile, SourceSpec
 from leu.rig.network import parse_address
 from leu.site.model import Site
-from leu.site.schema import Model
 
 MAX_REGISTERS = 125  # in one Modbus request
 ANSWERING = ("modbus", "line")

@@ -5,12 +5,23 @@ from typing import Annotated, Literal
 
 from pydantic import Field, PlainValidator, WithJsonSchema
 
+from balise.base import schema
 from balise.base.errors import InputError
 from balise.base.nodes import as_list, as_text, place_of
 from balise.base.quantities import parse_quantity
-from leu.site import schema
+from balise.base.schema import (
+    Length,
+    Millis,
+    Model,
+    Name,
+    Names,
+    Position,
+    Switch,
+    Verbatim,
+    choice,
+    quantity,
+)
 from leu.site.file import UpOrDown
-from leu.site.schema import Length, Millis, Model, Name, Names, Position, Switch, Verbatim, choice, quantity
 
 MODES_OF_LEVEL = {"0": ("UN", "SH", "SB"), "1": ("SR", "FS", "SH", "SB"), "NTC": ("SN", "SH", "SB")}
 MODES = ("UN", "SR", "FS", "TR", "PT", "SH", "SB", "SN", "ready", "suppressed")

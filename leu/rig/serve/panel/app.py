@@ -21,8 +21,8 @@ from aiohttp.typedefs import Handler
 
 from balise.base.errors import InputError
 from balise.base.nodes import match_name
+from balise.base.pages import render_page
 from leu.events import Event
-from leu.report.pages import render_page
 from leu.report.plan import draw_plan
 from leu.rig.lines import MAX_LINE
 from leu.rig.network import MAX_CLIENTS, Turns, bound_address

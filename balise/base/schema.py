@@ -1,4 +1,4 @@
-"""The base of every file that people write for `leu`: one definition gives the loader and the JSON Schema."""
+"""The base of the files that people write: one definition gives the loader and the JSON Schema."""
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction

@@ -24,7 +24,7 @@ def _css_text(text: str) -> str:
 @cache
 def _environment(package: str) -> Environment:
     environment = Environment(
-        loader=ChoiceLoader([PackageLoader(package), PackageLoader("leu.report")]),
+        loader=ChoiceLoader([PackageLoader(package), PackageLoader("balise.base")]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -35,6 +35,6 @@ def _environment(package: str) -> Environment:
     return environment
 
 
-def render_page(template: str, package: str = "leu.report", /, **values: object) -> str:
+def render_page(template: str, package: str, /, **values: object) -> str:
     """Fill `template` from the `templates` folder of `package`. It may extend "page.html"."""
     return _environment(package).get_template(template).render(values)
