@@ -19,6 +19,8 @@ PARTS = [
             "files",
             "compare",
             "onboard",
+            "curves",
+            "trace",
             "wave",
             "api",
             "cli",

@@ -5,7 +5,9 @@ from typing import Any
 
 from balise.base.schema import Document
 from balise.base.writing import write_whole
+from balise.curves.file import CurvesFile
 from balise.language.schema import source_schema
+from balise.onboard.file import TrainFile
 from leu.czech.crossing import Crossing
 from leu.czech.release import ReleaseSpeed
 from leu.czech.station.file import StationFile
@@ -22,6 +24,8 @@ DOCUMENTS: dict[str, type[Document]] = {
     "rig": RigFile,
     "crossing": Crossing,
     "release-speed": ReleaseSpeed,
+    "train": TrainFile,
+    "curves": CurvesFile,
 }
 
 

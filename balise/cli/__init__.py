@@ -4,7 +4,10 @@ from balise.cli.shell import Program
 
 main = Program(
     "balise",
-    ("encode", "decode", "shape", "unshape", "convert", "verify", "diff", "describe", "receive", "wave"),
+    (
+        *("encode", "decode", "shape", "unshape", "convert", "verify", "diff", "describe", "receive", "wave"),
+        *("trace", "curves"),
+    ),
     "Encode, shape and verify Eurobalise telegrams. Status: 0 good, 1 a check failed, 2 unusable input.",
     for_batches=True,
 )

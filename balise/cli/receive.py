@@ -5,12 +5,13 @@ from typing import Any
 import click
 
 from balise.base.findings import Finding
+from balise.base.pictures import check_plot
 from balise.base.writing import refuse_overwrite
 from balise.cli.quantity import FREQUENCY, TIME
 from balise.cli.shell import json_option, report, say, say_json, warn
 from balise.wave.capture import Hints
 from balise.wave.files.choose import READABLE
-from balise.wave.plot import check_plot, draw
+from balise.wave.plot import draw
 from balise.wave.receive import SIGNALS, open_analysis
 from balise.wave.summary import json_records, text_lines
 

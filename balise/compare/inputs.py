@@ -5,12 +5,13 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from balise.base.errors import InputError
-from balise.base.findings import Finding
+from balise.base.findings import Finding, not_checked
 from balise.base.text import StrPath
 from balise.coding.batches import in_batches
 from balise.files.checking import check_coding
 from balise.files.input_file import InputFile
 from balise.files.reading import read_each, read_list
+from balise.files.recognition import is_run_log
 from balise.files.values import unusable
 from balise.telegram import Telegram
 
@@ -40,6 +41,10 @@ def read_inputs(
             yield from records
             if first.error and first.line is None:  # the file was refused as a whole
                 return
+        if is_run_log(source):
+            notes.append(
+                not_checked("this is a run log, and `balise trace` checks its passages and its linking")
+            )
         if source.kind == "manifest":
             source.note("the pack's files were not checked; for that, give its folder")
         notes.extend(source.notes)

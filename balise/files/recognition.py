@@ -9,6 +9,7 @@ from typing import BinaryIO
 from balise.base.errors import InputError
 from balise.base.text import StrPath, open_bytes
 from balise.files.input_file import InputFile
+from balise.files.lists.log_headings import is_log_header
 from balise.files.lists.sheet_rows import is_sheet_line
 from balise.files.values import SHAPED_SIZES, resembles_value
 
@@ -55,6 +56,13 @@ def _kind(source: InputFile) -> str:
     text = re.sub(r"(?m)^[ \t]*(?:#|// ).*", "", text)
     kind = next((name for name, mark in _MARKS if re.search(mark, text, re.IGNORECASE | re.MULTILINE)), "csv")
     return "sheet" if kind == "csv" and any(map(is_sheet_line, text.split("\n"))) else kind
+
+
+def is_run_log(source: InputFile) -> bool:
+    """Such a table is also a list of telegrams, so it has no kind of its own."""
+    if source.tabs is None:
+        return source.kind == "csv" and any(map(is_log_header, source.opening.split("\n", 50)[:50]))
+    return any(is_log_header("\t".join(cells)) for rows in source.tabs.values() for _, cells in rows[:50])
 
 
 def manifest_at(path: StrPath) -> Path | None:

@@ -1,117 +1,135 @@
 """Changes of level and mode (4.6, 5.10), and the end of Override (5.8.4)."""
 
 from math import inf
-from typing import NamedTuple
 
-from balise.language.typed import GradientProfile, MovementAuthority, SpeedProfile
-from balise.onboard.unit import Level1Information, Odometry, StoredAuthority, Trip, Unit
+from balise.onboard.linking import Links
+from balise.onboard.position import TrainPosition
+from balise.onboard.storing import AcceptedInformation, store_buffered
+from balise.onboard.track import Stretch, TrackDescription
+from balise.onboard.unit import WITH_AUTHORITY, LevelOrder, Trip, Unit
 
 ACKNOWLEDGE_WITHIN_MS = 5000  # A.3.1
-_ACKNOWLEDGED_CHANGES = (("1", "0"), ("NTC", "1"))  # 5.10.4
-_PROFILES: dict[int, type[GradientProfile | SpeedProfile]] = {21: GradientProfile, 27: SpeedProfile}
+_ACKNOWLEDGED_CHANGES = (("1", "0"), ("NTC", "0"), ("NTC", "1"))  # 5.10.4
+_AREA_CONDITIONS = {"SH": "51", "OS": "40", "LS": ""}  # the most restrictive mode first
+TRIP_CAUSES = {
+    "12": "it has passed the end of its authority",
+    "17": "linking orders it",
+    "18": "V_MAIN is 0",
+    "39": "it enters level 1 with no authority",
+    "42": "it has run the distance allowed in SR",
+    "43": "it has passed its former end of authority",
+    "49": "the group orders a stop in SH",
+    "54": "the group orders a stop in SR",
+    "65": "it does not support the group's version",
+    "66": "a linked group is passed the wrong way",
+    "67": "it enters level 1 with V_MAIN 0",
+    "69": "its front is in rear of the start of a profile",
+}
 
 
-class AcceptedInformation(NamedTuple):
-    """What got through the filters of 4.8, as far as it changes a mode."""
-
-    group: str | None = None
-    trip_order: bool = False
-    authority: bool = False  # with V_MAIN above 0
-    stop_if_in_sr: bool = False
-    stop_if_in_sh: bool = False
-
-
-def accept(unit: Unit, level_1: Level1Information, now: Odometry) -> tuple[Unit, AcceptedInformation]:
-    """Take level 1 packets. An authority counts only if both profiles cover it (4.8.3)."""
-    packets, reference = level_1.packets, level_1.message.reference
-    accepted = AcceptedInformation(level_1.message.group)
-    for nid in _PROFILES.keys() & packets.keys():
-        span = _span(_PROFILES[nid].from_packet(packets[nid]), reference, unit.profiles.get(nid))
-        unit = unit._replace(profiles={**unit.profiles, nid: span})
-    if 12 not in packets:
-        return unit, accepted
-    authority = MovementAuthority.from_packet(packets[12])
-    if authority.is_trip_order:
-        return unit, accepted._replace(trip_order=True)
-    end = reference + float(authority.end)
-    spans = (unit.profiles.get(nid, (inf, inf)) for nid in _PROFILES)
-    if not all(start <= now.front and end <= until for start, until in spans):
-        return unit.say("authority", "refuses the authority: the profiles do not cover it"), accepted
-    unit = unit._replace(authority=StoredAuthority(end, float(authority.signal_speed)))
-    unit = unit.say("authority", f"has an authority for {end - reference:g} m")
-    if 80 in packets:
-        unit = unit.say("unmodelled", "has a mode profile, which the model leaves out: it runs in FS")
-    return unit, accepted._replace(authority=True)
-
-
-def _span(
-    profile: GradientProfile | SpeedProfile, reference: float, known: tuple[float, float] | None
-) -> tuple[float, float]:
-    end = inf if profile.end is None else reference + float(profile.end)
-    start = reference + float(profile.steps[0].start) if profile.steps else end
-    return (min(known[0], start) if known and known[1] >= start else start), end
-
-
-def react(unit: Unit, accepted: AcceptedInformation, now: Odometry) -> Unit:
+def react(unit: Unit, accepted: AcceptedInformation, now: TrainPosition) -> Unit:
     """The level first, then the mode, then Override: so the group that ends Override does not trip."""
     old, order = unit.level, unit.order
     if order and unit.mode not in ("SH", "PT") and (order.at is None or now.front >= order.at):
         buffered = unit.buffered
-        unit = unit._replace(order=None, buffered=None, selectable=order.levels, level=order.levels[0])
+        unit = unit._replace(order=None, buffered=(), selectable=order.levels, level=order.levels[0])
         if unit.level != old:
-            unit = _obeyed(unit, old, order.at is None, now)
+            unit = _obeyed(unit, old, order, now)
         if unit.level != old and unit.level == "1" and buffered:
-            unit, accepted = accept(unit, buffered, now)
+            unit, accepted = store_buffered(unit, buffered, now)
+    elif order and now.max_front >= order.acknowledge_from and _is_to_be_asked(old, order):
+        unit = unit._replace(order=order._replace(acknowledgement="asked"))
+        unit = unit.say("order", f"asks the driver to acknowledge level {order.levels[0]}")
     unit = follow_level(unit, accepted, now)
     ends_override = accepted.stop_if_in_sr or accepted.stop_if_in_sh or accepted.authority
     return end_override(unit, f"{accepted.group} was read") if ends_override else unit
 
 
-def _obeyed(unit: Unit, old: str, immediate: bool, now: Odometry) -> Unit:
-    unit = unit._replace(level_order="immediate" if immediate else "announced")
-    if (old, unit.level) in _ACKNOWLEDGED_CHANGES:
+def _is_to_be_asked(old: str, order: LevelOrder) -> bool:
+    return not order.acknowledgement and (old, order.levels[0]) in _ACKNOWLEDGED_CHANGES
+
+
+def _obeyed(unit: Unit, old: str, order: LevelOrder, now: TrainPosition) -> Unit:
+    unit = unit._replace(level_order="immediate" if order.at is None else "announced")
+    if (old, unit.level) in _ACKNOWLEDGED_CHANGES and order.acknowledgement != "given":
         unit = unit._replace(acknowledge_by_ms=now.t_ms + ACKNOWLEDGE_WITHIN_MS)
     return unit.say("level", f"changes to level {unit.level} by an {unit.level_order} order")
 
 
-def follow_level(unit: Unit, accepted: AcceptedInformation, now: Odometry) -> Unit:
+def follow_level(unit: Unit, accepted: AcceptedInformation, now: TrainPosition) -> Unit:
     """The transition of the highest priority, given the level and what was accepted (4.6.2)."""
     if unit.mode in ("UN", "SN") and unit.level == "1":
         if not unit.override:
             conditions = _holding({"67": accepted.trip_order, "39": not accepted.authority})
-            return trip(unit, conditions, accepted.group, now) if conditions else enter(unit, "FS", "25", now)
-        unit = enter(unit, "SR", "44", now)._replace(authority=unit.authority)
+            return (
+                trip(unit, conditions, accepted.group, now) if conditions else follow_areas(unit, now, "25")
+            )
+        entered = enter(unit, "SR", "44", now)
+        held = {"authority": unit.authority, "track": unit.track, "links": unit.links}
+        unit = entered._replace(**held) if accepted.authority else entered  # type: ignore[arg-type]
     stops = {
-        "18": unit.mode in ("SR", "FS") and accepted.trip_order,
+        "18": unit.mode in ("SR", *WITH_AUTHORITY) and accepted.trip_order,
         "54": unit.mode == "SR" and accepted.stop_if_in_sr,
         "49": unit.mode == "SH" and accepted.stop_if_in_sh,
     }
     if (conditions := _holding(stops)) and not unit.override:
         return trip(unit, conditions, accepted.group, now)
-    if unit.mode in ("SR", "FS", "SN") and unit.level == "0":
+    if unit.mode in ("SR", *WITH_AUTHORITY, "SN") and unit.level == "0":
         return enter(unit, "UN", "21", now)
-    return enter(unit, "FS", "32", now) if unit.mode == "SR" and accepted.authority else unit
+    return follow_areas(unit, now, "32") if unit.mode == "SR" and accepted.authority else unit
+
+
+def follow_areas(unit: Unit, now: TrainPosition, condition: str = "") -> Unit:
+    """With an authority: the mode of the area that the train may be in, or else FS (5.7.3, 5.9.3)."""
+    areas = [one for one in unit.track.mode_areas if _may_be_in(one, now, unit.reference.slack)]
+    area = min(areas, key=lambda one: list(_AREA_CONDITIONS).index(one.name), default=None)
+    if area is None:
+        return unit if unit.mode == "FS" else enter(unit, "FS", condition, now)
+    if area.name == unit.mode:
+        return unit
+    unit = enter_area(unit, area, _AREA_CONDITIONS[area.name], now)
+    return unit._replace(mode_acknowledge_by_ms=now.t_ms + ACKNOWLEDGE_WITHIN_MS)
+
+
+def _may_be_in(area: Stretch, now: TrainPosition, slack: float) -> bool:
+    start, end = area.widened(slack)
+    return start <= now.max_front and now.min_front < end
+
+
+def enter_area(unit: Unit, area: Stretch, condition: str, now: TrainPosition) -> Unit:
+    unit = enter(unit, area.name, condition, now)._replace(override=None)
+    return unit._replace(shunting_speed=area.value) if area.name == "SH" else unit
 
 
 def _holding(conditions: dict[str, bool]) -> tuple[str, ...]:
     return tuple(name for name, holds in conditions.items() if holds)
 
 
-def trip(unit: Unit, conditions: tuple[str, ...], group: str | None, now: Odometry) -> Unit:
+def trip(unit: Unit, conditions: tuple[str, ...], group: str | None, now: TrainPosition) -> Unit:
     by = " and ".join(f"[{name}]" if name.isdigit() else name for name in conditions)
     text = f"trips{f' at {group}' if group else ''}{'' if unit.simplified else f' in {unit.mode}'} by {by}"
-    unit = unit._replace(trip=Trip(conditions, unit.mode, group, now.front)).say("trip", text)
-    return unit._replace(mode="TR", override=None, authority=None, profiles={}, former_end=inf, sr_end=inf)
+    front, cause = now.front - unit.reference.offset, TRIP_CAUSES.get(conditions[0], conditions[0])
+    unit = unit._replace(trip=Trip(conditions, unit.mode, group, front, cause)).say("trip", text)
+    return _leaving(unit, "TR")._replace(override=None, mode_acknowledge_by_ms=None)
 
 
-def enter(unit: Unit, mode: str, condition: str, now: Odometry) -> Unit:
-    unit = unit._replace(mode=mode, offered=None, former_end=inf, sr_end=inf, post_trip=now.front)
+def enter(unit: Unit, mode: str, condition: str, now: TrainPosition) -> Unit:
+    unit = _leaving(unit, mode)._replace(post_trip=now.front)
     unit = unit.say("mode", f"enters {mode}" + (f" by [{condition}]" if condition else ""))
     if mode == "SR":
         unit = unit._replace(sr_end=now.front + unit.national.values["D_NVSTFF"])
-    if mode in ("SH", "SB"):  # 4.10
-        unit = unit._replace(train_data=False, override=None, buffered=None)
-    return unit if mode == "FS" else unit._replace(authority=None)
+    if mode in ("SH", "SB"):
+        unit = unit._replace(train_data=False, override=None, buffered=())
+    return unit
+
+
+def _leaving(unit: Unit, mode: str) -> Unit:
+    """Without what the new mode deletes (4.10)."""
+    unit = unit._replace(mode=mode, offered=None, former_end=inf, sr_end=inf, shunting_speed=None)
+    if mode in WITH_AUTHORITY:
+        return unit
+    restrictions = () if mode in ("SN", "SH", "SB") else unit.track.restrictions
+    return unit._replace(authority=None, links=Links(), track=TrackDescription(restrictions=restrictions))
 
 
 def end_override(unit: Unit, reason: str, *, in_any_mode: bool = False) -> Unit:

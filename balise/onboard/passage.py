@@ -1,6 +1,7 @@
 """Which of the balises that a train has passed make one message."""
 
 from fractions import Fraction
+from math import inf
 from typing import NamedTuple
 
 from balise.language import Decoded
@@ -17,6 +18,7 @@ class DetectedBalise(NamedTuple):
     group: str
     at: float
     telegram: Decoded | None
+    t_ms: int = 0
 
 
 class GroupReader:
@@ -34,6 +36,13 @@ class GroupReader:
             return None
         wait = REPORTED_BY if self._whole else LARGEST_SPACING + REPORTED_BY
         return self._open[-1].at + (-wait if self._backwards else wait)
+
+    @property
+    def pending(self) -> tuple[float, float]:
+        """Where the open message began; and where it ended, once it is whole. Infinite where it has not."""
+        if not self._open or self._backwards:
+            return inf, inf
+        return self._open[0].at, self._open[-1].at if self._whole else inf
 
     def add(self, balise: DetectedBalise, backwards: bool) -> list[GroupMessage]:
         """Take a balise; the result is the earlier message, if this balise cannot belong to it."""
@@ -54,9 +63,12 @@ class GroupReader:
 
     def close(self) -> list[GroupMessage]:
         balises, self._open, self._whole = self._open, [], False
-        first = [b for b in balises if b.telegram and position(b.telegram) == 0] or balises
+        if not balises:
+            return []
+        # If N_PIG 0 is lost, its duplicate is the reference (3.16.2.3.3).
+        first = min(balises, key=lambda balise: position(balise.telegram) if balise.telegram else inf)
         passage = tuple(balise.telegram for balise in balises)
-        return [GroupMessage(first[0].group, passage, first[0].at, self._backwards)] if balises else []
+        return [GroupMessage(first.group, passage, first.at, self._backwards, balises[0].t_ms)]
 
     def _read(self) -> list[Decoded]:
         return [balise.telegram for balise in self._open if balise.telegram]

@@ -2,19 +2,22 @@
 
 from balise.language import Packet
 from balise.language.typed import MovementAuthority
-from balise.onboard.message import accept_message, level_order, reject_message
+from balise.onboard.filters import level_order
+from balise.onboard.message import accept_message, reject_message
 from balise.onboard.modes import trip
-from balise.onboard.unit import GroupMessage, Odometry, Unit
+from balise.onboard.position import TrainPosition
+from balise.onboard.unit import GroupMessage, Unit
 from balise.rules import check_group
 
 
-def read(unit: Unit, message: GroupMessage, now: Odometry) -> Unit:
+def read(unit: Unit, message: GroupMessage, now: TrainPosition) -> Unit:
     """The concept does not say what a faulty message does. Here it does nothing, which is the worse case."""
     verdict = check_group(message.passage)
     if not verdict.accepted:
         return reject_message(unit, message, verdict)
-    unit, packets = accept_message(unit, message, verdict, verdict.direction)
-    orders = [level_order(packet, message) for packet in packets if packet.nid == 41]
+    unit, sent = accept_message(unit, message, verdict, verdict.direction)
+    packets = [one.packet for one in sent if not one.infill]
+    orders = [level_order(packet, message.reference) for packet in packets if packet.nid == 41]
     order = next((order for order in orders if order.levels[:1] == ("1",)), None)
     conditions = []
     if any(_agreed(unit, packet) for packet in packets):
@@ -33,7 +36,7 @@ def _agreed(unit: Unit, packet: Packet) -> bool:
     return packet.nid == 44 and (packet.raw("NID_XUSER"), data.raw if data else "0b") == unit.packet_44
 
 
-def act(unit: Unit, action: str, now: Odometry) -> Unit:
+def act(unit: Unit, action: str, now: TrainPosition) -> Unit:
     if action != "acknowledge":
         if unit.mode == "TR":
             return unit.say("refused", f"refuses {action}: acknowledge the trip first")

@@ -3,75 +3,53 @@
 Places are metres along the way that the train faces, so ahead is always greater.
 """
 
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Sequence
 from math import inf
 from typing import Literal, NamedTuple
 
-from balise.base.quantities import split_quantity
-from balise.language import Decoded, Packet, version_named
+from balise.language import Decoded, Packet
+from balise.onboard.authority import Authority
+from balise.onboard.linking import Links
+from balise.onboard.monitoring import Monitor, Outlook, Status
+from balise.onboard.national import NationalValues
+from balise.onboard.position import GroupIdentity, Reference
+from balise.onboard.track import TrackDescription
+from balise.onboard.train import TrainData
 
-KMH = 3.6  # in a metre per second
-NATIONAL_VALUES = (
-    *("V_NVUNFIT", "V_NVSTFF", "V_NVSHUNT", "V_NVALLOWOVTRP", "V_NVSUPOVTRP"),
-    *("D_NVOVTRP", "T_NVOVTRP", "D_NVSTFF", "D_NVPOTRP", "D_NVROLL"),
-)
+WITH_AUTHORITY = ("FS", "OS", "LS")
 
 Brake = Literal["none", "service", "emergency"]
-
-
-class Odometry(NamedTuple):
-    """Where the train is at one time, and how fast."""
-
-    t_ms: int
-    front: float
-    antenna: float
-    speed: float  # km/h; negative while the train moves backwards
 
 
 class GroupMessage(NamedTuple):
     """One passage over a group."""
 
-    group: str  # its name in the site, for reports only
+    group: str  # its name, for reports only
     passage: tuple[Decoded | None, ...]  # None: detected, but not decoded
-    reference: float  # the place of N_PIG 0
+    reference: float  # where the odometer has N_PIG 0
     backwards: bool = False
+    t_ms: int = 0  # at its first balise
 
 
-class NationalValues(NamedTuple):
-    values: Mapping[str, float]  # in km/h, m and s
-    areas: tuple[int, ...] = ()  # NID_C; empty: valid everywhere
+class Information(NamedTuple):
+    """Packets of one message whose distances count from one place."""
 
-    @classmethod
-    @cache
-    def default(cls) -> "NationalValues":
-        """The values of A.3.2, as the language's data has them."""
-        variables = version_named("2.1").variables
-        quantities = {name: split_quantity(variables[name].national) for name in NATIONAL_VALUES}
-        return cls({name: float(value[0]) if value else inf for name, value in quantities.items()})
+    packets: Sequence[Packet]
+    reference: float
+    message: GroupMessage
+    sender: GroupIdentity
+    unlinked: bool
+    is_infill: bool = False
 
-    @classmethod
-    def from_packet(cls, packet: Packet) -> "NationalValues":
-        quantities = {name: packet.quantity(name) for name in NATIONAL_VALUES}
-        values = {name: inf if value is None else float(value) for name, value in quantities.items()}
-        return cls(values, tuple(packet.raws("NID_C")))
+    def packet(self, nid: int) -> Packet | None:
+        return next((packet for packet in reversed(self.packets) if packet.nid == nid), None)
 
 
 class LevelOrder(NamedTuple):
     levels: tuple[str, ...]  # those that the train has, best first
     at: float | None  # None: immediate
-
-
-class Level1Information(NamedTuple):
-    """The level 1 packets of a message, by number."""
-
-    packets: Mapping[int, Packet]
-    message: GroupMessage
-
-
-class StoredAuthority(NamedTuple):
-    end: float
-    speed: float
+    acknowledge_from: float = inf
+    acknowledgement: Literal["", "asked", "given"] = ""
 
 
 class Override(NamedTuple):
@@ -83,7 +61,17 @@ class Trip(NamedTuple):
     conditions: tuple[str, ...]
     mode: str  # the one that it ended
     group: str | None
-    front: float
+    front: float  # on the odometer
+    cause: str
+    nid_bg: int | None = None  # of a group that linking announced
+
+
+class Halt(NamedTuple):
+    """The service brake applies until standstill."""
+
+    cause: str
+    cuts_authority: bool = False
+    nid_bg: int | None = None  # of a group that linking announced
 
 
 class Unit(NamedTuple):
@@ -91,23 +79,32 @@ class Unit(NamedTuple):
     mode: str
     national: NationalValues
     highest_x: int
+    # Without it, the unit uses no linking, infill, timers or curves, and of all speeds only V_MAIN.
+    train: TrainData | None = None
     position_known: bool = True
-    train_data: bool = True
+    train_data: bool = True  # whether they are valid
     packet_44: tuple[int, str] | None = None  # what stops a simplified unit: NID_XUSER and data
+    reference: Reference = Reference()
+    links: Links = Links()
+    track: TrackDescription = TrackDescription()
+    authority: Authority | None = None
+    outlook: Outlook = Outlook()
+    monitor: Monitor = Monitor()
+    default_gradient: float = 0  # packet 141
+    is_slippery: bool = False  # as the driver says
     waiting: tuple[float, NationalValues] | None = None  # national values, and where they start
     covers: frozenset[tuple[int | None, int | None]] = frozenset()  # NID_C and NID_VBCMK
     selectable: tuple[str, ...] = ("0", "1")
     order: LevelOrder | None = None
-    buffered: Level1Information | None = None
-    authority: StoredAuthority | None = None
-    profiles: Mapping[int, tuple[float, float]] = {}  # packets 21 and 27: from, to
+    buffered: tuple[Information, ...] = ()
     former_end: float = inf
     sr_end: float = inf
+    shunting_speed: float | None = None  # that a mode profile has given
     override: Override | None = None
-    offered: str | None = None
-    acknowledge_by_ms: int | None = None
-    halting: bool = False  # the service brake applies until standstill
-    overspeed: Brake | Literal["warning"] = "none"
+    offered: str | None = None  # a mode
+    acknowledge_by_ms: int | None = None  # a change of level
+    mode_acknowledge_by_ms: int | None = None
+    halt: Halt | None = None
     rest: float = 0.0  # where the train last stood, or last moved the permitted way
     post_trip: float = 0.0  # where PT began
     # What has happened, for reports and expectations.
@@ -115,6 +112,7 @@ class Unit(NamedTuple):
     level_order: Literal["none", "immediate", "announced"] = "none"
     message: Literal["none", "accepted", "rejected", "ignored"] = "none"
     default_information: bool = False
+    has_left_out: bool = False  # something for which it needs train data
     remarks: tuple[tuple[str, str], ...] = ()  # the kind and the text of each
 
     def say(self, kind: str, text: str) -> "Unit":
@@ -127,17 +125,50 @@ class Unit(NamedTuple):
     @property
     def limit(self) -> float:
         """The ceiling speed in km/h."""
-        values = self.national.values
-        by_mode = {"UN": values["V_NVUNFIT"], "SR": values["V_NVSTFF"], "SH": values["V_NVSHUNT"]}
-        limit = self.authority.speed if self.mode == "FS" and self.authority else by_mode.get(self.mode, inf)
-        return min(limit, values["V_NVSUPOVTRP"]) if self.override else limit
+        return self.monitor.ceiling
+
+    @property
+    def asks(self) -> bool:
+        """Whether a change of level or of mode waits for the driver."""
+        timed = self.acknowledge_by_ms is not None or self.mode_acknowledge_by_ms is not None
+        coming = self.order is not None and self.order.acknowledgement == "asked"
+        return timed or coming or (self.offered is not None and self.mode in WITH_AUTHORITY)
+
+    @property
+    def cuts_traction(self) -> bool:
+        warned = self.monitor.state == "target" and self.monitor.status >= Status.WARNING
+        return warned and self.train is not None and self.train.traction_cut_off_command
 
     def brake(self, t_ms: int) -> Brake:
-        if self.mode == "TR" or self.overspeed == "emergency":
-            return "emergency"
-        overdue = self.acknowledge_by_ms is not None and t_ms >= self.acknowledge_by_ms
-        return "service" if overdue or self.halting or self.overspeed == "service" else "none"
+        return self.braking(t_ms)[0]
+
+    def braking(self, t_ms: int) -> tuple[Brake, str]:
+        """The command, and its cause. The emergency brake stands in for a service brake (3.13.10.2.3)."""
+        monitor = self.monitor
+        if self.mode == "TR":
+            return "emergency", self.trip.cause if self.trip else ""
+        too_fast, permitted = (
+            f"it {monitor.cause}",
+            monitor.state != "target" or self.national.values["Q_NVSBTSMPERM"],
+        )
+        if monitor.status == Status.EMERGENCY or (monitor.status == Status.SERVICE and not permitted):
+            return "emergency", too_fast
+        service: Brake = "service" if self.train is None or self.train.service_brake_command else "emergency"
+        if self.halt:
+            return service, self.halt.cause
+        for change, by_ms in (("level", self.acknowledge_by_ms), ("mode", self.mode_acknowledge_by_ms)):
+            if by_ms is not None and t_ms >= by_ms:
+                return service, f"the change of {change} is not acknowledged"
+        return (service, too_fast) if monitor.status == Status.SERVICE else ("none", "")
 
     def permits(self, backwards: bool) -> bool:
         """Whether a movement goes the way that the mode permits."""
         return self.simplified or self.mode == "SH" or backwards == (self.mode == "PT")
+
+    def shortened(self, authority: Authority) -> "Unit":
+        """With this authority, and nothing beyond its supervised location (A.3.4.1)."""
+        end = authority.reach
+        waiting = self.waiting if self.waiting and self.waiting[0] <= end else None
+        return self._replace(
+            authority=authority, track=self.track.up_to(end), links=self.links.up_to(end), waiting=waiting
+        )

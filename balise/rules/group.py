@@ -37,12 +37,16 @@ class GroupVerdict(NamedTuple):
 
 
 def check_group(
-    passage: Sequence[Decoded | None], disabled: Collection[str] = (), *, highest_x: int = 7
+    passage: Sequence[Decoded | None],
+    disabled: Collection[str] = (),
+    *,
+    highest_x: int = 7,
+    announced: Direction | None = None,
 ) -> GroupVerdict:
     """Judge the telegrams of one group in the order read, as a train without linking does.
 
     None is a balise that was detected but not decoded. The train knows system versions up to `highest_x`,
-    and none that we do not know.
+    and none that we do not know. `announced` is the direction that linking gives a lone balise.
     """
     refuse_long_passage(len(passage))
     ignored = tuple(t for t in passage if t is not None and (t.version is None or major(t) > highest_x))
@@ -51,7 +55,7 @@ def check_group(
 
     findings = list(_check_headers(read))
     one_group = not any(finding.rule in ("group-identity", "group-size") for finding in findings)
-    direction = direction_of(read) if one_group else None
+    direction = announced if len(read) == 1 else direction_of(read) if one_group else None
     message = resolve_duplicates(read)
     if not read and heeded:
         findings.append(breach("undecoded-balise", f"{len(heeded)} detected, and none decoded"))

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from importlib.util import find_spec
-from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from balise.base.errors import InputError, Place, missing_extra, one_line
+from balise.base.errors import InputError, one_line
+from balise.base.pictures import check_plot
 from balise.base.text import StrPath
 from balise.base.writing import open_whole
 from balise.wave.capture import ERASED, Array, CaptureStream, TimedBits, format_time
@@ -21,22 +20,12 @@ from balise.wave.timeline.events import CaptureEvent
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_FORMATS = ("png", "svg", "pdf")
 _COLOURS = {"telegram": "#0072b2", "string": "#009e73", "silence": "#999999", "unreadable": "#d55e00"}
 _FAULT = _COLOURS["unreadable"]
 _ROWS = 12  # telegrams that get a row of their own
 _BEFORE, _AFTER = 20 * BIT, 40 * BIT
 
 _Trace = tuple[Array, Array]  # times and values
-
-
-def check_plot(path: StrPath) -> str:
-    """The picture's format. Call it first, so that a long capture is not read in vain."""
-    if (suffix := PurePath(path).suffix[1:].lower()) not in _FORMATS:
-        raise InputError(f"a plot's name ends in .{', .'.join(_FORMATS)}", Place(str(path)))
-    if not find_spec("matplotlib"):
-        raise missing_extra("plot", "--plot")
-    return suffix
 
 
 def draw(path: StrPath, analysis: CaptureAnalysis, judged: Sequence[JudgedEvent]) -> None:

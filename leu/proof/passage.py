@@ -7,14 +7,16 @@ from typing import NamedTuple
 from balise import onboard
 from balise.base.errors import NOWHERE
 from balise.language import Decoded
+from balise.onboard.file import UnitSpec
+from balise.onboard.national import KMH
 from balise.onboard.passage import REPORTED_BY, DetectedBalise, GroupReader
-from balise.onboard.unit import KMH, Odometry, Unit
+from balise.onboard.position import Odometry
+from balise.onboard.start import unit_of
+from balise.onboard.unit import Unit
 from leu.proof.draft import ScenarioDraft
 from leu.proof.situations import situations
 from leu.sim.scenario import observable
-from leu.sim.train.file import UnitSpec
 from leu.sim.train.itinerary import Itineraries
-from leu.sim.train.script import unit_of
 from leu.site.model import Group, Site
 from leu.track import Heading, TrackPath
 

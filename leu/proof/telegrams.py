@@ -75,7 +75,7 @@ def _check(
     trial: TrialTrack, claim: str, kind: TrainKind, group: Group, heading: Heading, situation: Situation
 ) -> Failure | None:
     unit = _passed(trial, kind, group, heading, situation)
-    if _half_cut(situation) and unit.message == "rejected" and (unit.halting or unit.simplified):
+    if _half_cut(situation) and unit.message == "rejected" and (unit.halt or unit.simplified):
         return None  # the counters differ, as they should; `not_stopped` tells of it
     expected = {"tripped": group.name} if claim == "stop" else {"tripped": "no", "message": "accepted"}
     if claim == "stop" and kind.claimed_as in _IMMEDIATE:
@@ -122,7 +122,7 @@ def not_stopped(trial: TrialTrack, kinds: Sequence[TrainKind]) -> Iterator[str]:
         tried[_UNREAD] = trial.run(claimed.unit(), group, heading, unread)
         for words, unit in tried.items():
             if not unit.trip:
-                cases.setdefault(words + " (service brake only)" * unit.halting, []).append(group.name)
+                cases.setdefault(words + " (service brake only)" * bool(unit.halt), []).append(group.name)
     everywhere = {group.name for group, _, _ in stops}
     for words, names in cases.items():
         yield f"{words}, at {'any group' if set(names) == everywhere else ', '.join(dict.fromkeys(names))}"

@@ -1,12 +1,13 @@
 """Playing a scenario in simulated time. Within one instant: the changes, then the cycle, then `expect`."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from leu.events import Applied, Checked, Event, TrainEvent
 from leu.sim.bench import Bench
 from leu.sim.scenario import Scenario, Script, Step, script_of
 from leu.sim.train.expect import judge
+from leu.sim.train.recording import Recording
 from leu.sim.train.script import Drive
 from leu.sim.train.traffic import Traffic
 from leu.site.model import Site
@@ -17,9 +18,12 @@ def run_scenario(site: Site, scenario: Scenario) -> Iterator[Event]:
     return play(site, script_of(site, scenario))
 
 
-def play(site: Site, script: Script) -> Iterator[Event]:
-    """Trains move by the millisecond. Cycles of the LEU in which nothing can change are left out."""
-    run, waiting = _Run(site, script), deque(script.steps)
+def play(site: Site, script: Script, recordings: Mapping[str, Recording] | None = None) -> Iterator[Event]:
+    """Trains move by the millisecond. Cycles of the LEU in which nothing can change are left out.
+
+    `recordings` are filled for the trains that they name.
+    """
+    run, waiting = _Run(site, script, recordings), deque(script.steps)
     while True:
         due = []
         while waiting and waiting[0].at_ms <= run.now:
@@ -31,6 +35,7 @@ def play(site: Site, script: Script) -> Iterator[Event]:
         if run.next_cycle is not None and (end is None or run.next_cycle <= run.on_cycle(end)):
             moments.append(run.next_cycle)
         if not moments:
+            run.traffic.finish(run.now if end is None else max(end, run.now))
             return
         run.now = min(moments)
 
@@ -51,10 +56,10 @@ def without_trains(site: Site, script: Script) -> Script:
 
 
 class _Run:
-    def __init__(self, site: Site, script: Script) -> None:
+    def __init__(self, site: Site, script: Script, recordings: Mapping[str, Recording] | None) -> None:
         self.now = 0
         self.next_cycle: int | None = 0
-        self.traffic = Traffic(site, script.journeys)
+        self.traffic = Traffic(site, script.journeys, recordings)
         self._cycle = site.logic.times.cycle
         self._bench = Bench(site)
         self._bench.judged = {claim.name for step in script.steps for claim in step.of_drivers}

@@ -13,7 +13,7 @@ from leu.events import Change
 from leu.machine.aspects import Rhythm
 from leu.sim.bench import NO_ASPECT, SOUND
 from leu.sim.train.expect import TrainExpectation, expectations_of
-from leu.sim.train.file import BaliseFault, DriveSpec, TrainExpectSpec, TrainSpec
+from leu.sim.train.file import BaliseFault, DriveSpec, ScenarioTrain, TrainExpectSpec
 from leu.sim.train.itinerary import Itineraries
 from leu.sim.train.script import BaliseFailure, Drive, Journey, drive_of, failures_of, journey_of, present
 from leu.site.model import Site
@@ -56,7 +56,7 @@ class StepSpec(Model):
 
 class Scenario(Document):
     name: Verbatim = ""
-    trains: dict[Name, TrainSpec] = Field(default_factory=dict)
+    trains: dict[Name, ScenarioTrain] = Field(default_factory=dict)
     positions: dict[Name, Position] = Field(default_factory=dict)
     """Positions for the groups that the site gives none."""
     steps: Annotated[list[StepSpec], Field(min_length=1)]

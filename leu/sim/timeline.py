@@ -40,4 +40,4 @@ def mishap_sentences(mishaps: Sequence[TrainEvent]) -> Iterator[str]:
         first, more = collisions[0], f", the first of {len(collisions)} collisions" * (len(collisions) > 1)
         trains = f"{first.train} and {first.details['other']}"
         yield f"COLLISION: {trains} collided at {seconds(first.t_ms)}{more}."
-    yield from dict.fromkeys(f"The trains {event.text}." for event in mishaps if event.event == "unmodelled")
+    yield from dict.fromkeys(f"A train {event.text}." for event in mishaps if event.event == "unmodelled")

@@ -14,7 +14,9 @@ from balise import (
     onboard,
 )
 from balise.language import decode, encode_node
-from balise.onboard.unit import GroupMessage, NationalValues, Odometry, Unit
+from balise.onboard.national import NationalValues
+from balise.onboard.position import Odometry
+from balise.onboard.unit import GroupMessage, Unit
 from tests.language.helpers import HEADER
 
 

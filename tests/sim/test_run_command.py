@@ -174,4 +174,4 @@ def test_the_summary_tells_of_a_sensor_that_the_trains_cannot_work(leu_cli, tmp_
     (path := tmp_path / "a.yaml").write_text(
         json.dumps({"trains": {"A": OUTBOUND}, "steps": [{"at": "0 s", "set": {"red": "on"}}]})
     )
-    assert "The trains cannot work PB1" in leu_cli("run", site, path).stdout.splitlines()[-1]
+    assert "A train cannot work PB1" in leu_cli("run", site, path).stdout.splitlines()[-1]

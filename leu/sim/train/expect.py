@@ -8,6 +8,7 @@ from typing import NamedTuple
 from balise.base.errors import InputError, Place
 from balise.base.nodes import match_keys, match_name
 from balise.base.quantities import format_quantity
+from balise.onboard.national import KMH
 from balise.onboard.unit import Unit
 from leu.sim.train.file import NEAR, TrainExpectSpec
 from leu.sim.train.script import Journey, present
@@ -16,6 +17,7 @@ from leu.sim.train.train import Train
 from leu.site.model import Site
 
 Span = tuple[Fraction, Fraction]
+_MEASURES = ("tripped_at", "limit", "eoa", "svl", "release_speed", "speed", "standstill", "gap")
 _ANSWERS = {"yes": "yes", "true": "yes", "no": "no", "false": "no"}
 
 
@@ -32,7 +34,7 @@ class TrainExpectation(NamedTuple):
 
     @property
     def unit(self) -> str:
-        return "km/h" if self.key in ("limit", "speed") else "m"
+        return "km/h" if self.key in ("limit", "speed", "release_speed") else "m"
 
     @property
     def expected(self) -> str:
@@ -64,21 +66,37 @@ def expectations_of(
 def judge(expectation: TrainExpectation, trains: Mapping[str, Train]) -> tuple[str, bool]:
     """What was found, and whether that is as expected."""
     train, key, value = trains[expectation.train], expectation.key, expectation.value
-    if isinstance(value, str):
-        own = {"collided": train.collided, "past_last_group": train.past_last_group}
+    if key not in _MEASURES:
+        own = {
+            "collided": train.collided,
+            "past_last_group": train.past_last_group,
+            "intervened": train.intervened,
+        }
         words = (_answer(own[key]),) if key in own else unit_words(train.unit, key, train.t_ms)
         return words[-1] if key == "tripped" else " and ".join(words), value in words
-    trip, speed = train.unit.trip, abs(train.now.speed)
+    trip, outlook, speed = train.unit.trip, train.unit.outlook, abs(train.now.speed)
     found: float | str = {
-        "tripped_at": train.heading.sign * trip.front if trip else "not tripped",
+        "tripped_at": train.heading.sign * train.odometer.true(trip.front) if trip else "not tripped",
         "limit": train.unit.limit if train.unit.limit < inf else "none",
+        "eoa": _believed(train, outlook.eoa),
+        "svl": _believed(train, outlook.svl),
+        "release_speed": outlook.release.speed * KMH if outlook.release else "none",
         "speed": speed,
         "standstill": f"not reached: {speed:.0f} km/h at {train.position:.1f} m" if speed else train.position,
         "gap": gap(train, trains.get(expectation.other, train)),
     }[key]
     if isinstance(found, str):
-        return found, False
-    return f"{found:.1f} {expectation.unit}", value[0] <= round(found, 6) <= value[1]
+        return found, found == value
+    return f"{found:.1f} {expectation.unit}", not isinstance(value, str) and value[0] <= round(
+        found, 6
+    ) <= value[1]
+
+
+def _believed(train: Train, place: float | None) -> float | str:
+    """The position that lies as far from the front as the unit believes."""
+    if place is None or place == inf:
+        return "none"
+    return train.position + train.heading.sign * (place - train.unit.reference.locate(train.measured).front)
 
 
 def unit_words(unit: Unit, key: str, t_ms: int = 0) -> tuple[str, ...]:
@@ -90,6 +108,7 @@ def unit_words(unit: Unit, key: str, t_ms: int = 0) -> tuple[str, ...]:
         "condition": trip.conditions if trip else ("not tripped",),
         "override": (_answer(unit.override is not None),),
         "default_information": (_answer(unit.default_information),),
+        "monitoring": (unit.monitor.state,),
         "brake": (unit.brake(t_ms),),
     }
     return words.get(key) or (getattr(unit, key),)

@@ -7,10 +7,20 @@ from typing import NamedTuple
 
 from balise.base.errors import InputError, Place
 from balise.base.nodes import match_keys
-from leu.site.model import Balise, Group, Site
+from balise.onboard.steps import Span
+from leu.site.model import AT_SIGNAL, Balise, Group, Site
 from leu.track import Heading, Lineside, TrackPath
+from leu.track.model import Metres
 
 SPACING = 3  # m, for a group that the site gives no positions
+
+
+class SignalAhead(NamedTuple):
+    """A main signal that faces the train."""
+
+    stop: float  # where a driver stops the front, so as not to read its group
+    at: float
+    name: str
 
 
 class Itinerary(NamedTuple):
@@ -19,6 +29,8 @@ class Itinerary(NamedTuple):
     balises: tuple[tuple[float, Balise], ...]
     sensors: tuple[tuple[float, str, bool], ...]  # with its name, and whether it reports a run forwards
     tracks: Mapping[str, tuple[float, float]]  # between these positions it is clear of other tracks
+    gradients: tuple[Span, ...]
+    signals: tuple[SignalAhead, ...]
 
     def track_at(self, at: float) -> str | None:
         return next((name for name, (start, end) in self.tracks.items() if start <= at <= end), None)
@@ -37,6 +49,13 @@ class Itineraries:
             for at, balise in zip(self.positions[name], group.balises, strict=True)
         )
         self._sensors = Lineside((s.track, s.at, s) for s in site.sensors if s.at is not None and s.heading)
+        signals = site.main_signals.items()
+        self._signals = {
+            heading: Lineside(
+                (s.track, s.at, name) for name, s in signals if s.at is not None and s.heading == heading
+            )
+            for heading in Heading
+        }
 
     def groups_on(self, path: TrackPath) -> list[Group]:
         return [self.site.groups[balise.group] for _, balise in self._balises.on(path) if not balise.n_pig]
@@ -51,8 +70,20 @@ class Itineraries:
                 tuple((float(at), balise) for at, balise in balises),
                 tuple((float(at), sensor.name, sensor.heading == heading) for at, sensor in sensors),
                 {name: _clear_part(self.site, name) for name in tracks},
+                tuple((float(low), float(high), float(slope)) for low, high, slope in path.gradients),
+                tuple(
+                    sorted(self._signal(at, name, heading) for at, name in self._signals[heading].on(path))
+                ),
             )
         return self._known[key]
+
+    def _signal(self, at: Metres, name: str, heading: Heading) -> SignalAhead:
+        balises = (
+            heading.sign * one for group in self.site.guards_of(name) for one in self.positions[group.name]
+        )
+        return SignalAhead(
+            float(min((at, *(one for one in balises if at - one <= AT_SIGNAL)))), float(at), name
+        )
 
 
 def _positions(group: Group, given: Fraction | None, place: Place) -> list[Fraction]:

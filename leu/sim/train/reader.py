@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from balise.coding.receiver import receive_bits
+from balise.coding.receiver import Reception, receive_bits
 from balise.coding.standard import LONG
-from balise.language import Decoded, decode
 from balise.wave.standard import BIT_RATE
 from leu.machine.stream import Stream
 from leu.sim.cable import without_repeats
@@ -44,7 +43,12 @@ def _sent(stretches: list[tuple[Stream, int]], own: bytes) -> Iterator[NDArray[n
             return
 
 
-def receive(bits: NDArray[np.uint8], reports: str) -> Decoded | None:
+def receive(bits: NDArray[np.uint8], reports: str) -> Reception | None:
     """Of two telegrams from one balise a train may report either (SUBSET-036 4.2.2.2)."""
     received = [reception for reception in receive_bits(bits) if not reception.inverted]
-    return decode(received[-1 if reports == "later" else 0].user) if received else None
+    return received[-1 if reports == "later" else 0] if received else None
+
+
+def as_recorded(bits: NDArray[np.uint8]) -> bytes:
+    """What a recorder keeps of a balise that it could not decode: the first bits, as for a long telegram."""
+    return np.packbits(np.pad(bits[: LONG.bits], (0, max(LONG.bits - len(bits), 0)))).tobytes()

@@ -1,18 +1,19 @@
 """All the trains of a run: what they share with the site, and with each other."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from leu.events import Change, Event, LatchChanged, OutputChanged, TrainEvent
+from leu.events import AspectChanged, Change, Event, LatchChanged, OutputChanged, TrainEvent
 from leu.machine.stream import Stream, bits_before
 from leu.machine.timing import earliest
 from leu.sim.cable import CableHistory
 from leu.sim.train.itinerary import guarded_headings
 from leu.sim.train.neighbours import Agenda, Neighbours, alongside_ms
 from leu.sim.train.reader import CONTACT, air_gap
+from leu.sim.train.recording import Recording
 from leu.sim.train.script import BaliseFailure, Drive, Journey
 from leu.sim.train.train import Train
 from leu.site.model import Balise, Site
@@ -24,8 +25,11 @@ FEW = 4
 class Traffic:
     """Among many trains, each is moved only when something may happen to it."""
 
-    def __init__(self, site: Site, journeys: Sequence[Journey]) -> None:
-        self._site = site
+    def __init__(
+        self, site: Site, journeys: Sequence[Journey], recordings: Mapping[str, Recording] | None = None
+    ) -> None:
+        self._site, self._recordings = site, recordings or {}
+        self._clear: set[str] = set()  # the signals that permit
         self._coming = deque(sorted(journeys, key=lambda journey: journey.spec.start))
         self._cables = {name: CableHistory(site.switching_bits) for name in site.outputs} if journeys else {}
         self._faults: dict[tuple[str, int], str] = {}
@@ -35,6 +39,7 @@ class Traffic:
         self._ranks: dict[Train, int] = {}  # events of one instant come in the order of the trains' starts
         self._due: Agenda[Train] = Agenda()
         self._neighbours = Neighbours()
+        self._following: set[Train] = set()  # their drivers look at the signals
         self._t_ms = 0
         self.trains: dict[str, Train] = {}
 
@@ -42,7 +47,8 @@ class Traffic:
         """`named` are the trains that will be driven or looked at in this instant."""
         self._t_ms, due = t_ms, {*self._due.take(t_ms), *self._neighbours.advance(t_ms)}
         while self._coming and self._coming[0].spec.start <= t_ms:
-            due.add(train := Train(self._coming.popleft(), self._air_gap))
+            journey = self._coming.popleft()
+            due.add(train := Train(journey, self._air_gap, self._clear, self._recordings.get(journey.name)))
             yield from self._appear(train)
         named = self.trains if len(self.trains) <= FEW else named
         yield from self._move(due | {self.trains[name] for name in named})
@@ -51,6 +57,8 @@ class Traffic:
         if isinstance(act, Drive):
             yield from self.trains[act.train].drive(act)
             self._plan(self.trains[act.train])
+            if act.spec.follow:
+                self._following.add(self.trains[act.train])
         else:
             self._faults[act.group, act.n_pig] = act.fault
 
@@ -61,6 +69,16 @@ class Traffic:
                 self._cables[event.output].switch(event)
             elif isinstance(event, LatchChanged) and event.set:
                 yield from self._too_late(event.latch)
+            elif isinstance(event, AspectChanged):
+                permits = event.aspect and self._site.signals[event.signal].aspects[event.aspect].permits
+                (self._clear.add if permits else self._clear.discard)(event.signal)
+                for train in self._following:
+                    self._due.set(train, event.t_ms + 1)
+
+    def finish(self, t_ms: int) -> None:
+        """A recording ends where its train is when the run ends."""
+        for name in self._recordings.keys() & self.trains.keys():
+            self.trains[name].seen_at(t_ms).record()
 
     def next_ms(self) -> int | None:
         coming = self._coming[0].spec.start if self._coming else None

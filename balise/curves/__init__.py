@@ -1,0 +1,1 @@
+"""`balise curves`: the limits of one train before one target."""

@@ -1,0 +1,51 @@
+"""The release speed, and where its monitoring starts (3.13.9.4)."""
+
+from collections.abc import Sequence
+from math import floor
+from typing import NamedTuple
+
+from balise.onboard.braking.limits import Target
+from balise.onboard.national import KMH
+from balise.onboard.steps import Steps
+
+_RESOLUTION = 0.1 / KMH
+
+
+class Release(NamedTuple):
+    """Monitoring starts when either front passes its place."""
+
+    speed: float
+    front: float
+    max_front: float
+
+
+def trip_distance(since_group: float, accuracy: float, antenna: float, interval: float = 0) -> float:
+    """How far beyond the end of authority the front can be at the trip (3.13.9.4.8.2)."""
+    return antenna + max(2 * accuracy + 10 + 0.1 * since_group, interval)
+
+
+def calculated_speed(target: Target, trip_at: float) -> float:
+    """From which a train that is tripped there still keeps to the target's curve."""
+
+    def keeps(speed: float) -> bool:
+        return target.limits(speed).emergency >= trip_at
+
+    low, high = target.speed, target.curve.speed(trip_at)
+    while high - low > _RESOLUTION / 10:
+        middle = (low + high) / 2
+        low, high = (middle, high) if keeps(middle) else (low, middle)
+    return max(floor(low / _RESOLUTION) * _RESOLUTION, target.speed)
+
+
+def release_of(
+    given: float | None, eoa: Target, svl: Target, trip_at: float, drops: Sequence[Target], mrsp: Steps
+) -> Release:
+    """`given` is None for a speed that is calculated on board. `mrsp` is in km/h."""
+    targets = [svl, *(drop for drop in drops if given is None and trip_at <= drop.at <= svl.at)]
+    speed = min(calculated_speed(target, trip_at) for target in targets) if given is None else given
+    while True:
+        max_front = min(target.limits(speed).service for target in targets)
+        release = Release(speed, eoa.limits(speed).service, max_front)
+        if (lowest := min(mrsp.between(min(release[1:]), trip_at)) / KMH) >= speed:
+            return release
+        speed = lowest  # 3.13.9.4.9

@@ -1,0 +1,74 @@
+"""The groups that linking has announced, and their expectation windows (3.4.4, 3.16.2.3)."""
+
+from collections.abc import Sequence
+from math import inf
+from typing import Literal, NamedTuple
+
+from balise.language import Direction, Packet
+from balise.language.typed import Linking
+from balise.onboard.position import Deadlines, GroupIdentity, Reference, TrainPosition
+
+
+class Link(NamedTuple):
+    at: float
+    nid_c: int
+    nid_bg: int | None  # None: any group that repositions the train
+    orientation: Direction
+    reaction: str  # trip, service brake or no reaction
+    accuracy: int
+
+    def __str__(self) -> str:
+        return "the repositioning group" if self.nid_bg is None else f"group {self.nid_c}/{self.nid_bg}"
+
+    def judge(self, found: float, reference: Reference) -> Literal["early", "within", "late"]:
+        """Where N_PIG 0 lies against the window (3.4.4.4.3). An unknown group's is open from the start."""
+        reach = reference.error_at(found) + self.accuracy
+        if found < self.at - reach and self.nid_bg is not None:
+            return "early"
+        return "late" if found > self.at + reach else "within"
+
+
+def links_in(packet: Packet, nid_c: int, reference: float) -> tuple[Link, ...]:
+    return tuple(
+        Link(
+            reference + float(at),
+            country,
+            None if isinstance(nid_bg, str) else nid_bg,
+            way,
+            reaction,
+            accuracy,
+        )
+        for at, country, nid_bg, way, reaction, accuracy in Linking.from_packet(packet, nid_c).groups
+    )
+
+
+def infill_reference(packet: Packet, nid_c: int) -> GroupIdentity:
+    """The group that packet 136 names."""
+    other = packet.raw("NID_C")
+    return nid_c if other is None else other, packet.raws("NID_BG")[0]
+
+
+def index_of(links: Sequence[Link], identity: GroupIdentity | None) -> int | None:
+    return next((index for index, link in enumerate(links) if link[1:3] == identity), None)
+
+
+class Links(NamedTuple):
+    expected: tuple[Link, ...] = ()  # in order
+    missed: int = 0  # in a row
+    repositioned: Link | None = None  # the link that such a group has met, until a named group comes
+
+    def after(self, index: int, missed: int = 0) -> "Links":
+        return Links(self.expected[index + 1 :], missed, self.repositioned if missed else None)
+
+    def up_to(self, place: float) -> "Links":
+        return self._replace(expected=tuple(link for link in self.expected if link.at <= place))
+
+    def _closing(self) -> float:
+        return self.expected[0].at + self.expected[0].accuracy if self.expected else inf
+
+    def is_overdue(self, now: TrainPosition) -> bool:
+        """Whether the window of the expected group has closed. It waits for a group that is being read."""
+        return bool(self.expected) and now.held_at(now.group_from).min_antenna > self._closing()
+
+    def deadlines(self, now: TrainPosition) -> Deadlines:
+        return Deadlines([now.front_when_min_antenna(self._closing())])

@@ -1,0 +1,98 @@
+"""The track description that a unit holds (3.7.3, 3.11, 3.12)."""
+
+from collections.abc import Callable, Iterable, Sequence
+from math import inf
+from typing import NamedTuple
+
+from balise.onboard.position import Deadlines, TrainPosition
+
+HAIR = 1e-6  # m: sums of tenths are not exact
+_KEPT_BEHIND = 300  # m behind the min safe rear (A.3.1)
+
+
+class Stretch(NamedTuple):
+    start: float
+    end: float
+    value: float  # km/h, or per mille
+    name: str = ""  # what it is; for a restriction or a crossing, with its identity
+    delayed: bool = False  # it holds until the rear has left it
+    unlinked: bool = False  # its place counts from an unlinked group (3.6.4.7)
+    approach: float | None = None  # L_STOPLX or L_ACKMAMODE
+    is_stop: bool = False  # its start is a supervised location
+
+    def widened(self, slack: float) -> tuple[float, float]:
+        """Its ends as the LRBG's interval must take them."""
+        return (self.start - slack, self.end + slack) if self.unlinked else (self.start, self.end)
+
+
+Stretches = tuple[Stretch, ...]
+
+
+def replaced_from(stored: Stretches, start: float, new: Iterable[Stretch]) -> Stretches:
+    return (*_up_to(stored, start), *new)
+
+
+def _up_to(stretches: Stretches, place: float) -> Stretches:
+    return tuple(
+        one if one.end <= place else one._replace(end=place) for one in stretches if one.start < place
+    )
+
+
+class TrackDescription(NamedTuple):
+    speeds: Stretches = ()  # the static speed profile, in order
+    gradients: Stretches = ()  # likewise
+    signal_speeds: Stretches = ()  # V_MAIN
+    axle_loads: Stretches = ()
+    braking_distances: Stretches = ()  # packet 52
+    mode_areas: Stretches = ()  # each named by its mode
+    bans: Stretches = ()  # each named by its special brake
+    slippery: Stretches = ()
+    crossings: Stretches = ()  # those that are not protected
+    restrictions: Stretches = ()
+
+    def _each(self, change: Callable[[Stretches], Stretches]) -> "TrackDescription":
+        """What does not change stays the same object, which is quick to compare."""
+        return TrackDescription._make(old if not old or (new := change(old)) == old else new for old in self)
+
+    def up_to(self, place: float) -> "TrackDescription":
+        """Restrictions and crossings outlive a shortened authority (A.3.4.1.3)."""
+        shorter = self._each(lambda stretches: _up_to(stretches, place))
+        return shorter._replace(restrictions=self.restrictions, crossings=self.crossings)
+
+    def without_what_is_behind(self, min_rear: float) -> "TrackDescription":
+        return self._each(lambda stretches: tuple(s for s in stretches if s.end > min_rear - _KEPT_BEHIND))
+
+    def relocated(self, shift: float) -> "TrackDescription":
+        """At a new LRBG, what an unlinked group gave stays where the odometer has it."""
+
+        def moved(one: Stretch) -> Stretch:
+            return one._replace(start=one.start + shift, end=one.end + shift, unlinked=False)
+
+        return self._each(lambda stretches: tuple(moved(one) if one.unlinked else one for one in stretches))
+
+    def lacks(self, front: float, end: float) -> str:
+        """The profile that does not cover the way from the front to `end` (3.7.2.3); empty if both do."""
+        profiles = {"speed profile": self.speeds, "gradient profile": self.gradients}
+        return " and the ".join(name for name, one in profiles.items() if not _covers(one, front, end))
+
+    def supervise(self, now: TrainPosition, length: float) -> "TrackDescription":
+        """A special brake is back once the rear has left its ban."""
+        if any(ban.end + length < now.min_front for ban in self.bans):
+            return self._replace(bans=tuple(ban for ban in self.bans if ban.end + length >= now.min_front))
+        return self
+
+    def deadlines(self, now: TrainPosition, length: float) -> Deadlines:
+        return Deadlines([now.front_when_min(ban.end + length) for ban in self.bans])
+
+
+def _covers(profile: Sequence[Stretch], front: float, end: float) -> bool:
+    reached = None
+    for one in profile:
+        if one.start - HAIR <= (front if reached is None else reached) <= one.end + HAIR:
+            reached = one.end
+    return reached is not None and reached + HAIR >= end
+
+
+def unbounded(end: float) -> TrackDescription:
+    """For a train that begins in FS: level track with no limit."""
+    return TrackDescription((Stretch(-inf, end, inf),), (Stretch(-inf, end, 0),))

@@ -1,0 +1,1 @@
+"""A recorded run: its passages, what is wrong with it, and what a train made of it."""

@@ -1,0 +1,123 @@
+"""The on-board unit along one leg of a log. The train moves as the log says, whatever the unit commands."""
+
+from collections.abc import Iterator, Sequence
+from math import inf
+
+from balise import onboard
+from balise.base.nodes import folded
+from balise.onboard.national import KMH
+from balise.onboard.passage import REPORTED_BY
+from balise.onboard.position import GroupIdentity, Odometry
+from balise.onboard.unit import Unit
+from balise.trace.legs import Reading
+from balise.trace.motion import Segment
+from balise.trace.passages import Passed
+from balise.trace.states import Moment
+
+_PAST_PLACE, _PAST_SPEED = 1e-4, 1e-6  # m, and of a segment: a limit counts once it is passed
+
+
+class Replay:
+    def __init__(
+        self,
+        unit: Unit,
+        antenna: float,
+        readings: Sequence[Reading],
+        segments: Sequence[Segment],
+        has_actions: bool,
+    ) -> None:
+        """Unless the log `has_actions`, the driver acknowledges at once, and starts again after a trip."""
+        self._unit, self._antenna, self._readings, self._has_actions = unit, antenna, readings, has_actions
+        at, time = readings[0].odometer, readings[0].time or 0
+        first = segments[0] if segments else Segment(at, at, time, time, 0, 0)
+        # An empty segment leads to the first row, so that each row ends one.
+        self._segments = [
+            first._replace(end=first.start, end_time=first.start_time, end_speed=first.start_speed),
+            *segments,
+        ]
+        self._index, self._share = 0, 0.0
+        self._group = inf, inf
+
+    def read(self, passed: Passed) -> Iterator[Moment]:
+        first, last = (passed.readings[index].odometer for index in (0, -1))
+        yield from self._run_to(first)
+        self._group, met_ms = (first, inf), self._now().t_ms
+        yield from self._run_to(last)
+        self._group = first, last if passed.due <= last + REPORTED_BY + _PAST_PLACE else inf
+        yield from self._run_to(passed.due)
+        self._group = inf, inf
+        now = self._now()
+        yield from self._take(
+            onboard.read(self._unit, passed.message._replace(t_ms=met_ms), now), now, passed.identity
+        )
+
+    def finish(self) -> Iterator[Moment]:
+        yield from self._run_to(inf)
+
+    def _now(self) -> Odometry:
+        index = min(self._index, len(self._segments) - 1)
+        segment, share = self._segments[index], self._share if index == self._index else 1
+        at, t_ms = segment.place(share), round(1000 * segment.time(share))
+        return Odometry(
+            t_ms, at + self._antenna, at, segment.speed(share) * KMH, segment.acceleration, *self._group
+        )
+
+    def _run_to(self, place: float) -> Iterator[Moment]:
+        while self._index < len(self._segments):
+            segment, now = self._segments[self._index], self._now()
+            if now.antenna >= place - 1e-9 and self._index:
+                return
+            if not self._share and self._index:
+                yield from self._move_off(now)
+            self._share = min(
+                self._next_share(segment, now), max(segment.share_at_place(place), self._share), 1
+            )
+            now = self._now()
+            yield from self._take(onboard.supervise(self._unit, now), now)
+            if self._share >= 1:
+                yield from self._at_row(self._readings[self._index], now)
+                self._index, self._share = self._index + 1, 0.0
+
+    def _next_share(self, segment: Segment, now: Odometry) -> float:
+        if not self._index:
+            return 1
+        fronts, times, speeds = onboard.deadlines(self._unit, now)
+        front = min((one for one in fronts if one > now.front - _PAST_PLACE / 2), default=inf)
+        t_ms = min((one for one in times if one > now.t_ms), default=inf)
+        shares = [
+            segment.share_at_place(front - self._antenna + _PAST_PLACE),
+            segment.share_at_time(t_ms / 1000),
+        ]
+        shares += (segment.share_at_speed(speed / KMH) + _PAST_SPEED for speed in speeds)
+        return min((share for share in shares if share > self._share), default=1)
+
+    def _move_off(self, now: Odometry) -> Iterator[Moment]:
+        """The speed between two rows is not that between the two before."""
+        before, segment = self._segments[self._index - 1 : self._index + 1]
+        if self._unit.mode == "TR" and not (self._has_actions or before.end_speed) and segment.end_speed:
+            for action in ("acknowledge", "start", "acknowledge"):
+                if self._unit.mode in ("TR", "PT"):
+                    yield from self._take(onboard.act(self._unit, action, now._replace(speed=0)), now)
+        if (
+            abs(segment.start_speed - before.end_speed) + abs(segment.acceleration - before.acceleration)
+            > 1e-9
+        ):
+            yield from self._take(onboard.supervise(self._unit, now), now)
+
+    def _at_row(self, reading: Reading, now: Odometry) -> Iterator[Moment]:
+        if action := folded(reading.row.action):
+            known = onboard.SIMPLIFIED_ACTIONS if self._unit.simplified else onboard.ETCS_ACTIONS
+            unit = (
+                onboard.act(self._unit, action, now)
+                if action in known
+                else self._unit.say("unmodelled", f"knows no action {action!r}")
+            )
+            yield from self._take(unit, now)
+        if reading.row.telegram is None and reading.is_placed:
+            yield Moment(now.antenna, now, self._unit, None, reading.row.others)
+
+    def _take(self, unit: Unit, now: Odometry, identity: GroupIdentity | None = None) -> Iterator[Moment]:
+        if unit.asks and not self._has_actions:
+            unit = onboard.act(unit, "acknowledge", now)
+        self._unit = unit._replace(remarks=()) if unit.remarks else unit
+        yield Moment(now.antenna, now, unit, identity)

@@ -1,0 +1,55 @@
+"""A driver who follows the permitted speed. Speeds are km/h, as the train measures them."""
+
+from balise.onboard.monitoring import Outlook
+from balise.onboard.national import KMH
+from balise.onboard.position import TrainPosition
+
+LOOKS_EVERY_MS = 1000
+_UNDER_RELEASE_SPEED = 0.5
+_STOPS_UNDER, _STARTS_FROM = 2, 4  # else the train would creep towards its end of authority for ever
+_WORTH_A_NOTCH = 1
+_SIGNAL_WITHIN = 30  # m of the end of authority, besides the confidence interval
+
+
+def chosen_speed(
+    outlook: Outlook, now: TrainPosition, most: float, acceleration: float, to_signal: float
+) -> float:
+    """The speed to head for until the next look.
+
+    The release speed is used only towards a signal at the end of authority, which the driver can see.
+    """
+    seconds = LOOKS_EVERY_MS / 1000
+    ahead = now.moved(now.speed / KMH * seconds + acceleration * seconds**2)
+    at_signal = (
+        outlook.eoa is not None and abs(now.front + to_signal - outlook.eoa) <= now.error + _SIGNAL_WITHIN
+    )
+    released = outlook.release.speed * KMH - _UNDER_RELEASE_SPEED if outlook.release and at_signal else 0
+    most = min(most, outlook.ceiling(now))
+
+    def allowed(rate: float) -> float:
+        position = ahead._replace(acceleration=rate)
+        speed = _permitted(outlook, position, most)
+        return (
+            _permitted(outlook._replace(ends=()), position, min(most, released))
+            if speed < released
+            else speed
+        )
+
+    if (speed := allowed(0)) <= now.speed:
+        return speed if speed >= min(_STOPS_UNDER, most) else 0
+    speed = allowed(acceleration)  # the limits come nearer while the train gathers speed
+    is_worth = speed >= min(max(now.speed + _WORTH_A_NOTCH, _STARTS_FROM), most)
+    return speed if is_worth else now.speed
+
+
+def _permitted(outlook: Outlook, now: TrainPosition, most: float) -> float:
+    """What is shown depends on the speed itself. This is the highest that keeps to what it is shown."""
+    low, high = 0.0, min(most, outlook.ceiling(now))
+    if outlook.permitted_speed(now._replace(speed=high)) >= high:
+        return high
+    while high - low > 0.02:
+        middle = (low + high) / 2
+        low, high = (
+            (middle, high) if outlook.permitted_speed(now._replace(speed=middle)) >= middle else (low, middle)
+        )
+    return max((low, *(one.speed * KMH for one in outlook.targets(now) if low < one.speed * KMH <= high)))
