@@ -13,7 +13,7 @@ from balise.files.formats.runlog import read_run_log
 from balise.files.recognition import recognise
 from balise.onboard.file import TrainFile
 from balise.trace.expected import ExpectedRun
-from balise.trace.records import RunFinding
+from balise.trace.records import RunFinding, for_people
 from balise.trace.report import outdate_report, render_report
 from balise.trace.run import Trace
 
@@ -53,7 +53,7 @@ def command(log: str, train: str | None, expect: str | None, page: str | None, a
         for record in (*trace.records, *notes):
             say_json(record.to_json())
     else:
-        for record in trace.records:
+        for record in for_people(trace.records):
             if not (isinstance(record, RunFinding) and record.finding.rule == "unreadable-row"):
                 say(f"{record.odometer:10.1f} m  {record}")
         say(trace.verdict() + (f" Not checked: {'; '.join(left_out)}." if left_out else ""))

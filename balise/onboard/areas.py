@@ -5,7 +5,7 @@ from math import inf
 from balise.onboard.modes import enter_area
 from balise.onboard.national import KMH
 from balise.onboard.position import Deadlines, TrainPosition
-from balise.onboard.track import Stretch
+from balise.onboard.track import HAIR, Stretch
 from balise.onboard.unit import Unit
 
 _ACKNOWLEDGED = {"OS": "15", "SH": "50", "LS": ""}
@@ -24,7 +24,7 @@ def offer_area(unit: Unit, now: TrainPosition) -> Unit:
         area is None
         or unit.offered
         or now.front < area.start - (area.approach or 0)
-        or now.speed > area.value
+        or now.speed > area.value + HAIR
     ):
         return unit
     return unit._replace(offered=area.name).say("offer", f"offers {area.name}")

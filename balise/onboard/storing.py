@@ -44,7 +44,7 @@ def store(unit: Unit, given: Information, now: TrainPosition) -> tuple[Unit, Acc
     unit = described.say(
         "authority",
         f"has an authority for {new.end - given.reference:g} m"
-        + " beyond the next group that infill names" * given.is_infill,
+        + " from the group that the infill names" * given.is_infill,
     )
     if unit.train is None:
         untimed = Authority(

@@ -119,7 +119,11 @@ def _speed(unit: Unit, now: TrainPosition) -> Unit:
     unit = unit._replace(monitor=new)
     if new.state != old.state and unit.mode != "TR":
         unit = unit.say("monitoring", f"is in {new.state} speed monitoring")
-    return unit.say("overspeed", new.cause) if new.status > max(old.status, Status.OVERSPEED) else unit
+    if new.status <= max(old.status, Status.OVERSPEED):
+        return unit
+    return unit.say(
+        "overspeed", new.cause + ", and warns" * bool(unit.train and new.status == Status.WARNING)
+    )
 
 
 def deadlines(unit: Unit, now: TrainPosition) -> Iterator[Deadlines]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from balise.onboard.position import Deadlines, TrainPosition
 
-HAIR = 1e-6  # m: sums of tenths are not exact
+HAIR = 1e-6  # m or km/h: floats are not exact
 _KEPT_BEHIND = 300  # m behind the min safe rear (A.3.1)
 
 

@@ -100,9 +100,8 @@ class LinkingCheck:
             when, reach = link.judge(found, first), first.error_at(found) + link.accuracy
             distances = f"is announced at {link.at - first.at:.0f} m from {_name(first)}"
             distances += f" and lies at {found - first.at:.0f} m"
-            message = (
-                f"{passage.name} {distances}, more than {reach:.0f} m {when}; its reaction is {link.reaction}"
-            )
+            off = f"{abs(found - link.at):.0f} m {when} where {reach:.0f} m are allowed"
+            message = f"{passage.name} {distances}, {off}; its reaction is {link.reaction}"
             yield _error(f"link-{when}", at, passage, message, "3.16.2.3.1")
 
     def _take(self, passage: Passage, verdict: GroupVerdict) -> None:

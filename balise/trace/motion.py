@@ -74,11 +74,9 @@ def segments_of(readings: Sequence[Reading], steady: float | None) -> Iterator[S
         seconds, span = times[high] - times[low], (start, end, times[index], times[index + 1])
         first, last, before, after = (speeds[n] for n in (index, index + 1, low, high))
         if first is not None and last is not None and (first or last or start == end):
-            rate = (
-                0
-                if first == last or before is None or after is None or not seconds
-                else (after - before) / seconds
-            )
+            own = (last - first) / (times[index + 1] - times[index] or inf)
+            wider = own if before is None or after is None else (after - before) / (seconds or inf)
+            rate = min(own, wider)  # neither a rounded digit nor the next segment makes it gather speed
             yield Segment(*span, first / KMH, last / KMH, rate / KMH)
         else:
             mean = (places[high] - places[low]) / seconds if seconds else UNKNOWN_SPEED

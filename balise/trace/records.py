@@ -1,11 +1,13 @@
 """What `balise trace` tells of a run. Each record has its `kind`, its line for people and its JSON."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from balise.base.findings import Finding
 from balise.language import Direction
 from balise.onboard.position import GroupIdentity
+
+_DENSE = 100  # m
 
 
 def metres(place: float | None) -> float | None:
@@ -39,9 +41,9 @@ class Passage(NamedTuple):
             words.append(f"packet{'s' * (len(self.packets) > 1)} {', '.join(map(str, self.packets))}")
         if self.telegrams:
             words.append(f"is {', '.join(self.telegrams)}")
-        return "; ".join(
-            [*words, *dict.fromkeys(f"{key}: {text}" for row in self.columns for key, text in row.items())]
-        )
+        for key in dict.fromkeys(key for row in self.columns for key in row):
+            words.append(f"{key}: {', '.join(dict.fromkeys(row[key] for row in self.columns if key in row))}")
+        return "; ".join(words)
 
     def to_json(self) -> dict[str, object]:
         nid_c, nid_bg = self.identity or (None, None)
@@ -91,7 +93,8 @@ class State(NamedTuple):
             )
         for name, speed in (("ceiling", self.ceiling), ("release speed", self.release_speed)):
             words += [] if speed is None else [f"{name} {speed:g} km/h"]
-        return "state: " + "; ".join(words + [f"{self.brake} brake"] * (self.brake != "none"))
+        words += [f"{self.brake} brake"] * (self.brake != "none")
+        return "state: " + "; ".join([*words, *(f"{key}: {text}" for key, text in self.columns.items())])
 
     def to_json(self) -> dict[str, object]:
         return {"kind": "state", **self._asdict(), "odometer": metres(self.odometer)}
@@ -112,3 +115,17 @@ class Remark(NamedTuple):
 
 
 Record = Passage | RunFinding | State | Remark
+
+
+def for_people(records: Iterable[Record]) -> Iterator[Record]:
+    """Without the states that only repeat the one before, where the odometer is read densely."""
+    last = None
+    for record in records:
+        if not (
+            isinstance(record, State)
+            and last
+            and record[1:] == last[1:]
+            and record.odometer - last.odometer < _DENSE
+        ):
+            yield record
+        last = record if isinstance(record, State) else last

@@ -13,7 +13,7 @@ from balise.base.text import StrPath
 from balise.base.writing import write_whole
 from balise.onboard.steps import Span
 from balise.trace import series
-from balise.trace.records import Passage, RunFinding
+from balise.trace.records import Passage, RunFinding, for_people
 from balise.trace.run import Trace, TracedLeg
 
 LEFT, WIDTH, SPEED_HEIGHT = 62, 980, 190  # of the drawing, in pixels
@@ -51,7 +51,7 @@ def _run(name: str, trace: Trace) -> dict[str, object]:
     return {
         "name": name,
         "trace": trace,
-        "records": [record for record in trace.records if not isinstance(record, RunFinding)],
+        "records": [record for record in for_people(trace.records) if not isinstance(record, RunFinding)],
         "strips": [picture.strip(index) for picture, index in strips],
         "total": total,
         "has_unit": any(leg.moments for leg in trace.legs),

@@ -18,7 +18,10 @@ from leu.site.model import Site
 def render_run(site: Site, scenario: Scenario, recordings: Mapping[str, Recording], summary: str) -> str:
     """Each train is drawn with what its unit really held, up to where it first sets back."""
     names = {identity: group.name for identity, group in site.identities.items()}
-    expected = ExpectedRun(Design(telegram for _, _, telegram in site.telegrams()), names)
+    expected = ExpectedRun(
+        Design(one._replace(name=f"{g.name} N_PIG {b.n_pig} {one.role}") for g, b, one in site.telegrams()),
+        names,
+    )
     traces, remarks = {}, [summary]
     for name, recording in recordings.items():
         turn_ms = next(

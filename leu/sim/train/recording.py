@@ -13,14 +13,15 @@ class Recording:
     def __init__(self) -> None:
         self.rows: list[LogRow] = []
         self.moments: list[Moment] = []
+        self._origin: float | None = None
         self._last: Odometry | None = None  # of the latest row
 
     def _odometer(self, antenna: float) -> float:
-        return antenna - self.moments[0].odometry.antenna
+        self._origin = antenna if self._origin is None else self._origin
+        return antenna - self._origin
 
     def see(self, now: Odometry, unit: Unit) -> None:
-        origin = self.moments[0].odometry.antenna if self.moments else now.antenna
-        self.moments.append(Moment(now.antenna - origin, now, unit))
+        self.moments.append(Moment(self._odometer(now.antenna), now, unit))
 
     def reading(self, now: Odometry, action: str = "", *, always: bool = False) -> None:
         """Between two rows the acceleration is constant."""

@@ -107,8 +107,6 @@ class Train:
         self.t_ms = t_ms
         if self.motion.speed:
             self._forwards = self.motion.speed > 0
-        if self._recording and not self._recording.rows:
-            self.record()
         messages: list[GroupMessage] = []
         antenna = self.motion.front - self._behind
         for index in sorted({*self._contacts, *self._balises_near(antenna)}):
@@ -153,7 +151,7 @@ class Train:
         self.collided, self.motion.speed, self.motion.target, self._following = True, 0, 0, None
 
     def record(self) -> None:
-        """A reading of the odometer, at the start and at the end."""
+        """The last reading of the odometer."""
         if self._recording:
             self._recording.see(self.measured, self.unit)
             self._recording.reading(self.measured, always=True)
