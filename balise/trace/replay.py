@@ -65,13 +65,11 @@ class Replay:
     def _run_to(self, place: float) -> Iterator[Moment]:
         while self._index < len(self._segments):
             segment, now = self._segments[self._index], self._now()
-            if now.antenna >= place - 1e-9 and self._index:
+            if (until := segment.share_at_place(place) if self._index else 1) <= self._share:
                 return
             if not self._share and self._index:
                 yield from self._move_off(now)
-            self._share = min(
-                self._next_share(segment, now), max(segment.share_at_place(place), self._share), 1
-            )
+            self._share = min(self._next_share(segment, now), until, 1)
             now = self._now()
             yield from self._take(onboard.supervise(self._unit, now), now)
             if self._share >= 1:

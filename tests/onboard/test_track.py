@@ -59,9 +59,10 @@ def test_a_train_takes_the_speed_of_its_categories(train, limit):
 )
 def test_axle_load(version, category, limit):
     listed = "[{M_AXLELOADCAT: C2, V_AXLELOAD: 70 km/h}, {M_AXLELOADCAT: D2, V_AXLELOAD: 50 km/h}]"
+    keys = "D_AXLELOAD: 0 m, L_AXLELOAD: 900 m, Q_FRONT: rear"
     loads = packet(
         51,
-        f"Q_TRACKINIT: profile, segments: [{{D_AXLELOAD: 0 m, L_AXLELOAD: 900 m, Q_FRONT: rear, categories: {listed}}}]",
+        f"Q_TRACKINIT: profile, segments: [{{{keys}, categories: {listed}}}]",
     )
     run(
         {100: group(*LONG, second=[loads])},
@@ -71,7 +72,7 @@ def test_axle_load(version, category, limit):
     )
 
 
-@pytest.mark.parametrize(("brake", "limit"), [("emergency", 60), ("service", 50)])
+@pytest.mark.parametrize(("brake", "limit"), [("emergency", 60), ("service", 55)])
 def test_a_permitted_braking_distance_becomes_a_speed(brake, limit):
     """With A_safe 0.686 and T_be 5.522 s, 60 + 7.5 + 2.8 km/h needs 10 + 127 + 278 m; 65 needs 466 m."""
     keys = (
@@ -127,9 +128,10 @@ def test_a_banned_special_brake_is_not_counted_on():
         return {"emergency": f"{rate} m/s2", "service": "1.2 m/s2", "special_brakes": special, **times}
 
     def place(code, *tables):
+        keys = f"D_TRACKCOND: 500 m, L_TRACKCOND: 1400 m, M_TRACKCOND: {code}"
         ban = packet(
             68,
-            f"Q_TRACKINIT: profile, conditions: [{{D_TRACKCOND: 500 m, L_TRACKCOND: 1400 m, M_TRACKCOND: {code}}}]",
+            f"Q_TRACKINIT: profile, conditions: [{{{keys}}}]",
         )
         return braked_at(
             {100: [authority(2000), *PROFILES, ban]}, brake_percentage=None, brake_tables=tables, **FULL

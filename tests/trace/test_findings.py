@@ -2,6 +2,7 @@
 
 import pytest
 
+import balise
 from tests.onboard.helpers import group, link, linking, packet
 from tests.trace.helpers import faults, log_text, of_kind, records, rows_of
 
@@ -91,8 +92,9 @@ def test_a_balise_that_cannot_be_decoded(trace):
 
 
 def test_counters_that_differ(trace):
-    other = {row[0]: row for row in rows_of({100: group(M_MCOUNT=2)})}
-    rows = [other[103] if row[0] == 103 else row for row in rows_of({100: group(M_MCOUNT=1)})]
+    rows = rows_of({100: []})
+    for row, counter in zip(rows[1:3], (1, 2), strict=True):
+        row[2] = balise.decode(row[2]).replace("header.M_MCOUNT", counter).user.hex()
     assert ("group-counter", 100) in faults(trace(rows, "--json"))
 
 
