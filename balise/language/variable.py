@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from balise.base.quantities import split_quantity
@@ -65,10 +66,11 @@ class Variable(NamedTuple):
     def quantity(self, raw: int, scale: int | None = None) -> Fraction | None:
         """The value in `unit` (for an enum, in its keyword's unit); None if the code is no number."""
         if self.kind == "enum":
-            parts = split_quantity(self.codes[raw].keyword) if raw in self.codes else None
-            return parts[0] if parts and parts[1] in ("m", "mm", "%") else None
+            return _measure(self.codes[raw].keyword) if raw in self.codes else None
         step = self.step_at(scale)
-        return raw * step if step and raw in self.ordinary and not self.is_spare(raw) else None
+        if step is None or raw not in self.ordinary or self.is_spare(raw):
+            return None
+        return _multiple(raw, *step.as_integer_ratio())
 
     def amount(self, raw: int, scale: int | None = None) -> str:
         """An ordinary code as people write it."""
@@ -95,3 +97,14 @@ class Variable(NamedTuple):
         if self.kind == "bcd":
             return self.digits(raw) or "no digits"
         return chr(raw) if self.kind == "char" else self.amount(raw, scale)
+
+
+@cache
+def _measure(keyword: str) -> Fraction | None:
+    parts = split_quantity(keyword)
+    return parts[0] if parts and parts[1] in ("m", "mm", "%") else None
+
+
+@lru_cache(maxsize=2**14)  # making a Fraction took a tenth of a replay
+def _multiple(raw: int, numerator: int, denominator: int) -> Fraction:
+    return Fraction(raw * numerator, denominator)

@@ -103,19 +103,18 @@ def _found(outlook: Outlook, now: TrainPosition, displayed: tuple[float, float] 
         cause = _too_fast("the limit", ceiling / KMH)
     shown = []
     for target in outlook.targets(now) if now.speed >= 0 else ():
-        front, places, thresholds = (
-            _front(target, now),
-            target.limits(speed, now.acceleration),
-            outlook.thresholds(target),
+        front, places = _front(target, now), target.limits(speed, now.acceleration)
+        is_shown = target[1:3] == displayed
+        if front <= places.indication and not is_shown:
+            continue
+        thresholds = outlook.thresholds(target)
+        if is_shown or speed >= thresholds.indication:
+            shown.append((target.permitted_speed(front, speed, now.acceleration), target.at, target.speed))
+        passed = (
+            n for n, place in enumerate(places, 1) if front > place and speed > thresholds[n - 1] + _HAIR
         )
-        if front > places.indication or (target.at, target.speed) == displayed:
-            if speed >= thresholds.indication or (target.at, target.speed) == displayed:
-                shown.append(
-                    (target.permitted_speed(front, speed, now.acceleration), target.at, target.speed)
-                )
-            passed = (n for n in range(5) if front > places[n] and speed > thresholds[n] + _HAIR)
-            if (reached := Status(max(passed, default=-1) + 1)) > status:
-                status, cause = reached, _too_close(target, places)
+        if (reached := max(passed, default=0)) > status:
+            status, cause = Status(reached), _too_close(target, places)
     if not shown:
         return Monitor(ceiling, "ceiling", status, cause)
     return Monitor(ceiling, "target", max(status, Status.INDICATION), cause, False, min(shown)[1:])
@@ -134,7 +133,8 @@ def _too_close(target: Target, places: Limits) -> str:
 def deadlines(outlook: Outlook, now: TrainPosition) -> Deadlines:
     targets = outlook.targets(now)
     speeds = [*ceiling_limits(outlook.ceiling(now) / KMH)[1:]]
-    speeds += [speed for target in targets for speed in outlook.thresholds(target)[1:]]
+    for target in targets if now.acceleration else ():
+        speeds += outlook.thresholds(target)[1:]
     fronts = [
         now.front_when_max(outlook.mrsp.next_start(now.max_front)),
         now.front_when_min(outlook.mrsp.next_start(now.min_front)),

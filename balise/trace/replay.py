@@ -1,7 +1,7 @@
 """The on-board unit along one leg of a log. The train moves as the log says, whatever the unit commands."""
 
 from collections.abc import Iterator, Sequence
-from math import inf
+from math import inf, isclose
 
 from balise import onboard
 from balise.base.nodes import folded
@@ -37,6 +37,7 @@ class Replay:
         ]
         self._index, self._share = 0, 0.0
         self._group = inf, inf
+        self._deadlines: tuple[float, float, list[float]] | None = None  # hold until the unit is next called
 
     def read(self, passed: Passed) -> Iterator[Moment]:
         first, last = (passed.readings[index].odometer for index in (0, -1))
@@ -64,45 +65,49 @@ class Replay:
 
     def _run_to(self, place: float) -> Iterator[Moment]:
         while self._index < len(self._segments):
-            segment, now = self._segments[self._index], self._now()
+            segment = self._segments[self._index]
             if (until := segment.share_at_place(place) if self._index else 1) <= self._share:
                 return
             if not self._share and self._index:
-                yield from self._move_off(now)
-            self._share = min(self._next_share(segment, now), until, 1)
-            now = self._now()
-            yield from self._take(onboard.supervise(self._unit, now), now)
+                yield from self._move_off()
+            due = self._next_share(segment) if self._index else 1
+            self._share = min(due, until, 1)
+            if self._share == due or segment.start_speed != segment.end_speed:
+                now = self._now()
+                yield from self._take(onboard.supervise(self._unit, now), now)
             if self._share >= 1:
-                yield from self._at_row(self._readings[self._index], now)
+                yield from self._at_row(self._readings[self._index])
                 self._index, self._share = self._index + 1, 0.0
 
-    def _next_share(self, segment: Segment, now: Odometry) -> float:
-        if not self._index:
-            return 1
-        fronts, times, speeds = onboard.deadlines(self._unit, now)
-        front = min((one for one in fronts if one > now.front - _PAST_PLACE / 2), default=inf)
-        t_ms = min((one for one in times if one > now.t_ms), default=inf)
+    def _next_share(self, segment: Segment) -> float:
+        if self._deadlines is None:
+            fronts, times, speeds = onboard.deadlines(self._unit, now := self._now())
+            front = min((one for one in fronts if one > now.front - _PAST_PLACE / 2), default=inf)
+            self._deadlines = front, min((one for one in times if one > now.t_ms), default=inf), speeds
+        front, t_ms, speeds = self._deadlines
         shares = [
             segment.share_at_place(front - self._antenna + _PAST_PLACE),
             segment.share_at_time(t_ms / 1000),
         ]
-        shares += (segment.share_at_speed(speed / KMH) + _PAST_SPEED for speed in speeds)
-        return min((share for share in shares if share > self._share), default=1)
+        if segment.start_speed != segment.end_speed:
+            shares += (segment.share_at_speed(speed / KMH) + _PAST_SPEED for speed in speeds)
+        return min((share for share in shares if share > self._share), default=inf)
 
-    def _move_off(self, now: Odometry) -> Iterator[Moment]:
+    def _move_off(self) -> Iterator[Moment]:
         """The speed between two rows is not that between the two before."""
         before, segment = self._segments[self._index - 1 : self._index + 1]
         if self._unit.mode == "TR" and not (self._has_actions or before.end_speed) and segment.end_speed:
+            standing = self._now()._replace(speed=0)
             for action in ("acknowledge", "start", "acknowledge"):
                 if self._unit.mode in ("TR", "PT"):
-                    yield from self._take(onboard.act(self._unit, action, now._replace(speed=0)), now)
-        if (
-            abs(segment.start_speed - before.end_speed) + abs(segment.acceleration - before.acceleration)
-            > 1e-9
-        ):
+                    yield from self._take(onboard.act(self._unit, action, standing), standing)
+        is_steady = isclose(segment.start_speed, before.end_speed, rel_tol=1e-7)
+        if not is_steady or segment.acceleration != before.acceleration:
+            now = self._now()
             yield from self._take(onboard.supervise(self._unit, now), now)
 
-    def _at_row(self, reading: Reading, now: Odometry) -> Iterator[Moment]:
+    def _at_row(self, reading: Reading) -> Iterator[Moment]:
+        now = self._now()
         if action := folded(reading.row.action):
             known = onboard.SIMPLIFIED_ACTIONS if self._unit.simplified else onboard.ETCS_ACTIONS
             unit = (
@@ -118,4 +123,5 @@ class Replay:
         if unit.asks and not self._has_actions:
             unit = onboard.act(unit, "acknowledge", now)
         self._unit = unit._replace(remarks=()) if unit.remarks else unit
+        self._deadlines = None
         yield Moment(now.antenna, now, unit, identity)

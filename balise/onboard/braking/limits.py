@@ -1,5 +1,6 @@
 """The supervision limits: above a ceiling (3.13.9.2), and before a target (3.13.9.3)."""
 
+from functools import lru_cache
 from math import inf
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ class Limits(NamedTuple):
     emergency: float
 
 
+@lru_cache(maxsize=512)
 def ceiling_limits(speed: float) -> Limits:
     """The speeds above which each limit is passed, at a ceiling or for a target's speed."""
 
