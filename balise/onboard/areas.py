@@ -5,13 +5,13 @@ from math import inf
 from balise.onboard.modes import enter_area
 from balise.onboard.national import KMH
 from balise.onboard.position import Deadlines, TrainPosition
-from balise.onboard.track import HAIR, Stretch
+from balise.onboard.track import HAIR, Element
 from balise.onboard.unit import Unit
 
 _ACKNOWLEDGED = {"OS": "15", "SH": "50", "LS": ""}
 
 
-def _next_area(unit: Unit, now: TrainPosition) -> Stretch | None:
+def _next_area(unit: Unit, now: TrainPosition) -> Element | None:
     return min(
         (one for one in unit.track.mode_areas if one.start > now.max_front and one.name != unit.mode),
         default=None,
@@ -39,11 +39,11 @@ def acknowledge_area(unit: Unit, now: TrainPosition) -> Unit:
     return enter_area(unit, area, _ACKNOWLEDGED[area.name], now)
 
 
-def _next_crossing(unit: Unit) -> Stretch | None:
+def _next_crossing(unit: Unit) -> Element | None:
     return min((one for one in unit.track.crossings if one.is_stop), default=None)
 
 
-def _slowed_at(unit: Unit, crossing: Stretch, now: TrainPosition) -> float:
+def _slowed_at(unit: Unit, crossing: Element, now: TrainPosition) -> float:
     """The estimated front at which the stop curve permits V_LX (5.16.3.2)."""
     fronts = [now.front_when_max(crossing.start)]
     for target in unit.outlook.crossing:

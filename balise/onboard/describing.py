@@ -7,7 +7,7 @@ from math import inf
 from balise.language import Packet, PacketNode
 from balise.language.typed import GradientProfile, SpeedProfile, SpeedStep
 from balise.onboard.braking.model import braking_distance_speed
-from balise.onboard.track import Stretch, Stretches, TrackDescription, replaced_from
+from balise.onboard.track import Element, Elements, TrackDescription, replaced_from
 from balise.onboard.train import BRAKE_POSITIONS, TrainData
 from balise.onboard.unit import Information, Unit
 
@@ -27,24 +27,24 @@ def _is(node: PacketNode, key: str, code: int) -> bool:
 
 def _placed(
     nodes: Sequence[PacketNode], name: str, given: Information
-) -> Iterator[tuple[PacketNode, Stretch]]:
+) -> Iterator[tuple[PacketNode, Element]]:
     """Each element with its stretch, from the variables D_`name` and L_`name`."""
     start = given.reference
     for node in nodes:
         start += _amount(node, f"D_{name}")
         end = start + _amount(node, f"L_{name}")
-        yield node, Stretch(start, end, 0, delayed=_is(node, "Q_FRONT", 0), unlinked=given.unlinked)
+        yield node, Element(start, end, 0, delayed=_is(node, "Q_FRONT", 0), unlinked=given.unlinked)
 
 
 def _profile(
-    stored: Stretches, steps: Sequence[tuple[Fraction, float, bool]], end: Fraction | None, given: Information
-) -> Stretches:
+    stored: Elements, steps: Sequence[tuple[Fraction, float, bool]], end: Fraction | None, given: Information
+) -> Elements:
     places = [
         *(given.reference + float(step[0]) for step in steps),
         inf if end is None else given.reference + float(end),
     ]
     new = (
-        Stretch(start, until, value, "", delayed, given.unlinked)
+        Element(start, until, value, "", delayed, given.unlinked)
         for start, until, (_, value, delayed) in zip(places, places[1:], steps, strict=False)
     )
     return replaced_from(stored, places[0], new)
@@ -78,7 +78,7 @@ def speed_for(step: SpeedStep, train: TrainData | None) -> int:
     return min([one.speed for one in others] + [basic] * (not replaced))
 
 
-def _restarted(stored: Stretches, tree: PacketNode, new: Sequence[Stretch], given: Information) -> Stretches:
+def _restarted(stored: Elements, tree: PacketNode, new: Sequence[Element], given: Information) -> Elements:
     """A profile with Q_TRACKINIT replaces from its start, or from where the initial state returns."""
     if new:
         return replaced_from(stored, new[0].start, (one for one in new if one.value < inf))
@@ -140,7 +140,7 @@ def _adhesion(unit: Unit, packet: Packet, given: Information) -> TrackDescriptio
     return unit.track._replace(slippery=replaced_from(unit.track.slippery, area.start, new))
 
 
-def _without(stretches: Stretches, name: str) -> Stretches:
+def _without(stretches: Elements, name: str) -> Elements:
     return tuple(one for one in stretches if one.name != name)
 
 
@@ -165,7 +165,7 @@ def _crossing(unit: Unit, packet: Packet, given: Information) -> TrackDescriptio
     return unit.track._replace(crossings=crossings)
 
 
-def mode_areas(unit: Unit, packet: Packet, given: Information) -> Iterator[Stretch]:
+def mode_areas(unit: Unit, packet: Packet, given: Information) -> Iterator[Element]:
     """Packet 80, which counts only with its authority."""
     for node, area in _placed(packet.tree.lists["areas"], "MAMODE", given):
         mode, national = _MODES[node.fields["M_MAMODE"].code]

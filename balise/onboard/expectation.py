@@ -1,6 +1,6 @@
 """What a unit does when a group comes against its linking, or does not come (3.4.4.4, 3.16.2.3)."""
 
-from balise.onboard.linking import Link, index_of
+from balise.onboard.linking import AnnouncedGroup, index_of
 from balise.onboard.modes import trip
 from balise.onboard.position import GroupIdentity, TrainPosition
 from balise.onboard.unit import WITH_AUTHORITY, Halt, Unit
@@ -29,7 +29,7 @@ def _missed(unit: Unit, why: str, now: TrainPosition) -> Unit:
     return unit
 
 
-def _react(unit: Unit, link: Link, why: str, now: TrainPosition, condition: str = "17") -> Unit:
+def _react(unit: Unit, link: AnnouncedGroup, why: str, now: TrainPosition, condition: str = "17") -> Unit:
     cause = f"{link} {why}"
     unit = unit.say("linking", f"finds that {cause}: {link.reaction}")
     if link.reaction == "trip":
@@ -40,7 +40,7 @@ def _react(unit: Unit, link: Link, why: str, now: TrainPosition, condition: str 
 
 def meet(
     unit: Unit, identity: GroupIdentity, verdict: GroupVerdict, found: float, now: TrainPosition
-) -> tuple[Unit, Link | str]:
+) -> tuple[Unit, AnnouncedGroup | str]:
     """For a group marked linked while linking is in use: its link, or why its message is rejected."""
     expected = unit.links.expected
     if (index := index_of(expected, identity)) is None:
@@ -65,7 +65,7 @@ def meet(
     return unit, link
 
 
-def _repositions(link: Link, verdict: GroupVerdict) -> bool:
+def _repositions(link: AnnouncedGroup, verdict: GroupVerdict) -> bool:
     """3.4.4.4.2.1."""
     return verdict.direction == link.orientation and any(
         p.nid == 16 for p in verdict.packets(link.orientation)
@@ -85,7 +85,7 @@ def repositioned_again(unit: Unit, verdict: GroupVerdict, found: float, now: Tra
     return None
 
 
-def relocated(unit: Unit, identity: GroupIdentity, found: float, link: Link | None) -> Unit:
+def relocated(unit: Unit, identity: GroupIdentity, found: float, link: AnnouncedGroup | None) -> Unit:
     """With a new LRBG. Without a `link` that says where it lies, the odometer is believed (3.6.4.3)."""
     if link is None and (index := index_of(unit.links.expected, identity)) is not None:  # as in SR
         link = unit.links.expected[index]

@@ -9,7 +9,7 @@ from balise.language.typed import Linking
 from balise.onboard.position import Deadlines, GroupIdentity, Reference, TrainPosition
 
 
-class Link(NamedTuple):
+class AnnouncedGroup(NamedTuple):
     at: float
     nid_c: int
     nid_bg: int | None  # None: any group that repositions the train
@@ -28,9 +28,9 @@ class Link(NamedTuple):
         return "late" if found > self.at + reach else "within"
 
 
-def links_in(packet: Packet, nid_c: int, reference: float) -> tuple[Link, ...]:
+def links_in(packet: Packet, nid_c: int, reference: float) -> tuple[AnnouncedGroup, ...]:
     return tuple(
-        Link(
+        AnnouncedGroup(
             reference + float(at),
             country,
             None if isinstance(nid_bg, str) else nid_bg,
@@ -48,14 +48,16 @@ def infill_reference(packet: Packet, nid_c: int) -> GroupIdentity:
     return nid_c if other is None else other, packet.raws("NID_BG")[0]
 
 
-def index_of(links: Sequence[Link], identity: GroupIdentity | None) -> int | None:
+def index_of(links: Sequence[AnnouncedGroup], identity: GroupIdentity | None) -> int | None:
     return next((index for index, link in enumerate(links) if link[1:3] == identity), None)
 
 
 class Links(NamedTuple):
-    expected: tuple[Link, ...] = ()  # in order
+    expected: tuple[AnnouncedGroup, ...] = ()  # in order
     missed: int = 0  # in a row
-    repositioned: Link | None = None  # the link that such a group has met, until a named group comes
+    repositioned: AnnouncedGroup | None = (
+        None  # the link that such a group has met, until a named group comes
+    )
 
     def after(self, index: int, missed: int = 0) -> "Links":
         return Links(self.expected[index + 1 :], missed, self.repositioned if missed else None)

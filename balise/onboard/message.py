@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from balise.language import Decoded, Direction
 from balise.onboard import expectation
 from balise.onboard.filters import use
-from balise.onboard.linking import Link, index_of
+from balise.onboard.linking import AnnouncedGroup, index_of
 from balise.onboard.modes import trip
 from balise.onboard.national import NationalValues
 from balise.onboard.position import GroupIdentity, TrainPosition
@@ -30,7 +30,7 @@ def read(unit: Unit, message: GroupMessage, now: TrainPosition) -> Unit:
     if verdict.version_too_high and unit.level == "1" and unit.mode in ("SR", *WITH_AUTHORITY, "SH"):
         return trip(unit._replace(message="ignored"), ("65",), message.group, now)
 
-    link: Link | str | None = None
+    link: AnnouncedGroup | str | None = None
     if identity and index is None and (braking := expectation.repositioned_again(unit, verdict, found, now)):
         unit, link = braking, "it repositions the train a second time"
     elif identity and expectation.uses_linking(unit):
@@ -55,7 +55,7 @@ def _linked_identity(passage: Sequence[Decoded | None], highest_x: int) -> Group
 
 
 def _accepted(
-    unit: Unit, message: GroupMessage, verdict: GroupVerdict, link: Link | None, now: TrainPosition
+    unit: Unit, message: GroupMessage, verdict: GroupVerdict, link: AnnouncedGroup | None, now: TrainPosition
 ) -> Unit:
     header, direction, before = verdict.used[0].header, verdict.direction, unit.reference
     identity, found = (header["NID_C"], header["NID_BG"]), message.reference + before.offset

@@ -5,7 +5,7 @@ from math import inf
 from balise.onboard.linking import Links
 from balise.onboard.position import TrainPosition
 from balise.onboard.storing import AcceptedInformation, store_buffered
-from balise.onboard.track import Stretch, TrackDescription
+from balise.onboard.track import Element, TrackDescription
 from balise.onboard.unit import WITH_AUTHORITY, LevelOrder, Trip, Unit
 
 ACKNOWLEDGE_WITHIN_MS = 5000  # A.3.1
@@ -91,12 +91,12 @@ def follow_areas(unit: Unit, now: TrainPosition, condition: str = "") -> Unit:
     return unit._replace(mode_acknowledge_by_ms=now.t_ms + ACKNOWLEDGE_WITHIN_MS)
 
 
-def _may_be_in(area: Stretch, now: TrainPosition, slack: float) -> bool:
+def _may_be_in(area: Element, now: TrainPosition, slack: float) -> bool:
     start, end = area.widened(slack)
     return start <= now.max_front and now.min_front < end
 
 
-def enter_area(unit: Unit, area: Stretch, condition: str, now: TrainPosition) -> Unit:
+def enter_area(unit: Unit, area: Element, condition: str, now: TrainPosition) -> Unit:
     unit = enter(unit, area.name, condition, now)._replace(override=None)
     return unit._replace(shunting_speed=area.value) if area.name == "SH" else unit
 

@@ -9,7 +9,7 @@ from balise.onboard.authority import Authority
 from balise.onboard.describing import DESCRIBERS, mode_areas
 from balise.onboard.linking import Links, index_of, links_in
 from balise.onboard.position import TrainPosition
-from balise.onboard.track import HAIR, Stretch, replaced_from
+from balise.onboard.track import HAIR, Element, replaced_from
 from balise.onboard.unit import Information, Unit
 
 
@@ -89,7 +89,7 @@ def _describe(unit: Unit, given: Information, signal_speed: int) -> Unit:
     if not signal_speed:
         return unit
     start = _replaced_from(given)
-    speeds = replaced_from(unit.track.signal_speeds, start, [Stretch(start, inf, signal_speed)])
+    speeds = replaced_from(unit.track.signal_speeds, start, [Element(start, inf, signal_speed)])
     return unit._replace(track=unit.track._replace(signal_speeds=speeds))
 
 

@@ -12,7 +12,7 @@ from balise.onboard.monitoring import Outlook
 from balise.onboard.national import KMH
 from balise.onboard.position import TrainPosition
 from balise.onboard.steps import Span, Steps
-from balise.onboard.track import Stretch
+from balise.onboard.track import Element
 from balise.onboard.train import TrainData
 from balise.onboard.unit import WITH_AUTHORITY, Unit
 
@@ -37,7 +37,7 @@ def refreshed(unit: Unit, now: TrainPosition) -> Unit:
     )
 
 
-def temporary_ends(unit: Unit) -> list[Stretch]:
+def temporary_ends(unit: Unit) -> list[Element]:
     """The crossings and mode areas before which the train must stop, nearest first."""
     crossings = [one for one in unit.track.crossings if one.is_stop]
     return sorted(

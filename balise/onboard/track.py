@@ -10,7 +10,7 @@ HAIR = 1e-6  # m or km/h: floats are not exact
 _KEPT_BEHIND = 300  # m behind the min safe rear (A.3.1)
 
 
-class Stretch(NamedTuple):
+class Element(NamedTuple):
     start: float
     end: float
     value: float  # km/h, or per mille
@@ -25,32 +25,32 @@ class Stretch(NamedTuple):
         return (self.start - slack, self.end + slack) if self.unlinked else (self.start, self.end)
 
 
-Stretches = tuple[Stretch, ...]
+Elements = tuple[Element, ...]
 
 
-def replaced_from(stored: Stretches, start: float, new: Iterable[Stretch]) -> Stretches:
+def replaced_from(stored: Elements, start: float, new: Iterable[Element]) -> Elements:
     return (*_up_to(stored, start), *new)
 
 
-def _up_to(stretches: Stretches, place: float) -> Stretches:
+def _up_to(stretches: Elements, place: float) -> Elements:
     return tuple(
         one if one.end <= place else one._replace(end=place) for one in stretches if one.start < place
     )
 
 
 class TrackDescription(NamedTuple):
-    speeds: Stretches = ()  # the static speed profile, in order
-    gradients: Stretches = ()  # likewise
-    signal_speeds: Stretches = ()  # V_MAIN
-    axle_loads: Stretches = ()
-    braking_distances: Stretches = ()  # packet 52
-    mode_areas: Stretches = ()  # each named by its mode
-    bans: Stretches = ()  # each named by its special brake
-    slippery: Stretches = ()
-    crossings: Stretches = ()  # those that are not protected
-    restrictions: Stretches = ()
+    speeds: Elements = ()  # the static speed profile, in order
+    gradients: Elements = ()  # likewise
+    signal_speeds: Elements = ()  # V_MAIN
+    axle_loads: Elements = ()
+    braking_distances: Elements = ()  # packet 52
+    mode_areas: Elements = ()  # each named by its mode
+    bans: Elements = ()  # each named by its special brake
+    slippery: Elements = ()
+    crossings: Elements = ()  # those that are not protected
+    restrictions: Elements = ()
 
-    def _each(self, change: Callable[[Stretches], Stretches]) -> "TrackDescription":
+    def _each(self, change: Callable[[Elements], Elements]) -> "TrackDescription":
         """What does not change stays the same object, which is quick to compare."""
         return TrackDescription._make(old if not old or (new := change(old)) == old else new for old in self)
 
@@ -65,7 +65,7 @@ class TrackDescription(NamedTuple):
     def relocated(self, shift: float) -> "TrackDescription":
         """At a new LRBG, what an unlinked group gave stays where the odometer has it."""
 
-        def moved(one: Stretch) -> Stretch:
+        def moved(one: Element) -> Element:
             return one._replace(start=one.start + shift, end=one.end + shift, unlinked=False)
 
         return self._each(lambda stretches: tuple(moved(one) if one.unlinked else one for one in stretches))
@@ -85,7 +85,7 @@ class TrackDescription(NamedTuple):
         return Deadlines([now.front_when_min(ban.end + length) for ban in self.bans])
 
 
-def _covers(profile: Sequence[Stretch], front: float, end: float) -> bool:
+def _covers(profile: Sequence[Element], front: float, end: float) -> bool:
     reached = None
     for one in profile:
         if one.start - HAIR <= (front if reached is None else reached) <= one.end + HAIR:
@@ -95,4 +95,4 @@ def _covers(profile: Sequence[Stretch], front: float, end: float) -> bool:
 
 def unbounded(end: float) -> TrackDescription:
     """For a train that begins in FS: level track with no limit."""
-    return TrackDescription((Stretch(-inf, end, inf),), (Stretch(-inf, end, 0),))
+    return TrackDescription((Element(-inf, end, inf),), (Element(-inf, end, 0),))

@@ -16,7 +16,7 @@ _LONGEST_GAP = 50_000  # m between two rows that have no times
 _BACKWARDS = "runs backwards"
 
 
-class Reading(NamedTuple):
+class LogReading(NamedTuple):
     """A row with a place, and with a time if its leg has any."""
 
     odometer: float
@@ -25,8 +25,8 @@ class Reading(NamedTuple):
     is_placed: bool  # False: its own odometer was of no use, and this is a guess
 
 
-class Leg(NamedTuple):
-    readings: list[Reading]
+class RunLeg(NamedTuple):
+    readings: list[LogReading]
     findings: list[RunFinding]
 
 
@@ -73,7 +73,7 @@ def _faults(rows: Sequence[LogRow], fault: Callable[[LogRow, LogRow], str]) -> d
     return faults
 
 
-def legs_of(rows: Sequence[LogRow]) -> Iterator[Leg]:
+def legs_of(rows: Sequence[LogRow]) -> Iterator[RunLeg]:
     """One wrong value costs only itself. Where the rows go on from a wrong one, a new leg begins."""
     of_time = _faults([row for row in rows if row.time is not None], _time_fault)
     rows = [
@@ -105,7 +105,7 @@ def legs_of(rows: Sequence[LogRow]) -> Iterator[Leg]:
     yield _leg(taken, told)
 
 
-def _leg(rows: Sequence[LogRow], told: Sequence[tuple[int, Finding]]) -> Leg:
+def _leg(rows: Sequence[LogRow], told: Sequence[tuple[int, Finding]]) -> RunLeg:
     """A missing place follows from the time, and a missing time from the place."""
     known = [(row.odometer, row.time) for row in rows if row.odometer is not None and row.time is not None]
     first = next((row.odometer for row in rows if row.odometer is not None), 0.0)
@@ -134,9 +134,9 @@ def _leg(rows: Sequence[LogRow], told: Sequence[tuple[int, Finding]]) -> Leg:
             )
         ]
     readings = [
-        Reading(place, time, row, row.odometer is not None)
+        LogReading(place, time, row, row.odometer is not None)
         for place, time, row in zip(places, times, rows, strict=True)
     ]
-    return Leg(
+    return RunLeg(
         readings, [RunFinding(places[index], finding, line=rows[index].line) for index, finding in told]
     )

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from balise.base.findings import Finding
 from balise.language import Direction
 from balise.onboard.filters import infill_parts, level_order
-from balise.onboard.linking import Link, index_of, links_in
+from balise.onboard.linking import AnnouncedGroup, index_of, links_in
 from balise.onboard.national import NationalValues
 from balise.onboard.position import GroupIdentity, Reference
 from balise.rules import GroupVerdict
@@ -16,9 +16,9 @@ from balise.rules.sent import sent_in, stop_order, valid_for
 from balise.trace.records import Passage, RunFinding
 
 
-def _error(rule: str, at: float, link: Link | Passage, message: str, clause: str) -> RunFinding:
+def _error(rule: str, at: float, link: AnnouncedGroup | Passage, message: str, clause: str) -> RunFinding:
     finding = Finding(rule, "error", message, clause=f"SUBSET-026 {clause}")
-    if isinstance(link, Link):
+    if isinstance(link, AnnouncedGroup):
         return RunFinding(at, finding, (link.nid_c, link.nid_bg))
     return RunFinding(at, finding, link.identity, link.lines[0])
 
@@ -26,7 +26,7 @@ def _error(rule: str, at: float, link: Link | Passage, message: str, clause: str
 class LinkingCheck:
     def __init__(self) -> None:
         self.judged = 0  # groups
-        self._links: tuple[Link, ...] = ()
+        self._links: tuple[AnnouncedGroup, ...] = ()
         self._accuracy = NationalValues.default().values["Q_NVLOCACC"]
         # After a group out of its window, either it or its distance is wrong. The next may bear out either.
         self._references = [Reference(0, self._accuracy)]

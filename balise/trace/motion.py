@@ -7,12 +7,12 @@ from math import inf, sqrt
 from typing import NamedTuple
 
 from balise.onboard.national import KMH
-from balise.trace.legs import Reading
+from balise.trace.legs import LogReading
 
 UNKNOWN_SPEED = 1e-12  # m/s: it moves, but is above no limit
 
 
-class Segment(NamedTuple):
+class Movement(NamedTuple):
     """From one row to the next, at a constant acceleration. A share of it counts in time, from 0 to 1."""
 
     start: float
@@ -54,14 +54,14 @@ class Segment(NamedTuple):
         )
 
 
-def segments_of(readings: Sequence[Reading], steady: float | None) -> Iterator[Segment]:
+def movements_of(readings: Sequence[LogReading], steady: float | None) -> Iterator[Movement]:
     """`steady` is the speed in km/h that stands in for times."""
     places = [one.odometer for one in readings]
     if readings[0].time is None:
         speed = steady / KMH if steady else UNKNOWN_SPEED
         pace = KMH / steady if steady else 0
         for start, end in pairwise(places):
-            yield Segment(start, end, start * pace, end * pace, speed, speed)
+            yield Movement(start, end, start * pace, end * pace, speed, speed)
         return
     times, speeds = [one.time or 0.0 for one in readings], [one.row.speed for one in readings]
     window = _window(times)
@@ -76,11 +76,11 @@ def segments_of(readings: Sequence[Reading], steady: float | None) -> Iterator[S
         if first is not None and last is not None and (first or last or start == end):
             own = (last - first) / (times[index + 1] - times[index] or inf)
             wider = own if before is None or after is None else (after - before) / (seconds or inf)
-            rate = min(own, wider)  # neither a rounded digit nor the next segment makes it gather speed
-            yield Segment(*span, first / KMH, last / KMH, rate / KMH)
+            rate = min(own, wider)  # neither a rounded digit nor the next movement makes it gather speed
+            yield Movement(*span, first / KMH, last / KMH, rate / KMH)
         else:
             mean = (places[high] - places[low]) / seconds if seconds else UNKNOWN_SPEED
-            yield Segment(*span, mean, mean)
+            yield Movement(*span, mean, mean)
 
 
 def _window(times: Sequence[float]) -> float:

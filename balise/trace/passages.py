@@ -11,7 +11,7 @@ from balise.onboard.unit import GroupMessage
 from balise.rules import GroupVerdict, check_group, check_telegram
 from balise.rules.group import MAX_PASSAGE
 from balise.rules.sent import DEFAULT_INFORMATION, holds, position
-from balise.trace.legs import Reading
+from balise.trace.legs import LogReading
 from balise.trace.records import Passage, RunFinding
 
 
@@ -19,7 +19,7 @@ class Passed(NamedTuple):
     """A message with its rows, and the odometer at which it takes effect."""
 
     message: GroupMessage
-    readings: Sequence[Reading]
+    readings: Sequence[LogReading]
     due: float
 
     @property
@@ -34,9 +34,9 @@ class Passed(NamedTuple):
         return check_group(self.message.passage, announced=announced)
 
 
-def passages_of(readings: Sequence[Reading]) -> Iterator[Passed]:
+def passages_of(readings: Sequence[LogReading]) -> Iterator[Passed]:
     """As a train tells them apart. A row that has no place of its own lies beside its group's others."""
-    reader, taken = GroupReader(), list[Reading]()
+    reader, taken = GroupReader(), list[LogReading]()
 
     def passed(messages: list[GroupMessage], due: float) -> Iterator[Passed]:
         for message in messages:
@@ -62,7 +62,7 @@ def passages_of(readings: Sequence[Reading]) -> Iterator[Passed]:
     yield from passed(reader.close(), last)
 
 
-def _decoded(reading: Reading) -> Decoded | None:
+def _decoded(reading: LogReading) -> Decoded | None:
     """A receiver needs the check bits and the alphabet; the other conditions are for the maker."""
     telegram = reading.row.telegram
     if not (telegram and telegram.user) or {"check-bits", "alphabet"} & set(telegram.coding or ()):
@@ -71,8 +71,8 @@ def _decoded(reading: Reading) -> Decoded | None:
 
 
 def _beside_its_group(
-    reading: Reading, telegram: Decoded | None, before: Sequence[Reading], after: Sequence[Reading]
-) -> Reading:
+    reading: LogReading, telegram: Decoded | None, before: Sequence[LogReading], after: Sequence[LogReading]
+) -> LogReading:
     for other in (*before[-1:], *after):
         decoded = _decoded(other)
         if (
@@ -108,7 +108,7 @@ def own_findings(passed: Passed, verdict: GroupVerdict) -> Iterator[RunFinding]:
     """Notes are for the designer, and are left to `balise verify`."""
     name = passed.message.group
 
-    def placed(finding: Finding, reading: Reading, path: str) -> RunFinding:
+    def placed(finding: Finding, reading: LogReading, path: str) -> RunFinding:
         finding = finding._replace(path=" ".join(filter(None, (path, finding.path))))
         return RunFinding(reading.odometer, finding, passed.identity, reading.row.line)
 

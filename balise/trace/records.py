@@ -71,7 +71,7 @@ class RunFinding(NamedTuple):
         return {"kind": "finding", **where, **self.finding._asdict()}
 
 
-class State(NamedTuple):
+class UnitState(NamedTuple):
     """What the unit holds. Places are on the odometer's axis."""
 
     odometer: float
@@ -114,7 +114,7 @@ class Remark(NamedTuple):
         return {"kind": "remark", **self._asdict(), "odometer": metres(self.odometer)}
 
 
-Record = Passage | RunFinding | State | Remark
+Record = Passage | RunFinding | UnitState | Remark
 
 
 def for_people(records: Iterable[Record]) -> Iterator[Record]:
@@ -122,10 +122,10 @@ def for_people(records: Iterable[Record]) -> Iterator[Record]:
     last = None
     for record in records:
         if not (
-            isinstance(record, State)
+            isinstance(record, UnitState)
             and last
             and record[1:] == last[1:]
             and record.odometer - last.odometer < _DENSE
         ):
             yield record
-        last = record if isinstance(record, State) else last
+        last = record if isinstance(record, UnitState) else last

@@ -95,7 +95,7 @@ class _LegPicture:
             else {"profile": _sampled(leg.sent.speeds, places)}
         )
         lines = dict.fromkeys(("profile", "permitted", "emergency", "release"), places * np.nan) | lines
-        lines["real"] = series.real_speeds(leg.segments, places)
+        lines["real"] = series.real_speeds(leg.movements, places)
         top = 20 * ceil(max(40, *(np.nan_to_num(values).max() for values in lines.values())) / 20 + 0.1)
         step = next(step for step in (10, 20, 50, 100, 200, 500, 1000) if self._length / step <= 12)
         passages = [

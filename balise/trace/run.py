@@ -12,9 +12,9 @@ from balise.files.formats.runlog import RunLog
 from balise.onboard.file import TrainSpec
 from balise.onboard.start import train_of, unit_of
 from balise.trace.expected import ExpectedRun
-from balise.trace.legs import Leg, legs_of
+from balise.trace.legs import RunLeg, legs_of
 from balise.trace.linking import LinkingCheck
-from balise.trace.motion import Segment, segments_of
+from balise.trace.motion import Movement, movements_of
 from balise.trace.passages import own_findings, passage_record, passages_of
 from balise.trace.records import Passage, Record, RunFinding
 from balise.trace.replay import Replay
@@ -26,7 +26,7 @@ class TracedLeg(NamedTuple):
     start: float
     end: float
     records: list[Record]  # in the order of the odometer
-    segments: list[Segment]
+    movements: list[Movement]
     moments: list[Moment]  # these two are kept only for a picture
     sent: SentTrack
 
@@ -59,11 +59,11 @@ class Trace:
 
     @property
     def status(self) -> int:
-        if self.log.errors or not (self.passages or self._train or self._moments):
+        if self.log.errors or not (self.passages or self._moments):
             return 2
         return int(has_error(one.finding for one in self.findings))
 
-    def _replay(self, leg: Leg, segments: list[Segment], is_first: bool) -> Replay | None:
+    def _replay(self, leg: RunLeg, movements: list[Movement], is_first: bool) -> Replay | None:
         """After a break in the odometer, an authority that the train began with means nothing."""
         if (train := self._train) is None:
             return None
@@ -72,16 +72,16 @@ class Trace:
             end, sign = float(train.authority), 1 if train.direction == "up" else -1
             end = end if train.at is None else front + sign * (end - train.at)
         unit = unit_of(train, self._data, front, end)
-        return Replay(unit, float(train.antenna), leg.readings, segments, self.log.has_actions)
+        return Replay(unit, float(train.antenna), leg.readings, movements, self.log.has_actions)
 
-    def _trace(self, leg: Leg, is_first: bool) -> TracedLeg:
+    def _trace(self, leg: RunLeg, is_first: bool) -> TracedLeg:
         readings, train = leg.readings, self._train
         start, end = readings[0].odometer, readings[-1].odometer
-        segments = [*segments_of(readings, float(train.speed) if train and train.speed else None)]
+        movements = [*movements_of(readings, float(train.speed) if train and train.speed else None)]
         self._is_timed &= readings[0].time is not None or len(readings) < 2
-        traced = TracedLeg(start, end, [*leg.findings], segments, [], SentTrack())
+        traced = TracedLeg(start, end, [*leg.findings], movements, [], SentTrack())
         linking, teller, records = LinkingCheck(), StateTeller(), traced.records
-        replay, passages = self._replay(leg, segments, is_first), []
+        replay, passages = self._replay(leg, movements, is_first), []
 
         def tell(moments: Iterable[Moment]) -> None:
             for moment in moments:

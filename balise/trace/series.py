@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from balise.onboard.braking.limits import Target, ceiling_limits
 from balise.onboard.national import KMH
-from balise.trace.motion import UNKNOWN_SPEED, Segment
+from balise.trace.motion import UNKNOWN_SPEED, Movement
 from balise.trace.sent import Granted
 from balise.trace.states import Moment
 
@@ -18,16 +18,16 @@ Values = NDArray[np.float64]  # one for each place; not a number where there is 
 _SPEEDS_ON_A_CURVE = 40
 
 
-def real_speeds(segments: Sequence[Segment], places: Values) -> Values:
-    values, starts = np.full(len(places), np.nan), [segment.start for segment in segments]
+def real_speeds(movements: Sequence[Movement], places: Values) -> Values:
+    values, starts = np.full(len(places), np.nan), [movement.start for movement in movements]
     for index, place in enumerate(places):
         number = bisect_right(starts, place) - 1
         if (
             number >= 0
-            and place <= (segment := segments[number]).end
-            and segment.start_speed != UNKNOWN_SPEED
+            and place <= (movement := movements[number]).end
+            and movement.start_speed != UNKNOWN_SPEED
         ):
-            values[index] = KMH * segment.speed(segment.share_at_place(place))
+            values[index] = KMH * movement.speed(movement.share_at_place(place))
     return values
 
 

@@ -8,7 +8,7 @@ from balise.base.findings import NOT_CHECKED, Finding
 from balise.onboard.national import KMH
 from balise.onboard.position import GroupIdentity, Odometry
 from balise.onboard.unit import Unit
-from balise.trace.records import Record, Remark, RunFinding, State, metres
+from balise.trace.records import Record, Remark, RunFinding, UnitState, metres
 
 _TOLD_OTHERWISE = ("read", "trip")
 
@@ -25,7 +25,7 @@ class Moment(NamedTuple):
         """From the unit's axis to the log's."""
         return self.odometer - self.odometry.antenna - self.unit.reference.offset
 
-    def state(self) -> State:
+    def state(self) -> UnitState:
         unit, outlook = self.unit, self.unit.outlook
         eoa, svl = (
             None if at is None or at == inf else metres(at + self.shift) for at in (outlook.eoa, outlook.svl)
@@ -33,7 +33,7 @@ class Moment(NamedTuple):
         ceiling = None if unit.limit == inf else unit.limit
         release = round(outlook.release.speed * KMH, 1) if outlook.release else None
         level = int(unit.level) if unit.level.isdigit() else unit.level
-        return State(
+        return UnitState(
             self.odometer,
             level,
             unit.mode,
@@ -48,7 +48,7 @@ class Moment(NamedTuple):
 
 class StateTeller:
     def __init__(self) -> None:
-        self._last: State | None = None
+        self._last: UnitState | None = None
 
     def tell(self, moment: Moment) -> Iterator[Record]:
         at, unit, state, last = moment.odometer, moment.unit, moment.state(), self._last

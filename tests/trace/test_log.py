@@ -36,6 +36,12 @@ CLEAN = [(at, at) for at in GROUPS]
         lambda text: "Run 17 of the measuring train\n\n# a comment\n" + text,
         lambda text: text.replace("odometer;time;telegram", "Odometer [m];Time (s);TELEGRAM"),
         lambda text: text.replace(".", ","),
+        lambda text: "# " + text.replace("\n", "\n[m];[s];-\n", 1),
+        lambda text: (
+            text.replace("\n1100;", "\n1,100.0;")
+            .replace("\n2100;", "\n2\xa0100;")
+            .replace("\n3100;", "\n3.100,0;")
+        ),
         lambda text: log_text(
             [[f"{at / 1000:.4f}", f"{t * 1000:.0f}", b] for at, t, b in rows_of(GROUPS)],
             "odometer_km;time_ms;telegram",
@@ -84,7 +90,7 @@ def test_what_cannot_be_read_gets_a_line(trace, text, line):
         (21, "odometer", 1),
         (921000, "odometer", 1),
         (3300, "odometer", 1),
-        ("n/a", "unreadable-row", 2),
+        ("#N/A", "unreadable-row", 2),
         ("", "unreadable-row", 2),
     ],
 )

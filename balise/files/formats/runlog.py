@@ -15,7 +15,7 @@ from balise.coding.batches import in_batches
 from balise.files.checking import check_coding
 from balise.files.input_file import InputFile
 from balise.files.lists.cells import find_delimiter, read_rows, split_cells
-from balise.files.lists.log_headings import log_column
+from balise.files.lists.log_headings import is_log_header, log_column
 from balise.files.values import read_value, resembles_value
 from balise.telegram import Telegram
 
@@ -24,6 +24,10 @@ _UNITS = {"odometer": "m", "time": "s", "speed_kmh": "km/h"}
 _LARGEST = 10**12
 _PLAIN = re.compile(r"-?[0-9]{1,12}(?:\.[0-9]{1,20})?")
 _DECIMAL_COMMA = re.compile(r"(?:^-?0|[0-9]{4}),[0-9]|,(?:[0-9]{1,2}|[0-9]{4,})(?![0-9])")
+# With thousands set apart by spaces, or by one mark while the other parts the decimals.
+_GROUPED = re.compile(
+    r"(?P<whole>-?[0-9]{1,3}(?:(?:[\s'][0-9]{3})+|(?:,[0-9]{3})+(?=\.)|(?:\.[0-9]{3})+(?=,)))(?:[.,](?P<part>[0-9]+))?"
+)
 _NEEDS = "a run log has the columns odometer and telegram, and may have time"
 
 _Cells = tuple[int, list[str]]
@@ -53,6 +57,8 @@ def read_run_log(source: InputFile) -> RunLog:
     errors: list[InputError] = []
     file, (line, headings), cells = _table(source, errors)
     columns = _columns(headings, Place(file, line))
+    if cells and (units := _units_row(columns, cells[0][1])):
+        columns, cells = units, cells[1:]
     if not cells:
         raise InputError("the log has no rows below its header", Place(file, line))
     reader = _RowReader(file, headings, columns, cells, errors)
@@ -74,7 +80,7 @@ def _table(source: InputFile, errors: list[InputError]) -> tuple[str | None, _Ce
     tabs: Mapping[str, Iterable[_Cells]] = source.tabs or {"": _text_rows(source, errors)}
     found, first = None, source.place()
     for title, lines in tabs.items():
-        file, rows = source.tab_file(title), (row for row in lines if not row[1][0].startswith("#"))
+        file, rows = source.tab_file(title), (row for row in lines if not _is_comment(row[1]))
         header = None if found else _header(rows, file)
         if (
             header
@@ -89,6 +95,12 @@ def _table(source: InputFile, errors: list[InputError]) -> tuple[str | None, _Ce
     return found
 
 
+def _is_comment(cells: list[str]) -> bool:
+    """A spreadsheet's error such as #N/A is none, and nor is a header behind a #."""
+    is_error = len(cells) > 1 and re.fullmatch(r"#[^\sa-z0-9][^\sa-z]*", cells[0])
+    return cells[0].startswith("#") and not (is_error or is_log_header("\t".join(cells)))
+
+
 def _header(rows: Iterator[_Cells], file: str | None) -> _Cells | None:
     for line, cells in rows:
         named = {column[0] for cell in cells if (column := log_column(cell))}
@@ -100,14 +112,7 @@ def _header(rows: Iterator[_Cells], file: str | None) -> _Cells | None:
 
 
 def _text_rows(source: InputFile, errors: list[InputError]) -> Iterator[_Cells]:
-    header = next(
-        (
-            line
-            for line in source.opening.split("\n")
-            if re.search("(?i)odometer.*telegram|telegram.*odometer", line) and line[0] != "#"
-        ),
-        "",
-    )
+    header = next(filter(is_log_header, source.opening.split("\n")), "").lstrip("#")
     delimiter = find_delimiter(header or source.opening)  # decimal commas may outnumber it
     for row in read_rows(source):
         if isinstance(row, InputError):
@@ -129,6 +134,21 @@ def _columns(headings: Sequence[str], place: Place) -> dict[str, tuple[int, str]
         if name not in columns:
             raise InputError(f"the column {name} is missing; {_NEEDS}", place)
     return columns
+
+
+def _units_row(columns: Mapping[str, tuple[int, str]], cells: list[str]) -> dict[str, tuple[int, str]] | None:
+    """The columns with their units, if this row below the header gives those."""
+    given = {
+        name: cells[index].strip("[]() ").lower()
+        for name, (index, _) in columns.items()
+        if index < len(cells)
+    }
+    if given.get("odometer") not in ("m", "km") or resembles_value(given.get("telegram", "")):
+        return None
+    return {
+        name: (index, given[name] if given.get(name, "-") not in ("", "-") else unit)
+        for name, (index, unit) in columns.items()
+    }
 
 
 class _RowReader:
@@ -174,6 +194,8 @@ class _RowReader:
         if not text and name != "odometer":
             return None
         number = text.replace(",", ".") if self._has_decimal_comma else text
+        if grouped := _GROUPED.fullmatch(text):
+            number = f"{re.sub('[^-0-9]', '', grouped['whole'])}.{grouped['part'] or 0}"
         if unit == _UNITS[name] and _PLAIN.fullmatch(number):
             return float(number)
         try:

@@ -11,7 +11,7 @@ _HEADING = re.compile(
 
 def log_column(heading: str) -> tuple[str, str] | None:
     """The column that a heading such as "Odometer [km]" names, and its unit if it gives one."""
-    match = _HEADING.fullmatch(folded(heading).strip("\"' "))
+    match = _HEADING.fullmatch(folded(heading).strip("\"' #"))
     return (match[1], match[2] or "") if match else None
 
 

@@ -36,7 +36,7 @@ def speed_error(speed: float) -> float:
     return (2 + max(speed * KMH - 30, 0) * 10 / 470) / KMH
 
 
-class Times(NamedTuple):
+class BrakeTimes(NamedTuple):
     traction: float  # T_traction
     remaining: float  # T_berem
     service: float  # T_bs1 and T_bs2
@@ -54,7 +54,7 @@ class Target(NamedTuple):
     at: float
     speed: float
     curve: Curve
-    times: Times
+    times: BrakeTimes
     is_eoa: bool = False
     guidance: Curve | None = None
 

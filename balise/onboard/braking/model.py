@@ -6,7 +6,7 @@ from math import inf
 from balise.onboard.braking import deceleration
 from balise.onboard.braking.curve import Curve
 from balise.onboard.braking.deceleration import Ban
-from balise.onboard.braking.limits import T_DRIVER, T_WARNING, Target, Times, ceiling_limits
+from balise.onboard.braking.limits import T_DRIVER, T_WARNING, BrakeTimes, Target, ceiling_limits
 from balise.onboard.national import KMH, NationalValues
 from balise.onboard.steps import Span, Steps
 from balise.onboard.train import TrainData
@@ -61,7 +61,7 @@ class BrakingModel:
         kto, kt = emergency.kto if speed else 1, 1 if emergency.dry else self._national.kt
         return emergency.emergency_time * kto * kt, service.service_time * kto
 
-    def times(self, at: float, speed: float) -> Times:
+    def times(self, at: float, speed: float) -> BrakeTimes:
         train, values = self._train, self._national.values
         emergency, service = self.build_up(at, speed)
         commanded = service if train.service_brake_command and values["Q_NVSBTSMPERM"] else 0
@@ -70,7 +70,7 @@ class BrakingModel:
             traction = max(traction - T_WARNING - commanded, 0)
         feedback = train.service_brake_feedback and values["Q_NVSBFBPERM"]
         indication = (5 if feedback else max(0.8 * service, 5)) + T_DRIVER
-        return Times(
+        return BrakeTimes(
             traction, max(emergency - traction, 0), commanded, indication, not values["Q_NVINHSMICPERM"]
         )
 
