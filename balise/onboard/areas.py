@@ -2,13 +2,11 @@
 
 from math import inf
 
-from balise.onboard.modes import enter_area
+from balise.onboard.modes import follow_areas
 from balise.onboard.national import KMH
 from balise.onboard.position import Deadlines, TrainPosition
 from balise.onboard.track import HAIR, Element
 from balise.onboard.unit import Unit
-
-_ACKNOWLEDGED = {"OS": "15", "SH": "50", "LS": ""}
 
 
 def _next_area(unit: Unit, now: TrainPosition) -> Element | None:
@@ -24,19 +22,19 @@ def offer_area(unit: Unit, now: TrainPosition) -> Unit:
         area is None
         or unit.offered
         or now.front < area.start - (area.approach or 0)
-        or now.speed > area.value + HAIR
+        or now.speed > unit.speed_of(area) + HAIR
     ):
         return unit
     return unit._replace(offered=area.name).say("offer", f"offers {area.name}")
 
 
 def acknowledge_area(unit: Unit, now: TrainPosition) -> Unit:
-    """The area then begins at the train."""
-    if (area := _next_area(unit, now)) is None:
-        return unit._replace(offered=None)
-    areas = tuple(one._replace(start=-inf) if one is area else one for one in unit.track.mode_areas)
-    unit = unit._replace(track=unit.track._replace(mode_areas=areas))
-    return enter_area(unit, area, _ACKNOWLEDGED[area.name], now)
+    """The area then begins at the train. A more restrictive one that the train is still in comes first."""
+    area = _next_area(unit, now)
+    areas = tuple(
+        one._replace(start=-inf, approach=None) if one is area else one for one in unit.track.mode_areas
+    )
+    return follow_areas(unit._replace(track=unit.track._replace(mode_areas=areas), offered=None), now)
 
 
 def _next_crossing(unit: Unit) -> Element | None:
@@ -62,7 +60,7 @@ def lift_crossing(unit: Unit, now: TrainPosition) -> Unit:
         is_due = not now.speed and now.front >= crossing.start - crossing.approach
     if not is_due:
         return unit
-    lifted = crossing._replace(start=min(now.front, crossing.start), is_stop=False)
+    lifted = crossing._replace(start=-inf, is_stop=False)
     crossings = tuple(lifted if one is crossing else one for one in unit.track.crossings)
     unit = unit._replace(track=unit.track._replace(crossings=crossings))
     return unit.say("crossing", f"may pass {crossing.name} at {crossing.value:g} km/h")
@@ -74,7 +72,7 @@ def deadlines(unit: Unit, now: TrainPosition) -> Deadlines:
     for area in unit.track.mode_areas:
         start, end = area.widened(unit.reference.slack)
         fronts += [area.start - (area.approach or 0), now.front_when_max(start), now.front_when_min(end)]
-        speeds.append(area.value)
+        speeds.append(unit.speed_of(area))
     if (crossing := _next_crossing(unit)) and crossing.approach is None:
         fronts.append(_slowed_at(unit, crossing, now))
     return Deadlines(fronts, (), speeds)

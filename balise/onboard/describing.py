@@ -6,13 +6,12 @@ from math import inf
 
 from balise.language import Packet, PacketNode
 from balise.language.typed import GradientProfile, SpeedProfile, SpeedStep
-from balise.onboard.braking.model import braking_distance_speed
-from balise.onboard.track import Element, Elements, TrackDescription, replaced_from
+from balise.onboard.track import NATIONAL, Element, Elements, TrackDescription, replaced_from
 from balise.onboard.train import BRAKE_POSITIONS, TrainData
 from balise.onboard.unit import Information, Unit
 
 _NOT_REVOCABLE = 255  # NID_TSR
-_MODES = {0: ("OS", "V_NVONSIGHT"), 1: ("SH", "V_NVSHUNT"), 2: ("LS", "V_NVLIMSUPERV")}  # by M_MAMODE
+_MODES = {0: "OS", 1: "SH", 2: "LS"}  # by M_MAMODE
 _BANS = {6: "regenerative", 7: "eddy current service", 8: "magnetic shoe", 10: "eddy current emergency"}
 
 
@@ -112,12 +111,7 @@ def _braking_distances(unit: Unit, packet: Packet, given: Information) -> TrackD
         return unit.track
     for node, one in _placed(tree.lists.get("restrictions", ()), "PBDSR", given):
         slope = _amount(node, "G_PBDSR") * (1 if _is(node, "Q_GDIR", 1) else -1)
-        distance, by_service_brake = _amount(node, "D_PBD"), _is(node, "Q_PBDSR", 1)
-        new.append(
-            one._replace(
-                value=braking_distance_speed(unit.train, unit.national, distance, slope, by_service_brake)
-            )
-        )
+        new.append(one._replace(braking=(_amount(node, "D_PBD"), slope, _is(node, "Q_PBDSR", 1))))
     return unit.track._replace(braking_distances=_restarted(unit.track.braking_distances, tree, new, given))
 
 
@@ -165,13 +159,13 @@ def _crossing(unit: Unit, packet: Packet, given: Information) -> TrackDescriptio
     return unit.track._replace(crossings=crossings)
 
 
-def mode_areas(unit: Unit, packet: Packet, given: Information) -> Iterator[Element]:
+def mode_areas(packet: Packet, given: Information) -> Iterator[Element]:
     """Packet 80, which counts only with its authority."""
     for node, area in _placed(packet.tree.lists["areas"], "MAMODE", given):
-        mode, national = _MODES[node.fields["M_MAMODE"].code]
+        mode = _MODES[node.fields["M_MAMODE"].code]
         yield area._replace(
             end=inf if mode == "SH" else area.end,
-            value=_amount(node, "V_MAMODE", unit.national.values[national]),
+            value=_amount(node, "V_MAMODE", NATIONAL),
             name=mode,
             approach=_amount(node, "L_ACKMAMODE"),
             is_stop=not _is(node, "Q_MAMODE", 0),

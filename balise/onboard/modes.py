@@ -5,12 +5,13 @@ from math import inf
 from balise.onboard.linking import Links
 from balise.onboard.position import TrainPosition
 from balise.onboard.storing import AcceptedInformation, store_buffered
-from balise.onboard.track import Element, TrackDescription
+from balise.onboard.track import NATIONAL, TrackDescription
 from balise.onboard.unit import WITH_AUTHORITY, LevelOrder, Trip, Unit
 
 ACKNOWLEDGE_WITHIN_MS = 5000  # A.3.1
 _ACKNOWLEDGED_CHANGES = (("1", "0"), ("NTC", "0"), ("NTC", "1"))  # 5.10.4
-_AREA_CONDITIONS = {"SH": "51", "OS": "40", "LS": ""}  # the most restrictive mode first
+# Unasked and acknowledged; the most restrictive mode first.
+_AREA_CONDITIONS = {"SH": ("51", "50"), "OS": ("40", "15"), "LS": ("", "")}
 TRIP_CAUSES = {
     "12": "it has passed the end of its authority",
     "17": "linking orders it",
@@ -81,24 +82,37 @@ def follow_level(unit: Unit, accepted: AcceptedInformation, now: TrainPosition) 
 
 def follow_areas(unit: Unit, now: TrainPosition, condition: str = "") -> Unit:
     """With an authority: the mode of the area that the train may be in, or else FS (5.7.3, 5.9.3)."""
-    areas = [one for one in unit.track.mode_areas if _may_be_in(one, now, unit.reference.slack)]
-    area = min(areas, key=lambda one: list(_AREA_CONDITIONS).index(one.name), default=None)
+    if unit.mode not in WITH_AUTHORITY or unit.track.mode_areas:
+        unit = unit._replace(track=_caught_up(unit, now))
+    entered = (one for one in unit.track.mode_areas if one.start == -inf)
+    area = min(entered, key=lambda one: list(_AREA_CONDITIONS).index(one.name), default=None)
     if area is None:
         return unit if unit.mode == "FS" else enter(unit, "FS", condition, now)
     if area.name == unit.mode:
         return unit
-    unit = enter_area(unit, area, _AREA_CONDITIONS[area.name], now)
-    return unit._replace(mode_acknowledge_by_ms=now.t_ms + ACKNOWLEDGE_WITHIN_MS)
+    is_acknowledged = area.approach is None
+    unit = enter(unit, area.name, _AREA_CONDITIONS[area.name][is_acknowledged], now)._replace(override=None)
+    if area.name == "SH" and area.value != NATIONAL:
+        unit = unit._replace(shunting_speed=area.value)
+    return unit if is_acknowledged else unit._replace(mode_acknowledge_by_ms=now.t_ms + ACKNOWLEDGE_WITHIN_MS)
 
 
-def _may_be_in(area: Element, now: TrainPosition, slack: float) -> bool:
-    start, end = area.widened(slack)
-    return start <= now.max_front and now.min_front < end
+def _caught_up(unit: Unit, now: TrainPosition) -> TrackDescription:
+    """An area that is reached holds until it is left, whatever a new LRBG does to the interval.
 
-
-def enter_area(unit: Unit, area: Element, condition: str, now: TrainPosition) -> Unit:
-    unit = enter(unit, area.name, condition, now)._replace(override=None)
-    return unit._replace(shunting_speed=area.value) if area.name == "SH" else unit
+    A crossing that was reached without an authority is no stop any more.
+    """
+    track, slack = unit.track, unit.reference.slack
+    ahead = (one for one in track.mode_areas if now.min_front < one.widened(slack)[1])
+    areas = tuple(
+        one._replace(start=-inf) if one.widened(slack)[0] <= now.max_front else one for one in ahead
+    )
+    if unit.mode not in WITH_AUTHORITY:
+        crossings = (
+            one._replace(is_stop=False) if one.start < now.antenna else one for one in track.crossings
+        )
+        track = track._replace(crossings=tuple(crossings))
+    return track._replace(mode_areas=areas)
 
 
 def _holding(conditions: dict[str, bool]) -> tuple[str, ...]:

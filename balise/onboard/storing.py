@@ -55,7 +55,7 @@ def store(unit: Unit, given: Information, now: TrainPosition) -> tuple[Unit, Acc
         return unit._replace(authority=untimed), accepted._replace(authority=True)
     profile = given.packet(80)
     areas = replaced_from(
-        unit.track.mode_areas, _replaced_from(given), mode_areas(unit, profile, given) if profile else ()
+        unit.track.mode_areas, _replaced_from(given), mode_areas(profile, given) if profile else ()
     )
     new = new.replacing(old, now, given.is_infill)._replace(unlinked=given.unlinked)
     unit = unit._replace(authority=new, track=unit.track._replace(mode_areas=areas), offered=None)
@@ -126,6 +126,8 @@ def store_buffered(
                 and links[index].judge(at - given.reference, unit.reference._replace(at=0)) == "within"
             ):
                 given = given._replace(reference=at - links[index].at)
+            if index is not None and identity == unit.reference.identity:
+                unit = unit._replace(reference=unit.reference._replace(accuracy=links[index].accuracy))
         located.insert(0, given)
         if given.sender in passed:
             passed[given.sender] = given.reference

@@ -23,7 +23,9 @@ def supervise(unit: Unit, now: TrainPosition) -> Unit:
     if unit.mode in WITH_AUTHORITY:
         unit = follow_areas(_timers(unit, now), now)
     if unit.mode in WITH_AUTHORITY:
-        unit = areas.lift_crossing(refreshed(areas.offer_area(unit, now), now), now)
+        unit = refreshed(areas.offer_area(unit, now), now)
+        while (lifted := areas.lift_crossing(unit, now)) is not unit:
+            unit = refreshed(lifted, now)
     unit = _direction(_overrun(unit, now), now)
     return _speed(refreshed(unit, now), now)
 

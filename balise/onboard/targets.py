@@ -14,9 +14,7 @@ from balise.onboard.position import TrainPosition
 from balise.onboard.steps import Span, Steps
 from balise.onboard.track import Element
 from balise.onboard.train import TrainData
-from balise.onboard.unit import WITH_AUTHORITY, Unit
-
-_MODE_LIMITS = {"UN": "V_NVUNFIT", "SR": "V_NVSTFF", "SH": "V_NVSHUNT"}
+from balise.onboard.unit import MODE_LIMITS, WITH_AUTHORITY, Unit
 
 
 def refreshed(unit: Unit, now: TrainPosition) -> Unit:
@@ -47,8 +45,8 @@ def temporary_ends(unit: Unit) -> list[Element]:
 
 def _speed_spans(unit: Unit) -> Iterator[Span]:
     values, track, mode = unit.national.values, unit.track, unit.mode
-    if mode in _MODE_LIMITS:
-        yield -inf, inf, values[_MODE_LIMITS[mode]] if unit.shunting_speed is None else unit.shunting_speed
+    if mode in MODE_LIMITS and mode not in WITH_AUTHORITY:  # an area has its own speed
+        yield -inf, inf, values[MODE_LIMITS[mode]] if unit.shunting_speed is None else unit.shunting_speed
     if unit.override:
         yield -inf, inf, values["V_NVSUPOVTRP"]
     if unit.train is None:
@@ -61,7 +59,7 @@ def _speed_spans(unit: Unit) -> Iterator[Span]:
             stretches += (one for one in track.crossings if not one.is_stop)
         for one in stretches:
             start, end = one.widened(unit.reference.slack)
-            yield start, end + unit.train.length * one.delayed, one.value
+            yield start, end + unit.train.length * one.delayed, unit.speed_of(one)
 
 
 def _outlook(unit: Unit, now: TrainPosition) -> Outlook:
@@ -135,7 +133,7 @@ def _with_ends(
         [model.stop("the supervised location", reach), *(t for t in ends if not t.is_eoa)], key=lambda t: t.at
     )
     outlook = outlook._replace(ends=(*ends, eoa, *[svl] * (svl not in ends)))
-    if (given := authority.release_speed) is None or any(one.at <= authority.end for one in ends):
+    if (given := authority.release_speed) is None or svl in ends or any(one.at <= eoa.at for one in ends):
         return outlook
     speed = unit.national.values["V_NVREL"] if given == "national value" else given
     since, interval = authority.end - reference.at, 2 * now.error

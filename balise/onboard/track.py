@@ -7,6 +7,8 @@ from typing import NamedTuple
 from balise.onboard.position import Deadlines, TrainPosition
 
 HAIR = 1e-6  # m or km/h: floats are not exact
+_SHORTEST = 1  # m
+NATIONAL = -1  # for a speed: the national value of its mode
 _KEPT_BEHIND = 300  # m behind the min safe rear (A.3.1)
 
 
@@ -17,12 +19,15 @@ class Element(NamedTuple):
     name: str = ""  # what it is; for a restriction or a crossing, with its identity
     delayed: bool = False  # it holds until the rear has left it
     unlinked: bool = False  # its place counts from an unlinked group (3.6.4.7)
-    approach: float | None = None  # L_STOPLX or L_ACKMAMODE
+    approach: float | None = None  # L_STOPLX; L_ACKMAMODE, until the driver has acknowledged
     is_stop: bool = False  # its start is a supervised location
+    braking: tuple[float, float, bool] | None = None  # D_PBD, its gradient, and whether by the service brake
 
     def widened(self, slack: float) -> tuple[float, float]:
-        """Its ends as the LRBG's interval must take them."""
-        return (self.start - slack, self.end + slack) if self.unlinked else (self.start, self.end)
+        """Its ends as the LRBG's interval must take them. A narrower interval must not make it vanish."""
+        if not self.unlinked:
+            return self.start, self.end
+        return self.start - slack, max(self.end + slack, self.start - slack + _SHORTEST)
 
 
 Elements = tuple[Element, ...]

@@ -9,14 +9,22 @@ from typing import Literal, NamedTuple
 
 from balise.language import Decoded, Packet
 from balise.onboard.authority import Authority
+from balise.onboard.braking.model import braking_distance_speed
 from balise.onboard.linking import Links
 from balise.onboard.monitoring import Monitor, Outlook, Status
 from balise.onboard.national import NationalValues
 from balise.onboard.position import GroupIdentity, Reference
-from balise.onboard.track import TrackDescription
+from balise.onboard.track import NATIONAL, Element, TrackDescription
 from balise.onboard.train import TrainData
 
 WITH_AUTHORITY = ("FS", "OS", "LS")
+MODE_LIMITS = {
+    "UN": "V_NVUNFIT",
+    "SR": "V_NVSTFF",
+    "SH": "V_NVSHUNT",
+    "OS": "V_NVONSIGHT",
+    "LS": "V_NVLIMSUPERV",
+}
 
 Brake = Literal["none", "service", "emergency"]
 
@@ -160,6 +168,12 @@ class Unit(NamedTuple):
             if by_ms is not None and t_ms >= by_ms:
                 return service, f"the change of {change} is not acknowledged"
         return (service, too_fast) if monitor.status == Status.SERVICE else ("none", "")
+
+    def speed_of(self, element: Element) -> float:
+        """In km/h, by the national values in force now."""
+        if element.braking and self.train:
+            return braking_distance_speed(self.train, self.national, *element.braking)
+        return self.national.values[MODE_LIMITS[element.name]] if element.value == NATIONAL else element.value
 
     def permits(self, backwards: bool) -> bool:
         """Whether a movement goes the way that the mode permits."""

@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=schemas/site.json
 # A level 1 area in the up direction, with its track described, so that every distance is held against it.
+# LX lies too near P7 for a train at line speed to stop there; `leu run` shows that, and the checks do not.
 #
 #   ANN - ENTRY - PrL (infill) - BL L -+- BL1 L1 -+- LX - P7 - EXANN - EXIT
 #                                      +- BL2 L2 -+

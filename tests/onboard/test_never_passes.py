@@ -68,7 +68,7 @@ def test_a_driver_who_follows_is_never_braked(seed):
     site, train, location, _ = case(seed)
     events = events_of(site, train, [at(0, drive="follow: yes")])
     assert sim.texts(events, "brake") == []
-    assert events[-1].event == "standstill" and location - 900 < events[-1].position <= location
+    assert not events[-1].speed and location - 900 < events[-1].position <= location
 
 
 @pytest.mark.parametrize("seed", range(60))

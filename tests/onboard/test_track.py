@@ -1,7 +1,10 @@
 """Speeds, crossings, mode profiles and borders (SUBSET-026 3.11, 3.12, 5.7, 5.9, 5.10, 5.16)."""
 
+import json
+
 import pytest
 
+from balise import to_source
 from tests.onboard.helpers import (
     LONG,
     PROFILES,
@@ -252,3 +255,62 @@ def test_a_front_in_rear_of_the_profiles_trips():
         at(80, "condition: 69"),
     )
     run({100: LONG}, *steps, national={"D_NVROLL": "200 m"})
+
+
+@pytest.mark.parametrize("limit", [restriction(1, 1000, 20, 20), crossing("Q_STOPLX: no")])
+def test_a_short_limit_from_an_unlinked_group_far_from_the_lrbg_holds(limit):
+    groups = {100: LONG, 4100: group(limit, Q_LINK="unlinked"), 5105: group(Q_LINK="unlinked")}
+    events = run(groups, FOLLOW, at(400, "intervened: no"))
+    assert first(events, "read", "G5105").speed <= 20.01
+
+
+def test_national_values_count_for_an_area_that_comes_with_them():
+    (sent, *_) = (t.decoded for *_, t in sim.shipped().telegrams() if t.decoded.packets[0].nid == 3)
+    values = json.dumps(sim.yaml(to_source(sent))["packets"][0] | {"V_NVONSIGHT": "15 km/h", "Q_DIR": "both"})
+    run({100: group(*LONG, area("OS", start=0), second=[values])}, at(11, "mode: OS, limit: 15 km/h"))
+
+
+def test_the_border_group_has_the_accuracy_of_the_buffered_linking():
+    links = [linking(link(1000, 1160, accuracy=63))]
+    groups = {
+        100: group(order(1, "1100 m"), authority(1400), *PROFILES, second=links),
+        1160: [order(1, "now")],
+    }
+    run(groups, FOLLOW, at(300, "mode: FS, standstill: [1400 m, 1500 m]"), level="0")
+
+
+def test_a_crossing_just_beyond_the_end_of_authority_takes_the_release_speed_away():
+    ending = authority(995, "D_DP: 200 m, V_RELEASEDP: 40 km/h")
+    groups = {100: [ending, *PROFILES, crossing("Q_STOPLX: yes, L_STOPLX: 10 m")]}
+    run(groups, at(15, "eoa: 1095 m, svl: 1100 m, release_speed: none"))
+
+
+def test_a_crossing_that_was_passed_in_staff_responsible_stops_nobody():
+    run({100: [crossing("Q_STOPLX: yes, L_STOPLX: 50 m")], 1300: LONG}, at(135, "mode: FS, intervened: no"))
+
+
+def test_an_area_holds_through_a_new_lrbg_and_is_no_target_once_it_is_left():
+    """The max safe front reaches the area before G1040, which takes it 47 m back."""
+    groups = {
+        100: [*LONG, area("OS", "40 km/h", "yes", start=0)],
+        700: [authority(9000), area("OS", "40 km/h", start=380)],
+        1040: [],
+    }
+    steps = at(11, drive="do: acknowledge"), at(60, "mode: FS, eoa: 9100 m, intervened: no")
+    slow = at(72, drive="speed: 20 km/h"), at(140, "mode: OS")
+    assert sum("enters" in text for text in sim.texts(run(groups, *steps, *slow), "mode")) == 3
+
+
+def test_limited_supervision_waits_for_the_end_of_on_sight():
+    keys = "V_MAMODE: national value, L_MAMODE: 400 m, L_ACKMAMODE: 300 m, Q_MAMODE: yes"
+    areas = packet(
+        80, f"areas: [{{D_MAMODE: 0 m, M_MAMODE: OS, {keys}}}, {{D_MAMODE: 400 m, M_MAMODE: LS, {keys}}}]"
+    )
+    events = run(
+        {100: [*LONG, areas]}, at(0, drive="follow: yes, speed: 30 km/h"), at(200, "mode: FS, intervened: no")
+    )
+    assert [text for text in sim.texts(events, "mode") if "enters" in text] == [
+        "enters OS by [40]",
+        "enters LS",
+        "enters FS",
+    ]

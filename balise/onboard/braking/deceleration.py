@@ -44,12 +44,6 @@ def gravity(train: TrainData, slope: float) -> float:
     return GRAVITY * slope / (1000 + 10 * (unknown if train.rotating_mass is None else train.rotating_mass))
 
 
-def uniform(train: TrainData, brake: Steps, slopes: Steps) -> Deceleration:
-    """With one brake all along."""
-    pulls = tuple(gravity(train, slope) for slope in slopes.values)
-    return Deceleration(slopes.starts, (brake,) * len(pulls), pulls)
-
-
 def model_at(train: TrainData, bans: Sequence[Ban], front: float, which: str) -> BrakeModel:
     """With the most special brakes that are not banned for the `service` or the `emergency` brake."""
     banned = {ban.brake.removesuffix(f" {which}") for ban in bans if ban.start <= front}
@@ -100,4 +94,6 @@ def normal(train: TrainData, national: NationalValues, slopes: Steps) -> Deceler
         kn = given.uphill if slope > 0 else given.downhill
         return combined(lambda a, k: a - k * slope / 1000, given.deceleration, kn)
 
-    return uniform(train, given.deceleration, slopes)._replace(brakes=tuple(map(brake, slopes.values)))
+    return Deceleration(
+        slopes.starts, tuple(map(brake, slopes.values)), tuple(gravity(train, one) for one in slopes.values)
+    )

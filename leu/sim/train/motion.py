@@ -6,7 +6,7 @@ from math import ceil, copysign, inf, sqrt, ulp
 from typing import NamedTuple
 
 from balise.base.errors import InputError
-from balise.onboard.braking.deceleration import Deceleration, slopes_under, uniform
+from balise.onboard.braking.deceleration import Deceleration
 from balise.onboard.national import KMH
 from balise.onboard.steps import Span, Steps
 from balise.onboard.train import TrainData
@@ -14,6 +14,7 @@ from balise.onboard.unit import Brake
 from leu.sim.train.file import ScenarioTrain
 
 _HAIR = 1e-6
+_GRAVITY, _ROTATING_MASS = 9.81, 4  # m/s2; % where none is given. The unit's own are not used here
 _WEAKEST = 0.01  # m/s2, as for `braking`
 
 
@@ -26,7 +27,7 @@ class Brakes(NamedTuple):
 
 
 def brakes_of(spec: ScenarioTrain, data: TrainData | None, gradients: Sequence[Span]) -> Brakes:
-    """As `braking` says; or else the nominal values of the train data, on the lowest gradient under it."""
+    """As `braking` says; or else the nominal values of the train data, on the gradient under its middle."""
     if given := spec.braking:
         rates = (
             Deceleration((-inf,), (Steps.constant(float(a)),), (0,)) for a in (given.service, given.emergency)
@@ -35,10 +36,22 @@ def brakes_of(spec: ScenarioTrain, data: TrainData | None, gradients: Sequence[S
         return Brakes(next(rates), next(rates), {"service": delay_ms, "emergency": delay_ms})
     if not (data and data.brakes):
         raise InputError("braking is missing; or give `brake_percentage`", spec.place)
-    model, slopes = data.brakes[0], slopes_under(gradients, data.length)
-    service, emergency = (uniform(data, brake, slopes) for brake in (model.service, model.emergency))
-    if min(*model.service.values, *model.emergency.values) + min(service.gravity) < _WEAKEST:
-        raise InputError(f"the train cannot stop on the slope of {min(slopes.values):g} permille", spec.place)
+    model, inertia = (
+        data.brakes[0],
+        1 + (_ROTATING_MASS if data.rotating_mass is None else data.rotating_mass) / 100,
+    )
+    slopes = {-inf: 0.0}  # by the place of the front
+    for start, end, slope in gradients:
+        slopes |= {start + data.length / 2: slope, end + data.length / 2: 0}
+    pulls = tuple(_GRAVITY * slope / 1000 / inertia for slope in slopes.values())
+    service, emergency = (
+        Deceleration(tuple(slopes), (rates,) * len(pulls), pulls)
+        for rates in (model.service, model.emergency)
+    )
+    if min(*model.service.values, *model.emergency.values) + min(pulls) < _WEAKEST:
+        raise InputError(
+            f"the train cannot stop on the slope of {min(slopes.values()):g} permille", spec.place
+        )
     delays_ms = round(1000 * model.service_time), round(1000 * model.emergency_time)
     return Brakes(service, emergency, {"service": delays_ms[0], "emergency": delays_ms[1]})
 
