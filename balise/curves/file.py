@@ -45,7 +45,7 @@ class TargetSpec(Model):
     )
     """A speed, calculated, or national value."""
     last_group: Position | None = None
-    """The last linked group before the end of authority, for the calculated release speed. Absent: at 0 m."""
+    """The last linked group, for the calculated release speed. Absent: where the gradients begin."""
     accuracy: Annotated[float, *bounded("m", 0, 63)] | None = None
     """That group's Q_LOCACC. Absent: Q_NVLOCACC."""
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from balise.base.errors import InputError
 from balise.curves.file import CALCULATED, NATIONAL, CurvesFile
+from balise.onboard.braking.conversion import TOP_SPEED
 from balise.onboard.braking.deceleration import slopes_under
 from balise.onboard.braking.limits import Target
 from balise.onboard.braking.model import BrakingModel
@@ -45,11 +46,18 @@ class BrakingCurves:
             raise InputError("braking curves need `brake_percentage` or `brake_tables`", file.train.place)
         self.at = float(given.at)
         self.speeds = file.speeds or [*range(0, int(self.train.max_speed), 10), self.train.max_speed]
+        if file.train.brake_percentage is not None and max(self.speeds) > TOP_SPEED:
+            raise InputError(
+                f"the conversion model holds up to {TOP_SPEED} km/h; leave out higher `speeds`", file.place
+            )
+        if (given.speed or 0) > max(*self.speeds, self.train.max_speed):
+            raise InputError("the target's speed is above the train's maximum", given.place)
         self._slopes = slopes_under([*_gradients(file)], self.train.length)
         slippery = [(float(min(a.start, a.end)), float(max(a.start, a.end)), 0) for a in file.slippery]
         self.model = BrakingModel(self.train, national, self._slopes, slippery, top=max(self.speeds))
         self.build_up = self.model.build_up(self.at, given.speed or 0)  # T_be and T_bs
-        self.last_group = float(given.last_group or 0)
+        origin = min(file.gradients[0].start, given.at) if file.gradients else 0
+        self.last_group = float(origin if given.last_group is None else given.last_group)
         self.accuracy = national.values["Q_NVLOCACC"] if given.accuracy is None else given.accuracy
         self.calculated_release_speed: float | None = None
         self.release_speed: float | None = None

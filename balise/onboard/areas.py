@@ -9,15 +9,15 @@ from balise.onboard.track import HAIR, Element
 from balise.onboard.unit import Unit
 
 
-def _next_area(unit: Unit, now: TrainPosition) -> Element | None:
+def _next_area(unit: Unit) -> Element | None:
     return min(
-        (one for one in unit.track.mode_areas if one.start > now.max_front and one.name != unit.mode),
+        (one for one in unit.track.mode_areas if one.start > -inf and one.name != unit.mode),
         default=None,
     )
 
 
 def offer_area(unit: Unit, now: TrainPosition) -> Unit:
-    area = _next_area(unit, now)
+    area = _next_area(unit)
     if (
         area is None
         or unit.offered
@@ -30,7 +30,7 @@ def offer_area(unit: Unit, now: TrainPosition) -> Unit:
 
 def acknowledge_area(unit: Unit, now: TrainPosition) -> Unit:
     """The area then begins at the train. A more restrictive one that the train is still in comes first."""
-    area = _next_area(unit, now)
+    area = _next_area(unit)
     areas = tuple(
         one._replace(start=-inf, approach=None) if one is area else one for one in unit.track.mode_areas
     )
@@ -43,7 +43,7 @@ def _next_crossing(unit: Unit) -> Element | None:
 
 def _slowed_at(unit: Unit, crossing: Element, now: TrainPosition) -> float:
     """The estimated front at which the stop curve permits V_LX (5.16.3.2)."""
-    fronts = [now.front_when_max(crossing.start)]
+    fronts = [now.front_when_max(crossing.widened(unit.reference.slack)[0])]
     for target in unit.outlook.crossing:
         place = target.limits(crossing.value / KMH, now.acceleration).permitted
         fronts.append(place if target.is_eoa else now.front_when_max(place))

@@ -82,9 +82,10 @@ class ExpectedRun:
             for one, group in known
             if one.direction and group.nominal
         ]
-        if not (votes := 2 * steps + sum(1 if way else -1 for way in ways)):
+        if len(known) < 2 and not ways:
             return
-        sign = 1 if votes > 0 else -1
+        facing = sum(1 if way else -1 for way in ways)
+        sign = 1 if (2 * steps + facing or facing or 1) > 0 else -1
         for one, group in known:
             if (
                 one.direction
@@ -107,7 +108,19 @@ class ExpectedRun:
         self, passed: Sequence[_Group], sound: Sequence[_Met], sign: int, span: tuple[float, float]
     ) -> Iterator[RunFinding]:
         """Those between two sound groups, and those that the log surely reaches before and after them."""
-        seen, tracks = {group.identity for group in passed}, {None, *(group.track for group in passed)}
+        seen, telling = (
+            {group.identity for group in passed},
+            sorted(group[:4] for group in passed if group.track),
+        )
+
+        def is_on_the_way(group: _Group) -> bool:
+            """The nearest group that was read on a track tells the train's track."""
+            index = bisect_left(telling, (group.at,))
+            near = min(
+                telling[max(index - 1, 0) : index + 1], key=lambda one: abs(one[0] - group.at), default=None
+            )
+            return group.track is None or (near is not None and near[3] == group.track)
+
         runs = span[0] - sound[0].passage.odometer, span[1] - sound[-1].passage.odometer
         first = sound[0].group.at + sign * min(runs[0] + _tolerance(runs[0]) + 12, 0)
         last = sound[-1].group.at + sign * max(runs[1] - _tolerance(runs[1]) - 12, 0)
@@ -119,7 +132,7 @@ class ExpectedRun:
             ]
             lying = [group for group in lying if group.identity not in seen]
             for group in lying:
-                if group.track in tracks:
+                if is_on_the_way(group):
                     seen.add(group.identity)
                     message = "{} ({}/{}) should lie here, but was not read".format(
                         group.name, *group.identity
@@ -127,7 +140,7 @@ class ExpectedRun:
                     yield _error("missing-group", anchor.zero + sign * group.at, group.identity, message)
             if not any(one.group.track for one in sound if one.group.at in (near, far)):
                 yield from self._on_no_track(
-                    [g for g in lying if g.track not in tracks], low, high, anchor.zero, sign
+                    [g for g in lying if not is_on_the_way(g)], low, high, anchor.zero, sign
                 )
 
     def _on_no_track(

@@ -13,6 +13,7 @@ from balise.trace.records import RunFinding
 _TOP_SPEED = 500 / 3.6  # m/s, at which balises are still read (SUBSET-036 5.2.2.3)
 _CLOCK_STEP = 1  # s: a recorder may keep whole seconds
 _LONGEST_GAP = 50_000  # m between two rows that have no times
+_ROLL_BACK = 1  # m
 _BACKWARDS = "runs backwards"
 
 
@@ -73,6 +74,20 @@ def _faults(rows: Sequence[LogRow], fault: Callable[[LogRow, LogRow], str]) -> d
     return faults
 
 
+def _without_roll_back(rows: Sequence[LogRow]) -> tuple[list[LogRow], dict[int, Finding]]:
+    """A train that stops may roll back a little. Each time is told once, by line."""
+    kept, told, reached, is_back = [], {}, -np.inf, False
+    for row in rows:
+        if row.odometer is not None:
+            was_back, is_back = is_back, not row.telegram and 0 < reached - row.odometer <= _ROLL_BACK
+            if is_back and not was_back:
+                text = f"the odometer {_BACKWARDS} by {reached - row.odometer:.2g} m, taken as a standstill"
+                told[row.line] = Finding("odometer", "warning", text)
+            reached = reached if is_back else row.odometer
+        kept.append(row._replace(odometer=reached) if is_back and row.odometer is not None else row)
+    return kept, told
+
+
 def legs_of(rows: Sequence[LogRow]) -> Iterator[RunLeg]:
     """One wrong value costs only itself. Where the rows go on from a wrong one, a new leg begins."""
     of_time = _faults([row for row in rows if row.time is not None], _time_fault)
@@ -80,6 +95,7 @@ def legs_of(rows: Sequence[LogRow]) -> Iterator[RunLeg]:
         row._replace(time=None) if row.line in of_time and not of_time[row.line].goes_on else row
         for row in rows
     ]
+    rows, rolled = _without_roll_back(rows)
     of_odometer = _faults([row for row in rows if row.odometer is not None], _odometer_fault)
     taken: list[LogRow] = []
     told: list[tuple[int, Finding]] = []
@@ -101,6 +117,7 @@ def legs_of(rows: Sequence[LogRow]) -> Iterator[RunLeg]:
         for name, (text, goes_on) in faults.items():
             result = "nothing is judged across it" if goes_on else "this row's value is not used"
             told.append((len(taken), Finding(name, "error", f"the {name} {text}; {result}")))
+        told += [(len(taken), rolled[row.line])] if row.line in rolled else []
         taken.append(row._replace(odometer=None) if reversing > 1 or (own and not own.goes_on) else row)
     yield _leg(taken, told)
 

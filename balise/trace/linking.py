@@ -30,7 +30,8 @@ class LinkingCheck:
         self._accuracy = NationalValues.default().values["Q_NVLOCACC"]
         # After a group out of its window, either it or its distance is wrong. The next may bear out either.
         self._references = [Reference(0, self._accuracy)]
-        self._told: set[GroupIdentity | None] = set()  # missed, or just passed
+        self._told: set[GroupIdentity | None] = set()  # missed since the last that was met
+        self._met: Passage | None = None
 
     def announced(self, identity: GroupIdentity | None) -> Direction | None:
         return None if (index := index_of(self._links, identity)) is None else self._links[index].orientation
@@ -48,7 +49,7 @@ class LinkingCheck:
                 else None
             )
             if index is None and self._links:
-                if not unknown and passage.identity not in self._told:
+                if not unknown and passage.identity not in self._told and not self._is_rest(passage):
                     message = (
                         f"{passage.name} is marked linked, but is not announced: a train ignores its message"
                     )
@@ -63,6 +64,11 @@ class LinkingCheck:
                 self._references[0].after_linked(passage.identity, found, found, self._accuracy)
             ]
         self._take(passage, verdict)
+
+    def _is_rest(self, passage: Passage) -> bool:
+        """Of a group whose balises lie too far apart, which is told already."""
+        met = self._met
+        return met is not None and met.identity == passage.identity and not (met.accepted or passage.accepted)
 
     def reach(self, odometer: float) -> Iterator[RunFinding]:
         """The groups whose windows have closed by here."""
@@ -81,7 +87,8 @@ class LinkingCheck:
     def _meet(self, passage: Passage, is_linked: bool) -> Iterator[RunFinding]:
         assert passage.identity
         (link, *rest), at, first = self._links, passage.odometer, self._references[0]
-        self.judged, self._links, self._told = self.judged + 1, tuple(rest), {passage.identity}
+        self.judged, self._links, self._told = self.judged + 1, tuple(rest), set()
+        self._met = passage
         if not is_linked:
             message = f"{passage.name} is announced, but is marked unlinked: a train misses it"
             yield _error("link-missed", at, passage, message, "3.4.4.4.2")

@@ -1,14 +1,17 @@
 """How the train moved between the rows of a log."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from math import inf, sqrt
 from typing import NamedTuple
 
+from balise.base.findings import Finding
 from balise.onboard.national import KMH
 from balise.trace.legs import LogReading
+from balise.trace.records import RunFinding
 
+_HARDEST = 1.5  # m/s2, to gather speed between two rows and to lose it again
 UNKNOWN_SPEED = 1e-12  # m/s: it moves, but is above no limit
 
 
@@ -54,33 +57,49 @@ class Movement(NamedTuple):
         )
 
 
-def movements_of(readings: Sequence[LogReading], steady: float | None) -> Iterator[Movement]:
-    """`steady` is the speed in km/h that stands in for times."""
+def movements_of(
+    readings: Sequence[LogReading], steady: float | None
+) -> tuple[list[Movement], list[RunFinding]]:
+    """`steady` is the speed in km/h that stands in for times. The finding is of an untrue speed."""
     places = [one.odometer for one in readings]
     if readings[0].time is None:
-        speed = steady / KMH if steady else UNKNOWN_SPEED
-        pace = KMH / steady if steady else 0
-        for start, end in pairwise(places):
-            yield Movement(start, end, start * pace, end * pace, speed, speed)
-        return
-    times, speeds = [one.time or 0.0 for one in readings], [one.row.speed for one in readings]
-    window = _window(times)
+        speed, pace = (steady / KMH, KMH / steady) if steady else (UNKNOWN_SPEED, 0)
+        return [
+            Movement(start, end, start * pace, end * pace, speed, speed) for start, end in pairwise(places)
+        ], []
+    times = [one.time or 0.0 for one in readings]
+    speeds = [None if one.row.speed is None else one.row.speed / KMH for one in readings]
+    is_coarse = all(float(place).is_integer() for place in places)
+    window, movements, doubts = max(_window(times), 3 * is_coarse), [], list[RunFinding]()
     for index, (start, end) in enumerate(pairwise(places)):
         low, high = index, index + 1
-        if times[high] - times[low] < window:  # too short for the clock's last digit
+        if times[high] - times[low] < window:  # too short for the last digit
             middle = (times[low] + times[high]) / 2
             low = min(max(bisect_right(times, middle - window / 2) - 1, 0), low)
             high = max(min(bisect_left(times, middle + window / 2), len(times) - 1), high)
         seconds, span = times[high] - times[low], (start, end, times[index], times[index + 1])
+        run = max(
+            places[high] - places[low] - (is_coarse and high - low > 2), end - start
+        )  # rounding adds no speed
+        mean = run / seconds if seconds else UNKNOWN_SPEED
         first, last, before, after = (speeds[n] for n in (index, index + 1, low, high))
-        if first is not None and last is not None and (first or last or start == end):
+        highest = max(speed or 0 for speed in (first, last, before, after))
+        if first is None or last is None or mean > 1.1 * highest + 1 or not (first or last or start == end):
+            movements.append(Movement(*span, mean, mean))
+            if (
+                not (doubts or first is None or last is None)
+                and mean > 1.1 * highest + 1 + _HARDEST * seconds / 4
+            ):
+                text = f"speed_kmh is {KMH * highest:.0f}, but odometer and time give {KMH * mean:.0f}"
+                finding = Finding("speed", "error", f"{text}; wherever they give more, that is used")
+                doubts.append(RunFinding(end, finding, line=readings[index + 1].row.line))
+        else:
             own = (last - first) / (times[index + 1] - times[index] or inf)
             wider = own if before is None or after is None else (after - before) / (seconds or inf)
-            rate = min(own, wider)  # neither a rounded digit nor the next movement makes it gather speed
-            yield Movement(*span, first / KMH, last / KMH, rate / KMH)
-        else:
-            mean = (places[high] - places[low]) / seconds if seconds else UNKNOWN_SPEED
-            yield Movement(*span, mean, mean)
+            movements.append(
+                Movement(*span, first, last, min(own, wider))
+            )  # a rounded digit gathers no speed
+    return movements, doubts
 
 
 def _window(times: Sequence[float]) -> float:

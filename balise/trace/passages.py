@@ -104,7 +104,7 @@ def passage_record(passed: Passed, verdict: GroupVerdict) -> Passage:
     )
 
 
-def own_findings(passed: Passed, verdict: GroupVerdict) -> Iterator[RunFinding]:
+def own_findings(passed: Passed, verdict: GroupVerdict, leg: Sequence[LogReading]) -> Iterator[RunFinding]:
     """Notes are for the designer, and are left to `balise verify`."""
     name = passed.message.group
 
@@ -130,5 +130,11 @@ def own_findings(passed: Passed, verdict: GroupVerdict) -> Iterator[RunFinding]:
     for finding in verdict.findings:
         if finding.rule == "duplicate-stands-in":  # no train minds, but a balise is lost
             finding = finding._replace(severity="error")
+        if finding.rule == "missing-balise" and {leg[0].row.line, leg[-1].row.line} & {
+            one.row.line for one in passed.readings
+        }:
+            finding = finding._replace(
+                message=f"{finding.message}, unless the log begins or ends within the group"
+            )
         if finding.severity != "note":
             yield placed(finding, passed.readings[0], name)

@@ -77,9 +77,9 @@ class Trace:
     def _trace(self, leg: RunLeg, is_first: bool) -> TracedLeg:
         readings, train = leg.readings, self._train
         start, end = readings[0].odometer, readings[-1].odometer
-        movements = [*movements_of(readings, float(train.speed) if train and train.speed else None)]
+        movements, doubts = movements_of(readings, float(train.speed) if train and train.speed else None)
         self._is_timed &= readings[0].time is not None or len(readings) < 2
-        traced = TracedLeg(start, end, [*leg.findings], movements, [], SentTrack())
+        traced = TracedLeg(start, end, [*leg.findings, *doubts], movements, [], SentTrack())
         linking, teller, records = LinkingCheck(), StateTeller(), traced.records
         replay, passages = self._replay(leg, movements, is_first), []
 
@@ -94,11 +94,12 @@ class Trace:
             if self._expected:
                 passage, different = self._expected.named(passage, passed)
             passages.append(passage)
-            records += (passage, *own_findings(passed, verdict), *different)
+            records += (passage, *own_findings(passed, verdict, readings), *different)
             records += linking.passage(passage, verdict, all(one.header["Q_LINK"] for one in passed.read))
             if self._for_picture:
                 traced.sent.take(passage, verdict)
-            tell(replay.read(passed) if replay else ())
+            is_cut_off = passed.readings[-1].row is readings[-1].row and passage.read != passage.size
+            tell(replay.read(passed) if replay and not is_cut_off else ())
         tell(replay.finish() if replay else self._moments)
         records += linking.reach(end)
         records += self._expected.places(passages, start, end) if self._expected else ()

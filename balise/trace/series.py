@@ -28,6 +28,9 @@ def real_speeds(movements: Sequence[Movement], places: Values) -> Values:
             and movement.start_speed != UNKNOWN_SPEED
         ):
             values[index] = KMH * movement.speed(movement.share_at_place(place))
+    for movement in movements[max(bisect_right(starts, places[0]) - 1, 0) : bisect_right(starts, places[-1])]:
+        if not movement.end_speed and places[0] <= movement.end <= places[-1]:  # it has no length
+            values[np.searchsorted(places, movement.end)] = 0
     return values
 
 

@@ -276,7 +276,12 @@ def test_the_border_group_has_the_accuracy_of_the_buffered_linking():
         100: group(order(1, "1100 m"), authority(1400), *PROFILES, second=links),
         1160: [order(1, "now")],
     }
-    run(groups, FOLLOW, at(300, "mode: FS, standstill: [1400 m, 1500 m]"), level="0")
+    run(
+        groups,
+        at(0, drive="follow: yes, speed: 40 km/h"),
+        at(300, "mode: FS, standstill: [1400 m, 1500 m]"),
+        level="0",
+    )
 
 
 def test_a_crossing_just_beyond_the_end_of_authority_takes_the_release_speed_away():

@@ -3,7 +3,7 @@
 import pytest
 
 import balise
-from tests.onboard.helpers import group, link, linking, packet
+from tests.onboard.helpers import LONG, group, link, linking, packet
 from tests.trace.helpers import faults, log_text, of_kind, records, rows_of
 
 
@@ -103,3 +103,15 @@ def test_verify_does_not_pass_a_log_off_as_checked(balise_cli, tmp_path):
     assert (
         "this is a run log, and `balise trace` checks" in balise_cli("verify", path).stdout.splitlines()[-1]
     )
+
+
+def test_a_second_group_with_the_identity_just_passed_is_not_announced(trace):
+    rows = rows_of(SOUND)
+    rows[5:5] = [[at + 400, time + 40, bits] for at, time, bits in rows[3:5]]
+    assert faults(trace(rows, "--json")) == [("not-announced", 1100)]
+
+
+def test_a_log_that_ends_within_a_group_trips_no_train(trace):
+    result = trace(rows_of({100: [*LONG, linking(link(300, 400))], 400: []})[:-2], "--json", train={})
+    assert faults(result) == [("missing-balise", 400)]
+    assert "unless the log begins or ends within the group" in result.stdout

@@ -3,7 +3,7 @@
 import pytest
 from openpyxl import Workbook
 
-from tests.onboard.helpers import LONG, group, link, linking
+from tests.onboard.helpers import LONG, PROFILES, authority, group, link, linking
 from tests.trace.helpers import faults, log_text, of_kind, records, rows_of
 
 GROUPS = {
@@ -36,6 +36,7 @@ CLEAN = [(at, at) for at in GROUPS]
         lambda text: "Run 17 of the measuring train\n\n# a comment\n" + text,
         lambda text: text.replace("odometer;time;telegram", "Odometer [m];Time (s);TELEGRAM"),
         lambda text: text.replace(".", ","),
+        lambda _: log_text([at, f"10:{t // 60:02.0f}:{t % 60:04.1f}", b] for at, t, b in rows_of(GROUPS)),
         lambda text: "# " + text.replace("\n", "\n[m];[s];-\n", 1),
         lambda text: (
             text.replace("\n1100;", "\n1,100.0;")
@@ -129,3 +130,25 @@ def test_a_cell_that_is_no_telegram(trace):
     result = trace(changed(8, 2, "A0127F"), "--json")
     assert (result.exit_code, seen(result)) == (2, CLEAN)
     assert result.stderr.startswith("error: ") and "run.csv:8: telegram: 6 hex digits" in result.stderr
+
+
+def test_a_speed_column_does_not_hide_what_the_odometer_and_the_time_tell(trace):
+    """In m/s, at 144 km/h under a ceiling of 100."""
+    rows = [[at, at / 40, bits, 40] for at, _, bits in rows_of(GROUPS)]
+    result = trace(log_text(rows, "odometer;time;telegram;Speed [km/h]"), "--json", train={"mode": "FS"})
+    assert [rule for rule, _ in faults(result)] == ["speed", "brake"]
+
+
+def test_a_little_roll_back_splits_nothing(trace):
+    rows = [[at, time + 60 * (at > 500), bits] for at, time, bits in rows_of(GROUPS)]
+    rows[3:3] = [[500, 50, ""], [499.8, 55, ""], [499.7, 60, ""], [499.9, 110, ""]]
+    result = trace(rows, train={})
+    assert "ok: 4 passages over 3.300 km, 3 announced groups; 1 warning." in result.stdout
+
+
+def test_whole_metres_at_five_readings_a_second_add_no_speed(trace):
+    """At 39.6 km/h under a release speed of 40."""
+    groups = {100: [authority(900, "D_DP: 300 m, V_RELEASEDP: 40 km/h"), *PROFILES]}
+    rows = [[at, at / 11, bits] for at, _, bits in rows_of(groups) if bits]
+    rows += [[round(11 * n / 5), n / 5, ""] for n in range(50, 445)]
+    assert faults(trace(rows, "--json", train={})) == []

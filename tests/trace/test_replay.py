@@ -230,3 +230,9 @@ def test_decode_adds_the_distances_up(played, balise_cli):
         "infill_of": 103,
         "positions_m": [],
     }
+
+
+def test_two_swapped_groups_alone_are_found(played, trace):
+    swapped = {"LX": 816, "EXANN": -816}
+    rows = balise_rows(played, lambda at, name: at + swapped[name] if name in swapped else None)
+    assert "out-of-order" in dict(faults(trace(rows, "--expect", played[0] / "pack", "--json")))

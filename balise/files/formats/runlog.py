@@ -28,6 +28,7 @@ _DECIMAL_COMMA = re.compile(r"(?:^-?0|[0-9]{4}),[0-9]|,(?:[0-9]{1,2}|[0-9]{4,})(
 _GROUPED = re.compile(
     r"(?P<whole>-?[0-9]{1,3}(?:(?:[\s'][0-9]{3})+|(?:,[0-9]{3})+(?=\.)|(?:\.[0-9]{3})+(?=,)))(?:[.,](?P<part>[0-9]+))?"
 )
+_CLOCK = re.compile(r"([0-9]{1,2}):([0-5][0-9]):([0-5][0-9](?:[.,][0-9]{1,9})?)")
 _NEEDS = "a run log has the columns odometer and telegram, and may have time"
 
 _Cells = tuple[int, list[str]]
@@ -194,6 +195,8 @@ class _RowReader:
         if not text and name != "odometer":
             return None
         number = text.replace(",", ".") if self._has_decimal_comma else text
+        if name == "time" and (clock := _CLOCK.fullmatch(text)):
+            return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
         if grouped := _GROUPED.fullmatch(text):
             number = f"{re.sub('[^-0-9]', '', grouped['whole'])}.{grouped['part'] or 0}"
         if unit == _UNITS[name] and _PLAIN.fullmatch(number):

@@ -7,6 +7,7 @@ from balise.onboard.national import KMH
 from balise.onboard.steps import Steps
 from balise.onboard.train import BrakeModel
 
+TOP_SPEED = 200  # km/h
 _SERVICE_AT_MOST = 135  # %
 _ABOVE_V_LIM = (  # up to which km/h; a3, a2, a1, a0
     (100, -6.30e-7, 6.10e-5, 4.72e-3, 0.0663),
@@ -20,7 +21,7 @@ _ABOVE_V_LIM = (  # up to which km/h; a3, a2, a1, a0
 def converted(percentage: float, position: str, length: float, max_speed: float) -> BrakeModel:
     longest = 900 if position == "passenger P" else 1500
     for is_outside, reason in (  # 3.13.3.2.1
-        (max_speed > 200, f"up to 200 km/h, not {max_speed:g} km/h"),
+        (max_speed > TOP_SPEED, f"up to {TOP_SPEED} km/h, not {max_speed:g} km/h"),
         (not 30 <= percentage <= 250, f"for a brake percentage of 30 to 250, not {percentage:g}"),
         (length > longest, f"in {position} up to a length of {longest} m, not {length:g} m"),
     ):

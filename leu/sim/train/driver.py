@@ -39,7 +39,7 @@ def chosen_speed(
         return speed if speed >= min(_STOPS_UNDER, most) else 0
     speed = allowed(acceleration)  # the limits come nearer while the train gathers speed
     is_worth = speed >= min(max(now.speed + _WORTH_A_NOTCH, _STARTS_FROM), most)
-    return speed if is_worth else now.speed
+    return speed if is_worth else now.speed if now.speed >= min(_STOPS_UNDER, most) else 0
 
 
 def _permitted(outlook: Outlook, now: TrainPosition, most: float) -> float:
