@@ -79,7 +79,7 @@ def movements_of(
             high = max(min(bisect_left(times, middle + window / 2), len(times) - 1), high)
         seconds, span = times[high] - times[low], (start, end, times[index], times[index + 1])
         run = max(
-            places[high] - places[low] - (is_coarse and high - low > 2), end - start
+            places[high] - places[low] - (is_coarse and high - low > 2 and seconds < 2 * window), end - start
         )  # rounding adds no speed
         mean = run / seconds if seconds else UNKNOWN_SPEED
         first, last, before, after = (speeds[n] for n in (index, index + 1, low, high))

@@ -16,7 +16,7 @@ from balise.trace.legs import RunLeg, legs_of
 from balise.trace.linking import LinkingCheck
 from balise.trace.motion import Movement, movements_of
 from balise.trace.passages import own_findings, passage_record, passages_of
-from balise.trace.records import Passage, Record, RunFinding
+from balise.trace.records import Passage, Record, RunFinding, UnitState
 from balise.trace.replay import Replay
 from balise.trace.sent import SentTrack
 from balise.trace.states import Moment, StateTeller
@@ -149,6 +149,9 @@ class Trace:
             yield steady if self._train.speed else "speeds and timers, as the log has no time"
         if self._data and not self._data.brakes:
             yield "braking curves, as the train has no `brake_percentage`"
+        last = next((record for record in reversed(self.records) if isinstance(record, UnitState)), None)
+        if last and last.mode == "TR":
+            yield "what a train makes of the run after its trip"
         if len(self.legs) > 1:
             yield "what the train knew before a break in the odometer, where it starts anew"
 
