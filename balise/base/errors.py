@@ -99,6 +99,10 @@ def first_few(items: Sequence[object], most: int) -> str:
     return ", ".join(map(str, items[:most])) + ", ..." * (len(items) > most)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The one of `known` for which `name` may be a slip."""
     from difflib import get_close_matches

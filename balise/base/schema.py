@@ -136,20 +136,20 @@ def _one_or_more(node: object) -> list[Any]:
     return [node] if isinstance(node, str) else as_list(node)
 
 
-_TEXT = {"type": ["string", "number"]}
+TEXT_SCHEMA = {"type": ["string", "number"]}
 
 # Name and Verbatim keep their `place`, for errors that are found later.
-Name = Annotated[str, *scalar(_name, _TEXT)]
-Verbatim = Annotated[str, *scalar(lambda text, _: text, _TEXT)]
+Name = Annotated[str, *scalar(_name, TEXT_SCHEMA)]
+Verbatim = Annotated[str, *scalar(lambda text, _: text, TEXT_SCHEMA)]
 Names = Annotated[
     tuple[Name, ...],
     BeforeValidator(_one_or_more),
-    WithJsonSchema({"type": ["array", "string", "number"], "items": _TEXT}),
+    WithJsonSchema({"type": ["array", "string", "number"], "items": TEXT_SCHEMA}),
 ]
 Switch = Annotated[bool, *scalar(parse_switch, {"enum": ["on", "off", "yes", "no", True, False, 1, 0]})]
 Integer = Annotated[int, *scalar(parse_integer, {"type": ["integer", "string"]})]
-Millis = Annotated[int, *scalar(parse_milliseconds, {**_TEXT, "examples": ["200 ms", "10 s"]})]
-Position = Annotated[Fraction, *scalar(_position, {**_TEXT, "examples": ["10 m", "km 12.345"]})]
+Millis = Annotated[int, *scalar(parse_milliseconds, {**TEXT_SCHEMA, "examples": ["200 ms", "10 s"]})]
+Position = Annotated[Fraction, *scalar(_position, {**TEXT_SCHEMA, "examples": ["10 m", "km 12.345"]})]
 Length = Annotated[Fraction, *quantity("m", least=0)]
 Extent = Annotated[Fraction, *quantity("m", above=0)]
 Speed = Annotated[Fraction, *quantity("km/h", above=0)]

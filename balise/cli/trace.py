@@ -38,10 +38,8 @@ def command(log: str, train: str | None, expect: str | None, page: str | None, a
     if page is not None:
         refuse_overwrite(page, *filter(None, (log, train, expect)))
         outdate_report(page)
-    spec, design = (
-        None if train is None else TrainFile.read(train),
-        None if expect is None else ExpectedRun(read_design(expect)),
-    )
+    spec = None if train is None else TrainFile.read(train)
+    design = None if expect is None else ExpectedRun(read_design(expect))
     with open_bytes(log) as stream:
         rows = read_run_log(recognise(stream, name_of(log)))
     trace = Trace(rows, spec, design, for_picture=page is not None)

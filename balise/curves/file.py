@@ -6,7 +6,7 @@ from pydantic import Field
 
 from balise.base.errors import Place
 from balise.base.nodes import folded
-from balise.base.schema import Document, Model, Position, scalar
+from balise.base.schema import TEXT_SCHEMA, Document, Model, Position, scalar
 from balise.onboard.file import TrainSpec, amount, bounded
 
 MAX_ROWS = 10_000
@@ -40,9 +40,7 @@ class TargetSpec(Model):
     speed: Kmh | None = None
     """Of a drop in speed or a limit of authority. Absent: an end of authority."""
     supervised_location: Position | None = None
-    release_speed: Annotated[float | str, *scalar(_release_speed, {"type": ["string", "number"]})] | None = (
-        None
-    )
+    release_speed: Annotated[float | str, *scalar(_release_speed, TEXT_SCHEMA)] | None = None
     """A speed, calculated, or national value."""
     last_group: Position | None = None
     """The last linked group, for the calculated release speed. Absent: where the gradients begin."""

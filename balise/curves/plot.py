@@ -25,7 +25,7 @@ def draw(path: StrPath, curves: BrakingCurves, title: str) -> None:
     form = check_plot(path)
     from matplotlib.figure import Figure
 
-    top, target = max(*curves.speeds, curves.train.max_speed), curves.file.target
+    top, target = curves.top_speed, curves.file.target
     speeds = sorted({*np.linspace(0, top, 4 * ceil(top) + 1), target.speed or 0, curves.release_speed or 0})
     points = [curves.point(float(speed))._asdict() for speed in speeds]
     figure = Figure(figsize=(11, 7), layout="constrained")

@@ -46,11 +46,12 @@ class BrakingCurves:
             raise InputError("braking curves need `brake_percentage` or `brake_tables`", file.train.place)
         self.at = float(given.at)
         self.speeds = file.speeds or [*range(0, int(self.train.max_speed), 10), self.train.max_speed]
+        self.top_speed = max(*self.speeds, self.train.max_speed)
         if file.train.brake_percentage is not None and max(self.speeds) > TOP_SPEED:
             raise InputError(
                 f"the conversion model holds up to {TOP_SPEED} km/h; leave out higher `speeds`", file.place
             )
-        if (given.speed or 0) > max(*self.speeds, self.train.max_speed):
+        if (given.speed or 0) > self.top_speed:
             raise InputError("the target's speed is above the train's maximum", given.place)
         self._slopes = slopes_under([*_gradients(file)], self.train.length)
         slippery = [(float(min(a.start, a.end)), float(max(a.start, a.end)), 0) for a in file.slippery]
@@ -69,7 +70,7 @@ class BrakingCurves:
             self._outlook = Outlook(drops=(self.model.speed_drop("", self.at, given.speed / KMH),))
         self._targets = (*self._outlook.drops, *self._outlook.ends)
         for target in self._targets:
-            self._refuse_slope(target, max(*self.speeds, self.train.max_speed) / KMH)
+            self._refuse_slope(target, self.top_speed / KMH)
 
     def _stop(self, national_speed: float) -> Outlook:
         given = self.file.target
@@ -93,13 +94,8 @@ class BrakingCurves:
         for curve in filter(None, (target.curve, target.guidance)):
             if curve.rates[-1] <= 0 and target.limits(speed).permitted == -inf:
                 place, slope = curve.places[-1], self._slopes.below(curve.places[-1])
-                brake = (
-                    "normal service"
-                    if curve is target.guidance
-                    else "service"
-                    if target.is_eoa
-                    else "emergency"
-                )
+                own = "service" if target.is_eoa else "emergency"
+                brake = "normal service" if curve is target.guidance else own
                 cause = f"the train cannot stop on the slope of {slope:g} permille before {place:.0f} m"
                 reason = f"from {curve.speeds[-1] * KMH:.0f} km/h on, its {brake} brake does not outweigh it"
                 raise InputError(f"{cause}: {reason}", self.file.place)
@@ -119,7 +115,7 @@ class BrakingCurves:
     def level_before(self) -> float | None:
         """Where the gradients begin, if a curve rests on the level track that was taken before them."""
         start = float(self.file.gradients[0].start) if self.file.gradients else inf
-        fastest = max(*self.speeds, self.train.max_speed) / KMH
+        fastest = self.top_speed / KMH
         reach = min(one.curve.place(fastest + one.times.error(fastest)) for one in self._targets)
         return start if reach - self.train.length < start else None
 

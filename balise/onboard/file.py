@@ -12,6 +12,7 @@ from balise.base.errors import InputError, Place, quote
 from balise.base.nodes import as_text, place_of
 from balise.base.quantities import format_quantity, parse_quantity, split_quantity
 from balise.base.schema import (
+    TEXT_SCHEMA,
     Document,
     Length,
     Millis,
@@ -32,17 +33,18 @@ from balise.onboard.train import BRAKE_POSITIONS
 MODES_OF_LEVEL = {"0": ("UN", "SH", "SB"), "1": ("SR", "FS", "SH", "SB"), "NTC": ("SN", "SH", "SB")}
 MODES = ("UN", "SR", "FS", "OS", "LS", "TR", "PT", "SH", "SB", "SN", "ready", "suppressed")
 SPECIAL_BRAKES = ("regenerative", "eddy current", "magnetic shoe")
-_TEXT = {"type": ["string", "number"]}
 
 
-def bounded(unit: str, least: Fraction | int, most: Fraction | int) -> tuple[Any, Any]:
-    """Annotations for a float in `unit`."""
-    return scalar(lambda text, place: amount(text, unit, least, most, place), _TEXT)
+def bounded(unit: str, least: Fraction | int, most: Fraction | int, *, bare: bool = False) -> tuple[Any, Any]:
+    """Annotations for a float in `unit`, which may be left out if `bare`."""
+    return scalar(lambda text, place: amount(text, unit, least, most, place, bare=bare), TEXT_SCHEMA)
 
 
-def amount(text: str, unit: str, least: Fraction | int, most: Fraction | int, place: Place) -> float:
-    is_bare = (parts := split_quantity(text, place)) is not None and not parts[1]
-    value = parse_quantity(text, "" if is_bare and unit == "%" and least > 5 else unit, place)
+def amount(
+    text: str, unit: str, least: Fraction | int, most: Fraction | int, place: Place, *, bare: bool = False
+) -> float:
+    is_bare = bare and (parts := split_quantity(text, place)) is not None and not parts[1]
+    value = parse_quantity(text, "" if is_bare else unit, place)
     if not least <= value <= most:
         raise InputError(
             f"{quote(text)} is outside {format_quantity(least)} to {format_quantity(most, unit)}", place
@@ -152,7 +154,7 @@ class TrainDataSpec(Model):
 
     max_speed: Annotated[float, *bounded("km/h", 5, 600)] | None = None
     brake_position: Annotated[str, *choice(*BRAKE_POSITIONS)] | None = None
-    brake_percentage: Annotated[float, *bounded("%", 10, 1000)] | None = None
+    brake_percentage: Annotated[float, *bounded("%", 10, 1000, bare=True)] | None = None
     """Of a lambda train."""
     brake_tables: list[BrakeTableSpec] = Field(default_factory=list)
     """Of a gamma train: one for each combination of special brakes."""

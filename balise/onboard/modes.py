@@ -66,8 +66,9 @@ def follow_level(unit: Unit, accepted: AcceptedInformation, now: TrainPosition) 
                 trip(unit, conditions, accepted.group, now) if conditions else follow_areas(unit, now, "25")
             )
         entered = enter(unit, "SR", "44", now)
-        held = {"authority": unit.authority, "track": unit.track, "links": unit.links}
-        unit = entered._replace(**held) if accepted.authority else entered  # type: ignore[arg-type]
+        if accepted.authority:
+            entered = entered._replace(authority=unit.authority, track=unit.track, links=unit.links)
+        unit = entered
     stops = {
         "18": unit.mode in ("SR", *WITH_AUTHORITY) and accepted.trip_order,
         "54": unit.mode == "SR" and accepted.stop_if_in_sr,

@@ -12,6 +12,7 @@ from balise.rules.sent import position
 LARGEST_SPACING = 12  # m within a group (SUBSET-040 4.1.1.2)
 CONTACT_REACH = Fraction("1.3")  # nothing is received further from a balise (SUBSET-036 4.2.9)
 REPORTED_BY = float(CONTACT_REACH)
+TOP_READING_SPEED = 500  # km/h (SUBSET-036 5.2.2.3)
 
 
 class DetectedBalise(NamedTuple):

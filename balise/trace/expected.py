@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from balise.base.findings import Finding
 from balise.compare.design import Design
+from balise.onboard.passage import LARGEST_SPACING
 from balise.onboard.position import ERROR_SHARE, FIXED_ERROR, GroupIdentity
 from balise.trace.passages import Passed
 from balise.trace.records import Passage, RunFinding
@@ -60,7 +61,7 @@ class ExpectedRun:
         names, findings = [], []
         for reading, decoded in zip(passed.readings, passed.message.passage, strict=True):
             if decoded and (telegram := reading.row.telegram):
-                match = self._design.match(telegram)
+                match = self._design.identify(telegram)
                 names += [match.names] * match.ok
                 errors = (
                     one._replace(path=passed.message.group)
@@ -108,10 +109,8 @@ class ExpectedRun:
         self, passed: Sequence[_Group], sound: Sequence[_Met], sign: int, span: tuple[float, float]
     ) -> Iterator[RunFinding]:
         """Those between two sound groups, and those that the log surely reaches before and after them."""
-        seen, telling = (
-            {group.identity for group in passed},
-            sorted(group[:4] for group in passed if group.track),
-        )
+        seen = {group.identity for group in passed}
+        telling = sorted(group[:4] for group in passed if group.track)
 
         def is_on_the_way(group: _Group) -> bool:
             """The nearest group that was read on a track tells the train's track."""
@@ -122,8 +121,8 @@ class ExpectedRun:
             return group.track is None or (near is not None and near[3] == group.track)
 
         runs = span[0] - sound[0].passage.odometer, span[1] - sound[-1].passage.odometer
-        first = sound[0].group.at + sign * min(runs[0] + _tolerance(runs[0]) + 12, 0)
-        last = sound[-1].group.at + sign * max(runs[1] - _tolerance(runs[1]) - 12, 0)
+        first = sound[0].group.at + sign * min(runs[0] + _tolerance(runs[0]) + LARGEST_SPACING, 0)
+        last = sound[-1].group.at + sign * max(runs[1] - _tolerance(runs[1]) - LARGEST_SPACING, 0)
         places = [first, *(one.group.at for one in sound), last]
         for (near, far), anchor in zip(pairwise(places), [sound[0], *sound], strict=True):
             low, high = sorted((near, far))
@@ -188,10 +187,8 @@ def _misplaced(met: Sequence[_Met], sound: Sequence[_Met], sign: int) -> Iterato
         if one.agrees(anchor):
             continue
         passage, neighbours = one.passage, met[max(index - 1, 0) : index + 2]
-        designed, measured = (
-            sign * (one.group.at - anchor.group.at),
-            passage.odometer - anchor.passage.odometer,
-        )
+        designed = sign * (one.group.at - anchor.group.at)
+        measured = passage.odometer - anchor.passage.odometer
         distances = f"{measured:.0f} m from {anchor.group.name}, where the design has {designed:.0f} m"
         if any(sign * (b.group.at - a.group.at) < 0 for a, b in pairwise(neighbours)):
             yield _error(

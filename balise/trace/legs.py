@@ -8,9 +8,10 @@ import numpy as np
 
 from balise.base.findings import Finding
 from balise.files.formats.runlog import LogRow
+from balise.onboard.national import KMH
+from balise.onboard.passage import TOP_READING_SPEED
 from balise.trace.records import RunFinding
 
-_TOP_SPEED = 500 / 3.6  # m/s, at which balises are still read (SUBSET-036 5.2.2.3)
 _CLOCK_STEP = 1  # s: a recorder may keep whole seconds
 _LONGEST_GAP = 50_000  # m between two rows that have no times
 _ROLL_BACK = 1  # m
@@ -43,7 +44,7 @@ def _odometer_fault(before: LogRow, row: LogRow) -> str:
         seconds = row.time - before.time
     if end < start:
         return f"{_BACKWARDS}, from {start:.10g} m to {end:.10g} m"
-    if end - start > (_LONGEST_GAP if seconds is None else _TOP_SPEED * (seconds + _CLOCK_STEP)):
+    if end - start > (_LONGEST_GAP if seconds is None else TOP_READING_SPEED / KMH * (seconds + _CLOCK_STEP)):
         return f"jumps from {start:.10g} m to {end:.10g} m" + (
             "" if seconds is None else f" within {seconds:g} s"
         )

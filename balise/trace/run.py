@@ -6,7 +6,7 @@ from itertools import chain
 from math import inf
 from typing import NamedTuple
 
-from balise.base.errors import InputError
+from balise.base.errors import InputError, counted
 from balise.base.findings import Finding, has_error
 from balise.files.formats.runlog import RunLog
 from balise.onboard.file import TrainSpec
@@ -117,10 +117,10 @@ class Trace:
     def verdict(self) -> str:
         """What was looked at, and what was found."""
         counts = Counter(one.finding.severity for one in self.findings)
-        found = ", ".join(_counted(counts[kind], kind) for kind in ("error", "warning") if counts[kind])
+        found = ", ".join(counted(counts[kind], kind) for kind in ("error", "warning") if counts[kind])
         length = sum(leg.end - leg.start for leg in self.legs) / 1000
-        looked = f"{_counted(self.passages, 'passage')} over {length:.3f} km"
-        looked += f", {_counted(self._linked, 'announced group')}"
+        looked = f"{counted(self.passages, 'passage')} over {length:.3f} km"
+        looked += f", {counted(self._linked, 'announced group')}"
         return f"{('ok', 'FAILED', 'INCOMPLETE')[self.status]}: {looked}; {found or 'nothing found'}."
 
     def left_out(self) -> Iterator[str]:
@@ -137,7 +137,7 @@ class Trace:
         elif self._expected.unplaced is None and not self._moments:
             yield "the order and the places of the groups, which only a pack gives"
         elif self._expected.unplaced:
-            yield f"the places of {_counted(self._expected.unplaced, 'group')} to which the pack gives none"
+            yield f"the places of {counted(self._expected.unplaced, 'group')} to which the pack gives none"
         yield from self._left_out_of_replay()
 
     def _left_out_of_replay(self) -> Iterator[str]:
@@ -160,7 +160,3 @@ def _unreadable(error: InputError, odometer: float) -> RunFinding:
     return RunFinding(
         odometer, Finding("unreadable-row", "error", error.cause, error.place.path), line=error.place.line
     )
-
-
-def _counted(count: int, thing: str) -> str:
-    return f"{count} {thing}{'s' * (count != 1)}"

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from balise.base.errors import CheckError, Place
+from balise.base.errors import CheckError, Place, counted
 from balise.base.findings import NOT_CHECKED, Finding, not_checked
 from balise.base.nodes import match_name
 from balise.rules import RULES, Option, check_design
@@ -92,14 +92,10 @@ def _concerned(path: str, names: set[str]) -> list[str]:
     return [first, path.removeprefix(f"{first} and ")]
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
 def verdict_line(result: str, findings: Iterable[Finding], omitted: Iterable[str]) -> str:
     """The result, the number of warnings as they are printed, and what was left out."""
     count = sum(finding.severity == "warning" for finding in gathered(findings))
-    warnings = [_counted(count, "warning")] if count else []
+    warnings = [counted(count, "warning")] if count else []
     return f"{'; '.join([result, *warnings, *omitted])}."
 
 
@@ -107,11 +103,9 @@ def left_out(findings: Sequence[Finding]) -> tuple[str, ...]:
     """What the checks let off or did not look at, for the line of a verdict."""
     phrases = [finding.message for finding in findings if finding.rule == NOT_CHECKED]
     if count := sum(finding.rule == WAIVED for finding in findings):
-        phrases.append(f"{_counted(count, 'finding')} waived")
+        phrases.append(f"{counted(count, 'finding')} waived")
     groups = {what: {f.path for f in findings if f.rule == f"{what}-unchecked"} for what in UNCHECKED}
-    parts = [
-        f"the {what.replace('-', ' ')} of {_counted(len(g), 'group')}" for what, g in groups.items() if g
-    ]
+    parts = [f"the {what.replace('-', ' ')} of {counted(len(g), 'group')}" for what, g in groups.items() if g]
     if parts:
         listed = " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
         phrases.append(f"{listed} were not checked")

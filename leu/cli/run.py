@@ -9,13 +9,11 @@ from balise.base.errors import InputError, Place
 from balise.base.writing import refuse_overwrite, write_whole
 from balise.cli.shell import json_option, say, say_json, warn
 from balise.files.formats.runlog import render_run_log
-from balise.trace.report import outdate_report
 from leu.cli.findings import tell_errors
 from leu.cli.outdating import Outdating
 from leu.events import Checked, Event, OutputChanged, Stopped, TrainEvent
 from leu.load import load_site
 from leu.report.junit import Case, render_junit
-from leu.report.run import render_run
 from leu.rig.logfile import writing_log
 from leu.rig.serve.journal.replay import is_journal, journal_scenario
 from leu.sim.run import play
@@ -65,6 +63,8 @@ def command(
     """
     _refuse_clashes([junit, log, telegrams, report, *(wave[-1] for wave in waves)], site_file, scenario_file)
     if report:
+        from balise.trace.report import outdate_report  # only --report pays for the page
+
         outdate_report(report)
     site = load_site(site_file)
     scenario = (
@@ -91,6 +91,8 @@ def command(
     if telegrams:
         _write_logs(telegrams, recordings, site_file, scenario_file)
     if report:
+        from leu.report.run import render_run
+
         write_whole(report, render_run(site, scenario, recordings, summary))
     if junit:
         cases = [_case(check) for check in checks] or [Case("expect", "skipped", summary_line(checks))]

@@ -5,8 +5,7 @@ from itertools import pairwise
 from math import inf
 
 from balise.compare.design import Design
-from balise.files.checking import check_coding
-from balise.files.formats.runlog import RunLog
+from balise.files.formats.runlog import RunLog, with_coding_checked
 from balise.trace.expected import ExpectedRun
 from balise.trace.report import render_report
 from balise.trace.run import Trace
@@ -29,10 +28,12 @@ def render_run(site: Site, scenario: Scenario, recordings: Mapping[str, Recordin
         )
         remarks += [f"{name} is drawn up to where it sets back."] * (turn_ms < inf)
         rows = [
-            row._replace(line=line, telegram=row.telegram and check_coding([row.telegram])[0], others={})
+            row._replace(line=line, others={})
             for line, row in enumerate(recording.rows, 2)
             if round(1000 * (row.time or 0)) <= turn_ms
         ]
         moments = [moment for moment in recording.moments if moment.odometry.t_ms <= turn_ms]
-        traces[name] = Trace(RunLog("", rows), None, expected, for_picture=True, moments=moments)
+        traces[name] = Trace(
+            RunLog(with_coding_checked(rows)), None, expected, for_picture=True, moments=moments
+        )
     return render_report(scenario.name or site.name, traces, remarks)

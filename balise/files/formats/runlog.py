@@ -47,7 +47,6 @@ class LogRow(NamedTuple):
 
 
 class RunLog(NamedTuple):
-    file: str
     rows: Sequence[LogRow]
     has_actions: bool = True  # it tells what the driver did
     errors: Sequence[InputError] = ()
@@ -63,15 +62,15 @@ def read_run_log(source: InputFile) -> RunLog:
     if not cells:
         raise InputError("the log has no rows below its header", Place(file, line))
     reader = _RowReader(file, headings, columns, cells, errors)
-    rows = [reader.read(*row) for row in cells if row[1] != headings]
-    checked = (
-        one
-        for batch in in_batches(row.telegram for row in rows if row.telegram)
-        for one in check_coding(batch)
-    )
-    rows = [row._replace(telegram=next(checked)) if row.telegram else row for row in rows]
+    rows = with_coding_checked([reader.read(*row) for row in cells if row[1] != headings])
     errors.sort(key=lambda error: error.place.line or 0)
-    return RunLog(file or "", rows, "driver_action" in columns, errors, source.notes)
+    return RunLog(rows, "driver_action" in columns, errors, source.notes)
+
+
+def with_coding_checked(rows: Sequence[LogRow]) -> list[LogRow]:
+    batches = in_batches(row.telegram for row in rows if row.telegram)
+    checked = (one for batch in batches for one in check_coding(batch))
+    return [row._replace(telegram=next(checked)) if row.telegram else row for row in rows]
 
 
 def _table(source: InputFile, errors: list[InputError]) -> tuple[str | None, _Cells, list[_Cells]]:
@@ -79,20 +78,19 @@ def _table(source: InputFile, errors: list[InputError]) -> tuple[str | None, _Ce
     if source.tabs is None and source.kind in ("xlsx", "tlg"):
         raise InputError(f"neither text nor an .xlsx workbook; {_NEEDS}", source.place())
     tabs: Mapping[str, Iterable[_Cells]] = source.tabs or {"": _text_rows(source, errors)}
-    found, first = None, source.place()
+    found = None
     for title, lines in tabs.items():
         file, rows = source.tab_file(title), (row for row in lines if not _is_comment(row[1]))
         header = None if found else _header(rows, file)
-        if (
-            header
-            and (found := (file, header, list(islice(rows, MAX_ROWS + 1))))
-            and len(found[2]) > MAX_ROWS
-        ):
-            raise InputError(f"more than the limit of {MAX_ROWS} rows", Place(file))
-        if not header and title:
+        if header:
+            body = list(islice(rows, MAX_ROWS + 1))
+            if len(body) > MAX_ROWS:
+                raise InputError(f"more than the limit of {MAX_ROWS} rows", Place(file))
+            found = file, header, body
+        elif title:
             source.note(f"the tab {quote(title)} was not read")
     if not found:
-        raise InputError(f"no header found; {_NEEDS}", first)
+        raise InputError(f"no header found; {_NEEDS}", source.place())
     return found
 
 

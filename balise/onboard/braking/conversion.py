@@ -27,10 +27,9 @@ def converted(percentage: float, position: str, length: float, max_speed: float)
     ):
         if is_outside:
             raise InputError(f"the conversion model holds {reason}; give the train's `brake_tables`")
-    decelerations = map(_deceleration, (percentage, min(percentage, _SERVICE_AT_MOST)))
-    emergency, service = _build_up(position, length / 100)
+    emergency, service = _deceleration(percentage), _deceleration(min(percentage, _SERVICE_AT_MOST))
     kto = 1.16 if position == "freight G" else 1.2
-    return BrakeModel(next(decelerations), next(decelerations), emergency, service, kto)
+    return BrakeModel(emergency, service, *_build_up(position, length / 100), kto)
 
 
 def _deceleration(x: float) -> Steps:

@@ -1,6 +1,6 @@
 """The release speed, and where its monitoring starts (3.13.9.4)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import floor
 from typing import NamedTuple
 
@@ -24,16 +24,21 @@ def trip_distance(since_group: float, accuracy: float, antenna: float, interval:
     return antenna + max(2 * accuracy + 10 + 0.1 * since_group, interval)
 
 
+def narrowed(holds: Callable[[float], bool], low: float, high: float, within: float) -> tuple[float, float]:
+    """The speeds on either side of the highest for which something `holds`."""
+    while high - low > within:
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low, high
+
+
 def calculated_speed(target: Target, trip_at: float) -> float:
     """From which a train that is tripped there still keeps to the target's curve."""
 
     def keeps(speed: float) -> bool:
         return target.limits(speed).emergency >= trip_at
 
-    low, high = target.speed, target.curve.speed(trip_at)
-    while high - low > _RESOLUTION / 10:
-        middle = (low + high) / 2
-        low, high = (middle, high) if keeps(middle) else (low, middle)
+    low, _ = narrowed(keeps, target.speed, target.curve.speed(trip_at), _RESOLUTION / 10)
     return max(floor(low / _RESOLUTION) * _RESOLUTION, target.speed)
 
 

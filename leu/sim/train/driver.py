@@ -1,5 +1,6 @@
 """A driver who follows the permitted speed. Speeds are km/h, as the train measures them."""
 
+from balise.onboard.braking.release import narrowed
 from balise.onboard.monitoring import Outlook
 from balise.onboard.national import KMH
 from balise.onboard.position import TrainPosition
@@ -44,12 +45,11 @@ def chosen_speed(
 
 def _permitted(outlook: Outlook, now: TrainPosition, most: float) -> float:
     """What is shown depends on the speed itself. This is the highest that keeps to what it is shown."""
-    low, high = 0.0, min(most, outlook.ceiling(now))
-    if outlook.permitted_speed(now._replace(speed=high)) >= high:
-        return high
-    while high - low > 0.02:
-        middle = (low + high) / 2
-        low, high = (
-            (middle, high) if outlook.permitted_speed(now._replace(speed=middle)) >= middle else (low, middle)
-        )
+
+    def keeps(speed: float) -> bool:
+        return outlook.permitted_speed(now._replace(speed=speed)) >= speed
+
+    if keeps(top := min(most, outlook.ceiling(now))):
+        return top
+    low, high = narrowed(keeps, 0.0, top, 0.02)
     return max((low, *(one.speed * KMH for one in outlook.targets(now) if low < one.speed * KMH <= high)))

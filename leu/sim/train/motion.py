@@ -29,17 +29,15 @@ class Brakes(NamedTuple):
 def brakes_of(spec: ScenarioTrain, data: TrainData | None, gradients: Sequence[Span]) -> Brakes:
     """As `braking` says; or else the nominal values of the train data, on the gradient under its middle."""
     if given := spec.braking:
-        rates = (
+        service, emergency = (
             Deceleration((-inf,), (Steps.constant(float(a)),), (0,)) for a in (given.service, given.emergency)
         )
         delay_ms = given.reaction + given.build_up
-        return Brakes(next(rates), next(rates), {"service": delay_ms, "emergency": delay_ms})
+        return Brakes(service, emergency, {"service": delay_ms, "emergency": delay_ms})
     if not (data and data.brakes):
         raise InputError("braking is missing; or give `brake_percentage`", spec.place)
-    model, inertia = (
-        data.brakes[0],
-        1 + (_ROTATING_MASS if data.rotating_mass is None else data.rotating_mass) / 100,
-    )
+    model = data.brakes[0]
+    inertia = 1 + (_ROTATING_MASS if data.rotating_mass is None else data.rotating_mass) / 100
     slopes = {-inf: 0.0}  # by the place of the front
     for start, end, slope in gradients:
         slopes |= {start + data.length / 2: slope, end + data.length / 2: 0}

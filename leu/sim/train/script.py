@@ -7,14 +7,13 @@ from typing import NamedTuple
 from balise.base.errors import InputError, Place
 from balise.base.nodes import match_keys, match_name
 from balise.onboard import ETCS_ACTIONS, SIMPLIFIED_ACTIONS
+from balise.onboard.passage import TOP_READING_SPEED as TOP_SPEED
 from balise.onboard.start import check_antenna, train_of, unit_of
 from balise.onboard.unit import Unit
 from leu.sim.train.file import DriveSpec, ScenarioTrain
 from leu.sim.train.itinerary import Itineraries, Itinerary, check_tracks
 from leu.sim.train.motion import Brakes, brakes_of
 from leu.site.model import Site
-
-TOP_SPEED = 500  # km/h (SUBSET-036 5.2.2.3)
 
 
 class Journey(NamedTuple):
