@@ -49,6 +49,13 @@ def test_a_train_takes_the_speed_of_its_categories(train, limit):
     run(groups, at(30, f"limit: {limit} km/h"), **train)
 
 
+@pytest.mark.parametrize(("speed", "limit"), [(80, 80), (120, 100)])
+def test_a_train_type_of_version_1_can_only_lower_the_speed(speed, limit):
+    listed = f"categories: [{{NC_DIFF: passenger, V_DIFF: {speed} km/h}}]"
+    groups = {100: [authority(9000, speed=160), speeds(segment(0, 100, listed)), gradients((0, 0))]}
+    run(groups, at(30, f"limit: {limit} km/h"), head={"M_VERSION": "1.1"})
+
+
 @pytest.mark.parametrize(
     ("version", "category", "limit"),
     [
@@ -73,6 +80,16 @@ def test_axle_load(version, category, limit):
         head={"M_VERSION": version},
         axle_load=category,
     )
+
+
+def test_the_initial_state_returns_where_the_packet_says():
+    keys = "D_AXLELOAD: 0 m, L_AXLELOAD: 2000 m, Q_FRONT: front"
+    listed = "categories: [{M_AXLELOADCAT: A, V_AXLELOAD: 50 km/h}]"
+    groups = {
+        100: group(*LONG, second=[packet(51, f"Q_TRACKINIT: profile, segments: [{{{keys}, {listed}}}]")]),
+        300: [packet(51, "Q_TRACKINIT: reset, D_TRACKINIT: 300 m")],
+    }
+    run(groups, at(55, "limit: 50 km/h"), at(70, "limit: 100 km/h"))
 
 
 @pytest.mark.parametrize(("brake", "limit"), [("emergency", 60), ("service", 55)])
@@ -125,6 +142,36 @@ def test_slippery_rail_moves_the_curves_back():
     assert first(events, "brake").position == pytest.approx(slippery, abs=0.1)
 
 
+def test_a_brake_that_needs_no_adhesion_has_a_national_value_of_its_own():
+    wet = packet(71, "D_ADHESION: 500 m, L_ADHESION: 1500 m, M_ADHESION: slippery")
+
+    def place(value, has_brake):
+        groups = {100: [authority(2000), *PROFILES, wet]}
+        return braked_at(groups, national={value: "0.4 m/s2"}, adhesion_free_brake=has_brake, **FULL)
+
+    assert place("A_NVMAXREDADH1", "yes") == place("A_NVMAXREDADH2", "no")
+    assert place("A_NVMAXREDADH1", "yes") < place("A_NVMAXREDADH2", "yes") - 300
+
+
+def test_packet_203_gives_version_1_its_values_for_the_curves():
+    basic = packet(
+        3,
+        "D_VALIDNV: 0 m, V_NVSHUNT: 30 km/h, V_NVSTFF: 40 km/h, V_NVONSIGHT: 30 km/h, V_NVUNFIT: 100 km/h,"
+        " V_NVREL: 40 km/h, D_NVROLL: 2 m, Q_NVSBTSMPERM: yes, Q_NVEMRRLS: standstill, V_NVALLOWOVTRP: 0,"
+        " V_NVSUPOVTRP: 30 km/h, D_NVOVTRP: 200 m, T_NVOVTRP: 60 s, D_NVPOTRP: 200 m, M_NVCONTACT: trip,"
+        " T_NVCONTACT: no timeout, M_NVDERUN: yes, D_NVSTFF: infinite, Q_NVDRIVER_ADHES: no",
+    )
+    keys = "Q_NVGUIPERM: no, Q_NVSBFBPERM: no, Q_NVINHSMICPERM: no, M_NVAVADH: 0, M_NVEBCL: 50 %"
+    rates = ", ".join(f"A_NVMAXREDADH{n}: 0.4 m/s2" for n in (1, 2, 3))
+    wet = packet(71, "D_ADHESION: 500 m, L_ADHESION: 1500 m, M_ADHESION: slippery")
+
+    def place(*values):
+        groups = {100: group(authority(2000), *PROFILES, wet, second=[basic, *values])}
+        return braked_at(groups, head={"M_VERSION": "1.1"}, **FULL)
+
+    assert place() - place(packet(203, f"{keys}, {rates}")) > 300
+
+
 def test_a_banned_special_brake_is_not_counted_on():
     def table(rate, special):
         times = {"emergency_build_up": "3 s", "service_build_up": "4 s", "Kdry": "0.9", "Kwet": "1"}
@@ -170,6 +217,12 @@ def test_a_crossing_that_orders_a_stop_needs_it_within_the_stopping_area(area, e
     groups = {100: [*LONG, crossing(f"Q_STOPLX: yes, L_STOPLX: {area} m")]}
     events = run(groups, FOLLOW, at(250, f"{expected}, intervened: no"))
     assert sim.texts(events, "standstill")
+
+
+def test_a_train_that_cannot_stop_before_an_open_crossing_is_tripped_there():
+    keys = "NID_LX: 1, D_LX: 50 m, L_LX: 20 m, Q_LXSTATUS: not protected, V_LX: 20 km/h"
+    late = packet(88, f"{keys}, Q_STOPLX: yes, L_STOPLX: 10 m")
+    run({100: LONG, 600: [late]}, at(40, "condition: 12"), speed="90 km/h", **FULL)
 
 
 def area(mode, speed="national value", supervised="no", start=1000):
