@@ -31,6 +31,7 @@ PARTS = [
         for name in [
             "machine",
             "track",
+            "derive",
             "site",
             "check",
             "events",
@@ -39,6 +40,7 @@ PARTS = [
             "report",
             "pack",
             "rig",
+            "planner",
             "czech",
             "examples",
             "load",

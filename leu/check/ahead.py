@@ -1,18 +1,15 @@
 """What lies ahead of a group on each path, by its distance from that group."""
 
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import accumulate
 from math import inf
-from operator import attrgetter
 from typing import NamedTuple
 
 from leu.check.directed import LEVEL_1, DirectedMessage
 from leu.site.model import Group, LinesideSignal, Site
-from leu.track import Heading, Leg, Lineside, Location, Stretch, TrackPath
+from leu.track import Heading, Leg, Lineside, Stretch, TrackPath
 from leu.track.axis import stations_of
 from leu.track.model import Metres, apart
 
@@ -53,8 +50,6 @@ class Surroundings:
         things = [(track, at, thing) for track, at, thing in self._things() if at is not None]
         self.lineside = Lineside(things)
         self._buffer_stops = Lineside(one for one in things if one[2].kind == "buffer stop")
-        self._tracks = sorted(site.network.tracks.values(), key=lambda track: track.low)
-        self._reached = list(accumulate((track.high for track in self._tracks), max))
         self._last: dict[tuple[str, Heading], Metres] = defaultdict(lambda: -inf)
         for _, at, thing in things:
             for heading in [thing.heading] if thing.heading else Heading:
@@ -98,16 +93,6 @@ class Surroundings:
         """How far the site has things of these kinds, as a position times the heading's sign."""
         return max(self._last[kind, heading] for kind in kinds)
 
-    def starts(self, track: str | None, at: Fraction) -> list[Location]:
-        """None, for a place that is off its track."""
-        if track:
-            own = self.site.network.named[track]
-            return [Location(track, at)] if own.low <= at <= own.high else []
-        near = self._tracks[
-            bisect_right(self._reached, at) : bisect_right(self._tracks, at, key=attrgetter("low"))
-        ]
-        return [Location(one.name, at) for one in near if at < one.high]
-
     def paths(
         self,
         origin: Group | LinesideSignal | None,
@@ -128,7 +113,7 @@ class Surroundings:
         def takes(name: str | int) -> bool:
             return name in over or not any(self.site.network.excludes(name, other) for other in over)
 
-        for start in self.starts(origin.track, origin.at):
+        for start in self.site.network.locations(origin.track, origin.at):
             for path in self.site.network.paths(start, heading, end, takes):
                 yield PathAhead(self, path, origin if isinstance(origin, Group) else None)
 

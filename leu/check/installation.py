@@ -44,7 +44,7 @@ def check_installation(around: Surroundings) -> Iterator[Finding]:
             yield from _check_near(around, group, name, signal)
     for name in site.latches:
         yield from _check_latch(site, name)
-    yield from _check_tracks(around)
+    yield from _check_tracks(site)
     yield from _check_fouling_points(site)
     yield from _without_fouling_point(site)
     yield from _check_times(site)
@@ -120,13 +120,13 @@ def _sensors(site: Site) -> dict[str, WheelSensor]:
     return {sensor.name: sensor for sensor in site.sensors}
 
 
-def _check_tracks(around: Surroundings) -> Iterator[Finding]:
-    site = around.site
+def _check_tracks(site: Site) -> Iterator[Finding]:
     for things in (site.signals, _sensors(site), site.marks, site.groups):
         for name, thing in things.items():
             if thing.at is None:
                 continue
-            beside = [one.track for one in around.starts(thing.track, thing.at) if isinstance(one.track, str)]
+            here = site.network.locations(thing.track, thing.at)
+            beside = [one.track for one in here if isinstance(one.track, str)]
             if not beside and thing.track and things is not site.groups:  # whose balises are each checked
                 yield site_breach(
                     "off-track", f"{site.position_text(thing.at)} is not on track {thing.track}", name

@@ -19,6 +19,7 @@ MARK_KINDS = (
 )
 SCHEMES = ("D3 variant 2", "D3 variant 3", "level 1")
 MAX_BALISES = 8  # in a group (SUBSET-026 3.4.1)
+SPACING = Fraction(3)  # m between the balises of a group, where nothing else is said
 _TIMES = Times()
 Waivers = Annotated[dict[Name, Verbatim], Field(default_factory=dict)]
 

@@ -1,13 +1,15 @@
 """Tracks with their joints, and the one search for the paths over them."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, reduce
 from graphlib import CycleError, TopologicalSorter
+from itertools import accumulate
 from math import inf
-from operator import or_
+from operator import attrgetter, or_
 
 from leu.track.model import Heading, Joint, Location, Metres, Track, TrackName
 from leu.track.path import Leg, TrackPath
@@ -22,6 +24,20 @@ class Network:
         for joint in joints:
             for one in (joint, joint.back):
                 self._joints[one.here.track, one.heading].append(one)
+
+    def locations(self, track: str | None, at: Fraction) -> list[Location]:
+        """Without a track, one on each that has this position. None, for a place that is off its track."""
+        if track:
+            own = self.named[track]
+            return [Location(track, at)] if own.low <= at <= own.high else []
+        tracks, reached = self._in_order
+        near = tracks[bisect_right(reached, at) : bisect_right(tracks, at, key=attrgetter("low"))]
+        return [Location(one.name, at) for one in near if at < one.high]
+
+    @cached_property
+    def _in_order(self) -> tuple[list[Track], list[Metres]]:
+        tracks = sorted(self.tracks.values(), key=attrgetter("low"))
+        return tracks, list(accumulate((track.high for track in tracks), max))
 
     def paths(
         self,
