@@ -46,7 +46,7 @@ class BaliseError(Exception):
 
 
 class InputError(BaliseError):
-    """The input or the call is unusable. `others` are the further errors of the same telegram source."""
+    """The input or the call is unusable. `others` are the further errors of the same input."""
 
     others: tuple["InputError", ...] = ()
 

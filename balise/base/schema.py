@@ -125,7 +125,7 @@ def _position(text: str, place: Place) -> Fraction:
     return Kilometrage(metres) if "km" in text.lower() else metres
 
 
-def _name(text: str, place: Place) -> str:
+def parse_name(text: str, place: Place) -> str:
     visible = text.translate(_TYPOGRAPHY).isprintable()
     if not (visible and 0 < len(text) <= MAX_NAME and text == text.strip()):
         raise InputError(f"{quote(text)} is no name: use 1 to {MAX_NAME} visible characters", place)
@@ -139,7 +139,7 @@ def _one_or_more(node: object) -> list[Any]:
 TEXT_SCHEMA = {"type": ["string", "number"]}
 
 # Name and Verbatim keep their `place`, for errors that are found later.
-Name = Annotated[str, *scalar(_name, TEXT_SCHEMA)]
+Name = Annotated[str, *scalar(parse_name, TEXT_SCHEMA)]
 Verbatim = Annotated[str, *scalar(lambda text, _: text, TEXT_SCHEMA)]
 Names = Annotated[
     tuple[Name, ...],

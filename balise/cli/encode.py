@@ -37,8 +37,7 @@ def command(
     for source in sources:
         for result in read_checked(source, allow_invalid=allow_invalid, disabled=rules):
             if isinstance(result, InputError):
-                for error in (result, *result.others):
-                    tally.error(error)
+                tally.error(result)
                 continue
             telegrams.append(result.encoded)
             for place, finding in result.findings:  # an error comes only with --allow-invalid

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 
 import click
 
-from balise.base.errors import BaliseError, one_line
+from balise.base.errors import BaliseError, InputError, one_line
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
 
@@ -109,8 +109,9 @@ def _ending_tidily() -> Iterator[None]:
 
 
 def report(error: BaliseError) -> int:
-    """Print an error, and give the status that it stands for."""
-    warn(f"error: {error}")
+    """Print an error with its `others`, and give the status that it stands for."""
+    for one in (error, *(error.others if isinstance(error, InputError) else ())):
+        warn(f"error: {one}")
     return error.status
 
 

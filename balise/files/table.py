@@ -1,0 +1,140 @@
+"""A table with a header, in a CSV file or a workbook, as a spreadsheet saves it."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from fractions import Fraction
+from itertools import islice
+from typing import NamedTuple
+
+from balise.base.errors import InputError, Place, first_few, quote
+from balise.base.quantities import parse_quantity
+from balise.files.input_file import InputFile, Rows
+from balise.files.lists.cells import DELIMITERS, find_delimiter, read_rows, split_cells
+
+_LARGEST = 10**12
+_DECIMAL_COMMA = re.compile(r"(?:^-?0|[0-9]{4}),[0-9]|,(?:[0-9]{1,2}|[0-9]{4,})(?![0-9])")
+# With thousands set apart by spaces, or by one mark while the other parts the decimals.
+_GROUPED = re.compile(
+    r"(?P<whole>-?[0-9]{1,3}(?:(?:[\s'][0-9]{3})+|(?:,[0-9]{3})+(?=\.)|(?:\.[0-9]{3})+(?=,)))(?:[.,](?P<part>[0-9]+))?"
+)
+
+_Row = tuple[int, list[str]]
+
+
+class TableKind(NamedTuple):
+    needs: str  # what its header has, for messages
+    max_rows: int
+    is_header: Callable[[list[str]], bool]
+    why_no_title: Callable[[list[str]], str | None]  # of a row above the header
+    is_design: bool = True  # every row counts: a second table is refused, and a row behind a # is told
+
+
+class Table(NamedTuple):
+    file: str | None  # with its tab, if there are several
+    line: int  # of the header
+    headings: list[str]
+    rows: Rows  # without comments, empty rows and repeats of the header
+
+    def filled(self, line: int, cells: list[str]) -> list[str]:
+        """A cell for each heading."""
+        width = len(self.headings)
+        if any(cells[width:]):
+            cause = f"{len(cells)} cells under {width} headings; a decimal comma needs quotes here"
+            raise InputError(cause, Place(self.file, line))
+        return cells[:width] + [""] * (width - len(cells))
+
+
+def read_table(source: InputFile, kind: TableKind, errors: list[InputError]) -> Table:
+    """Titles may stand above the header. A line that cannot be split into cells goes to `errors`."""
+    no_text = InputError(f"neither text nor an .xlsx workbook; {kind.needs}", source.place())
+    if source.tabs is None and (source.kind == "xlsx" or source.encoding is None):
+        raise no_text
+    tabs: Mapping[str, Iterable[_Row]] = source.tabs or {"": _text_rows(source, kind, errors)}
+    found, faults = None, list[InputError]()
+    for title, rows in tabs.items():
+        table = _read_tab(source, source.tab_file(title), iter(rows), kind, faults)
+        if table and not found:
+            found = table
+        elif table and kind.is_design:
+            cause = f"a second table, after that of {found and found.file}; keep all rows on one tab"
+            raise InputError(cause, Place(table.file, table.line))
+        elif title:
+            source.note(f"the tab {quote(title)} was not read")
+    if found:
+        return found
+    if source.kind == "tlg":
+        raise no_text
+    raise faults[0] if faults else InputError(f"no header found; {kind.needs}", source.place())
+
+
+def _read_tab(
+    source: InputFile, file: str | None, rows: Iterator[_Row], kind: TableKind, faults: list[InputError]
+) -> Table | None:
+    """None if it has no header. Then `faults` may gain the row that tells why."""
+    fault = None
+    for line, headings in islice(rows, kind.max_rows):
+        if kind.is_header(headings):
+            break
+        if not (fault or _is_comment(headings)) and (cause := kind.why_no_title(headings)):
+            fault = InputError(f"{cause}; {kind.needs}", Place(file, line))
+    else:
+        faults += [fault] if fault else []
+        return None
+    if fault:
+        raise fault
+    body, left_out = [], []
+    for row in rows:
+        if not _is_comment(row[1]):
+            body += [row] if row[1] != headings else []
+        elif kind.is_design and sum(map(bool, row[1])) > 1:
+            left_out.append(row[0])
+        if len(body) + len(left_out) > kind.max_rows:
+            raise InputError(f"more than the limit of {kind.max_rows} rows", Place(file))
+    if left_out:
+        source.note(f"rows that begin with # were not read: {first_few(left_out, 10)}", file)
+    return Table(file, line, headings, body)
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """A spreadsheet's error such as #N/A is none."""
+    is_error = len(cells) > 1 and re.fullmatch(r"#[^\sa-z0-9][^\sa-z]*", cells[0])
+    return cells[0].startswith("#") and not is_error
+
+
+def _text_rows(source: InputFile, kind: TableKind, errors: list[InputError]) -> Iterator[_Row]:
+    lines = source.opening.split("\n")
+    header = next((line for line in lines if kind.is_header(re.split(f"[{DELIMITERS}]", line))), "")
+    delimiter = find_delimiter(header.lstrip("#") or source.opening)  # decimal commas may outnumber it
+    for row in read_rows(source):
+        if isinstance(row, InputError):
+            errors.append(row)
+        elif any(cells := split_cells(row[1], delimiter)):
+            yield row[0], cells
+
+
+def has_decimal_comma(numbers: Iterable[str]) -> bool:
+    """One number such as 0,36 settles what 10,200 means in the whole table."""
+    return any(map(_DECIMAL_COMMA.search, numbers))
+
+
+def cell_quantity(text: str, unit: str, wanted: str, place: Place, *, decimal_comma: bool) -> Fraction:
+    """The value in `wanted` of a cell whose column has `unit`, unless the cell names its own."""
+    if not text:
+        raise InputError("the cell is empty", place)
+    number = text.replace(",", ".") if decimal_comma else text
+    if grouped := _GROUPED.fullmatch(text):
+        number = f"{re.sub('[^-0-9]', '', grouped['whole'])}.{grouped['part'] or 0}"
+    try:
+        value = parse_quantity(number if has_unit(number) else f"{number} {unit}", wanted, scientific=True)
+    except InputError as error:
+        cause = (
+            f"{quote(text)} is not a number of {unit}" if " is not a number" in error.cause else error.cause
+        )
+        raise InputError(cause, place) from None
+    if abs(value) >= _LARGEST:
+        raise InputError(f"{quote(text)} is too large", place)
+    return value
+
+
+def has_unit(number: str) -> bool:
+    return bool(re.search("[a-df-zA-DF-Z‰%]", number))
