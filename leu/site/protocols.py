@@ -23,6 +23,9 @@ class InputDriver(Protocol):
 
     For the proof, each timer in its state is a NamedTuple's field of the type `Timer`. It counts down to
     zero, and what the driver does depends only on whether it has got there.
+
+    One that is a dataclass may also have `arbitrary_names`: the texts in its fields that it only compares
+    and reports. Drivers that differ only in these, and in the lengths of `Timer` fields, are explored once.
     """
 
     @property

@@ -46,6 +46,12 @@ class LineConsent:
         return tuple(name for end in self.line.ends for name in (*end.lamps, end.consent, end.banned))
 
     @property
+    def arbitrary_names(self) -> tuple[str, ...]:
+        ends = (name for end in self.line.ends for name in (end.name, end.signal))
+        crossings = (name for name, _ in self.line.crossings)
+        return (self.name, *ends, *crossings, *self.commands, *self.levels, *self.drives)
+
+    @property
     def settings(self) -> object:
         ends = [(end.name, end.signal, end.delay_ms) for end in self.line.ends]
         lit = [sorted(lamps) for end in self.line.ends for lamps in (end.stop, end.shunt, end.proceed)]

@@ -37,6 +37,10 @@ class SpringPoints:
         return (f"{self.alarm} is on exactly when {self.name} has not been seen on for more than 60 s",)
 
     @property
+    def arbitrary_names(self) -> tuple[str, ...]:
+        return self.name, self.alarm
+
+    @property
     def settings(self) -> object:
         return self.name, self.alarm
 
