@@ -9,6 +9,7 @@ from balise.base.errors import InputError
 from balise.cli.shell import json_option, say, say_json, warn
 from balise.files.formats.manifest import MANIFEST_NAME
 from leu.cli.findings import tell, telling_why
+from leu.cli.progress import progress_bar
 from leu.cli.prove import packet_44_option
 from leu.load import load_site
 from leu.pack.against import PackChanges, changes_since
@@ -43,8 +44,8 @@ def command(site_file: str, folder: str, format_name: str, as_json: bool, **opti
     if options["packet_44"] and not options["prove"]:
         raise InputError("--packet-44 is for the proof; add --prove")
     site = load_site(site_file)
-    with telling_why(as_json):
-        pack = make_pack(site, format_name, **options)
+    with telling_why(as_json), progress_bar(options["prove"]) as progress:
+        pack = make_pack(site, format_name, progress=progress, **options)
     tell(pack.findings, as_json)
     changes = None if options["against"] is None else changes_since(options["against"], site, pack.manifest)
     for message in write_pack(pack, folder):

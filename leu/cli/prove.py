@@ -9,6 +9,7 @@ from balise.base.errors import Place
 from balise.base.nodes import located_text
 from balise.base.writing import refuse_overwrite, write_whole
 from balise.cli.shell import json_option, say, say_json, warn
+from leu.cli.progress import progress_bar
 from leu.load import load_site
 from leu.proof import Proof, prove_site
 
@@ -48,7 +49,9 @@ def command(site_file: str, output: str | None, packet_44: Mapping[str, str] | N
     """
     if output:
         refuse_overwrite(output, site_file)
-    proof = prove_site(load_site(site_file), packet_44)
+    site = load_site(site_file)
+    with progress_bar() as progress:
+        proof = prove_site(site, packet_44, progress=progress)
     if as_json:
         say_json(proof.record())
     else:

@@ -24,7 +24,9 @@ from leu.check.rules import WAIVED
 from leu.check.site import Examination, UnsoundSite, examine, gathered, left_out, refuse_unsound, verdict_line
 from leu.pack.against import changes_since
 from leu.pack.logic import render_logic
-from leu.proof import Proof, prove_site
+from leu.proof.progress import Progress, silent
+from leu.proof.prove import prove_checked
+from leu.proof.result import Proof
 from leu.report.places import places_in_words
 from leu.report.plan import draw_plans
 from leu.report.routes import draw_routes
@@ -48,13 +50,14 @@ def make_pack(
     prove: bool = False,
     packet_44: Mapping[str, str] | None = None,
     against: StrPath | None = None,
+    progress: Progress = silent,
 ) -> Pack:
     """Check the site, prove it if asked as `prove_site` does, and make its pack in memory.
 
     The report lists the changes since the pack `against`.
     """
     format = match_name(format, PACK_FORMATS, "format")
-    examined = examine(site)
+    (examined,) = map(examine, progress("Checking the site", [site]))
     findings = examined.findings
     refuse_unsound(findings, Place(site.place.file))
     files: dict[str, bytes] = {}
@@ -73,7 +76,7 @@ def make_pack(
         things=tuple(_things(site)),
     )
     changes = None if against is None else changes_since(against, site, index)
-    if proof := _proved(site, packet_44) if prove else None:
+    if proof := _proved(site, prove_checked(site, findings, packet_44, progress)) if prove else None:
         index = index._replace(proved=True, verdict=proof.verdict)
     rows = readback_rows(site)
     report = _report(site, examined, index, proof=proof, changes=changes, rows=rows)
@@ -89,8 +92,8 @@ def make_pack(
     return Pack(index, files, findings)
 
 
-def _proved(site: Site, packet_44: Mapping[str, str] | None) -> Proof:
-    if not (proof := prove_site(site, packet_44)).ok:
+def _proved(site: Site, proof: Proof) -> Proof:
+    if not proof.ok:
         failures = [Finding("proof", "error", failure.message) for failure in proof.failures]
         raise UnsoundSite(
             "refused, as it is not proved: `leu prove` shows how", Place(site.place.file), failures

@@ -14,6 +14,7 @@ from balise.onboard.position import Odometry
 from balise.onboard.start import unit_of
 from balise.onboard.unit import Unit
 from leu.proof.draft import ScenarioDraft
+from leu.proof.progress import Progress, silent
 from leu.proof.situations import situations
 from leu.sim.scenario import observable
 from leu.sim.train.itinerary import Itineraries
@@ -40,8 +41,8 @@ class TrainKind(NamedTuple):
 class TrialTrack:
     """A site's groups as trains meet them. Those without positions are set out beyond the others."""
 
-    def __init__(self, site: Site) -> None:
-        self.site = site
+    def __init__(self, site: Site, progress: Progress = silent) -> None:
+        self.site, self.progress = site, progress
         self.passages = 0
         self.sent = {name: situations(site, group) for name, group in site.groups.items()}
         known = [at for group in site.groups.values() for at in group.positions]

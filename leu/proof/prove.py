@@ -7,6 +7,7 @@ from balise.base.nodes import folded
 from leu.check.rules import UNCHECKED, WAIVED
 from leu.check.site import check_site, left_out
 from leu.proof.passage import TrialTrack
+from leu.proof.progress import Progress, silent
 from leu.proof.result import Claim, Proof
 from leu.proof.returning import check_override, check_permissive, overridden
 from leu.proof.states import check_states
@@ -25,9 +26,22 @@ _ROLE_CLAIMS = {
 }
 
 
-def prove_site(site: Site, packet_44: Mapping[str, str] | None = None) -> Proof:
-    """`packet_44` holds the NID_XUSER and the data that stop a simplified unit, if any are agreed."""
-    trial = TrialTrack(site)
+def prove_site(
+    site: Site, packet_44: Mapping[str, str] | None = None, *, progress: Progress = silent
+) -> Proof:
+    """`packet_44` holds the NID_XUSER and the data that stop a simplified unit, if any are agreed.
+
+    Each stage takes its work through `progress(stage, items)`, which must give back all the items.
+    """
+    (findings,) = map(check_site, progress("Checking the site", [site]))
+    return prove_checked(site, findings, packet_44, progress)
+
+
+def prove_checked(
+    site: Site, findings: Sequence[Finding], packet_44: Mapping[str, str] | None, progress: Progress
+) -> Proof:
+    """`findings` are those of `check_site`."""
+    trial = TrialTrack(site, progress)
     kinds = kinds_of(trial, packet_44)
     failures = list(check_telegrams(trial, kinds))
     passages = list(overridden(trial)) if "level 0" in site.stops else []
@@ -39,7 +53,6 @@ def prove_site(site: Site, packet_44: Mapping[str, str] | None = None) -> Proof:
     claims = [claim._replace(verdict="open") if broken else claim for claim in _state_claims(site)]
     claims += _telegram_claims(site, bool(passages))
     failed = {failure.claim for failure in failures}
-    findings = check_site(site)
     claims += _role_claims(site, findings)
     unproved = () if "stop" in _roles(site) else ("no group is switched, so no train was stopped",)
     return Proof(

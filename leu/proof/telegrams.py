@@ -61,7 +61,7 @@ def _half_cut(situation: Situation) -> bool:
 def check_telegrams(trial: TrialTrack, kinds: Sequence[TrainKind]) -> Iterator[Failure]:
     """The first failure of each claim at each group."""
     claimed = [kind for kind in kinds if kind.claimed_as in trial.site.stops]
-    for name, group in trial.site.groups.items():
+    for name, group in trial.progress("Passing the groups", list(trial.site.groups.items())):
         failed = set()
         for situation, heading, kind in product((s for s in trial.sent[name] if s.states), Heading, claimed):
             stops = _restricts(situation) and heading in guarded_headings(group)
