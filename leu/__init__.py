@@ -22,7 +22,7 @@ _HOMES = {
     "leu.pack.against": ("work_since", "Work"),
     "leu.pack.contents": ("make_pack", "Pack"),
     "leu.pack.folder": ("write_pack",),
-    "leu.planning": ("plan_station", "write_plan", "StationPlan"),
+    "leu.planning": ("plan_station", "plan_line", "write_plan", "SitePlan", "StationPlan"),
     "leu.proof": ("prove_site", "Proof", "Claim", "Failure", "Explored"),
     "leu.report.junit": ("Case",),
     "leu.rig.drive.cases": ("drive", "replay_drive"),

@@ -49,7 +49,9 @@ from leu.pack.contents import make_pack as make_pack
 from leu.pack.contents import Pack as Pack
 from leu.pack.folder import write_pack as write_pack
 from leu.planning import plan_station as plan_station
+from leu.planning import plan_line as plan_line
 from leu.planning import write_plan as write_plan
+from leu.planning import SitePlan as SitePlan
 from leu.planning import StationPlan as StationPlan
 from leu.proof import prove_site as prove_site
 from leu.proof import Proof as Proof

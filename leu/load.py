@@ -30,6 +30,7 @@ ReleaseSpeedOrFile = Annotated[ReleaseSpeed | str, or_file(ReleaseSpeed)]
 _D3_VARIANTS: dict[str | None, int] = {"D3 variant 2": 2, "D3 variant 3": 3}
 _OTHER_FILES = {  # by a key that gives them away
     "variant": "a station: `leu plan` makes the site from it",
+    "layout": "a line: `leu plan` makes the site from it",
     "steps": "a scenario: name the site first",
 }
 

@@ -1,45 +1,134 @@
-"""From a station file to the text of a checked site file."""
+"""From a station file or a line file to the text of a checked site file."""
 
 import re
 import zlib
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
-from balise.base.text import StrPath
-from balise.base.writing import write_whole
-from balise.base.yamlfile import dump_document
+from balise.base.nodes import as_map, as_text, folded, match_name, place_of
+from balise.base.quantities import parse_integer
+from balise.base.text import StrPath, name_of
+from balise.base.writing import refuse_overwrite, write_whole
+from balise.base.yamlfile import dump_document, read_document
 from leu.check.site import check_site, refuse_unsound
+from leu.czech.included import path_of
 from leu.czech.station.file import StationFile
 from leu.czech.station.site import site_document
 from leu.load import parse_site
+from leu.planner.sections import Node
+from leu.planner.settings import LineSettings
 from leu.site.model import Site
+from leu.track.survey import Survey
+from leu.track.table import read_line_table
 
 _PREFACE = (
     "# Made by `leu plan`, and yours to edit. Balises are listed from N_PIG 0, in the nominal direction.\n"
 )
 
 
-class StationPlan(NamedTuple):
+class Planner(NamedTuple):
+    """`document` gets the settings, the survey and the earlier NID_BGs. It may add to `survey.findings`."""
+
+    settings: type[LineSettings]
+    document: Callable[[Any, Survey, Mapping[str, int]], Node]
+
+
+PLANNERS: dict[str, Planner] = {}
+
+
+class SitePlan(NamedTuple):
     text: str  # of the site file
     site: Site
     findings: list[Finding]  # warnings and notes
 
 
-def plan_station(path: StrPath) -> StationPlan:
+StationPlan = SitePlan
+
+
+def plan_station(path: StrPath) -> SitePlan:
     """Place a station's groups and check them. A broken rule raises `UnsoundSite`."""
-    station = StationFile.read(path)
-    document = site_document(station)
+    return _plan_station(StationFile.read(path))
+
+
+def plan_line(path: StrPath, earlier: StrPath | None = None) -> SitePlan:
+    """The same for a line file. Each group of the site file `earlier` keeps its NID_BG."""
+    return _plan_line(_line_settings(read_document(path)), earlier)
+
+
+def plan_file(path: StrPath, output: StrPath | None, keep: StrPath | None) -> SitePlan:
+    """Either kind of file, for a site that is to replace `output`. A line keeps the numbers given there."""
+    node = read_document(path)
+    if _value(node, "layout") is None and _value(node, "scheme") is None:
+        if keep is not None:
+            cause = "--keep is for a line file: a station file fixes its numbers under `groups`"
+            raise InputError(cause, Place(name_of(path)))
+        if output is not None:
+            refuse_overwrite(output, path)
+        return _plan_station(StationFile.parse(node))
+    settings = _line_settings(node)
+    if output is not None:
+        refuse_overwrite(output, path, *_layout(settings))
+        if keep is None and Path(output).is_file() and Path(output).stat().st_size:
+            keep = output
+    return _plan_line(settings, keep)
+
+
+def _plan_station(station: StationFile) -> SitePlan:
+    return _checked(site_document(station), station.place)
+
+
+def _plan_line(settings: LineSettings, earlier: StrPath | None) -> SitePlan:
+    numbers = {} if earlier is None else _numbers_in(earlier)
+    survey = Survey()
+    for table in _layout(settings):
+        read_line_table(table, survey)
+    document = PLANNERS[settings.scheme].document(settings, survey, numbers)
+    return _checked(document, settings.place, survey.findings)
+
+
+def _value(node: object, key: str) -> Any:
+    return next((value for name, value in as_map(node).items() if folded(name) == folded(key)), None)
+
+
+def _required(node: object, key: str) -> Any:
+    if (value := _value(node, key)) is None:
+        raise InputError(f"{key} is missing", place_of(node))
+    return value
+
+
+def _line_settings(node: object) -> LineSettings:
+    _required(node, "layout")
+    return PLANNERS[match_name(_required(node, "scheme"), PLANNERS, "scheme")].settings.parse(node)
+
+
+def _layout(settings: LineSettings) -> list[Path]:
+    return [path_of(name, Path(settings.place.file or ".").parent) for name in settings.layout]
+
+
+def _numbers_in(path: StrPath) -> dict[str, int]:
+    """The site is not built: it may be half edited, and its numbers are still those in the track."""
+    try:
+        groups = as_map(_required(read_document(path), "groups"))
+        given = {name: as_text(_required(group, "NID_BG")) for name, group in groups.items()}
+        return {name: parse_integer(text, place_of(text)) for name, text in given.items()}
+    except InputError as error:
+        advice = "its NID_BGs cannot be kept: mend it, or name an earlier site with --keep"
+        raise InputError(f"{error.cause}; so {advice}", error.place) from None
+
+
+def _checked(document: Node, place: Place, surveyed: Sequence[Finding] = ()) -> SitePlan:
     try:
         site = parse_site(document)
     except InputError as error:  # a name that the plan has put together has no line of its own
-        raise InputError(error.cause, error.place if error.place.file else station.place) from None
-    findings = [_for_the_designer(finding) for finding in check_site(site)]
-    refuse_unsound(findings, Place(station.place.file))
+        raise InputError(error.cause, error.place if error.place.file else place) from None
+    findings = [*surveyed, *map(_for_the_designer, check_site(site))]
+    refuse_unsound(findings, Place(place.file))
     text = re.sub(r"(?m)^(?=\w+:$)", "\n", dump_document(document))  # an empty line before each section
     text = _PREFACE + text
-    return StationPlan(text + _seal(text.encode()), site, findings)
+    return SitePlan(text + _seal(text.encode()), site, findings)
 
 
 def _for_the_designer(finding: Finding) -> Finding:
@@ -51,7 +140,7 @@ def _for_the_designer(finding: Finding) -> Finding:
     )
 
 
-def write_plan(plan: StationPlan, path: StrPath) -> Path | None:
+def write_plan(plan: SitePlan, path: StrPath) -> Path | None:
     """Write the site file. One that is there, and is no untouched plan, is kept: the result is its copy."""
     target, copy = Path(path), None
     if target.is_file() and (old := target.read_bytes()):

@@ -1,32 +1,35 @@
-"""`leu plan`: a site file from a station's layout."""
+"""`leu plan`: a site file from the layout of a station or a line."""
 
 import sys
 
 import click
 
-from balise.base.writing import refuse_overwrite
 from balise.cli.shell import say, warn
 from leu.cli.findings import tell, telling_why
-from leu.planning import plan_station, write_plan
+from leu.planning import plan_file, write_plan
 
 
 @click.command("plan")
-@click.argument("station_file", metavar="STATION")
+@click.argument("station_file", metavar="STATION|LINE")
 @click.option("-o", "--output", metavar="FILE", help="Write the site file here, not to standard output.")
-def command(station_file: str, output: str | None) -> int:
-    """Place the balise groups of a D3 station, check their positions, and write its site file.
+@click.option("--keep", metavar="SITE", help="For a line: keep this site's NID_BGs, not those of the output.")
+def command(station_file: str, output: str | None, keep: str | None) -> int:
+    """Place the balise groups of a D3 station or of a whole line, check them, and write the site file.
+
+    The groups of a line keep the numbers that they have in the site file that is replaced.
 
     \b
-    Example:
+    Examples:
       leu plan station.yaml -o planned.yaml
+      leu plan lines/regional.yaml -o regional-site.yaml
     """
+    output = None if output == "-" else output
     with telling_why():
-        plan = plan_station(station_file)
+        plan = plan_file(station_file, output, keep)
     tell(plan.findings)
-    if output in (None, "-"):
+    if output is None:
         sys.stdout.buffer.write(plan.text.encode())  # a file, so UTF-8 whatever the console
     else:
-        refuse_overwrite(output, station_file)
         if copy := write_plan(plan, output):
             warn(f"warning: {output} held work of yours; it is kept as {copy}")
         say(f"Wrote {output}: {len(plan.site.groups)} groups, {len(plan.site.outputs)} LEU outputs")

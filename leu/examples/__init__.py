@@ -11,7 +11,7 @@ FOLDER = Path(__file__).parent
 
 def write_examples(folder: StrPath) -> list[Path]:
     """Write the examples and schemas into `folder`. If that would change an example there, write none."""
-    paths = [*sorted(FOLDER.rglob("*.yaml")), *sorted(FOLDER.glob("schemas/*.json"))]
+    paths = [path for kind in ("*.yaml", "*.csv", "schemas/*.json") for path in sorted(FOLDER.rglob(kind))]
     files = {Path(folder, path.relative_to(FOLDER)): path.read_bytes() for path in paths}
     for target, content in list(files.items()):
         if target.exists() and not (target.is_file() and target.read_bytes() == content):

@@ -14,7 +14,8 @@ from leu.czech.included import included
 from leu.czech.release import ReleaseSpeed, decide_release_speed
 from leu.czech.release.rules import MOVE
 from leu.czech.station.ends import StationEnd, station_speed
-from leu.czech.station.file import HandPlacedSpec, MainSignalSpec, StationFile
+from leu.czech.station.file import MainSignalSpec, StationFile
+from leu.planner.settings import HandPlacedSpec
 from leu.track import Heading
 
 SPACING = Fraction(3)
