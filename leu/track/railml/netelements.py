@@ -1,0 +1,144 @@
+"""The net elements of railML 3.x: which are tracks, how long they are, and where things lie on them."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
+from math import dist
+
+from balise.base.errors import quote
+from leu.track.railml.draft import Draft
+from leu.track.railml.elements import Element, by_id
+from leu.track.railml.findings import Fault
+
+_TOPOLOGY = "infrastructure/topology"
+_COORDINATES = "associatedPositioningSystem/intrinsicCoordinate"
+_EXTENT = ("intrinsicCoordBegin", "intrinsicCoordEnd", "posBegin", "posEnd")
+
+
+def is_whole(part: Element) -> bool:
+    """Whether an associatedNetElement stands for all of its net element."""
+    if {part.number("intrinsicCoordBegin"), part.number("intrinsicCoordEnd")} == {0, 1}:
+        return True
+    return not part.children and not any(part[attribute] for attribute in _EXTENT)
+
+
+def _millimetres(metres: Fraction) -> Fraction:
+    return round(metres, 3)
+
+
+class NetElements:
+    """Lays those of the micro level as the tracks of a draft."""
+
+    def __init__(self, draft: Draft, root: Element) -> None:
+        self._draft = draft
+        elements = list(root.all(f"{_TOPOLOGY}/netElements/netElement"))
+        self._known = by_id(elements)
+        micro = _micro_level(root, elements)
+        draft.passed_over["netElement above the micro level"] += len(elements) - len(micro)
+        lengths: dict[Element, set[Fraction]] = defaultdict(set)
+        estimates: dict[Element, Fraction] = {}
+        self._drawn = {element: _drawn_length(element) for element in elements}
+        for track in root.all("infrastructure/functionalInfrastructure/tracks/track"):
+            shares = self._shares(track)
+            for element, length in shares.items():
+                if len(shares) == 1:
+                    lengths[element].add(length)
+                else:
+                    estimates[element] = length
+                    draft.faults.add(Fault.SHARED_LENGTH, track)
+        extents = {}
+        for element in micro:
+            given = {element.number("length")} if element["length"] else lengths[element]
+            own, *others = given or {estimates.get(element)}
+            if own is None or own <= 0 or others:
+                draft.faults.add(Fault.TWO_LENGTHS if others else Fault.NO_LENGTH, element)
+            else:
+                extents[element] = Fraction(0), own
+        draft.lay(extents)
+
+    def _shares(self, track: Element) -> dict[Element, Fraction]:
+        """What a track's length leaves for each of its net elements that has none of its own."""
+        lengths = (one.number("value") for one in track.all("length") if one["type"] in ("physical", ""))
+        total, location = next(lengths, None), next(track.all("linearLocation"), track)
+        parts = list(location.all("associatedNetElement"))
+        elements = [element for part in parts if (element := self._element(part, "netElementRef", track))]
+        if total is None or len(elements) < len(parts) or not all(map(is_whole, parts)):
+            return {}
+        total -= sum(element.number("length") or 0 for element in elements)
+        drawn = {element: self._drawn[element] for element in elements if not element["length"]}
+        if len(drawn) == 1:
+            return dict.fromkeys(drawn, total)
+        scale = total / sum(drawn.values()) if drawn and all(drawn.values()) else None
+        return {element: _millimetres(length * scale) for element, length in drawn.items()} if scale else {}
+
+    def _element(self, reference: Element, attribute: str, owner: Element) -> Element | None:
+        if (element := self._known.get(reference[attribute])) is None:
+            named = f"of {owner} " * (not reference["id"])
+            self._draft.faults.add(Fault.LOOSE, reference, f"{named}to {quote(reference[attribute], 60)}")
+        return element
+
+    def track(self, reference: Element, owner: Element, attribute: str = "netElementRef") -> str | None:
+        """None if the reference is loose, or its net element is no track."""
+        element = self._element(reference, attribute, owner)
+        return self._draft.names.get(element) if element else None
+
+    def positions(self, track: str, location: Element, end: str = "") -> list[Fraction]:
+        """In metres along a track, as often as a location gives it, the best first. `end` is Begin or End."""
+        length = self._draft.tracks[track].high
+        shares = [location.number(f"intrinsicCoord{end}")]
+        shares += (self._share_at(track, one) for one in location.all(f"linearCoordinate{end}"))
+        found = [None if share is None else _millimetres(share * length) for share in shares]
+        found.insert(0, location.number(f"pos{end}"))
+        return [at for at in found if at is not None and 0 <= at <= length]
+
+    def _share_at(self, track: str, coordinate: Element) -> Fraction | None:
+        """The intrinsic coordinate of a kilometrage."""
+        anchors = self._anchors.get((track, coordinate["positioningSystemRef"]), [])
+        measure = coordinate.number("measure")
+        if measure is None or len(anchors) < 2 or not anchors[0][0] <= measure <= anchors[-1][0]:
+            return None
+        index = bisect_left(anchors, (measure,), lo=1)
+        (low, first), (high, second) = anchors[index - 1 : index + 1]
+        return first + (second - first) * (measure - low) / (high - low) if low < high else None
+
+    @cached_property
+    def _anchors(self) -> dict[tuple[str, str], list[tuple[Fraction, Fraction]]]:
+        """By track and positioning system: kilometrages in order, with their intrinsic coordinates."""
+        anchors = defaultdict(set)
+        for element, track in self._draft.names.items():
+            for share, coordinate in _coordinates(element, "linearCoordinate"):
+                if (measure := coordinate.number("measure")) is not None:
+                    anchors[track, coordinate["positioningSystemRef"]].add((measure, share))
+        return {key: sorted(found) for key, found in anchors.items()}
+
+
+def _micro_level(root: Element, elements: list[Element]) -> list[Element]:
+    """A file that lists no levels gives away the higher ones by their parts."""
+    if levels := list(root.all(f"{_TOPOLOGY}/networks/network/level")):
+        of_level: dict[bool, set[str]] = defaultdict(set)
+        for level in levels:
+            of_level[level["descriptionLevel"].lower() == "micro"] |= {one["ref"] for one in level.children}
+        elements = [
+            one for one in elements if one["id"] in of_level[True] or one["id"] not in of_level[False]
+        ]
+    return [one for one in elements if next(one.all("*/elementPart"), None) is None]
+
+
+def _coordinates(element: Element, tag: str) -> Iterator[tuple[Fraction, Element]]:
+    for point in element.all(_COORDINATES):
+        if (share := point.number("intrinsicCoord")) is not None:
+            yield from ((share, coordinate) for coordinate in point.all(tag))
+
+
+def _drawn_length(element: Element) -> Fraction:
+    """In the unit of its drawing; 0 if it is not drawn from end to end in one system."""
+    systems: dict[str, dict[Fraction, tuple[float, float]]] = defaultdict(dict)
+    for share, coordinate in _coordinates(element, "geometricCoordinate"):
+        x, y = coordinate.number("x"), coordinate.number("y")
+        if x is not None and y is not None:
+            systems[coordinate["positioningSystemRef"]][share] = float(x), float(y)
+    points = next((one for one in systems.values() if {0, 1} <= one.keys()), {})
+    return Fraction(sum(dist(points[one], points[other]) for one, other in pairwise(sorted(points))))
