@@ -4,6 +4,19 @@ from balise.cli.shell import Program
 
 main = Program(
     "leu",
-    ("demo", "init", "plan", "build", "run", "prove", "serve", "map", "drive", "crossing", "release-speed"),
+    (
+        "demo",
+        "init",
+        "plan",
+        "routes",
+        "build",
+        "run",
+        "prove",
+        "serve",
+        "map",
+        "drive",
+        "crossing",
+        "release-speed",
+    ),
     "Design, simulate and test LEUs. Status: 0 good, 1 a check failed, 2 unusable input.",
 )

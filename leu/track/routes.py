@@ -1,6 +1,6 @@
 """The ways from a signal to each next place at which a route ends."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from math import inf
 from typing import NamedTuple
@@ -17,12 +17,20 @@ class Route(NamedTuple):
 
 
 def routes_from(
-    network: Network, ends: Lineside[str], track: str | None, at: Fraction, heading: Heading
+    network: Network,
+    ends: Lineside[str] | Mapping[Heading, Lineside[str]],
+    track: str | None,
+    at: Fraction,
+    heading: Heading,
 ) -> Iterator[Route]:
-    """`ends` has the names of all that ends a route with this heading. One at the very start does not."""
+    """`ends` has, for each heading, the names of all that ends a route. One at the very start does not.
+
+    Those of `heading` alone will do only where no joint reverses it, as on one axis.
+    """
+    by_heading = {heading: ends} if isinstance(ends, Lineside) else ends
 
     def first_end(leg: Leg) -> tuple[Metres, str | None]:
-        met = ends.on(TrackPath((leg,)))
+        met = by_heading[leg.heading].on(TrackPath((leg,)))
         return next((one for one in met if one[0] > heading.sign * at), (inf, None))
 
     for start in network.locations(track, at):

@@ -3,10 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from enum import Enum
+from math import inf
 
 from balise.base.errors import counted, first_few
 from balise.base.findings import Finding
-from leu.track.model import Stretch, between, lowest
+from leu.track.model import Metres, Stretch, between, lowest
 from leu.track.railml.elements import Element
 from leu.track.survey import Survey
 
@@ -27,7 +28,7 @@ class Fault(Enum):
     )
     SHARED_LENGTH = (
         "railml-estimate",
-        "one length for several net elements is shared out as they are drawn, so distances there are estimates",
+        "its length is shared out over its net elements as they are drawn, so distances there are estimates",
     )
     TWO_PLACES = "railml-estimate", "the kilometrage gives another place than the one that is taken"
     NO_PLACE = "railml-position", "no position on a track, so it is left out"
@@ -68,19 +69,18 @@ class Faults:
 
 
 def summary(survey: Survey, version: str, passed_over: Counter[str], file: str) -> Iterator[Finding]:
-    kinds = Counter(
+    kinds = Counter({"track": len(survey.tracks)})
+    kinds.update(
         "distant signal" if one.kind == "distant" else "main signal" for one in survey.signals.values()
     )
-    kinds.update(one.kind.replace("points", "switch or crossing") for one in survey.marks.values())
+    kinds.update("turnout" if one.kind == "points" else one.kind for one in survey.marks.values())
     kinds.update(speed=len(survey.limits), gradient=len(survey.slopes))
-    read = [counted(len(survey.tracks), "track"), *(counted(n, kind) for kind, n in kinds.items() if n)]
-    listed = ", ".join(read).replace("switch or crossings", "switches or crossings")
+    listed = ", ".join(counted(count, kind) for kind, count in kinds.items() if count)
     yield Finding("railml-read", "note", f"read as railML {version}: {listed}", file)
     if survey.limits:
         message = "where speeds differ by direction or kind of train, the lowest is taken for all"
         yield Finding("railml-speed", "note", message, file)
-    if passed_over:
-        counts = [f"{what} ({count})" for what, count in passed_over.most_common()]
+    if counts := [f"{what} ({count})" for what, count in passed_over.most_common() if count]:
         yield Finding("railml-passed-over", "note", f"passed over: {first_few(counts, 30)}", file)
 
 
@@ -89,13 +89,16 @@ def needs(survey: Survey, file: str) -> Iterator[Finding]:
     speeds: dict[str | None, list[Stretch]] = defaultdict(list)
     for limit in survey.limits:
         speeds[limit.track].append(limit.stretch)
-    sloped = {one.track for one in survey.slopes if one.track and one.at <= survey.tracks[one.track].low}
-    no_gradient = [name for name in survey.tracks if name not in sloped]
-    no_speed = [
-        name
-        for name, (low, high, *_) in survey.tracks.items()
-        if sum(one.high - one.low for one in between(lowest(speeds[name]), low, high)) < high - low
-    ]
+    sloped_from: dict[str | None, Metres] = defaultdict(lambda: inf)
+    for slope in survey.slopes:
+        sloped_from[slope.track] = min(slope.at, sloped_from[slope.track])
+    common, no_gradient, no_speed = lowest(speeds[None]), [], []
+    for name, (low, high, *_) in survey.tracks.items():
+        if min(sloped_from[name], sloped_from[None]) > low:
+            no_gradient.append(name)
+        known = lowest([*speeds[name], *between(common, low, high)])
+        if sum(one.high - one.low for one in known) < high - low:
+            no_speed.append(name)
     marks = {one.kind for one in survey.marks.values()}
     lacking = {
         "main signals": all(one.kind == "distant" for one in survey.signals.values()),
