@@ -4,7 +4,7 @@ import re
 
 from balise.base.errors import InputError, quote
 from balise.base.text import StrPath
-from leu.track.railml.elements import Element, read_xml
+from leu.track.railml.elements import XmlElement, read_xml
 from leu.track.railml.version2 import read_version_2
 from leu.track.railml.version3 import read_version_3
 from leu.track.survey import Survey
@@ -21,7 +21,7 @@ def read_railml(path: StrPath) -> Survey:
         raise InputError(f"this is XML, but no railML: its root is {quote(root.tag)}", root.place)
     version = _version(root)
     if root.tag == "infrastructure":  # 2.x lets it stand alone
-        root = Element("railml", {}, root.file, root.line, [root])
+        root = XmlElement("railml", {}, root.file, root.line, [root])
     if re.fullmatch(r"2\.\w{1,8}", version):
         return read_version_2(root).survey(version, root.file)
     if re.fullmatch(r"3\.[1-9]\d?", version):
@@ -30,7 +30,7 @@ def read_railml(path: StrPath) -> Survey:
     raise InputError(f"this railML {given}; export it as 2.x, or as 3.1 or later", root.place)
 
 
-def _version(root: Element) -> str:
+def _version(root: XmlElement) -> str:
     if given := root["version"] or root.first("infrastructure", "version"):
         return given
     named = _NAMESPACE.search(root["xmlns"])

@@ -9,14 +9,14 @@ from math import inf
 from balise.base.errors import InputError, quote
 from leu.track.model import Heading, Metres, Stretch
 from leu.track.railml.draft import Draft, speed_of
-from leu.track.railml.elements import Element, by_id
+from leu.track.railml.elements import XmlElement, by_id
 from leu.track.railml.findings import Fault
 from leu.track.survey import SurveyedTrack
 
 _Changes = dict[Metres, list[Fraction]]  # at each position what begins there; nothing, where a value ends
 
 
-def read_changes(draft: Draft, root: Element) -> None:
+def read_changes(draft: Draft, root: XmlElement) -> None:
     groups = {
         name: min((speed_of(one, "vMax") for one in group.all("speeds/speed")), default=None)
         for name, group in by_id(root.all("infrastructure/infraAttrGroups/infraAttributes")).items()
@@ -31,7 +31,9 @@ def read_changes(draft: Draft, root: Element) -> None:
         draft.gradients[name] += _stretches(_gradient_changes(draft, track, extent), Heading.UP, extent)
 
 
-def _group_speed(element: Element, attribute: str, groups: Mapping[str, Fraction | None]) -> Fraction | None:
+def _group_speed(
+    element: XmlElement, attribute: str, groups: Mapping[str, Fraction | None]
+) -> Fraction | None:
     if element[attribute] not in groups:
         cause = f"{element}: {attribute} {quote(element[attribute])} leads nowhere, so the speed is unknown"
         raise InputError(cause, element.place)
@@ -39,10 +41,10 @@ def _group_speed(element: Element, attribute: str, groups: Mapping[str, Fraction
 
 
 def _speeds(
-    track: Element,
+    track: XmlElement,
     extent: SurveyedTrack,
     groups: Mapping[str, Fraction | None],
-    profiles: Mapping[str, Element],
+    profiles: Mapping[str, XmlElement],
 ) -> Iterator[Stretch]:
     """A change ends only the speed of its own direction, profile and kind of train."""
     series: dict[tuple[Heading, str, str, str], _Changes] = defaultdict(lambda: defaultdict(list))
@@ -65,7 +67,7 @@ def _speeds(
         yield from _stretches(changes, heading, extent)
 
 
-def _gradient_changes(draft: Draft, track: Element, extent: SurveyedTrack) -> _Changes:
+def _gradient_changes(draft: Draft, track: XmlElement, extent: SurveyedTrack) -> _Changes:
     changes: _Changes = defaultdict(list)
     given = [(one, one.number("pos")) for one in track.all("trackElements/gradientChanges/gradientChange")]
     upwards = {at for one, at in given if one["dir"] != "down"}

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from balise.base.errors import InputError, Place, quote
 from leu.track.axis import Limit, Slope
 from leu.track.model import Heading, Joint, Location, Stretch, lowest
-from leu.track.railml.elements import Element
-from leu.track.railml.findings import Fault, Faults, needs, summary
+from leu.track.railml.elements import XmlElement
+from leu.track.railml.findings import Fault, FaultList, needs, summary
 from leu.track.railml.names import names_of
 from leu.track.survey import SIGNAL_KINDS, Survey, SurveyedMark, SurveyedSignal, SurveyedTrack
 
@@ -23,14 +23,14 @@ class Exit(NamedTuple):
 
 
 class _Thing(NamedTuple):
-    element: Element
+    element: XmlElement
     kind: str
     track: str
     at: Fraction
     heading: Heading | None  # of a signal
 
 
-def speed_of(element: Element, attribute: str) -> Fraction:
+def speed_of(element: XmlElement, attribute: str) -> Fraction:
     """A speed is never left out, as the line's own would then hold in its place."""
     speed = element.number(attribute)
     if speed is None or speed <= 0:
@@ -42,17 +42,17 @@ def speed_of(element: Element, attribute: str) -> Fraction:
 
 class Draft:
     def __init__(self) -> None:
-        self.faults = Faults()
+        self.faults = FaultList()
         self.passed_over: Counter[str] = Counter()
         self.tracks: dict[str, SurveyedTrack] = {}
-        self.names: dict[Element, str] = {}  # of the tracks
+        self.names: dict[XmlElement, str] = {}  # of the tracks
         self.speeds: dict[str, list[Stretch]] = defaultdict(list)
         self.gradients: dict[str, list[Stretch]] = defaultdict(list)
         self.onward: dict[Exit, list[Exit]] = defaultdict(list)
         self._joints: dict[frozenset[Exit], Joint] = {}
         self._things: list[_Thing] = []
 
-    def lay(self, extents: Mapping[Element, tuple[Fraction, Fraction]]) -> None:
+    def lay(self, extents: Mapping[XmlElement, tuple[Fraction, Fraction]]) -> None:
         self.names = dict(zip(extents, names_of(list(extents)), strict=True))
         self.tracks = {name: SurveyedTrack(*extents[one], one.place) for one, name in self.names.items()}
 
@@ -71,7 +71,7 @@ class Draft:
             self.onward[other].append(one)
 
     def put(
-        self, element: Element, kind: str, track: str, at: Fraction, heading: Heading | None = None
+        self, element: XmlElement, kind: str, track: str, at: Fraction, heading: Heading | None = None
     ) -> None:
         """A signal or a mark."""
         if heading is None and kind in (*SIGNAL_KINDS, "main"):
@@ -80,7 +80,7 @@ class Draft:
         else:
             self._things.append(_Thing(element, kind, track, at, heading))
 
-    def pass_over(self, elements: Iterable[Element], read: Collection[str] = ()) -> None:
+    def pass_over(self, elements: Iterable[XmlElement], read: Collection[str] = ()) -> None:
         self.passed_over.update(one.tag[:40] for one in elements if one.tag not in read)
 
     def survey(self, version: str, file: str) -> Survey:
@@ -101,7 +101,7 @@ class Draft:
         survey.findings += (*summary(survey, version, self.passed_over, file), *needs(survey, file))
         return survey
 
-    def _slopes(self, element: Element, track: str) -> Iterator[Slope]:
+    def _slopes(self, element: XmlElement, track: str) -> Iterator[Slope]:
         """A slope holds to the end of its track, so only those after the last unknown part can be kept."""
         given = self.gradients[track]
         least, most = lowest(given), lowest(one._replace(value=-one.value) for one in given)

@@ -23,12 +23,12 @@ _DECLARES_CODE_PAGE = re.compile(r"""<\?xml[^>]{0,80}encoding\s*=\s*["'](?!utf)"
 
 
 @dataclass(eq=False, slots=True)
-class Element:
+class XmlElement:
     tag: str
     attributes: dict[str, str]
     file: str
     line: int
-    children: list["Element"] = field(default_factory=list)
+    children: list["XmlElement"] = field(default_factory=list)
 
     def __str__(self) -> str:
         return f"{self.tag} {quote(self['id'], 60)}" if self["id"] else self.tag
@@ -48,7 +48,7 @@ class Element:
         except InputError:
             return None
 
-    def all(self, path: str) -> Iterator["Element"]:
+    def all(self, path: str) -> Iterator["XmlElement"]:
         """Those below it by a path such as tracks/track, in which * is any tag."""
         step, _, rest = path.partition("/")
         for child in self.children:
@@ -60,7 +60,7 @@ class Element:
         return next((one[attribute] for one in self.all(path)), "")
 
 
-def by_id(elements: Iterable[Element]) -> dict[str, Element]:
+def by_id(elements: Iterable[XmlElement]) -> dict[str, XmlElement]:
     """An id that is repeated identifies nothing."""
     listed = [one for one in elements if one["id"]]
     uses = Counter(one["id"] for one in listed)
@@ -72,7 +72,7 @@ class _Builder(ContentHandler):
 
     def __init__(self, parser: DefusedExpatParser, file: str) -> None:
         super().__init__()
-        self.open = [Element("", {}, file, 0)]
+        self.open = [XmlElement("", {}, file, 0)]
         self._parser, self._prefix, self._count = parser, "", 0
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
@@ -80,7 +80,7 @@ class _Builder(ContentHandler):
             self._prefix = name[: name.find(":") + 1]
         self._count += 1
         parent, line = self.open[-1], self._parser.getLineNumber() or 0
-        element = Element(name.removeprefix(self._prefix), dict(attrs.items()), parent.file, line)
+        element = XmlElement(name.removeprefix(self._prefix), dict(attrs.items()), parent.file, line)
         if self._count > MAX_ELEMENTS:
             raise InputError(f"more than the limit of {MAX_ELEMENTS} elements", element.place)
         if len(self.open) > MAX_DEPTH:
@@ -92,7 +92,7 @@ class _Builder(ContentHandler):
         self.open.pop()
 
 
-def read_xml(path: StrPath) -> Element:
+def read_xml(path: StrPath) -> XmlElement:
     """The root element."""
     file, data = name_of(path), read_bytes(path, MAX_BYTES)
     text, code_page = decode_text(data, Place(file))

@@ -8,7 +8,7 @@ from math import inf
 from balise.base.errors import counted, first_few
 from balise.base.findings import Finding
 from leu.track.model import Metres, Stretch, between, lowest
-from leu.track.railml.elements import Element
+from leu.track.railml.elements import XmlElement
 from leu.track.survey import Survey
 
 NEEDS = "railml-needs"
@@ -46,13 +46,13 @@ class Fault(Enum):
     )
 
 
-class Faults:
+class FaultList:
     """Gathered by kind."""
 
     def __init__(self) -> None:
-        self._found: dict[Fault, dict[Element, str]] = defaultdict(dict)
+        self._found: dict[Fault, dict[XmlElement, str]] = defaultdict(dict)
 
-    def add(self, fault: Fault, element: Element, detail: str = "") -> None:
+    def add(self, fault: Fault, element: XmlElement, detail: str = "") -> None:
         self._found[fault][element] = detail
 
     def findings(self) -> Iterator[Finding]:

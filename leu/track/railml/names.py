@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from balise.base.nodes import folded
 from balise.base.schema import MAX_NAME
-from leu.track.railml.elements import Element
+from leu.track.railml.elements import XmlElement
 
 _ROOM = 10  # characters for a number after an id that is taken
 
@@ -15,7 +15,7 @@ def _usable(text: str) -> str:
     return name if name.isprintable() and len(name) <= MAX_NAME else ""
 
 
-def names_of(elements: Sequence[Element]) -> list[str]:
+def names_of(elements: Sequence[XmlElement]) -> list[str]:
     """All different. The id stands in for a name that is missing, repeated or unusable."""
     given = [_usable(one["name"] or one.first("name", "name")) for one in elements]
     uses = Counter(map(folded, given))

@@ -10,7 +10,7 @@ from math import dist
 
 from balise.base.errors import quote
 from leu.track.railml.draft import Draft
-from leu.track.railml.elements import Element, by_id
+from leu.track.railml.elements import XmlElement, by_id
 from leu.track.railml.findings import Fault
 
 _TOPOLOGY = "infrastructure/topology"
@@ -18,7 +18,7 @@ _COORDINATES = "associatedPositioningSystem/intrinsicCoordinate"
 _EXTENT = ("intrinsicCoordBegin", "intrinsicCoordEnd", "posBegin", "posEnd")
 
 
-def is_whole(part: Element) -> bool:
+def is_whole(part: XmlElement) -> bool:
     """Whether an associatedNetElement stands for all of its net element."""
     if {part.number("intrinsicCoordBegin"), part.number("intrinsicCoordEnd")} == {0, 1}:
         return True
@@ -32,14 +32,14 @@ def _millimetres(metres: Fraction) -> Fraction:
 class NetElements:
     """Lays those of the micro level as the tracks of a draft."""
 
-    def __init__(self, draft: Draft, root: Element) -> None:
+    def __init__(self, draft: Draft, root: XmlElement) -> None:
         self._draft = draft
         elements = list(root.all(f"{_TOPOLOGY}/netElements/netElement"))
         self._known = by_id(elements)
         micro = _micro_level(root, elements)
         draft.passed_over["netElement above the micro level"] += len(elements) - len(micro)
-        lengths: dict[Element, set[Fraction]] = defaultdict(set)
-        estimates: dict[Element, Fraction] = {}
+        lengths: dict[XmlElement, set[Fraction]] = defaultdict(set)
+        estimates: dict[XmlElement, Fraction] = {}
         self._drawn = {element: _drawn_length(element) for element in elements}
         for track in root.all("infrastructure/functionalInfrastructure/tracks/track"):
             shares = self._shares(track)
@@ -59,7 +59,7 @@ class NetElements:
                 extents[element] = Fraction(0), own
         draft.lay(extents)
 
-    def _shares(self, track: Element) -> dict[Element, Fraction]:
+    def _shares(self, track: XmlElement) -> dict[XmlElement, Fraction]:
         """What a track's length leaves for each of its net elements that has none of its own."""
         lengths = (one.number("value") for one in track.all("length") if one["type"] in ("physical", ""))
         total, location = next(lengths, None), next(track.all("linearLocation"), track)
@@ -74,18 +74,18 @@ class NetElements:
         scale = total / sum(drawn.values()) if drawn and all(drawn.values()) else None
         return {element: _millimetres(length * scale) for element, length in drawn.items()} if scale else {}
 
-    def _element(self, reference: Element, attribute: str, owner: Element) -> Element | None:
+    def _element(self, reference: XmlElement, attribute: str, owner: XmlElement) -> XmlElement | None:
         if (element := self._known.get(reference[attribute])) is None:
             named = f"of {owner} " * (not reference["id"])
             self._draft.faults.add(Fault.LOOSE, reference, f"{named}to {quote(reference[attribute], 60)}")
         return element
 
-    def track(self, reference: Element, owner: Element, attribute: str = "netElementRef") -> str | None:
+    def track(self, reference: XmlElement, owner: XmlElement, attribute: str = "netElementRef") -> str | None:
         """None if the reference is loose, or its net element is no track."""
         element = self._element(reference, attribute, owner)
         return self._draft.names.get(element) if element else None
 
-    def positions(self, track: str, location: Element, end: str = "") -> list[Fraction]:
+    def positions(self, track: str, location: XmlElement, end: str = "") -> list[Fraction]:
         """In metres along a track, as often as a location gives it, the best first. `end` is Begin or End."""
         length = self._draft.tracks[track].high
         shares = [location.number(f"intrinsicCoord{end}")]
@@ -94,7 +94,7 @@ class NetElements:
         found.insert(0, location.number(f"pos{end}"))
         return [at for at in found if at is not None and 0 <= at <= length]
 
-    def _share_at(self, track: str, coordinate: Element) -> Fraction | None:
+    def _share_at(self, track: str, coordinate: XmlElement) -> Fraction | None:
         """The intrinsic coordinate of a kilometrage."""
         anchors = self._anchors.get((track, coordinate["positioningSystemRef"]), [])
         measure = coordinate.number("measure")
@@ -115,7 +115,7 @@ class NetElements:
         return {key: sorted(found) for key, found in anchors.items()}
 
 
-def _micro_level(root: Element, elements: list[Element]) -> list[Element]:
+def _micro_level(root: XmlElement, elements: list[XmlElement]) -> list[XmlElement]:
     """A file that lists no levels gives away the higher ones by their parts."""
     if levels := list(root.all(f"{_TOPOLOGY}/networks/network/level")):
         of_level: dict[bool, set[str]] = defaultdict(set)
@@ -127,13 +127,13 @@ def _micro_level(root: Element, elements: list[Element]) -> list[Element]:
     return [one for one in elements if next(one.all("*/elementPart"), None) is None]
 
 
-def _coordinates(element: Element, tag: str) -> Iterator[tuple[Fraction, Element]]:
+def _coordinates(element: XmlElement, tag: str) -> Iterator[tuple[Fraction, XmlElement]]:
     for point in element.all(_COORDINATES):
         if (share := point.number("intrinsicCoord")) is not None:
             yield from ((share, coordinate) for coordinate in point.all(tag))
 
 
-def _drawn_length(element: Element) -> Fraction:
+def _drawn_length(element: XmlElement) -> Fraction:
     """In the unit of its drawing; 0 if it is not drawn from end to end in one system."""
     systems: dict[str, dict[Fraction, tuple[float, float]]] = defaultdict(dict)
     for share, coordinate in _coordinates(element, "geometricCoordinate"):

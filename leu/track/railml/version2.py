@@ -7,7 +7,7 @@ from balise.base.errors import quote
 from leu.track.model import Heading
 from leu.track.railml.changes import read_changes
 from leu.track.railml.draft import Draft, Exit
-from leu.track.railml.elements import Element, by_id
+from leu.track.railml.elements import XmlElement, by_id
 from leu.track.railml.findings import Fault
 
 _ENDS = {"trackBegin": Heading.DOWN, "trackEnd": Heading.UP}
@@ -18,7 +18,7 @@ _BOARDS = ("speed", "levelCrossing", "trainRadio", "catenary", "line", "milepost
 _READ = ("signal", "levelCrossing", "speedChange", "gradientChange")
 
 
-def read_version_2(root: Element) -> Draft:
+def read_version_2(root: XmlElement) -> Draft:
     draft = Draft()
     tracks = list(root.all("infrastructure/tracks/track"))
     draft.lay({track: extent for track in tracks if (extent := _extent(draft, track))})
@@ -31,7 +31,7 @@ def read_version_2(root: Element) -> Draft:
     return draft
 
 
-def _extent(draft: Draft, track: Element) -> tuple[Fraction, Fraction] | None:
+def _extent(draft: Draft, track: XmlElement) -> tuple[Fraction, Fraction] | None:
     low, high = (
         next((end.number("pos") for end in track.all(f"trackTopology/{tag}")), None) for tag in _ENDS
     )
@@ -41,9 +41,9 @@ def _extent(draft: Draft, track: Element) -> tuple[Fraction, Fraction] | None:
     return low, high
 
 
-def _exits(draft: Draft) -> dict[Element, Exit]:
+def _exits(draft: Draft) -> dict[XmlElement, Exit]:
     """For each connection that a train can take."""
-    exits: dict[Element, Exit] = {}
+    exits: dict[XmlElement, Exit] = {}
     for track, name in draft.names.items():
         for tag, end in _ENDS.items():
             exits |= dict.fromkeys(track.all(f"trackTopology/{tag}/connection"), draft.end(name, end))
@@ -63,12 +63,12 @@ def _exits(draft: Draft) -> dict[Element, Exit]:
     return exits
 
 
-def _is_switch(points: Element) -> bool:
+def _is_switch(points: XmlElement) -> bool:
     """Whether each of its connections leads onto the track that holds it."""
     return points.tag != "crossing" or points["type"] == "doubleSwitchCrossing"
 
 
-def _partners(draft: Draft, tracks: list[Element]) -> dict[Element, Element]:
+def _partners(draft: Draft, tracks: list[XmlElement]) -> dict[XmlElement, XmlElement]:
     """Connections that name each other. One is enough, where the other names nothing and has no rival."""
     paths = ("trackTopology/*/connection", "trackTopology/connections/*/connection")
     connections = [one for track in tracks for path in paths for one in track.all(path)]
@@ -84,7 +84,7 @@ def _partners(draft: Draft, tracks: list[Element]) -> dict[Element, Element]:
     return partners
 
 
-def _connect(draft: Draft, tracks: list[Element]) -> None:
+def _connect(draft: Draft, tracks: list[XmlElement]) -> None:
     exits, partners = _exits(draft), _partners(draft, tracks)
     all_points = (one for track in draft.names for one in track.all("trackTopology/connections/*"))
     crossings = [one for one in all_points if not _is_switch(one)]
@@ -104,7 +104,7 @@ def _connect(draft: Draft, tracks: list[Element]) -> None:
             draft.join(exits[one], exits[other])
 
 
-def _things(draft: Draft, track: Element, name: str) -> None:
+def _things(draft: Draft, track: XmlElement, name: str) -> None:
     for tag, end in _ENDS.items():
         for stop in track.all(f"trackTopology/{tag}/bufferStop"):
             draft.put(stop, "buffer stop", name, draft.end(name, end).at)
@@ -123,7 +123,7 @@ def _things(draft: Draft, track: Element, name: str) -> None:
             draft.passed_over[f"{kind[:40]} signal"] += 1
 
 
-def _put(draft: Draft, thing: Element, kind: str, track: str, heading: Heading | None) -> None:
+def _put(draft: Draft, thing: XmlElement, kind: str, track: str, heading: Heading | None) -> None:
     at = thing.number("pos")
     if at is not None and not draft.holds(track, at):
         # To lose a signal is worse than to trust its distance, where the track goes on in only one way.

@@ -7,7 +7,7 @@ from balise.base.errors import InputError
 from balise.base.quantities import format_quantity
 from leu.track.model import Heading, Stretch
 from leu.track.railml.draft import Draft, speed_of
-from leu.track.railml.elements import Element, by_id
+from leu.track.railml.elements import XmlElement, by_id
 from leu.track.railml.findings import Fault
 from leu.track.railml.netelements import NetElements, is_whole
 
@@ -27,7 +27,7 @@ _NO_MAIN = ("shunting", "repeater", "barrage", "board", "mast")
 _AGREEMENT = 1  # m by which two positions of one thing may differ
 
 
-def read_version_3(root: Element) -> Draft:
+def read_version_3(root: XmlElement) -> Draft:
     draft = Draft()
     net = NetElements(draft, root)
     for relation in root.all("infrastructure/topology/netRelations/netRelation"):
@@ -51,7 +51,7 @@ def read_version_3(root: Element) -> Draft:
     return draft
 
 
-def _relate(draft: Draft, net: NetElements, relation: Element) -> None:
+def _relate(draft: Draft, net: NetElements, relation: XmlElement) -> None:
     exits = []
     for side in "AB":
         track = net.track(next(relation.all(f"element{side}"), relation), relation, "ref")
@@ -70,7 +70,7 @@ def _relate(draft: Draft, net: NetElements, relation: Element) -> None:
         draft.faults.add(Fault.ONE_WAY if navigability in ("ab", "ba") else Fault.NO_JOINT, relation)
 
 
-def _signals(draft: Draft, net: NetElements, root: Element) -> None:
+def _signals(draft: Draft, net: NetElements, root: XmlElement) -> None:
     signals = list(root.all(f"{_THINGS}/signalIS"))
     known = by_id(signals)
     interlocked = (
@@ -97,7 +97,7 @@ def _signals(draft: Draft, net: NetElements, root: Element) -> None:
             _put(draft, net, signal, kind if kind in _OWN_KINDS else "main", located)
 
 
-def _put(draft: Draft, net: NetElements, thing: Element, kind: str, located: Element) -> None:
+def _put(draft: Draft, net: NetElements, thing: XmlElement, kind: str, located: XmlElement) -> None:
     """Once on each track on which it is located."""
     spots = {track: spot for spot in located.all("spotLocation") if (track := net.track(spot, thing))}
     if not spots:
@@ -113,8 +113,8 @@ def _put(draft: Draft, net: NetElements, thing: Element, kind: str, located: Ele
 
 
 def _parts(
-    draft: Draft, net: NetElements, thing: Element, location: Element
-) -> Iterator[tuple[Element, str, tuple[Fraction, Fraction] | None]]:
+    draft: Draft, net: NetElements, thing: XmlElement, location: XmlElement
+) -> Iterator[tuple[XmlElement, str, tuple[Fraction, Fraction] | None]]:
     """Each associatedNetElement with its track, and with its begin and end if they can be placed."""
     for part in location.all("associatedNetElement"):
         if track := net.track(part, thing):
@@ -123,7 +123,7 @@ def _parts(
             yield part, track, (begin[0], end[0]) if begin and end else whole
 
 
-def _speed(draft: Draft, net: NetElements, section: Element) -> None:
+def _speed(draft: Draft, net: NetElements, section: XmlElement) -> None:
     speed = speed_of(section, "maxSpeed")
     if not any(section.all("*/associatedNetElement")):
         raise InputError(f"{section} names no net element, so its speed cannot be placed", section.place)
@@ -135,7 +135,7 @@ def _speed(draft: Draft, net: NetElements, section: Element) -> None:
             draft.speeds[track].append(Stretch(low, high, speed))
 
 
-def _gradient(draft: Draft, net: NetElements, curve: Element) -> None:
+def _gradient(draft: Draft, net: NetElements, curve: XmlElement) -> None:
     """It rises along its location. Tools differ on what a location that applies in reverse does to that."""
     is_constant = curve["curveType"] in ("straight", "") and not curve.number("deltaGradient")
     gradient = curve.number("gradient") if is_constant else None
