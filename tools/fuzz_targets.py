@@ -41,6 +41,7 @@ from leu.sim.timeline import json_record, timeline_line
 Target = tuple[list[bytes], Callable[[bytes], object]]
 
 VECTORS = Path(__file__).resolve().parent.parent / "vectors" / "language"
+RAILML = VECTORS.parent / "railml"
 USERS = [bytes.fromhex(path.read_text()) for path in sorted(VECTORS.glob("*.hex"))]
 STATION = EXAMPLES / "site.yaml"
 COMMANDS = "subscribe,set red on,step 1 s,set PB1 on,step,cut BG11,c4 BG21,step,power off,step,get,status"
@@ -246,6 +247,7 @@ TARGETS: dict[str, Callable[[], Target]] = {
     "wav": lambda: _capture({"a.wav": _SHORT, "b.wav": "--repeats 3 --signal iq"}),
     "raw": lambda: _capture({"a.s8": _SHORT, "a.f32": _SHORT, "a.cf32": _SHORT}, "--rate", "3MHz"),
     "site": lambda: (_documents("*site.yaml", "main-line.yaml", "line/site.yaml"), _site),
+    "railml": lambda: _through([path.read_bytes() for path in sorted(RAILML.glob("*"))], "leu", "routes"),
     "station": lambda: _through(_documents("station*.yaml"), "leu", "plan", "-o", "planned.yaml"),
     "scenario": lambda: _scenario("site.yaml", "scenario.yaml", "trains/*.yaml"),
     "main-line": lambda: _scenario("main-line.yaml", "main-line-scenario.yaml"),

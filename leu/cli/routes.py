@@ -75,7 +75,7 @@ def command(file: str, as_json: bool) -> int:
 
 def _read(file: str) -> _Layout:
     path = Path(file)
-    if file not in ("", "-") and (path.suffix.lower() in _TABLES or is_xml(path)):
+    if path.suffix.lower() in _TABLES or (path.is_file() and is_xml(path)):
         return _of_survey(read_survey([path]))
     document = read_document(file)
     for key, given in as_map(document).items():
@@ -128,7 +128,7 @@ def _routes(layout: _Layout) -> Iterator[tuple[str, Route]]:
             cause = f"more than the limit of {MAX_PATHS} paths lead on from {name}; are signals missing?"
             raise InputError(cause, place)
         if not found:
-            raise InputError(f"{name} does not stand on its track", place)
+            warn(Finding("no-position", "warning", f"no route begins at {name}, which is off its track"))
         found.sort(key=lambda route: (route.end is None, route.end or "", route.path.length))
         for route in found:
             if len(route.path.legs) == 1 or (route.end, heading) not in behind:

@@ -1,4 +1,20 @@
-"""Small railML files."""
+"""Small railML files, and what is read from them."""
+
+from pathlib import Path
+
+HALT_2, HALT_3 = sorted((Path(__file__).parents[2] / "vectors" / "railml").iterdir())
+
+
+def limits(survey):
+    return [(limit.track, *limit.stretch) for limit in survey.limits]
+
+
+def slopes(survey):
+    return [tuple(slope) for slope in survey.slopes]
+
+
+def said(survey):
+    return "\n".join(map(str, survey.findings))
 
 
 def saved(folder, text, name="line.railml"):
@@ -51,7 +67,7 @@ def file_3(folder, elements, relations="", things="", curves="", after=""):
         '<railML xmlns="https://www.railml.org/schemas/3.2" version="3.2"><infrastructure><topology>\n'
         f"<netElements>{elements}</netElements>\n<netRelations>{relations}</netRelations></topology>\n"
         f"<geometry><gradientCurves>{curves}</gradientCurves></geometry>\n"
-        f"<functionalInfrastructure><any>{things}</any></functionalInfrastructure>\n"
+        f"<functionalInfrastructure><tracks>{things}</tracks></functionalInfrastructure>\n"
         f"</infrastructure>{after}</railML>",
     )
 

@@ -30,7 +30,10 @@ class Fault(Enum):
         "railml-estimate",
         "its length is shared out over its net elements as they are drawn, so distances there are estimates",
     )
-    TWO_PLACES = "railml-estimate", "the kilometrage gives another place than the one that is taken"
+    TWO_PLACES = (
+        "railml-estimate",
+        "its pos, intrinsic coordinate and kilometrage differ, and the first given is taken",
+    )
     NO_PLACE = "railml-position", "no position on a track, so it is left out"
     NEXT_TRACK = "railml-position", "beyond the end of its track, so it is put on the next one"
     NO_HEADING = "railml-direction", "a signal without one direction is taken to face both ways"
@@ -105,7 +108,7 @@ def needs(survey: Survey, file: str) -> Iterator[Finding]:
         "gradients" + _for(no_gradient) * bool(survey.slopes): bool(no_gradient),
         "speeds, unless `line_speed` holds everywhere": not survey.limits,
         "fouling points": "points" in marks and "fouling point" not in marks,
-        "level borders": "level border" not in marks,
+        "level borders, for level 1": "level border" not in marks,
     }
     if survey.limits and no_speed:
         message = f"speeds are missing{_for(no_speed)}, so only `line_speed` holds there"

@@ -17,7 +17,8 @@ def _usable(text: str) -> str:
 
 def names_of(elements: Sequence[XmlElement]) -> list[str]:
     """All different. The id stands in for a name that is missing, repeated or unusable."""
-    given = [_usable(one["name"] or one.first("name", "name")) for one in elements]
+    own = {one: _usable(one["name"] or one.first("name", "name")) for one in set(elements)}
+    given = [own[one] for one in elements]  # a crossing comes once for each of its tracks
     uses = Counter(map(folded, given))
     names = [name if uses[folded(name)] == 1 else "" for name in given]
     taken = set(map(folded, names))

@@ -15,6 +15,7 @@ from leu.track.railml.findings import Fault
 
 _TOPOLOGY = "infrastructure/topology"
 _COORDINATES = "associatedPositioningSystem/intrinsicCoordinate"
+_AGREEMENT = 1  # m by which two positions of one thing may differ
 _EXTENT = ("intrinsicCoordBegin", "intrinsicCoordEnd", "posBegin", "posEnd")
 
 
@@ -38,41 +39,48 @@ class NetElements:
         self._known = by_id(elements)
         micro = _micro_level(root, elements)
         draft.passed_over["netElement above the micro level"] += len(elements) - len(micro)
-        lengths: dict[XmlElement, set[Fraction]] = defaultdict(set)
-        estimates: dict[XmlElement, Fraction] = {}
         self._drawn = {element: _drawn_length(element) for element in elements}
-        for track in root.all("infrastructure/functionalInfrastructure/tracks/track"):
-            shares = self._shares(track)
-            for element, length in shares.items():
-                if len(shares) == 1:
-                    lengths[element].add(length)
-                else:
-                    estimates[element] = length
-                    draft.faults.add(Fault.SHARED_LENGTH, track)
+        self._lengths: dict[XmlElement, set[Fraction | None]] = defaultdict(set)
+        tracks = root.all("infrastructure/functionalInfrastructure/tracks/track")
+        parts = {
+            one: list(next(one.all("linearLocation"), one).all("associatedNetElement")) for one in tracks
+        }
+        self._lengths |= {one: {one.number("length")} for one in elements if one["length"]}
+        for track in sorted(parts, key=lambda track: len(parts[track])):
+            self._measure(track, parts[track])
         extents = {}
         for element in micro:
-            given = {element.number("length")} if element["length"] else lengths[element]
-            own, *others = given or {estimates.get(element)}
-            if own is None or own <= 0 or others:
+            length, *others = self._lengths[element] or {None}
+            if length is None or length <= 0 or others:
                 draft.faults.add(Fault.TWO_LENGTHS if others else Fault.NO_LENGTH, element)
             else:
-                extents[element] = Fraction(0), own
+                extents[element] = Fraction(0), length
         draft.lay(extents)
 
-    def _shares(self, track: XmlElement) -> dict[XmlElement, Fraction]:
-        """What a track's length leaves for each of its net elements that has none of its own."""
+    def _measure(self, track: XmlElement, parts: list[XmlElement]) -> None:
+        """Give a track's length to those of its net elements that have none."""
         lengths = (one.number("value") for one in track.all("length") if one["type"] in ("physical", ""))
-        total, location = next(lengths, None), next(track.all("linearLocation"), track)
-        parts = list(location.all("associatedNetElement"))
         elements = [element for part in parts if (element := self._element(part, "netElementRef", track))]
-        if total is None or len(elements) < len(parts) or not all(map(is_whole, parts)):
-            return {}
-        total -= sum(element.number("length") or 0 for element in elements)
-        drawn = {element: self._drawn[element] for element in elements if not element["length"]}
+        if (
+            (left := next(lengths, None)) is None
+            or len(elements) < len(parts)
+            or not all(map(is_whole, parts))
+        ):
+            return
+        if len(elements) == 1 and not elements[0]["length"]:
+            self._lengths[elements[0]].add(left)
+            return
+        known = [next(iter(self._lengths[one])) for one in elements if self._lengths[one]]
+        drawn = {one: self._drawn[one] for one in elements if not self._lengths[one]}
+        if None in known or not drawn:
+            return
+        left -= sum(filter(None, known))
         if len(drawn) == 1:
-            return dict.fromkeys(drawn, total)
-        scale = total / sum(drawn.values()) if drawn and all(drawn.values()) else None
-        return {element: _millimetres(length * scale) for element, length in drawn.items()} if scale else {}
+            self._lengths |= {element: {left} for element in drawn}
+        elif all(drawn.values()):
+            self._draft.faults.add(Fault.SHARED_LENGTH, track)
+            scale = left / sum(drawn.values())
+            self._lengths |= {element: {_millimetres(share * scale)} for element, share in drawn.items()}
 
     def _element(self, reference: XmlElement, attribute: str, owner: XmlElement) -> XmlElement | None:
         if (element := self._known.get(reference[attribute])) is None:
@@ -85,14 +93,17 @@ class NetElements:
         element = self._element(reference, attribute, owner)
         return self._draft.names.get(element) if element else None
 
-    def positions(self, track: str, location: XmlElement, end: str = "") -> list[Fraction]:
+    def positions(self, thing: XmlElement, track: str, location: XmlElement, end: str = "") -> list[Fraction]:
         """In metres along a track, as often as a location gives it, the best first. `end` is Begin or End."""
         length = self._draft.tracks[track].high
         shares = [location.number(f"intrinsicCoord{end}")]
         shares += (self._share_at(track, one) for one in location.all(f"linearCoordinate{end}"))
         found = [None if share is None else _millimetres(share * length) for share in shares]
         found.insert(0, location.number(f"pos{end}"))
-        return [at for at in found if at is not None and 0 <= at <= length]
+        places = [at for at in found if at is not None and 0 <= at <= length]
+        if places and (apart := max(places) - min(places)) > _AGREEMENT:
+            self._draft.faults.add(Fault.TWO_PLACES, thing, f"by {round(apart)} m")
+        return places
 
     def _share_at(self, track: str, coordinate: XmlElement) -> Fraction | None:
         """The intrinsic coordinate of a kilometrage."""

@@ -1,10 +1,10 @@
 """railML 3.1 and later: net elements and their relations, with things located on them."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable
 from fractions import Fraction
+from typing import NamedTuple
 
-from balise.base.errors import InputError
-from balise.base.quantities import format_quantity
 from leu.track.model import Heading, Stretch
 from leu.track.railml.draft import Draft, speed_of
 from leu.track.railml.elements import XmlElement, by_id
@@ -22,9 +22,17 @@ _MARKS = {
     "crossing": "points",
 }
 _CLEARANCE = ("clearancePoint", "virtualClearancePoint")
-_OWN_KINDS = ("entry", "exit", "block", "distant")
 _NO_MAIN = ("shunting", "repeater", "barrage", "board", "mast")
-_AGREEMENT = 1  # m by which two positions of one thing may differ
+_KINDS = ("entry", "exit", "block", "main", "distant", *_NO_MAIN)  # of several, the first counts
+
+
+class _Part(NamedTuple):
+    """What a speed or a gradient covers of one track."""
+
+    track: str
+    begin: list[Fraction]  # as often as the file gives it, the best first
+    end: list[Fraction]
+    sign: int | None  # 1 if its location runs up the track, -1 if down
 
 
 def read_version_3(root: XmlElement) -> Draft:
@@ -35,11 +43,11 @@ def read_version_3(root: XmlElement) -> Draft:
     _signals(draft, net, root)
     for thing in (*root.all(f"{_THINGS}/*"), *root.all("infrastructure/geometry/*/*")):
         if thing.tag in _MARKS:
-            _put(draft, net, thing, _MARKS[thing.tag], thing)
+            _put(draft, net, thing, _MARKS[thing.tag])
             if any(branch["branchingSpeed"] or branch["joiningSpeed"] for branch in thing.children):
                 draft.faults.add(Fault.POINTS_SPEED, thing)
         elif thing.tag == "trainDetectionElement" and thing["type"] in _CLEARANCE:
-            _put(draft, net, thing, "fouling point", thing)
+            _put(draft, net, thing, "fouling point")
         elif thing.tag == "speedSection":
             _speed(draft, net, thing)
         elif thing.tag == "gradientCurve":
@@ -72,83 +80,89 @@ def _relate(draft: Draft, net: NetElements, relation: XmlElement) -> None:
 
 def _signals(draft: Draft, net: NetElements, root: XmlElement) -> None:
     signals = list(root.all(f"{_THINGS}/signalIS"))
-    known = by_id(signals)
-    interlocked = (
+    functions = defaultdict(set)
+    for one in (
         *root.all("interlocking/*/signalsIL/signalIL"),
         *root.all("interlocking/*/*/signalsIL/signalIL"),
-    )
-    functions = {one.first("refersTo", "ref"): one["function"] for one in interlocked}
+    ):
+        functions[one.first("refersTo", "ref")].add(_known(one["function"]))
     masts = {one["belongsToParent"] for one in signals if any(one.all("isTrainMovementSignal"))} - {""}
+    spots = {name: list(one.all("spotLocation"))[:1] for name, one in by_id(signals).items()}
     for signal in signals:
-        kind = functions.get(signal["id"]) or signal.first("isTrainMovementSignal", "type")
-        if not kind and not any(signal.all("isTrainMovementSignal")):
-            roles = {child.tag for child in signal.children if child.tag.endswith(("Signal", "Post", "post"))}
-            is_board = bool(roles) or signal.first("signalConstruction", "type") == "board"
-            if signal["id"] in masts:
-                kind = "mast"
-            elif is_board and "isEtcsSignal" not in roles and (roles or signal["id"] not in functions):
-                kind = "board"
+        kind = _kind(signal, functions.get(signal["id"], set()), signal["id"] in masts)
         if kind in _NO_MAIN:
             draft.passed_over[f"{kind} signal"] += 1
         else:
-            located = (
-                signal if any(signal.all("spotLocation")) else known.get(signal["belongsToParent"], signal)
-            )
-            _put(draft, net, signal, kind if kind in _OWN_KINDS else "main", located)
+            _put(draft, net, signal, kind, spots.get(signal["belongsToParent"], ()))
 
 
-def _put(draft: Draft, net: NetElements, thing: XmlElement, kind: str, located: XmlElement) -> None:
+def _known(kind: str) -> str:
+    return kind if kind in _KINDS or not kind else "main"
+
+
+def _kind(signal: XmlElement, functions: set[str], is_mast: bool) -> str:
+    """`functions` are what the interlocking calls it. A signal that anything calls a main one is one."""
+    types = {_known(one["type"]) for one in signal.all("isTrainMovementSignal")}
+    if told := (functions | types) - {""}:
+        return min(told, key=_KINDS.index)
+    roles = {child.tag for child in signal.children if child.tag.endswith(("Signal", "Post", "post"))}
+    if types or "isEtcsSignal" in roles:
+        return "main"
+    if is_mast:
+        return "mast"
+    is_board = roles or (signal.first("signalConstruction", "type") == "board" and not functions)
+    return "board" if is_board else "main"
+
+
+def _put(
+    draft: Draft, net: NetElements, thing: XmlElement, kind: str, of_mast: Iterable[XmlElement] = ()
+) -> None:
     """Once on each track on which it is located."""
-    spots = {track: spot for spot in located.all("spotLocation") if (track := net.track(spot, thing))}
+    given = list(thing.all("spotLocation")) or of_mast
+    spots = {track: spot for spot in given if (track := net.track(spot, thing))}
     if not spots:
         draft.faults.add(Fault.NO_PLACE, thing)
     for track, spot in spots.items():
-        if not (found := net.positions(track, spot)):
-            draft.faults.add(Fault.NO_PLACE, thing)
-            continue
-        if (apart := max(found) - min(found)) > _AGREEMENT:
-            draft.faults.add(Fault.TWO_PLACES, thing, f"by {format_quantity(round(apart), 'm')}")
         heading = _HEADINGS.get(spot["applicationDirection"]) if thing.tag == "signalIS" else None
-        draft.put(thing, kind, track, found[0], heading)
+        if found := net.positions(thing, track, spot):
+            draft.put(thing, kind, track, found[0], heading)
+        else:
+            draft.faults.add(Fault.NO_PLACE, thing)
 
 
-def _parts(
-    draft: Draft, net: NetElements, thing: XmlElement, location: XmlElement
-) -> Iterator[tuple[XmlElement, str, tuple[Fraction, Fraction] | None]]:
-    """Each associatedNetElement with its track, and with its begin and end if they can be placed."""
-    for part in location.all("associatedNetElement"):
-        if track := net.track(part, thing):
-            begin, end = (net.positions(track, part, which) for which in ("Begin", "End"))
-            whole = (Fraction(0), draft.tracks[track].high) if is_whole(part) else None
-            yield part, track, (begin[0], end[0]) if begin and end else whole
+def _parts(draft: Draft, net: NetElements, thing: XmlElement) -> list[_Part]:
+    parts = []
+    for location in thing.children:
+        for part in location.all("associatedNetElement"):
+            if track := net.track(part, thing):
+                begin, end = (net.positions(thing, track, part, which) for which in ("Begin", "End"))
+                if not (begin and end) and is_whole(part):
+                    begin, end = [Fraction(0)], [draft.tracks[track].high]
+                # Tools differ on what a location that applies in reverse does to a gradient.
+                is_clear = location.tag == "linearLocation" and location["applicationDirection"] != "reverse"
+                sign = _SIGNS.get(part["keepsOrientation"]) if is_clear else None
+                parts.append(_Part(track, begin, end, sign))
+    if not parts:
+        draft.faults.add(Fault.NO_PLACE, thing)
+    return parts
 
 
 def _speed(draft: Draft, net: NetElements, section: XmlElement) -> None:
     speed = speed_of(section, "maxSpeed")
-    if not any(section.all("*/associatedNetElement")):
-        raise InputError(f"{section} names no net element, so its speed cannot be placed", section.place)
-    for location in section.children:
-        for _, track, ends in _parts(draft, net, section, location):
-            if ends is None:
-                draft.faults.add(Fault.SPEED_EXTENT, section)
-            low, high = sorted(ends or (Fraction(0), draft.tracks[track].high))
-            draft.speeds[track].append(Stretch(low, high, speed))
+    for track, begin, end, _ in _parts(draft, net, section):
+        places = begin + end
+        if not (begin and end):
+            draft.faults.add(Fault.SPEED_EXTENT, section)
+            places = [Fraction(0), draft.tracks[track].high]
+        draft.speeds[track].append(Stretch(min(places), max(places), speed))
 
 
 def _gradient(draft: Draft, net: NetElements, curve: XmlElement) -> None:
-    """It rises along its location. Tools differ on what a location that applies in reverse does to that."""
     is_constant = curve["curveType"] in ("straight", "") and not curve.number("deltaGradient")
     gradient = curve.number("gradient") if is_constant else None
-    if not any(curve.all("linearLocation/associatedNetElement")):
-        draft.faults.add(Fault.NO_GRADIENT, curve)
-    for location in curve.all("linearLocation"):
-        for part, track, ends in _parts(draft, net, curve, location):
-            sign = (
-                _SIGNS.get(part["keepsOrientation"])
-                if location["applicationDirection"] != "reverse"
-                else None
-            )
-            if gradient is None or ends is None or sign is None or (sign > 0 and ends[0] > ends[1]):
-                draft.faults.add(Fault.NO_GRADIENT, curve)
-            else:
-                draft.gradients[track].append(Stretch(min(ends), max(ends), sign * gradient))
+    for track, begin, end, sign in _parts(draft, net, curve):
+        if gradient is None or not (begin and end and sign) or (sign > 0 and begin[0] > end[0]):
+            draft.faults.add(Fault.NO_GRADIENT, curve)
+        else:
+            low, high = sorted((begin[0], end[0]))
+            draft.gradients[track].append(Stretch(low, high, sign * gradient))
