@@ -89,7 +89,7 @@ def test_a_length_is_not_estimated_where_other_tracks_tell_it(tmp_path):
         track("long", "c"),
         track(900, "c", "d"),
         track(900, "a", "c"),
-        track(100, "c") + track(200, "c"),
+        track(100, "c") + track(200, "c") + track(900, "c", "d"),
         track(100, 'c intrinsicCoordBegin="0" intrinsicCoordEnd="0.5"'),
     ],
 )

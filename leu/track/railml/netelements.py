@@ -61,20 +61,17 @@ class NetElements:
         """Give a track's length to those of its net elements that have none."""
         lengths = (one.number("value") for one in track.all("length") if one["type"] in ("physical", ""))
         elements = [element for part in parts if (element := self._element(part, "netElementRef", track))]
-        if (
-            (left := next(lengths, None)) is None
-            or len(elements) < len(parts)
-            or not all(map(is_whole, parts))
-        ):
+        left = next(lengths, None)
+        if left is None or len(elements) < len(parts) or not all(map(is_whole, parts)):
             return
         if len(elements) == 1 and not elements[0]["length"]:
             self._lengths[elements[0]].add(left)
             return
-        known = [next(iter(self._lengths[one])) for one in elements if self._lengths[one]]
+        known = [self._lengths[one] for one in elements if self._lengths[one]]
         drawn = {one: self._drawn[one] for one in elements if not self._lengths[one]}
-        if None in known or not drawn:
+        if not drawn or any(None in given or len(given) > 1 for given in known):
             return
-        left -= sum(filter(None, known))
+        left -= sum(length or 0 for (length,) in known)
         if len(drawn) == 1:
             self._lengths |= {element: {left} for element in drawn}
         elif all(drawn.values()):
