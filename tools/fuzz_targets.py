@@ -37,6 +37,8 @@ from leu.rig.serve.live import LiveLeu
 from leu.rig.serve.modbus import Tables, serve_modbus
 from leu.rig.serve.session import serve_lines
 from leu.sim.timeline import json_record, timeline_line
+from leu.track.survey import Survey
+from leu.track.table import read_line_table
 
 Target = tuple[list[bytes], Callable[[bytes], object]]
 
@@ -161,6 +163,40 @@ def _scenario(site_file: str, *patterns: str) -> Target:
     return _documents(*patterns), lambda data: _play(site, leu.Scenario.read(_saved(data)))
 
 
+def _line_table() -> Target:
+    seed = """station;object;name;km;to_km;track;direction;value
+;gradient;;7,000;;;;-8,4
+;level border;;km 8.5;;;up;
+A;kolej;1;11,3;12,1;;;
+A;track;2;11,3;12,1;;;
+A;points;V1;11,3;;2;;40 km/h
+A;fouling point;;11,35;;1;;
+A;signal;S;11,43;;1;down;exit
+B;signal;S;13;;;up;entry
+;speed;;12,9;13,25;;;80
+;level crossing;P7;13,1;;;;13,13 m
+"""
+
+    def run(data: bytes) -> None:
+        read_line_table(_saved(data), survey := Survey())
+        survey.network()
+        survey.joints = []  # as if a railML file had given it all
+        read_line_table("input", survey)
+
+    return [seed.encode(), b"object,name,value,km\nsignal,S,entry,\ngradient,,2,12\n"], run
+
+
+def _source_table() -> Target:
+    Path("source.yaml").write_text(to_source(decode(USERS[0])), encoding="utf-8")
+    seed = b"name;header.NID_BG;packets[0].Q_DIR;length;remark\nA 1;21;reverse;long;new\ncon;22;;;\n"
+
+    def run(data: bytes) -> None:
+        shutil.rmtree("rows", ignore_errors=True)
+        _verb("balise", "encode", "source.yaml", "--table", _saved(data), "--format", "tgm", "-o", "rows/")
+
+    return [seed], run
+
+
 def _rig() -> Target:
     """The file is only read and checked: no device that it names is opened."""
     site = leu.load_site(STATION)
@@ -235,6 +271,7 @@ TARGETS: dict[str, Callable[[], Target]] = {
     "invalid-source": lambda: _through(
         _documents("*.yaml", folder=VECTORS), "balise", "encode", "--user", "--allow-invalid"
     ),
+    "source-table": _source_table,
     "decoder": lambda: (USERS, _decoder),
     **{name: partial(_layout, name) for name in LAYOUTS.values()},
     "manifest": lambda: _pack_file("manifest.json"),
@@ -249,6 +286,7 @@ TARGETS: dict[str, Callable[[], Target]] = {
     "site": lambda: (_documents("*site.yaml", "main-line.yaml", "line/site.yaml"), _site),
     "railml": lambda: _through([path.read_bytes() for path in sorted(RAILML.glob("*"))], "leu", "routes"),
     "station": lambda: _through(_documents("station*.yaml"), "leu", "plan", "-o", "planned.yaml"),
+    "line-table": _line_table,
     "scenario": lambda: _scenario("site.yaml", "scenario.yaml", "trains/*.yaml"),
     "main-line": lambda: _scenario("main-line.yaml", "main-line-scenario.yaml"),
     "line": lambda: _scenario("line/site.yaml", "line/[bjo]*.yaml", "line/shunting.yaml"),

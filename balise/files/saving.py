@@ -1,12 +1,16 @@
 """The formats that can be written, and writing a file or a folder whole."""
 
 import os
+import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
+from unicodedata import normalize
 
 from balise.base.errors import InputError, Place, quote, suggest
+from balise.base.nodes import folded
 from balise.base.text import StrPath
 from balise.base.writing import open_whole
 from balise.plain import Entry
@@ -35,6 +39,10 @@ FORMATS: Mapping[str, OutputFormat] = {
     "xlsx": OutputFormat(".xlsx", "workbook.write", is_binary=True),
 }
 _OTHER_SUFFIXES = {"": "hex", ".txt": "hex", ".out": "hex", ".base64": "base64", ".json": "jsonl"}
+_LONGEST_STEM = 120  # bytes
+_DEVICE = re.compile(
+    r"(?i)^(?:con|prn|aux|nul|com[0-9]|lpt[0-9])(?= *(?:\.|$))"
+)  # of Windows, with any suffix
 
 
 def format_for(path: StrPath) -> str:
@@ -76,7 +84,7 @@ def _is_folder(path: StrPath) -> bool:
 
 
 def write_entries(entries: Iterable[Telegram | Entry], path: StrPath, format: str | None = None) -> None:
-    """Write a file whole or not at all. A new or empty folder gets a numbered file for each entry.
+    """Write a file whole or not at all. A new or empty folder gets a file for each entry.
 
     A `Telegram` must be one that can be trusted. An `Entry`, or its plain tuple, is written unchecked.
     """
@@ -106,16 +114,30 @@ def _write_folder(telegrams: Iterable[Telegram], folder: Path, format: str) -> N
     try:
         _refuse_filled(folder, "")
         with TemporaryDirectory(".partial", ".", folder if folder.exists() else folder.parent) as scratch:
-            names = []
+            names, uses = [], Counter[str]()
             for number, telegram in enumerate(telegrams, 1):
-                names.append(f"{number:06}{suffix}")
-                Path(scratch, names[-1]).write_bytes(b"".join(render([telegram], format)))
+                stem = file_stem(telegram.name) or f"{number:06}"
+                uses[key := caseless(stem)] += 1
+                names.append(stem + (f"#{uses[key]}" if uses[key] > 1 else "") + suffix)  # no stem has a #
+                with Path(scratch, names[-1]).open("xb") as stream:
+                    stream.writelines(render([telegram], format))
             _refuse_filled(folder, Path(scratch).name)  # another command may have written it since
             folder.mkdir(exist_ok=True)
             for name in names:
                 Path(scratch, name).replace(folder / name)
     except OSError as error:
         raise InputError(f"cannot write: {error.strerror or error}", Place(str(folder))) from None
+
+
+def file_stem(name: str) -> str:
+    """A telegram's name as every file system takes it. It may be empty."""
+    safe = re.sub(r"[^\w ()+,.=-]+", "_", normalize("NFKC", name)).lstrip(" .-")
+    return _DEVICE.sub(r"\g<0>_", safe.encode()[:_LONGEST_STEM].decode(errors="ignore").rstrip(" ."))
+
+
+def caseless(stem: str) -> str:
+    """The same for two that some file system cannot tell apart. Windows compares capitals."""
+    return folded(stem.upper())
 
 
 def _refuse_filled(folder: Path, scratch: str) -> None:

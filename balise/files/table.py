@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from balise.base.errors import InputError, Place, first_few, quote
 from balise.base.quantities import parse_quantity
+from balise.base.text import NOT_TEXT
 from balise.files.input_file import InputFile, Rows
 from balise.files.lists.cells import DELIMITERS, find_delimiter, read_rows, split_cells
 
 _LARGEST = 10**12
+_ERROR = re.compile(r"#[^\sa-z0-9][^\sa-z]*")  # such as #N/A
 _DECIMAL_COMMA = re.compile(r"(?:^-?0|[0-9]{4}),[0-9]|,(?:[0-9]{1,2}|[0-9]{4,})(?![0-9])")
 # With thousands set apart by spaces, or by one mark while the other parts the decimals.
 _GROUPED = re.compile(
@@ -34,11 +36,12 @@ class Table(NamedTuple):
     line: int  # of the header
     headings: list[str]
     rows: Rows  # without comments, empty rows and repeats of the header
+    commas: bool = False  # they part its cells, so an empty cell too many may have been pushed there
 
     def filled(self, line: int, cells: list[str]) -> list[str]:
         """A cell for each heading."""
         width = len(self.headings)
-        if any(cells[width:]):
+        if any(cells[width:]) or (self.commas and len(cells) > width):
             cause = f"{len(cells)} cells under {width} headings; a decimal comma needs quotes here"
             raise InputError(cause, Place(self.file, line))
         return cells[:width] + [""] * (width - len(cells))
@@ -49,7 +52,8 @@ def read_table(source: InputFile, kind: TableKind, errors: list[InputError]) -> 
     no_text = InputError(f"neither text nor an .xlsx workbook; {kind.needs}", source.place())
     if source.tabs is None and (source.kind == "xlsx" or source.encoding is None):
         raise no_text
-    tabs: Mapping[str, Iterable[_Row]] = source.tabs or {"": _text_rows(source, kind, errors)}
+    delimiter = "" if source.tabs else _delimiter(source.opening, kind)
+    tabs: Mapping[str, Iterable[_Row]] = source.tabs or {"": _text_rows(source, delimiter, errors)}
     found, faults = None, list[InputError]()
     for title, rows in tabs.items():
         table = _read_tab(source, source.tab_file(title), iter(rows), kind, faults)
@@ -61,7 +65,7 @@ def read_table(source: InputFile, kind: TableKind, errors: list[InputError]) -> 
         elif title:
             source.note(f"the tab {quote(title)} was not read")
     if found:
-        return found
+        return found._replace(commas=kind.is_design and delimiter == ",")
     if source.kind == "tlg":
         raise no_text
     raise faults[0] if faults else InputError(f"no header found; {kind.needs}", source.place())
@@ -96,20 +100,35 @@ def _read_tab(
 
 
 def _is_comment(cells: list[str]) -> bool:
-    """A spreadsheet's error such as #N/A is none."""
-    is_error = len(cells) > 1 and re.fullmatch(r"#[^\sa-z0-9][^\sa-z]*", cells[0])
+    """A spreadsheet's error is none."""
+    is_error = len(cells) > 1 and _ERROR.fullmatch(cells[0])
     return cells[0].startswith("#") and not is_error
 
 
-def _text_rows(source: InputFile, kind: TableKind, errors: list[InputError]) -> Iterator[_Row]:
-    lines = source.opening.split("\n")
-    header = next((line for line in lines if kind.is_header(re.split(f"[{DELIMITERS}]", line))), "")
-    delimiter = find_delimiter(header.lstrip("#") or source.opening)  # decimal commas may outnumber it
+def _delimiter(opening: str, kind: TableKind) -> str:
+    """That of the header, as decimal commas may outnumber it below."""
+    header = next(
+        (line for line in opening.split("\n") if kind.is_header(re.split(f"[{DELIMITERS}]", line))), ""
+    )
+    return find_delimiter(header.lstrip("#") or opening)
+
+
+def _text_rows(source: InputFile, delimiter: str, errors: list[InputError]) -> Iterator[_Row]:
     for row in read_rows(source):
         if isinstance(row, InputError):
             errors.append(row)
         elif any(cells := split_cells(row[1], delimiter)):
             yield row[0], cells
+
+
+def refuse_damaged(cell: str, place: Place) -> None:
+    """What would otherwise pass for a name or a text."""
+    if "\ufffd" in cell:
+        raise InputError(NOT_TEXT, place)
+    if _ERROR.fullmatch(cell) or re.match(r"=\S", cell):
+        raise InputError(
+            f"{quote(cell)} is a formula without a result; mend it and save the table again", place
+        )
 
 
 def has_decimal_comma(numbers: Iterable[str]) -> bool:

@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
 from typing import Any, TypeVar
 
 from balise.base.errors import InputError, Place, one_line, quote
@@ -53,7 +54,7 @@ def encode_each(documents: Iterator[Any], encode: Callable[[object], _T]) -> Ite
         yield error
 
 
-def _steps(path: str) -> list[str | int]:
+def path_steps(path: str) -> list[str | int]:
     """The keys and indexes of a path. Only paths from outside are read: see `PacketNode` for all else."""
     if not re.fullmatch(r"\w+(?:\.\w+|\[[0-9]{1,4}\])*", path):
         raise InputError(f"{quote(path)} is no path such as header.M_MCOUNT or packets[0].V_MAIN")
@@ -63,7 +64,7 @@ def _steps(path: str) -> list[str | int]:
 def locate(node: object, path: str) -> Place:
     """Where the field at `path` stands in a document; for one that is derived, where its packet does."""
     place = place_of(node)
-    for step in _steps(path):
+    for step in path_steps(path):
         if isinstance(node, Mapping):
             node = next((value for key, value in node.items() if str(key).upper() == str(step).upper()), None)
         elif isinstance(node, list | tuple) and isinstance(step, int):
@@ -113,24 +114,26 @@ def to_node(decoded: Decoded, name: str = "") -> dict[str, object]:
 
 def replaced(decoded: Decoded, path: str, value: object, allow_invalid: bool) -> Decoded:
     """`decoded` with one value of its source changed, encoded and decoded again."""
-    *steps, last = _steps(path)
-    node: Any = (source := to_node(decoded))
-    for step in steps:
-        step = _step(node, step, path)
-        if isinstance(node, list) and isinstance(node[step], str):  # a list of one variable has bare values
-            node[step] = {}
-        node = node[step]
-    is_new = isinstance(node, dict) and isinstance(last, str) and folded(last) not in map(folded, node)
-    node[last if is_new else _step(node, last, path)] = value  # the encoder judges a key that was left out
+    source = with_value(to_node(decoded), path_steps(path), value, Place(path=path))
     return decode(encode_node(source, allow_invalid=allow_invalid).user)
 
 
-def _step(node: object, step: int | str, path: str) -> Any:
+def with_value(node: object, steps: Sequence[str | int], value: object, place: Place) -> object:
+    """`node` with one value set. What leads there is copied, as a YAML alias may share it."""
+    if not steps:
+        return value
+    step, *rest = steps
     if isinstance(node, dict) and isinstance(step, str):
-        return match_name(step, node, "key", Place(path=path))
+        is_new = not rest and folded(step) not in map(folded, node)  # the encoder judges such a key
+        key, mapping = step if is_new else match_name(step, node, "key", place), copy(node)
+        mapping[key] = with_value(node.get(key), rest, value, place)
+        return mapping
     if not (isinstance(node, list) and isinstance(step, int) and step < len(node)):
-        raise InputError("the telegram has nothing to replace there", Place(path=path))
-    return step
+        raise InputError("the telegram has nothing to replace there", place)
+    elements = copy(node)
+    is_bare = isinstance(node[step], str)  # a list of one variable has bare values
+    elements[step] = with_value({} if is_bare else node[step], rest, value, place)
+    return elements
 
 
 def spell_fill(bits: str) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
+from unicodedata import normalize
 
 from balise.base.errors import InputError, Place, quote
 from balise.base.findings import Finding
@@ -142,12 +143,20 @@ def _crc16(data: bytes) -> bytes:
 def write_tgm(telegrams: Iterable[Telegram]) -> Iterator[bytes]:
     # Number, revision, date and author stay empty, so that the same telegrams always give the same bytes.
     header = ".FILETYPE Encoded_Telegrams\n.KEYWORD BALISE \n.DOCNUM\n.REV\n.DATE\n.AUTHOR\n.NROFTGMS {}\n"
-    return _with_count(header, (_block(telegram.value) for telegram in telegrams))
+    return _with_count(header, (_block(one.name, one.value) for one in telegrams))
 
 
-def _block(shaped: bytes) -> str:
+def _block(name: str, shaped: bytes) -> str:
     rows = "\n".join(_spaced(shaped[start : start + 16]) for start in range(0, len(shaped), 16))
-    return f".TGMID\n.{_TAGS[len(shaped)]} {rows}\n"
+    return f".TGMID {_identifier(name)}".rstrip() + f"\n.{_TAGS[len(shaped)]} {rows}\n"
+
+
+def _identifier(name: str) -> str:
+    """The format has no quotes, so nothing may stay that reads as a directive, a comment or a telegram."""
+    text = re.sub(
+        r"[^\w ()+,./-]|\.(?=[A-Za-z]{3})|(?<=/)/|(?<=-)-", "_", normalize("NFC", name)[:120]
+    ).strip()
+    return "" if resembles_value(f" {text}") or resembles_value(text) else text
 
 
 def write_crc(telegrams: Iterable[Telegram]) -> Iterator[bytes]:

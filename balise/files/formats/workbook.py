@@ -1,6 +1,7 @@
 """Workbooks (.xlsx), through the "workbook" extra."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -57,20 +58,31 @@ def read_tabs(source: InputFile) -> dict[str, Rows]:
 def _rows(values: Any, formulas: Any, place: Place) -> Iterator[tuple[int, list[str]]]:
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # some programs state them wrongly, and rows would be lost
-    for number, (row, typed) in enumerate(zip(values.values, formulas.values, strict=True), 1):
+    for number, (row, typed) in enumerate(zip(values.rows, formulas.values, strict=True), 1):
         if number > MAX_ROWS:
             raise InputError(f"the tab {values.title} has a row beyond the limit of {MAX_ROWS}", place)
         # A formula that was never calculated has no value; its text keeps the row from passing as empty.
-        cells = [_as_text(text if value is None else value) for value, text in zip(row, typed, strict=True)]
+        cells = [
+            _as_text(text) if cell.value is None else _shown(cell)
+            for cell, text in zip(row, typed, strict=True)
+        ]
         if any(cells):
             yield number, cells
+
+
+def _shown(cell: Any) -> str:
+    """What was typed as 0.3% is held as 0.003."""
+    if cell.data_type == "n" and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
+        return f"{_as_text(cell.value * 100)}%"
+    return _as_text(cell.value)
 
 
 def _as_text(value: object) -> str:
     if isinstance(value, int | float) and abs(value) >= 10**20:  # only 15 digits of it are true
         return f"{min(value, 1e308):.5E}"
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
+    if isinstance(value, float):
+        shown = float(f"{value:.15g}")  # as a spreadsheet shows it: 7.4 is saved as 7.4000000000000004
+        return str(int(shown) if shown.is_integer() else shown)
     return "" if value is None else str(value).strip()
 
 

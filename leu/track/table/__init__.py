@@ -1,5 +1,6 @@
 """A designer's table of a line, with a row for each track, signal, mark, speed and gradient."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ from leu.track.table.names import Surveyed, cite, given_names, made_names
 from leu.track.table.placing import TrackFinder
 from leu.track.table.profiles import against_railml, changed, limits_of, slopes_of
 from leu.track.table.rows import Row, read_line_rows
+from leu.track.table.words import plain
 
 _PROFILES = ("speed", "gradient")
 
@@ -29,7 +31,8 @@ def read_line_table(path: StrPath, survey: Survey) -> None:
     findings = [*source.notes, *_amend([row for row in rows if row.amends], draft, errors)]
     finder, placed = TrackFinder(draft.tracks, rows, on_axis=survey.joints is None), []
     for row in rows:
-        if row.object != "track" and not row.amends and not (row.track and folded(row.track) in bad_tracks):
+        is_on_bad_track = row.track and bad_tracks & {folded(row.track), ""}
+        if not (row.object == "track" or row.amends or is_on_bad_track):
             with errors:
                 placed.append(row._replace(track=finder.track_of(row)))
     _add_things([row for row in placed if row.object not in _PROFILES], draft, errors)
@@ -47,11 +50,14 @@ def read_line_table(path: StrPath, survey: Survey) -> None:
 
 
 def _with_one_spelling(rows: Sequence[Row], survey: Survey) -> list[Row]:
-    """Of each station, whatever letter case its rows use."""
+    """Of each station: that of an earlier file, else the commonest. Case, accents and dots do not count."""
     earlier: list[Surveyed] = [*survey.tracks.values(), *survey.signals.values(), *survey.marks.values()]
-    stations = [*sorted({row.station for row in rows}, key=str.swapcase), *(one.station for one in earlier)]
-    spellings = {folded(station): station for station in stations}
-    return [row._replace(station=spellings[folded(row.station)]) for row in rows]
+    uses = Counter(row.station for row in rows)
+    stations = sorted(uses, key=lambda station: (uses[station], station.swapcase()))
+    stations += [one.station for one in earlier]
+    keys = {station: plain(station) or station for station in set(stations)}
+    spellings = {keys[station]: station for station in stations}
+    return [row._replace(station=spellings[keys[row.station]]) for row in rows]
 
 
 def _tracks(rows: Sequence[Row], survey: Survey, errors: ErrorList) -> dict[str, SurveyedTrack]:

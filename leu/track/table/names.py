@@ -24,17 +24,21 @@ def cite(other: Place, here: Place) -> str:
 
 
 def given_names(rows: Sequence[Row], earlier: Mapping[str, Surveyed], errors: ErrorList) -> dict[str, Row]:
-    """A name that several stations use gains the station's. What an earlier file named keeps its name."""
+    """A name that several stations use gains the station's. What an earlier file named keeps its name.
+
+    If that file gave it no station, as railML does not, a row of that name is more likely the same thing.
+    """
     taken = {folded(name): one.place for name, one in earlier.items()}
     within = {
         (one.station, folded(short_name(name, one.station))): one.place for name, one in earlier.items()
     }
     uses = Counter(name for _, name in within) + Counter(folded(row.name) for row in rows)
+    stationless = {name for station, name in within if not station}
     named = {}
     for row in rows:
         with errors:
             place = row.place.inside("name")
-            is_shared = row.station and uses[folded(row.name)] > 1
+            is_shared = row.station and uses[folded(row.name)] > 1 and folded(row.name) not in stationless
             name = parse_name(f"{row.station} {row.name}", place) if is_shared else row.name
             if (first := within.setdefault((row.station, folded(row.name)), place)) is not place:
                 where = f" in {row.station}" if row.station else ""

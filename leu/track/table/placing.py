@@ -1,6 +1,5 @@
 """The track on which each row of a line table lies."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
@@ -9,7 +8,7 @@ from itertools import islice
 
 from balise.base.errors import InputError, first_few, quote, suggest
 from balise.base.nodes import folded
-from balise.base.quantities import format_quantity
+from balise.base.quantities import format_quantity, split_quantity
 from leu.track.survey import SurveyedTrack
 from leu.track.table.names import short_name
 from leu.track.table.rows import Row
@@ -50,8 +49,9 @@ class TrackFinder:
 
     def _named(self, row: Row) -> str:
         wanted, place = folded(row.track), row.place.inside("track")
-        # A program that took the column for numbers writes track 1 as 1.0.
-        called = self._called.get(wanted) or self._called.get(re.sub(r"[.,]0+$", "", wanted))
+        called = self._called.get(wanted)
+        if not called and (number := split_quantity(wanted, place, scientific=True)):
+            called = self._called.get(format_quantity(*number))  # a column of numbers may show 1 as 1.00
         if not called:
             near = [short_name(name, row.station) for name in self._at[row.at] or islice(self._tracks, 100)]
             raise InputError(f"unknown track {quote(row.track)}{suggest(row.track, near)}", place)

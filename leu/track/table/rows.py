@@ -10,9 +10,16 @@ from balise.base.errors import ErrorList, InputError, Place, first_few, quote
 from balise.base.nodes import folded
 from balise.base.quantities import format_quantity
 from balise.base.schema import parse_name
-from balise.base.text import NOT_TEXT
 from balise.files.input_file import InputFile
-from balise.files.table import Table, TableKind, cell_quantity, has_decimal_comma, has_unit, read_table
+from balise.files.table import (
+    Table,
+    TableKind,
+    cell_quantity,
+    has_decimal_comma,
+    has_unit,
+    read_table,
+    refuse_damaged,
+)
 from leu.track.model import Heading
 from leu.track.table.words import COLUMNS, DIRECTIONS, KINDS, OBJECTS, plain
 
@@ -65,13 +72,15 @@ class Row(NamedTuple):
 
 class LineRows(NamedTuple):
     rows: list[Row]
-    bad_tracks: set[str]  # folded names; what lies on them is not blamed as well
+    bad_tracks: set[str]  # folded names, or empty for none; what lies on them is not blamed as well
 
 
 def read_line_rows(source: InputFile, errors: ErrorList) -> LineRows:
 
     table = read_table(source, TableKind(_NEEDS, MAX_ROWS, _is_header, _why_no_title), errors)
     columns = _columns(table, source)
+    if table.rows and _is_units_row(table.rows[0][1]):
+        del table.rows[0]
     if not table.rows and not errors:
         raise InputError("the table has no rows below its header", Place(table.file, table.line))
     numbers = [index for name, index in columns.items() if name in ("km", "to_km", "value")]
@@ -84,7 +93,8 @@ def read_line_rows(source: InputFile, errors: ErrorList) -> LineRows:
             try:
                 found.rows.append(_row(cells, Place(table.file, line), comma))
             except InputError:
-                if OBJECTS.find(cells["object"]) in ("track", None):
+                thing = OBJECTS.find(cells["object"])
+                if thing == "track" or (cells["name"] and not thing):
                     found.bad_tracks.add(folded(cells["name"]))
                 raise
     return found
@@ -100,6 +110,11 @@ def _why_no_title(cells: list[str]) -> str | None:
         return f"the column {'km' if 'object' in named else 'object'} is missing"
     is_row = any(map(OBJECTS.find, cells)) and sum(map(bool, cells)) > 2
     return "a header must stand above this row" if is_row else None
+
+
+def _is_units_row(cells: list[str]) -> bool:
+    """Only one that repeats the units that hold anyway."""
+    return {cell.strip("[]() ").lower() for cell in cells} <= {"", "-", "km", "km/h", "‰"}
 
 
 def _columns(table: Table, source: InputFile) -> dict[str, int]:
@@ -131,11 +146,7 @@ def _tidy(cell: str) -> str:
 
 def _row(cells: dict[str, str], place: Place, comma: bool) -> Row:
     for column, text in cells.items():
-        if "\ufffd" in text:
-            raise InputError(NOT_TEXT, place.inside(column))
-        if re.fullmatch(r"=.+|#[^\sa-z0-9][^\sa-z]*", text):
-            cause = f"{quote(text)} is a formula without a result; mend it and save the table again"
-            raise InputError(cause, place.inside(column))
+        refuse_damaged(text, place.inside(column))
     if not cells["object"]:
         raise InputError("the cell is empty", place.inside("object"))
     thing = OBJECTS.read(cells["object"], place.inside("object"))
