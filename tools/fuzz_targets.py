@@ -178,12 +178,14 @@ B;signal;S;13;;;up;entry
 """
 
     def run(data: bytes) -> None:
-        read_line_table(_saved(data), survey := Survey())
-        survey.network()
+        with suppress(BaliseError):
+            read_line_table(_saved(data), survey := Survey())
+            survey.network()
+        read_line_table(_saved(seed.encode()), survey := Survey())
         survey.joints = []  # as if a railML file had given it all
-        read_line_table("input", survey)
+        read_line_table(_saved(data), survey)
 
-    return [seed.encode(), b"object,name,value,km\nsignal,S,entry,\ngradient,,2,12\n"], run
+    return [seed.encode(), b"object,name,value,km\nsignal,A S,entry,\ngradient,,2,12\n"], run
 
 
 def _source_table() -> Target:

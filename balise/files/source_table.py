@@ -9,10 +9,11 @@ from typing import NamedTuple
 from balise.base.errors import ErrorList, InputError, Place, quote
 from balise.base.findings import Finding, not_checked
 from balise.base.nodes import as_map, folded, located_text, place_of, warn_of_guess
+from balise.base.quantities import format_quantity
 from balise.base.text import StrPath, name_of, open_bytes
 from balise.files.recognition import recognise
 from balise.files.saving import caseless, file_stem
-from balise.files.table import Table, TableKind, read_table, refuse_damaged
+from balise.files.table import Table, TableKind, cell_quantity, read_table, refuse_damaged
 from balise.language.source import path_steps, source_documents, with_value
 from balise.rules.encoding import CheckedSource, encode_checked
 
@@ -22,7 +23,7 @@ _KEYS = ("name", "length", "fill", "end")
 _PATH = re.compile(r"(?i)header\.|packets\[")
 _REMARK = re.compile(r"(?:remark|note|comment)s?|pozn[aá]mk[ay]|#.*")
 _WITH_UNIT = re.compile(r"(\S+) ?[\[(]([^\d\s\])][^\])]*)[\])]")
-_BARE_NUMBER = re.compile(r"[-+\u2212]?[0-9][0-9 .,]*")
+_BARE_NUMBER = re.compile(r"[-+\u2212]?[0-9][0-9\s.,]*(?:[Ee][-+]?[0-9]+)?")
 
 
 class _Column(NamedTuple):
@@ -131,13 +132,20 @@ def _values(
     for column, cell in zip(columns, cells, strict=True):
         if column and cell:
             refuse_damaged(cell, place := row.inside(column.path))
-            needs_unit = column.unit and _BARE_NUMBER.fullmatch(cell)
-            text = located_text(f"{cell} {column.unit}" if needs_unit else cell, place)
+            text = located_text(_with_unit(cell, column.unit, place), place)
             text.code_page = "" if cell.isascii() else code_page
             values.append((column, text))
     if not values:
         raise InputError("the row sets nothing; begin it with # if it is a remark", row)
     return values
+
+
+def _with_unit(cell: str, unit: str, place: Place) -> str:
+    if not (unit and _BARE_NUMBER.fullmatch(cell)):
+        return cell
+    if re.fullmatch(r"[^.,\sEe]*[.,]?[0-9]*", cell):  # the encoder knows when 1.200 is ambiguous
+        return f"{cell} {unit}"
+    return format_quantity(cell_quantity(cell, unit, unit, place, decimal_comma=True), unit)
 
 
 def _placed(

@@ -45,6 +45,11 @@ def test_a_row_gives_what_its_source_would(encode, typed_out):
     assert b"\r\n.TGMID bridge\r\n.TGMS " in Path("out/bridge.tgm").read_bytes()
 
 
+@pytest.mark.parametrize("cell", ["1\u00a0200,5", "1.200,50", "1,200.5", "1,2005E+03", "1.2005 km"])
+def test_a_number_as_a_spreadsheet_shows_it(encode, typed_out, cell):
+    assert encode(ROWS.replace("1200,5", cell)).stdout.split() == typed_out
+
+
 def test_a_workbook_with_a_title_and_remarks(encode, typed_out):
     book = Workbook()
     book.active.append(["Works in May"])
@@ -109,6 +114,7 @@ def test_the_rules_hold_for_each_row(encode):
         (HEADER + "40/60;1;;\n40:60;2;;", "r.csv:3: name: '40:60' gives the same file name as row 2"),
         (HEADER + "#N/A;1;;", "r.csv:2: name: '#N/A' is a formula without a result"),
         (HEADER + "a;1;;40", "r.csv:2: packets[0].V_TSR: 40 alone would mislead"),
+        (HEADER + "a;1;1.200;", "r.csv:2: packets[0].D_TSR: '1.200 m' is ambiguous"),
         (HEADER, "r.csv:1: the table has no rows"),
     ],
 )
