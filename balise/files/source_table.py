@@ -50,13 +50,11 @@ def encode_table(
         try:
             for column, value in _values(table.filled(line, cells), columns, row, code_page):
                 node = with_value(node, column.steps, value, row)
-                if (
-                    folded(column.path) == "name"
-                    and (first := names.setdefault(caseless(file_stem(value)), line)) != line
-                ):
-                    errors.append(
-                        InputError(f"{quote(value)} gives the same file name as row {first}", place_of(value))
-                    )
+                if folded(column.path) == "name":
+                    first = names.setdefault(caseless(file_stem(value)), line)
+                    if first != line:
+                        cause = f"{quote(value)} gives the same file name as row {first}"
+                        errors.append(InputError(cause, place_of(value)))
             encoded, findings = encode_checked(node, allow_invalid=allow_invalid, disabled=disabled)
             findings = [(row._replace(path=place.path), finding) for place, finding in findings]
             telegrams.append(CheckedSource(encoded, findings))
