@@ -1,6 +1,6 @@
 """Loading a site: the one place that connects the Czech scheme to the general LEU."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -13,13 +13,13 @@ from balise.base.schema import Name
 from balise.base.text import StrPath, name_of, read_bytes
 from balise.base.yamlfile import MAX_BYTES, read_document
 from balise.files.formats.manifest import checksums
-from leu.czech.crossing import Crossing
 from leu.czech.included import included, or_file, path_of
-from leu.czech.line.consent import LineConsent
-from leu.czech.line.file import LineSpec, line_drivers
+from leu.czech.line.file import LineSpec, LineSpecs
 from leu.czech.line.rules import line_rules
+from leu.czech.line.sections import LineSection, sections_of
 from leu.czech.release import Assessment, ReleaseSpeed, decide_release_speed
 from leu.czech.release.supplier import ReleaseSupplier
+from leu.czech.station.file import VARIANTS
 from leu.czech.station.rules import d3_rules
 from leu.site.assemble import assemble
 from leu.site.file import SignalSpec, SiteFile
@@ -27,7 +27,6 @@ from leu.site.model import Site
 from leu.site.protocols import RuleSet
 
 ReleaseSpeedOrFile = Annotated[ReleaseSpeed | str, or_file(ReleaseSpeed)]
-_D3_VARIANTS: dict[str | None, int] = {"D3 variant 2": 2, "D3 variant 3": 3}
 _OTHER_FILES = {  # by a key that gives them away
     "variant": "a station: `leu plan` makes the site from it",
     "layout": "a line: `leu plan` makes the site from it",
@@ -46,8 +45,12 @@ class FullSiteFile(SiteFile):
     """A site file: its signals, LEUs and balise groups."""
 
     signals: dict[Name, FullSignalSpec] = Field(default_factory=dict)  # type: ignore[assignment]
-    line: LineSpec | None = None
-    """The section between two stations, whose consent sets their covering signals."""
+    line: LineSpecs | None = None
+    """The section between two stations, whose consent sets their covering signals; or a list of them."""
+
+    @property
+    def lines(self) -> list[LineSpec]:
+        return [self.line] if isinstance(self.line, LineSpec) else self.line or []
 
 
 def load_site(path: StrPath) -> Site:
@@ -63,7 +66,8 @@ def parse_site(node: object, folder: StrPath = ".") -> Site:
         if other := _OTHER_FILES.get(str(key).casefold()):
             raise InputError(f"this is no site file, but {other}", place_of(key))
     spec = FullSiteFile.parse(node)
-    drivers = line_drivers(spec.line, spec, folder) if spec.line else ()
+    sections = sections_of(spec.lines, spec, folder)
+    drivers = [driver for section in sections for driver in section.drivers]
     # A supplier is fitted to the telegrams as they are written, so those are made first.
     site = assemble(spec, drivers)
     suppliers = {
@@ -73,26 +77,21 @@ def parse_site(node: object, folder: StrPath = ".") -> Site:
     }
     site = assemble(spec, drivers, suppliers) if suppliers else site
     sources = {name: checksums(path_of(name, folder).read_bytes())[1] for name in _named_files(spec)}
-    return replace(site, sources=sources, rule_sets=tuple(_rule_sets(site, spec, folder)))
+    return replace(site, sources=sources, rule_sets=tuple(_rule_sets(spec, sections)))
 
 
 def _named_files(spec: FullSiteFile) -> list[str]:
-    given: list[object] = [one.calculation for one in spec.line.crossings.values()] if spec.line else []
+    given: list[object] = [one.calculation for line in spec.lines for one in line.crossings.values()]
     for signal in spec.signals.values():
         given += (signal.release_speed, *signal.release_speed_by_aspect.values())
     return [name for name in given if isinstance(name, str)]
 
 
-def _rule_sets(site: Site, spec: FullSiteFile, folder: StrPath) -> Iterator[RuleSet]:
-    calculations = {
-        name: None if one.calculation is None else included(one.calculation, Crossing, folder)
-        for name, one in (spec.line.crossings.items() if spec.line else ())
-    }
-    yield line_rules(
-        next((one.line for one in site.drivers if isinstance(one, LineConsent)), None), calculations
-    )
-    if spec.scheme in _D3_VARIANTS:
-        yield d3_rules(_D3_VARIANTS[spec.scheme])
+def _rule_sets(spec: FullSiteFile, sections: Sequence[LineSection]) -> Iterator[RuleSet]:
+    yield line_rules(sections)
+    if spec.scheme in VARIANTS:
+        staffed = {end.entry_signal for section in sections for end in section.ends if end.entry_signal}
+        yield d3_rules(VARIANTS[spec.scheme], staffed)
 
 
 def _supplier(site: Site, name: str, signal: FullSignalSpec, folder: StrPath) -> ReleaseSupplier:

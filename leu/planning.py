@@ -2,7 +2,7 @@
 
 import re
 import zlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,14 +15,16 @@ from balise.base.writing import refuse_overwrite, write_whole
 from balise.base.yamlfile import dump_document, read_document
 from leu.check.site import check_site, refuse_unsound
 from leu.czech.included import path_of
+from leu.czech.regional.file import D3LineFile
+from leu.czech.regional.plan import line_document
 from leu.czech.station.file import StationFile
-from leu.czech.station.site import site_document
+from leu.czech.station.single import station_document
 from leu.load import parse_site
 from leu.planner.sections import Node
 from leu.planner.settings import LineSettings
 from leu.site.model import Site
+from leu.track.reading import read_survey
 from leu.track.survey import Survey
-from leu.track.table import read_line_table
 
 _PREFACE = (
     "# Made by `leu plan`, and yours to edit. Balises are listed from N_PIG 0, in the nominal direction.\n"
@@ -36,7 +38,10 @@ class Planner(NamedTuple):
     document: Callable[[Any, Survey, Mapping[str, int]], Node]
 
 
-PLANNERS: dict[str, Planner] = {}
+PLANNERS = {
+    "D3 variant 2": Planner(D3LineFile, line_document),
+    "D3 variant 3": Planner(D3LineFile, line_document),
+}
 
 
 class SitePlan(NamedTuple):
@@ -77,16 +82,23 @@ def plan_file(path: StrPath, output: StrPath | None, keep: StrPath | None) -> Si
 
 
 def _plan_station(station: StationFile) -> SitePlan:
-    return _checked(site_document(station), station.place)
+    return _checked(station_document(station), station.place, (), {})
 
 
 def _plan_line(settings: LineSettings, earlier: StrPath | None) -> SitePlan:
     numbers = {} if earlier is None else _numbers_in(earlier)
-    survey = Survey()
-    for table in _layout(settings):
-        read_line_table(table, survey)
+    survey = read_survey(_layout(settings))
     document = PLANNERS[settings.scheme].document(settings, survey, numbers)
-    return _checked(document, settings.place, survey.findings)
+    rows = {name: one.place for things in (survey.signals, survey.marks) for name, one in things.items()}
+    plan = _checked(document, settings.place, survey.findings, rows)
+    return plan._replace(findings=[*_renumbered(plan.site, numbers), *plan.findings])
+
+
+def _renumbered(site: Site, earlier: Mapping[str, int]) -> Iterator[Finding]:
+    for name, group in site.groups.items():
+        if earlier.get(name, group.nid_bg) != group.nid_bg:
+            text = f"had NID_BG {earlier[name]}, and now has {group.nid_bg}: program its balises again"
+            yield Finding("renumbered", "warning", text, name)
 
 
 def _value(node: object, key: str) -> Any:
@@ -119,16 +131,25 @@ def _numbers_in(path: StrPath) -> dict[str, int]:
         raise InputError(f"{error.cause}; so {advice}", error.place) from None
 
 
-def _checked(document: Node, place: Place, surveyed: Sequence[Finding] = ()) -> SitePlan:
+def _checked(
+    document: Node, place: Place, surveyed: Sequence[Finding], rows: Mapping[str, Place]
+) -> SitePlan:
+    """`rows` tell where a table gives the signals and marks that a finding may concern."""
     try:
         site = parse_site(document)
     except InputError as error:  # a name that the plan has put together has no line of its own
         raise InputError(error.cause, error.place if error.place.file else place) from None
-    findings = [*surveyed, *map(_for_the_designer, check_site(site))]
+    findings = [_with_row(one, rows) for one in (*surveyed, *map(_for_the_designer, check_site(site)))]
     refuse_unsound(findings, Place(place.file))
     text = re.sub(r"(?m)^(?=\w+:$)", "\n", dump_document(document))  # an empty line before each section
     text = _PREFACE + text
     return SitePlan(text + _seal(text.encode()), site, findings)
+
+
+def _with_row(finding: Finding, rows: Mapping[str, Place]) -> Finding:
+    if finding.severity == "note" or finding.path not in rows:
+        return finding
+    return finding._replace(path=str(rows[finding.path]._replace(path=finding.path)))
 
 
 def _for_the_designer(finding: Finding) -> Finding:

@@ -9,6 +9,7 @@ from balise.curves.file import CurvesFile
 from balise.language.schema import source_schema
 from balise.onboard.file import TrainFile
 from leu.czech.crossing import Crossing
+from leu.czech.regional.file import D3LineFile
 from leu.czech.release import ReleaseSpeed
 from leu.czech.station.file import StationFile
 from leu.examples import FOLDER
@@ -20,6 +21,7 @@ SCHEMAS = FOLDER / "schemas"
 DOCUMENTS: dict[str, type[Document]] = {
     "site": FullSiteFile,
     "station": StationFile,
+    "d3-line": D3LineFile,
     "scenario": Scenario,
     "rig": RigFile,
     "crossing": Crossing,

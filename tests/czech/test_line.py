@@ -207,6 +207,69 @@ def test_spring_points_raise_an_alarm_after_more_than_a_minute(site):
     assert messages == ["alarm: not detected in the preferred position for more than 60 s"]
 
 
+def test_the_alarm_time_is_a_setting_and_the_usual_one_keeps_its_hash(site):
+    longer = variant(("hold: 3 min", "hold: 3 min\n  points_alarm: 90 s"))
+    steps = (1, "set: {A_points: off}"), (91, "expect: {A_points_alarm: off}")
+    assert play(longer, *steps, (91.01, "expect: {A_points_alarm: on}"))[0].endswith("more than 90 s")
+    assert site.drivers[1].settings == ("A_points", "A_points_alarm") != longer.drivers[1].settings
+
+
+@pytest.mark.parametrize(
+    ("swaps", "seconds"),
+    [
+        ((), 42),  # 42 m at 40 km/h, as published
+        ((("at: km 10.120", "at: km 10.090"),), 39),  # 72 m at 40 km/h
+        ((("10.200, speed: 40 km/h", "10.200, speed: 40 km/h, temporary: yes"),), 44),  # 42 m at 80 km/h
+    ],
+)
+def test_the_zone_and_the_positions_give_the_delay(swaps, seconds):
+    (consent, _) = variant((CALCULATION, "d_p: 13,13 m"), *swaps).drivers
+    assert [end.delay_ms for end in consent.line.ends] == [1000 * seconds, 0]
+
+
+def listed(*sections):
+    """The example, whose section now ends at a staffed station S, with more sections."""
+    own = document(edited(LINE_SITE))
+    own["marks"] |= {"L": {"at": "km 11.200"}, "S": {"at": "km 11.800"}}
+    own["line"]["ends"] = {"A": {"signal": "SA"}, "S_down": {"entry_signal": "L"}}
+    return parse_site(own | {"line": [own["line"], *sections]})
+
+
+TO_B = {
+    "section_clear": "free",
+    "hold": "1 min",
+    "ends": {"S_up": {"entry_signal": "S"}, "B": {"signal": "SB"}},
+}
+
+
+def test_each_section_of_a_list_has_its_own_consent():
+    steps = (1, "S_down_clear B_clear"), (2, "A_shunt S_up_clear")
+    shown = (3, "expect: {S_down_departure: on, SB: proceed, S_up_departure: off, SA: stop}")
+    site = listed(TO_B)
+    assert len(play(site, *steps, shown, start="section_clear: on, P1800_ok: on, free: on")) == 2
+    assert [driver.name for driver in site.drivers] == ["A - S_down", "S_up - B"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"name": "a - s_down"}, "already in use"),
+        ({"section_clear": "section_clear"}, "already in use"),
+        (
+            {"ends": {"S_up": {"entry_signal": "boundary board A"}, "B": {"signal": "SB"}}},
+            "overlaps that of A",
+        ),
+        (
+            {"crossings": {"P1800": {"own_indicator": "yes", "d_p": "9 m"}}},
+            "between the positions of the ends",
+        ),
+    ],
+)
+def test_a_list_is_refused(changes, message):
+    with pytest.raises(InputError, match=message):
+        listed(TO_B | changes)
+
+
 def test_a_crossing_with_its_own_indicator_is_not_checked_but_still_delays():
     site = variant(("in_order: P1800_ok", "own_indicator: yes"))
     steps = (1, "A_clear"), (42.99, "expect: {A_green: off}"), (43, "expect: {A_green: on}")
@@ -239,6 +302,18 @@ def test_names_may_have_diacritics():
         (("hold: 3 min", "hold: 0 s"), "hold must be at least 1000 ms"),
         (("    B: {signal: SB}\n", ""), "line.ends: needs at least 2"),
         (("B: {signal: SB}", "B: {signal: SA}"), "the same signal"),
+        (("B: {signal: SB}", "B: {}"), "give `signal`; or for a staffed station"),
+        (("B: {signal: SB}", "B: {signal: SB, entry_signal: points B}"), "give `signal`; or"),
+        (("B: {signal: SB}", "B: {entry_signal: points B, shunt: white}"), "give `signal`; or"),
+        (("B: {signal: SB}", "B: {entry_signal: SB}"), "unknown mark 'SB'"),
+        (("hold: 3 min", "hold: 3 min\n  points_alarm: 0 s"), "points_alarm: must be above 0 s"),
+        (("\ntracks:", "\nline: []\ntracks:"), "line is given twice"),
+        (("\ntracks:", "\nLine: []\ntracks:"), "line is given twice"),
+        (("in_order: P1800_ok", "in_order: P1800_ok\n      d_p: 9 m"), "`d_p` or `calculation`, not both"),
+        (
+            ("  crossings:", "  crossings:\n    P9: {in_order: ok, d_p: 9 m}"),
+            "d_p needs line_speed, and a level",
+        ),
         (("B: {signal: SB}", "B: {signal: SC}"), "unknown signal 'SC'"),
         (("B: {signal: SB}", "B: {signal: SB, stop: shunt}"), "stop aspect must not permit"),
         (("B: {signal: SB}", "B: {signal: SB, shunt: stop}"), "shunt aspect must permit"),

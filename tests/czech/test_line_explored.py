@@ -11,6 +11,7 @@ from leu.czech.line import consent
 from leu.load import load_site
 from leu.machine.inputs import Inputs
 from tests.czech.helpers import LINE_SITE, REMOVED_CONDITIONS, remove_condition
+from tests.site.helpers import example_site
 
 
 @pytest.fixture(scope="module")
@@ -61,6 +62,16 @@ def test_no_reachable_cycle_breaks_a_claim(drivers):
         ("A", "delay"),
         *product("AB", ("proceed", "shunt", "held")),
     }
+
+
+@pytest.mark.parametrize("removed", [None, *REMOVED_CONDITIONS])
+def test_the_claims_hold_and_bite_towards_a_staffed_station(monkeypatch, removed):
+    driver = example_site({"line/ends/B": {"entry_signal": "boundary board B"}}, "line/site.yaml").drivers[0]
+    if removed:
+        remove_condition(monkeypatch, *removed[:2])
+    states, broken = explore(driver)
+    assert (broken is None) == (removed is None)
+    assert removed or {state.phase for state in states if state.holder == "B"} == {"proceed", "held"}
 
 
 def test_the_points_alarm_keeps_its_claim_and_can_break_it(drivers, monkeypatch):

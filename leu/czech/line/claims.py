@@ -32,7 +32,7 @@ class _Seen:
     def steady(self, name: str) -> bool:
         return self.trusted and name in self.inputs.on - self.inputs.pulsed
 
-    def rose(self, command: str) -> bool:
+    def rose(self, command: str | None) -> bool:
         edges = self.inputs.pulsed | (self.inputs.on - self.before.pressed)
         return self.trusted and self.before.running and command in edges
 

@@ -35,7 +35,7 @@ class LineConsent:
 
     @property
     def commands(self) -> tuple[str, ...]:
-        return tuple(command for end in self.line.ends for command in end.commands)
+        return tuple(command for end in self.line.ends for command in end.commands if command)
 
     @property
     def levels(self) -> tuple[str, ...]:
@@ -54,7 +54,7 @@ class LineConsent:
     @property
     def settings(self) -> object:
         ends = [(end.name, end.signal, end.delay_ms) for end in self.line.ends]
-        lit = [sorted(lamps) for end in self.line.ends for lamps in (end.stop, end.shunt, end.proceed)]
+        lit = [sorted(lamps or ()) for end in self.line.ends for lamps in (end.stop, end.shunt, end.proceed)]
         return self.line.hold_ms, self.line.section_clear, self.line.crossings, ends, lit
 
     def start(self, first: bool) -> ConsentState:
@@ -82,7 +82,8 @@ class LineConsent:
         lit = {end.banned for end in self.line.ends if end.name in state.bans}
         for end in self.line.ends:
             if state.holder == end.name:
-                lit |= {end.consent, *{"proceed": end.proceed, "shunt": end.shunt}.get(state.phase, end.stop)}
+                shown = {"proceed": end.proceed, "shunt": end.shunt}.get(state.phase)
+                lit |= {end.consent, *(shown or end.stop)}
             else:
                 lit |= end.stop
         return frozenset(lit)
@@ -95,7 +96,7 @@ class _Cycle:
         self.notices: list[Notice] = []
         self._line, self._inputs = line, inputs
         self._dropped: LineEnd | None = None
-        seen = [command for end in line.ends for command in end.commands if inputs.seen_on(command)]
+        seen = [name for end in line.ends for name in end.commands if name and inputs.seen_on(name)]
         if before.running:
             self._given = [name for name in seen if name not in before.pressed or name in inputs.pulsed]
         else:
@@ -115,7 +116,9 @@ class _Cycle:
             self._restrict(end)
         requests: list[tuple[LineEnd, Movement, str]] = []
         for end in self._line.ends:
-            requests += [(end, "clear", end.commands.clear), (end, "shunt", end.commands.shunt)]
+            requests.append((end, "clear", end.commands.clear))
+            if end.commands.shunt:
+                requests.append((end, "shunt", end.commands.shunt))
         requests = [request for request in requests if request[2] in self._given]
         for end, movement, command in requests:
             rivals = [other for *_, other in requests if other != command]

@@ -12,7 +12,7 @@ class Commands(NamedTuple):
     """The names of one end's command inputs."""
 
     clear: str
-    shunt: str
+    shunt: str | None
     cancel: str
     ban: str
     lift: str
@@ -23,7 +23,7 @@ class LineEnd(NamedTuple):
     signal: str
     lamps: tuple[str, ...]
     stop: frozenset[str]  # the lamps of each aspect
-    shunt: frozenset[str]
+    shunt: frozenset[str] | None  # a staffed station has no such aspect, and no such command
     proceed: frozenset[str]
     commands: Commands
     consent: str  # indications

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple, cast
 
+from balise.base.quantities import format_quantity
 from leu.machine.core import Notice
 from leu.machine.inputs import Inputs
 from leu.machine.timing import Timer, count_down
 from leu.site.protocols import Driven
 
-LIMIT_MS = 60_000  # D3 concept, Annex 1
+LIMIT_MS = 60_000  # D3 concept, Annex 1; it may be lengthened for the longest train
 
 
 class PointsState(NamedTuple):
@@ -22,6 +24,7 @@ class SpringPoints:
 
     name: str  # of the input, which is on while they are in their preferred position
     alarm: str
+    limit_ms: int = LIMIT_MS
     commands = ()
 
     @property
@@ -34,7 +37,13 @@ class SpringPoints:
 
     @property
     def claims(self) -> tuple[str, ...]:
-        return (f"{self.alarm} is on exactly when {self.name} has not been seen on for more than 60 s",)
+        return (
+            f"{self.alarm} is on exactly when {self.name} has not been seen on for more than {self._limit}",
+        )
+
+    @property
+    def _limit(self) -> str:
+        return format_quantity(Fraction(self.limit_ms, 1000), "s")
 
     @property
     def arbitrary_names(self) -> tuple[str, ...]:
@@ -42,7 +51,8 @@ class SpringPoints:
 
     @property
     def settings(self) -> object:
-        return self.name, self.alarm
+        usual = self.limit_ms == LIMIT_MS  # left out, as in the runs that were saved without this setting
+        return (self.name, self.alarm) if usual else (self.name, self.alarm, self.limit_ms)
 
     def start(self, first: bool) -> PointsState:
         return PointsState()
@@ -50,10 +60,12 @@ class SpringPoints:
     def step(self, state: PointsState, inputs: Inputs, elapsed_ms: int) -> Driven:
         if inputs.powered and inputs.watched and self.name in inputs.on:
             return Driven(PointsState(), frozenset())
-        left = Timer(LIMIT_MS + 1) if state.alarm_ms is None else count_down(state.alarm_ms, elapsed_ms)
+        left = Timer(self.limit_ms + 1) if state.alarm_ms is None else count_down(state.alarm_ms, elapsed_ms)
         if left:
             return Driven(PointsState(left), frozenset())
-        notice = Notice(self.name, "alarm: not detected in the preferred position for more than 60 s")
+        notice = Notice(
+            self.name, f"alarm: not detected in the preferred position for more than {self._limit}"
+        )
         return Driven(PointsState(left), frozenset(self.drives), (notice,) if state.alarm_ms else ())
 
     def quiet_ms(self, state: PointsState) -> int | None:
@@ -64,7 +76,7 @@ class SpringPoints:
         if self.name in inputs.on and inputs.watched and inputs.powered:
             allowed = left is None
         elif before.alarm_ms is None:
-            allowed = left == LIMIT_MS + 1
+            allowed = left == self.limit_ms + 1
         else:
             allowed = left is not None and left <= before.alarm_ms
         if not allowed or (self.alarm in after.on) != (left == 0):

@@ -1,10 +1,12 @@
 """A line's crossings against the site's positions and speeds: is each signal delay long enough?"""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
+from itertools import permutations
 from math import ceil
 
+from balise.base.errors import NOWHERE
 from balise.base.findings import Finding, not_checked
 from balise.base.nodes import folded
 from balise.rules.catalogue import Rule, error
@@ -13,8 +15,11 @@ from leu.check.rules import site_breach
 from leu.czech.crossing import Crossing, calculate_crossing
 from leu.czech.crossing.calculation import VEHICLES
 from leu.czech.crossing.running import KMH_PER_MS
-from leu.czech.line.model import Line, LineEnd
+from leu.czech.line.model import LineEnd
+from leu.czech.line.sections import LineSection, SectionEnd
+from leu.site.model import LinesideSignal
 from leu.site.protocols import RuleSet
+from leu.track import Heading
 
 LINE_RULES: Mapping[str, Rule] = {
     rule.name: rule
@@ -33,37 +38,49 @@ LONGEST_APPROACH = 120  # s; ours. The published examples take 45 s and 62 s
 USUAL_HOLD = 30_000  # ms; ours
 
 
-def line_rules(line: Line | None, calculations: Mapping[str, Crossing | None]) -> RuleSet:
-    """`calculations` has each crossing that the line lists."""
-    return RuleSet(LINE_RULES, partial(_check, line=line, calculations=calculations))
+def line_rules(sections: Sequence[LineSection]) -> RuleSet:
+    return RuleSet(LINE_RULES, partial(_check, sections=sections))
 
 
-def _check(
-    around: Surroundings, line: Line | None, calculations: Mapping[str, Crossing | None]
-) -> Iterator[Finding]:
-    marks = {
-        folded(name): (name, m.at) for name, m in around.site.marks.items() if m.kind == "level crossing"
-    }
-    unchecked = dict.fromkeys(name for name, _ in marks.values() if not (line or around.level_1))
-    for name, crossing in calculations.items():
-        _, at = marks.get(folded(name), (name, None))
-        for end in line.ends if line else ():
-            found = None if at is None else _check_signal(around, end, name, at, crossing)
-            yield from found or ()
-            if found is None:
-                unchecked[name] = None
+def _check(around: Surroundings, sections: Sequence[LineSection]) -> Iterator[Finding]:
+    site = around.site
+    marks = {folded(name): (name, m.at) for name, m in site.marks.items() if m.kind == "level crossing"}
+    listed = {folded(name) for section in sections for name in section.calculations}
+    unchecked = dict.fromkeys(
+        name for key, (name, _) in marks.items() if not (key in listed or around.level_1)
+    )
+    for section in sections:
+        for name, crossing in section.calculations.items():
+            _, at = marks.get(folded(name), (name, None))
+            for one, other in permutations(section.ends):
+                signal = _departure_signal(one, other) if one.entry_signal else site.signals[one.end.signal]
+                found = None if at is None else _check_signal(around, one.end, signal, name, at, crossing)
+                yield from found or ()
+                if found is None:
+                    unchecked[name] = None
     if unchecked:
         yield not_checked(f"the signal delays for {', '.join(unchecked)} were not checked")
-    if line and line.hold_ms < USUAL_HOLD:
+    for line in (section.line for section in sections if section.line.hold_ms < USUAL_HOLD):
         text = f"a train needs longer than the hold of {line.hold_ms / 1000:g} s to stop or reach the signal"
         yield site_breach("implausible-time", text, line.name, doubtful=True)
 
 
+def _departure_signal(staffed: SectionEnd, other: SectionEnd) -> LinesideSignal:
+    at = staffed.start
+    heading = None if at is None or other.limit is None else Heading.of(other.limit - at)
+    return LinesideSignal((), {}, None, at, heading, NOWHERE, "main", {})
+
+
 def _check_signal(
-    around: Surroundings, end: LineEnd, name: str, at: Fraction, crossing: Crossing | None
+    around: Surroundings,
+    end: LineEnd,
+    signal: LinesideSignal,
+    name: str,
+    at: Fraction,
+    crossing: Crossing | None,
 ) -> list[Finding] | None:
     """None if the site does not tell enough."""
-    site, signal = around.site, around.site.signals[end.signal]
+    site = around.site
     if signal.at is None or signal.heading is None or site.line_speed is None:
         return None
     distance, delay = (at - signal.at) * signal.heading.sign, Fraction(end.delay_ms, 1000)
@@ -90,7 +107,7 @@ def _check_signal(
                 _breach("crossing-delay", f"{reaches}, so that must wait {due} s, not {delay} s", name)
             )
     elif running + delay < USUAL_APPROACH:
-        text = f"{reaches}, which is within any usual approach: give its calculation"
+        text = f"{reaches}, which is within any usual approach: give its d_p"
         found.append(_breach("crossing-delay", text, name, doubtful=running + delay >= LEAST_APPROACH))
     elif running + delay < LONGEST_APPROACH:
         return None

@@ -1,4 +1,4 @@
-"""The station file and the D3 line file. Positions lie on one axis, which may rise either way."""
+"""The station file: what a designer knows. Positions lie on one axis, which may rise either way."""
 
 from typing import Annotated, Any
 
@@ -8,6 +8,7 @@ from balise.base.schema import Model, Name, Position, Speed, Switch, Verbatim, i
 from leu.czech.release import ReleaseSpeed
 from leu.planner.settings import HandPlacedSpec, PlanSettings
 
+VARIANTS = {"D3 variant 2": 2, "D3 variant 3": 3}  # by scheme
 _AS_WRITTEN = PlainValidator(lambda node: node, json_schema_input_type=ReleaseSpeed | str)  # for the site
 
 

@@ -3,7 +3,7 @@
 Groups are known by their place and wiring, since a site may call them anything.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from math import inf
@@ -22,11 +22,12 @@ from leu.track.model import Metres
 _APPROACH = 1000  # m beyond the boundary, over which the section's own speed is taken
 
 
-def d3_rules(variant: int) -> RuleSet:
-    return RuleSet(D3_RULES, partial(_check, variant=variant))
+def d3_rules(variant: int, staffed: Collection[str] = ()) -> RuleSet:
+    """`staffed` are the marks at which a section ends before a staffed station."""
+    return RuleSet(D3_RULES, partial(_check, variant=variant, staffed=staffed))
 
 
-def _check(around: Surroundings, variant: int) -> Iterator[Finding]:
+def _check(around: Surroundings, variant: int, staffed: Collection[str]) -> Iterator[Finding]:
     site = around.site
     if not site.line_speed or site.line_speed > HIGHEST_SPEED:
         yield d3_breach("d3-speed", f"must be given, and at most {HIGHEST_SPEED} km/h", "line_speed")
@@ -40,7 +41,7 @@ def _check(around: Surroundings, variant: int) -> Iterator[Finding]:
         elif signal.track is None:
             end = _End(around, variant, name, signal, signal.at, signal.heading)
             covered |= {(track, end.outward) for track in end.tracks}
-            yield from end.check()
+            yield from end.check(staffed)
     for track, heading in (one for one in site.fouling_points if one not in covered):
         yield d3_breach("d3-missing", f"no {kind} signal stands {heading} from track {track}", "signals")
     if not covered:
@@ -65,7 +66,7 @@ class _End:
         self.outward = faces if variant == 2 else faces.opposite
         self.tracks: list[str] = []
         for ahead in around.paths(signal, self.outward.opposite, inf, until=_into_station):
-            self.tracks += [] if ahead.met("buffer stop") else ahead.tracks()
+            self.tracks += [] if ahead.met("buffer stop") else filter(self._is_open, ahead.tracks())
         self.line = next(around.paths(signal, self.outward, _APPROACH), None)
         self.latches: dict[str, None] = {}
 
@@ -73,10 +74,18 @@ class _End:
         """How far outside the signal."""
         return (at - self.at) * self.outward.sign
 
+    def _is_open(self, track: str) -> bool:
+        """Whether no buffer stop stands in the half that is nearer to this end."""
+        own = self.site.network.named[track]
+        stops = (m.at for m in self.site.marks.values() if m.track == track and m.kind == "buffer stop")
+        return not any(
+            at is not None and 2 * self.out(at) > self.out(own.low) + self.out(own.high) for at in stops
+        )
+
     def missing(self, text: str) -> Finding:
         return d3_breach("d3-missing", text, self.name)
 
-    def check(self) -> Iterator[Finding]:
+    def check(self, staffed: Collection[str]) -> Iterator[Finding]:
         site, boards = self.site, self.line.met("boundary board") if self.line else ()
         if not (self.tracks and self.line):
             yield self.missing("no station's tracks lie on its inner side")
@@ -93,7 +102,11 @@ class _End:
             yield from self._check_track(track, groups)
         highest = STATION_SPEED if self.variant == 2 else HIGHEST_SPEED
         station = min([highest, *(group.speed or highest for _, group in groups)])
-        line = max((one.value for one in self.line.speeds if one.high > boundary), default=HIGHEST_SPEED)
+        limits = [*boards[1:]] if self.variant == 2 else [*self.line.met("signal")]
+        limits += [mark for mark in self.line.met("other") if mark.name in staffed]
+        far = min((limit.at for limit in limits if limit.at > boundary), default=inf)  # the next station
+        section = (one.value for one in self.line.speeds if one.high > boundary and one.low < far)
+        line = max(section, default=HIGHEST_SPEED)
         yield from self._check_line(boundary, line, groups)
         inside = [
             g for _, g in self._trackless() if all(points < self.out(at) < boundary for at in g.positions)

@@ -1,119 +1,82 @@
-"""The site file of a planned station."""
+"""The parts of a site file that equip the ends of D3 stations."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
-from balise.base.errors import InputError
-from balise.base.quantities import format_quantity
-from leu.czech.station.ends import StationEnd, ends_of, station_speed
-from leu.czech.station.file import StationFile
-from leu.czech.station.placing import Planned, place_groups, spacing_of
-from leu.czech.station.telegrams import FIXED_PACKETS, Node, packet_sets, table
+from balise.base.nodes import located
+from leu.czech.station.ends import PositionText, StationEnd, TrackEnd, station_speed
+from leu.czech.station.file import D3Settings
+from leu.czech.station.placing import Planned
+from leu.czech.station.telegrams import EndSpeeds, fixed_packets, packet_sets, table
+from leu.planner.sections import Node, kmh
 
 FLASHING = {"on": ["400 ms", "700 ms"], "off": ["400 ms", "700 ms"]}  # ours: the concept gives no rhythm
-DRAWN_TRACK = 300  # m of each track beyond its last group, where the other end is not given
-_SECTIONS = ("marks", "leus", "signals", "latches", "packet_sets", "outputs", "groups")
+_SECTIONS = ("leus", "signals", "latches", "packet_sets", "outputs", "groups")
 
 
-def site_document(station: StationFile) -> Node:
-    """The site as plain data."""
-    ends = ends_of(station)
-    placed = [place_groups(station, end) for end in ends]
-    numbers = _numbers(station, [group for groups in placed for group in groups])
+class EquippedEnd(NamedTuple):
+    end: StationEnd
+    speeds: EndSpeeds
+    groups: Sequence[Planned]
+    leu: Fraction
+    line_leu: Fraction | None  # a second one, for BG12 and BG11
+
+
+def equipment(
+    settings: D3Settings, ends: Sequence[EquippedEnd], numbers: Mapping[str, int], text: PositionText
+) -> Node:
+    """The LEUs, signals, latches, packet sets, outputs and groups, as plain data."""
     parts: dict[str, Node] = {section: {} for section in _SECTIONS}
-    for end, groups in zip(ends, placed, strict=True):
-        parts["marks"] |= _marks(end)
-        parts["leus"] |= _leus(end)
-        parts["signals"] |= _signals(station, end, groups)
-        parts["latches"][f"{end.prefix}breach"] = _latch(end)
-        for group in groups:
-            parts["groups"][end.prefix + group.name] = _group(station, end, group, next(numbers))
-            if group.kind != "fixed":
-                parts["outputs"][end.prefix + group.name] = _wiring(end, group) | table(station, group.kind)
-
+    used: set[str] = set()
+    for one in ends:
+        parts["leus"] |= _leus(one, text)
+        parts["signals"] |= _signals(settings, one.end, text)
+        parts["latches"][f"{one.end.prefix}breach"] = _latch(one.end, text)
+        for group in one.groups:
+            parts["groups"][group.name] = _group(settings, one, group, numbers[group.name], text)
+            if group.kind == "fixed":
+                used.update(fixed_packets(one.speeds))
+            else:
+                parts["outputs"][group.name] = _wiring(one, group) | table(settings, one.speeds, group.kind)
     rows = [row for o in parts["outputs"].values() for row in (*o["entries"].values(), o["default"])]
-    used = {name for row in rows for name in row["packets"]}.union(FIXED_PACKETS * station.fixed_group)
-    parts["packet_sets"] = {name: packets for name, packets in packet_sets(station).items() if name in used}
-    return {**_settings(station), "tracks": _tracks(ends, placed[0]), **parts}
+    used.update(name for row in rows for name in row["packets"])
+    sets = packet_sets(settings, (speed for one in ends for speed in one.speeds))
+    parts["packet_sets"] = {name: packets for name, packets in sets.items() if name in used}
+    return parts
 
 
-def _metres(position: Fraction) -> str:
-    return format_quantity(position, "m")
-
-
-def _settings(station: StationFile) -> Node:
-    settings = {
-        "format": 1,
-        "name": station.name,
-        **{key: value for key in ("revision", "author") if (value := getattr(station, key))},
-        "scheme": f"D3 variant {station.variant}",
-        "M_VERSION": station.M_VERSION,
-        "NID_C": station.NID_C,
-        "Q_LINK": "linked",  # or a train that has lost its position would reject the stop order
-        "line_speed": format_quantity(station.line_speed, "km/h"),
-        "balise_size": station.balise_size,
-    }
-    return settings | ({"times": {key: f"{ms} ms" for key, ms in station.times}} if station.times else {})
-
-
-def _numbers(station: StationFile, groups: Sequence[Planned]) -> Iterator[int]:
-    allowed, place = range(station.NID_BG.first, station.NID_BG.last + 1), station.NID_BG.place
-    if len(allowed) < len(groups):
-        cause = f"the range holds {len(allowed)} numbers, and the station needs {len(groups)}"
-        raise InputError(cause, place)
-    by_hand = [group.nid_bg for group in groups if group.nid_bg is not None]
-    for number in by_hand:
-        if number not in allowed or by_hand.count(number) > 1:
-            raise InputError(f"NID_BG {number}, given by hand, is outside this range or given twice", place)
-    free = (number for number in allowed if number not in by_hand)
-    return iter([next(free) if group.nid_bg is None else group.nid_bg for group in groups])
-
-
-def _tracks(ends: Sequence[StationEnd], groups: Iterable[Planned]) -> Node:
-    first = ends[0]
-    innermost = min((group.at for group in groups), key=lambda at: at * first.outward.sign)
-    drawn = round(innermost) - first.outward.sign * Fraction(DRAWN_TRACK)
-    start, end = sorted((first.spec.points, ends[1].spec.points if len(ends) > 1 else drawn))
-    return {name: {"start": _metres(start), "end": _metres(end)} for name in first.spec.tracks}
-
-
-def _marks(end: StationEnd) -> Node:
-    on_line = ("points", end.spec.points), ("boundary board", end.spec.boundary_board)
-    marks = {end.prefix + kind: {"kind": kind, "at": _metres(at)} for kind, at in on_line if at is not None}
-    for name, track in end.spec.tracks.items():
-        place = {"at": _metres(track.fouling_point), "track": name}
-        marks[f"{end.prefix}fouling point {name}"] = {"kind": "fouling point", **place}
-    return marks
-
-
-def _leus(end: StationEnd) -> Node:
-    leus = {f"{end.prefix}LEU1": {"fault": f"{end.prefix}fault", "at": _metres(end.spec.leu)}}
-    if end.spec.line_leu is not None:
-        leus[f"{end.prefix}LEU2"] = {"fault": f"{end.prefix}line_fault", "at": _metres(end.spec.line_leu)}
+def _leus(one: EquippedEnd, text: PositionText) -> Node:
+    prefix = one.end.prefix
+    leus = {f"{prefix}LEU1": {"fault": f"{prefix}fault", "at": text(one.leu)}}
+    if one.line_leu is not None:
+        leus[f"{prefix}LEU2"] = {"fault": f"{prefix}line_fault", "at": text(one.line_leu)}
     return leus
 
 
-def _signal_of(end: StationEnd, track: str | None) -> str:
-    if track is None:
-        return f"{end.prefix}entry"
-    return f"{end.prefix}S{track if end.spec.tracks[track].exit_signal else ''}"
+def _signal_of(end: StationEnd, track: TrackEnd) -> str:
+    return (track.exit_signal or end.signal).name
 
 
-def _signals(station: StationFile, end: StationEnd, groups: Iterable[Planned]) -> Node:
-    if end.spec.covering_signal is not None:
-        place = {"at": _metres(end.spec.covering_signal), "faces": end.outward.value}
-        return {f"{end.prefix}S": {**place, **_aspects(end.prefix, shunt="white", proceed="green")}}
+def _signals(settings: D3Settings, end: StationEnd, text: PositionText) -> Node:
+    """Lamps are named after their end, since a table may rename a signal."""
+    calling_on = settings.calling_on_permits
+    if end.variant == 2:
+        listed = [(end.signal, _aspects(end.prefix, shunt="white", proceed="green"))]
+    else:
+        listed = [
+            (end.signal, _aspects(f"{end.prefix}entry_", calling_on, caution="yellow", proceed="green"))
+        ]
+    for track in end.tracks:
+        if track.exit_signal:
+            aspects = _aspects(f"{end.prefix}S{track.label}_", calling_on, shunt="white", proceed="green")
+            listed.append((track.exit_signal, {"track": track.name, **aspects}))
     signals = {}
-    for group in groups:
-        if (signal := group.signal) is None:
-            continue
-        name, node = _signal_of(end, group.track), {"at": _metres(signal.at), "faces": signal.heading.value}
-        if group.track is None:
-            node |= _aspects(f"{name}_", station.calling_on_permits, caution="yellow", proceed="green")
-        else:
-            node |= {"track": group.track}
-            node |= _aspects(f"{name}_", station.calling_on_permits, shunt="white", proceed="green")
-        signals[name] = node | ({"release_speed": signal.release_speed} if signal.release_speed else {})
+    for signal, rest in listed:
+        node = {"at": text(signal.at), "faces": signal.heading.value, **rest}
+        signals[signal.name] = node | (
+            {"release_speed": signal.release_speed} if signal.release_speed else {}
+        )
     return signals
 
 
@@ -129,40 +92,42 @@ def _aspects(prefix: str, calling_on_permits: bool | None = None, **permitting: 
     return {**node, "aspects": shown}
 
 
-def _latch(end: StationEnd) -> Node:
+def _latch(end: StationEnd, text: PositionText) -> Node:
     sensors = {
-        f"{end.prefix}PB{name}": {
-            "signal": _signal_of(end, name),
-            "at": _metres(track.fouling_point),
-            "track": name,
+        f"{end.prefix}PB{track.label}": {
+            "signal": _signal_of(end, track),
+            "at": text(track.fouling_point),
+            "track": track.name,
             "outbound": end.outward.value,
         }
-        for name, track in end.spec.tracks.items()
+        for track in end.tracks
     }
     return {"acknowledge": f"{end.prefix}ack", "sensors": sensors}
 
 
-def _wiring(end: StationEnd, group: Planned) -> Node:
+def _wiring(one: EquippedEnd, group: Planned) -> Node:
+    end = one.end
     if group.track is not None:
         follows = [_signal_of(end, group.track)]
     else:
-        follows = [_signal_of(end, None)] * (group.kind == "entry") + [f"{end.prefix}breach"]
-    on_line_leu = group.kind == "line" and end.spec.line_leu is not None
+        follows = [end.signal.name] * (group.kind == "entry") + [f"{end.prefix}breach"]
+    on_line_leu = group.kind == "line" and one.line_leu is not None
     return {"leu": f"{end.prefix}LEU{2 if on_line_leu else 1}", "follows": follows}
 
 
-def _group(station: StationFile, end: StationEnd, group: Planned, nid_bg: int) -> Node:
+def _group(settings: D3Settings, one: EquippedEnd, group: Planned, nid_bg: int, text: PositionText) -> Node:
     node: Node = {"NID_BG": nid_bg, **({"waive": group.waive} if group.waive else {})}
     if group.track is not None:
-        node |= {"track": group.track, "speed": format_quantity(station_speed(station), "km/h")}
+        node |= {"track": group.track.name, "speed": kmh(station_speed(settings, one.end.variant))}
     if group.signal is not None:
         node |= {
-            "stopping_point": _metres(group.at),
-            "end_of_authority": _metres(group.signal.end_of_authority),
-            "detection_point": _metres(group.signal.detection_point),
+            "stopping_point": text(group.at),
+            "end_of_authority": text(group.signal.end_of_authority),
+            "detection_point": text(group.signal.detection_point),
         }
     elif group.track is not None:
-        node["stopping_point"] = _metres(end.spec.tracks[group.track].fouling_point)
-    first = {"packets": FIXED_PACKETS} if group.kind == "fixed" else {"output": end.prefix + group.name}
-    second = group.at + group.nominal.sign * spacing_of(station)
-    return {**node, "balises": [{"at": _metres(group.at), **first}, {"at": _metres(second), "packets": []}]}
+        node["stopping_point"] = text(group.track.fouling_point)
+    first = {"packets": fixed_packets(one.speeds)} if group.kind == "fixed" else {"output": group.name}
+    second = group.at + group.nominal.sign * settings.balise_spacing
+    node["balises"] = [{"at": text(group.at), **first}, {"at": text(second), "packets": []}]
+    return located(node, one.end.place)

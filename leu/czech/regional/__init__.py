@@ -1,0 +1,1 @@
+"""The planner of a whole D3 line, from its table."""
