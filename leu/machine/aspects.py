@@ -48,6 +48,9 @@ class LampState(NamedTuple):
     longest_ms: Timer = ENDED
 
 
+_STEADY, _OFF = LampState(True, "steady"), LampState(False, "off")
+
+
 class SignalState(NamedTuple):
     lamps: tuple[LampState, ...]
     settling_ms: Timer = ENDED
@@ -65,20 +68,19 @@ def unseen(signal: Signal) -> SignalState:
 def step_signal(
     signal: Signal, state: SignalState, inputs: Inputs, elapsed_ms: int, settling: int
 ) -> SignalState:
-    lamps = tuple(
-        _step_lamp(lamp, before, inputs, elapsed_ms)
-        for lamp, before in zip(signal.lamps, state.lamps, strict=True)
-    )
-    pattern = tuple(lamp.showing for lamp in lamps)
-    changed = pattern != tuple(lamp.showing for lamp in state.lamps)
-    flickered = any(lamp.input in inputs.pulsed for lamp in signal.lamps)
+    lamps, changed, flickered = [], False, False
+    for lamp, before in zip(signal.lamps, state.lamps, strict=True):
+        lamps.append(after := _step_lamp(lamp, before, inputs, elapsed_ms))
+        changed |= after.showing != before.showing
+        flickered |= lamp.input in inputs.pulsed
     timer = Timer(settling) if changed or flickered else count_down(state.settling_ms, elapsed_ms)
-    return SignalState(lamps, timer, None if timer else signal.aspect_of(pattern))
+    aspect = None if timer else signal.aspect_of(tuple([lamp.showing for lamp in lamps]))
+    return SignalState(tuple(lamps), timer, aspect)
 
 
 def _step_lamp(lamp: Lamp, state: LampState, inputs: Inputs, elapsed_ms: int) -> LampState:
     lit = lamp.input in inputs.on
-    at_rest = LampState(lit, "steady" if lit else "off")
+    at_rest = _STEADY if lit else _OFF
     if lamp.rhythm is None:
         return at_rest
     least, most = lamp.rhythm.on if lit else lamp.rhythm.off

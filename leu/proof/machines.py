@@ -1,14 +1,16 @@
 """What is explored: the real core on a small `Logic`, beside the monitor; and a site's real drivers."""
 
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass, fields, is_dataclass
 from functools import cached_property
 from itertools import combinations
+from typing import Any
 
 from leu.machine import core
 from leu.machine.inputs import Inputs
 from leu.proof import monitor
 from leu.proof.explore import Broken
+from leu.proof.timers import abstract
 from leu.site.protocols import InputDriver
 
 Pair = tuple[core.State, monitor.LeuWatch]
@@ -64,6 +66,16 @@ class Driving:
     cycle_ms: int
 
     @property
+    def shape(self) -> Hashable:
+        """Equal for drivers that differ only in their arbitrary names and in the lengths of their timers."""
+        names = dict.fromkeys(getattr(self.driver, "arbitrary_names", ()))
+        if not (names and is_dataclass(self.driver)):
+            return self
+        values = tuple(getattr(self.driver, field.name) for field in fields(self.driver))
+        unnamed = _renamed(values, {name: _Name(number) for number, name in enumerate(names)})
+        return type(self.driver), abstract(unnamed, self.cycle_ms)
+
+    @property
     def starts(self) -> tuple[Hashable, ...]:
         return tuple((self.driver.start(first), frozenset()) for first in (True, False))
 
@@ -88,3 +100,14 @@ class Driving:
         for claim in self.driver.violations(state[0], inputs, after):
             return Broken(claim, f"it can break its claim that {claim}")
         return after.state, inputs.on.intersection(self.driver.commands)
+
+
+@dataclass(frozen=True)
+class _Name:
+    number: int
+
+
+def _renamed(node: Any, names: Mapping[str, _Name]) -> Any:
+    if isinstance(node, tuple | frozenset):
+        return getattr(node, "_make", type(node))(_renamed(item, names) for item in node)
+    return names.get(node, node) if isinstance(node, str) else node

@@ -25,6 +25,9 @@ class LampWatch(NamedTuple):
     late_ms: Timer = ENDED
 
 
+_STEADY, _OFF = LampWatch(True, "steady"), LampWatch(False, "off")
+
+
 class SignalWatch(NamedTuple):
     lamps: tuple[LampWatch, ...]
     wait_ms: Timer = ENDED
@@ -86,10 +89,11 @@ def follow(logic: Logic, watch: LeuWatch, inputs: Inputs, elapsed: int) -> LeuWa
     for latch, before in zip(logic.latches, watch.latches, strict=True):
         latches.append(_latch(latch, before, permitting, inputs, elapsed, times))
         values[latch.name] = "on" if latches[-1].set else "off"
+    permitting |= {latch.name for latch in logic.latches if values[latch.name] == "off"}
     start = _less(watch.start_ms, elapsed) if watch.awake else Timer(times.settling)
     outputs = []
     for output, sent in zip(logic.outputs, watch.outputs, strict=True):
-        wanted = output.fallback.name if start else choose(logic, output, values)
+        wanted = output.fallback.name if start else _choose(output, values, permitting)
         outputs.append(_output(output, sent, wanted, inputs, elapsed, times))
     return LeuWatch(signals, tuple(latches), tuple(outputs), True, start)
 
@@ -120,7 +124,7 @@ def _lamp(lamp: Lamp, was: LampWatch, inputs: Inputs, elapsed: int) -> LampWatch
             return LampWatch(lit, "flashing" if edges == 3 else "unsure", edges, early, late)
         if was.late_ms > elapsed:
             return was._replace(early_ms=_less(was.early_ms, elapsed), late_ms=_less(was.late_ms, elapsed))
-    return LampWatch(lit, "steady" if lit else "off")
+    return _STEADY if lit else _OFF
 
 
 def _signal(signal: Signal, was: SignalWatch, inputs: Inputs, elapsed: int, times: Times) -> SignalWatch:
@@ -129,13 +133,14 @@ def _signal(signal: Signal, was: SignalWatch, inputs: Inputs, elapsed: int, time
         lamps.append(_lamp(lamp, before, inputs, elapsed))
         if lamps[-1].shows != before.shows or lamp.input in inputs.pulsed:
             wait = Timer(times.settling)
-    pattern = tuple(lamp.shows for lamp in lamps)
-    counting = [aspect.name for aspect in signal.aspects if aspect.pattern == pattern and not wait]
+    pattern = tuple([lamp.shows for lamp in lamps])
+    counting = [] if wait else [aspect.name for aspect in signal.aspects if aspect.pattern == pattern]
     return SignalWatch(tuple(lamps), wait, counting[0] if counting else None)
 
 
 def _permitting(logic: Logic, values: Values) -> set[str]:
-    signals = {s.name for s in logic.signals for a in s.aspects if a.permits and a.name == values.get(s.name)}
+    showing = (signal for signal in logic.signals if values.get(signal.name))
+    signals = {s.name for s in showing for a in s.aspects if a.permits and a.name == values[s.name]}
     return signals | {latch.name for latch in logic.latches if values.get(latch.name) == "off"}
 
 
@@ -172,7 +177,11 @@ def _latch(
 
 def choose(logic: Logic, output: Output, values: Values) -> str:
     """The entry that an output must send while nothing holds or silences it."""
-    free = _permitting(logic, values).issuperset(output.follows)
+    return _choose(output, values, _permitting(logic, values))
+
+
+def _choose(output: Output, values: Values, permitting: set[str]) -> str:
+    free = permitting.issuperset(output.follows)
     for entry in output.entries:
         if (entry.state == "permissive") == free and all(values[name] in some for name, some in entry.when):
             return entry.name

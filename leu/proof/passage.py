@@ -14,7 +14,7 @@ from balise.onboard.position import Odometry
 from balise.onboard.start import unit_of
 from balise.onboard.unit import Unit
 from leu.proof.draft import ScenarioDraft
-from leu.proof.progress import Progress, silent
+from leu.proof.netlist import Netlist
 from leu.proof.situations import situations
 from leu.sim.scenario import observable
 from leu.sim.train.itinerary import Itineraries
@@ -34,23 +34,27 @@ class TrainKind(NamedTuple):
     claimed_as: str = ""  # in the site's `stops`
     action: str = ""  # of its driver, before the group
 
-    def unit(self) -> Unit:
-        return unit_of(UnitSpec.model_validate(self.settings))
-
 
 class TrialTrack:
     """A site's groups as trains meet them. Those without positions are set out beyond the others."""
 
-    def __init__(self, site: Site, progress: Progress = silent) -> None:
-        self.site, self.progress = site, progress
+    def __init__(self, site: Site) -> None:
+        self.site, self.netlist = site, Netlist(site)
         self.passages = 0
-        self.sent = {name: situations(site, group) for name, group in site.groups.items()}
+        self.sent = {name: situations(self.netlist, group) for name, group in site.groups.items()}
         known = [at for group in site.groups.values() for at in group.positions]
         unplaced = [name for name, group in site.groups.items() if not group.positions]
         last = int(max(known, default=0))
         self.placed = {name: Fraction(last + _UNPLACED_APART * n) for n, name in enumerate(unplaced, 1)}
         self.itineraries = Itineraries(site, self.placed, NOWHERE)
         self._positions = {name: [*map(float, listed)] for name, listed in self.itineraries.positions.items()}
+        self._units: dict[str, Unit] = {}
+
+    def unit(self, kind: TrainKind) -> Unit:
+        """As it starts."""
+        if kind.words not in self._units:
+            self._units[kind.words] = unit_of(UnitSpec.model_validate(kind.settings))
+        return self._units[kind.words]
 
     def span(self, group: Group, heading: Heading) -> tuple[float, float]:
         """Where the front is just before the group and just after it, as distances along its path."""

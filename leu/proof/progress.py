@@ -1,6 +1,8 @@
 """How the proof tells of its progress, with no I/O of its own."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Protocol, TypeVar
 
 _T = TypeVar("_T")
@@ -13,3 +15,20 @@ class Progress(Protocol):
 
 def silent(stage: str, items: Sequence[_T], /) -> Iterable[_T]:
     return items
+
+
+_progress = ContextVar[Progress]("progress", default=silent)
+
+
+@contextmanager
+def reporting_to(progress: Progress) -> Iterator[None]:
+    token = _progress.set(progress)
+    try:
+        yield
+    finally:
+        _progress.reset(token)
+
+
+def stage(name: str, items: Iterable[_T]) -> Iterable[_T]:
+    """The items, through the `Progress` of the proof that is running."""
+    return _progress.get()(name, list(items))

@@ -6,10 +6,12 @@ from balise.base.findings import Finding
 from balise.base.nodes import folded
 from leu.check.rules import UNCHECKED, WAIVED
 from leu.check.site import check_site, left_out
+from leu.proof.draft import failures_of
+from leu.proof.override import check_override, overridden
 from leu.proof.passage import TrialTrack
-from leu.proof.progress import Progress, silent
+from leu.proof.permissive import check_permissive
+from leu.proof.progress import Progress, reporting_to, silent
 from leu.proof.result import Claim, Proof
-from leu.proof.returning import check_override, check_permissive, overridden
 from leu.proof.states import check_states
 from leu.proof.telegrams import check_telegrams, kinds_of, not_stopped
 from leu.site.model import Site
@@ -41,15 +43,16 @@ def prove_checked(
     site: Site, findings: Sequence[Finding], packet_44: Mapping[str, str] | None, progress: Progress
 ) -> Proof:
     """`findings` are those of `check_site`."""
-    trial = TrialTrack(site, progress)
+    trial = TrialTrack(site)
     kinds = kinds_of(trial, packet_44)
-    failures = list(check_telegrams(trial, kinds))
-    passages = list(overridden(trial)) if "level 0" in site.stops else []
-    failures += check_override(trial, passages)
-    unstopped = tuple(not_stopped(trial, kinds))
-
-    explored, broken = check_states(site)
-    failures = [broken, *failures] if broken else [*check_permissive(trial), *failures]
+    with reporting_to(progress):
+        flaws = list(check_telegrams(trial, kinds))
+        passages = list(overridden(trial)) if "level 0" in site.stops else []
+        flaws += check_override(trial, passages)
+        unstopped = tuple(not_stopped(trial, kinds))
+        explored, broken = check_states(site)
+        flaws = flaws if broken else [*check_permissive(trial), *flaws]
+        failures = [*filter(None, [broken]), *failures_of(flaws)]
     claims = [claim._replace(verdict="open") if broken else claim for claim in _state_claims(site)]
     claims += _telegram_claims(site, bool(passages))
     failed = {failure.claim for failure in failures}

@@ -1,5 +1,6 @@
 """What a proof finds, for people and for programs."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
@@ -7,6 +8,7 @@ from balise.base.findings import Finding, has_error
 from leu.check.site import gathered, verdict_line
 from leu.events import Record
 
+SCENARIOS_PER_CLAIM = 5
 _NAMED = 4  # parts on one line; the record has them all
 
 
@@ -19,7 +21,7 @@ class Claim(NamedTuple):
 class Failure(NamedTuple):
     claim: str
     message: str
-    scenario: str | None  # YAML that `leu run` fails on; None if none was found
+    scenario: str | None  # YAML that `leu run` fails on; None if none was found or sought
 
 
 class Explored(NamedTuple):
@@ -55,7 +57,8 @@ class Proof(NamedTuple):
             key: [item._asdict() for item in getattr(self, key)]
             for key in ("claims", "failures", "explored", "findings", "notes")
         }
-        return {"ok": self.ok, "states": self.states, **self._asdict(), **listed}
+        totals = {"ok": self.ok, "states": self.states, "scenarios_per_claim": SCENARIOS_PER_CLAIM}
+        return {**totals, **self._asdict(), **listed}
 
     def lines(self) -> Iterator[str]:
         yield f"Claims for {self.site}:"
@@ -74,9 +77,14 @@ class Proof(NamedTuple):
         ):
             if items:
                 yield from ("", title, *(f"  - {item}" for item in items))
+        counts = Counter[str]()
         for number, failure in enumerate(self.failures, 1):
+            counts[failure.claim] += 1
             yield from ("", f"Failure {number}: {failure.message}")
-            text = failure.scenario or "No scenario was found that shows it on the whole site."
+            if failure.scenario or counts[failure.claim] <= SCENARIOS_PER_CLAIM:
+                text = failure.scenario or "No scenario was found that shows it on the whole site."
+            else:
+                text = f"Only the first {SCENARIOS_PER_CLAIM} failures of a claim get a scenario."
             yield from (f"    {line}" for line in text.splitlines())
         yield from ("", self.verdict)
 

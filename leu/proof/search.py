@@ -3,6 +3,7 @@
 It runs the bench that `leu run` runs, so what it finds is real. It may miss a way: it proves nothing.
 """
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import combinations
 from math import inf
@@ -81,7 +82,7 @@ def unhurried(site: Site, moves: Sequence[Move], goal: Goal, depth: int) -> Node
     for _ in range(depth + 1):
         resting = []
         for arrival in arrivals:
-            for node in _waiting(arrival, lambda node: node.bench.quiet_ms()):
+            for node in _waiting(arrival, _quiet):
                 if goal(node):
                     return node
             if (node.state, node.levels) not in seen:
@@ -91,6 +92,27 @@ def unhurried(site: Site, moves: Sequence[Move], goal: Goal, depth: int) -> Node
             _cycled(node, changes, 1) for node in resting for move in moves if (changes := move(node.levels))
         )
     return None
+
+
+def in_turn(site: Site, moves: Sequence[Move], goal: Goal, start: Node | None = None) -> Node:
+    """After these moves, each made once no timer runs; or where the goal is reached on the way."""
+    node = start or _until(_cycled(_root(site), (), 0), goal)
+    for move in moves:
+        if (changes := move(node.levels)) and not goal(node):
+            node = _until(_cycled(node, changes, 1), goal)
+    return node
+
+
+def _until(arrival: Node, goal: Goal) -> Node:
+    rhythms = set(arrival.bench.site.logic.rhythms.values())  # the timers of each end at other times
+    for node in _waiting(arrival, _quiet, _MAX_WAITS * (1 + len(rhythms))):
+        if goal(node):
+            break
+    return node
+
+
+def _quiet(node: Node) -> int | None:
+    return node.bench.quiet_ms()
 
 
 def _root(site: Site) -> Node:
@@ -120,9 +142,9 @@ def _wait(node: Node) -> int | None:
     return min([*running(node.state), *([] if quiet is None else [quiet or 1])], default=None)
 
 
-def _waiting(node: Node, wait: Callable[[Node], int | None]) -> Iterator[Node]:
+def _waiting(node: Node, wait: Callable[[Node], int | None], most: int = _MAX_WAITS) -> Iterator[Node]:
     """The node, and what time alone makes of it."""
-    for _ in range(_MAX_WAITS):
+    for _ in range(most):
         yield node
         if (ms := wait(node)) is None:
             return
@@ -144,14 +166,15 @@ def _cycled(node: Node, changes: tuple[Change, ...], wait_ms: int) -> Node:
 
 def _sampled(levels: Inputs, changes: tuple[Change, ...]) -> tuple[Inputs, Inputs]:
     """The new levels, and what the monitor sees: worked out here, as the core's sampler is under test."""
-    on, cut, powered, watched = levels.on, levels.cut, levels.powered, levels.watched
+    if not changes:
+        return levels, levels
+    names = {"set": set(levels.on), "cut": set(levels.cut)}
+    powered, watched = levels.powered, levels.watched
     for kind, name, value in changes:
-        if kind == "set":
-            on = on | {name} if value else on - {name}
-        elif kind == "cut":
-            cut = cut | {name} if value else cut - {name}
+        if kind in names:
+            (names[kind].add if value else names[kind].discard)(name)
         powered, watched = value if kind == "power" else powered, value if kind == "watch" else watched
-    names = [change.name for change in changes if change.kind == "set"]
-    levels = Inputs(on, cut=cut, powered=powered, watched=watched)
-    pulsed = frozenset(name for name in names if names.count(name) > 1)
+    levels = Inputs(frozenset(names["set"]), cut=frozenset(names["cut"]), powered=powered, watched=watched)
+    counts = Counter(change.name for change in changes if change.kind == "set")
+    pulsed = frozenset(name for name, count in counts.items() if count > 1)
     return levels, levels._replace(pulsed=pulsed, c4=frozenset(c.name for c in changes if c.kind == "c4"))

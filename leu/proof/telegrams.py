@@ -5,8 +5,9 @@ from itertools import product
 
 from balise.onboard.unit import Unit
 from balise.rules.sent import major
+from leu.proof.draft import Flaw, ScenarioDraft
 from leu.proof.passage import SPEED, TrainKind, TrialTrack, running_ms
-from leu.proof.result import Failure
+from leu.proof.progress import stage
 from leu.proof.situations import SetUp, Situation
 from leu.sim.train.expect import unit_words
 from leu.sim.train.itinerary import guarded_headings
@@ -47,7 +48,7 @@ def kinds_of(trial: TrialTrack, packet_44: Mapping[str, str] | None) -> list[Tra
 
 
 def _passed(trial: TrialTrack, kind: TrainKind, group: Group, heading: Heading, situation: Situation) -> Unit:
-    return trial.run(kind.unit(), group, heading, [t.decoded for t in situation.telegrams], kind.action)
+    return trial.run(trial.unit(kind), group, heading, [t.decoded for t in situation.telegrams], kind.action)
 
 
 def _restricts(situation: Situation) -> bool:
@@ -58,10 +59,10 @@ def _half_cut(situation: Situation) -> bool:
     return "default" in situation.states and len(situation.states) > 1
 
 
-def check_telegrams(trial: TrialTrack, kinds: Sequence[TrainKind]) -> Iterator[Failure]:
+def check_telegrams(trial: TrialTrack, kinds: Sequence[TrainKind]) -> Iterator[Flaw]:
     """The first failure of each claim at each group."""
     claimed = [kind for kind in kinds if kind.claimed_as in trial.site.stops]
-    for name, group in trial.progress("Passing the groups", list(trial.site.groups.items())):
+    for name, group in stage("Passing the groups", trial.site.groups.items()):
         failed = set()
         for situation, heading, kind in product((s for s in trial.sent[name] if s.states), Heading, claimed):
             stops = _restricts(situation) and heading in guarded_headings(group)
@@ -73,7 +74,7 @@ def check_telegrams(trial: TrialTrack, kinds: Sequence[TrainKind]) -> Iterator[F
 
 def _check(
     trial: TrialTrack, claim: str, kind: TrainKind, group: Group, heading: Heading, situation: Situation
-) -> Failure | None:
+) -> Flaw | None:
     unit = _passed(trial, kind, group, heading, situation)
     if _half_cut(situation) and unit.message == "rejected" and (unit.halt or unit.simplified):
         return None  # the counters differ, as they should; `not_stopped` tells of it
@@ -92,13 +93,16 @@ def _check(
     if remarks := [text for what, text in unit.remarks if what in ("rejected", "ignored", "order")]:
         message += f" (it {remarks[0]})"
 
-    draft = SetUp(trial.site, [situation])
-    draft.bring(situation)
-    train = trial.start(draft, kind, group, heading, next(trial.paths(group, heading)), SPEED)
-    before, after = trial.span(group, heading)
-    draft.t_ms += running_ms(after - before)
-    draft.add(expect={train: expected})
-    return draft.failure(claim, message)
+    def scenario() -> ScenarioDraft:
+        draft = SetUp(trial.netlist, [situation])
+        draft.bring(situation)
+        train = trial.start(draft, kind, group, heading, next(trial.paths(group, heading)), SPEED)
+        before, after = trial.span(group, heading)
+        draft.t_ms += running_ms(after - before)
+        draft.add(expect={train: expected})
+        return draft
+
+    return Flaw(claim, message, scenario)
 
 
 def not_stopped(trial: TrialTrack, kinds: Sequence[TrainKind]) -> Iterator[str]:
@@ -115,11 +119,11 @@ def not_stopped(trial: TrialTrack, kinds: Sequence[TrainKind]) -> Iterator[str]:
         if _restricts(situation) and group.role == "stop"
     ]
     cases: dict[str, list[str]] = {}
-    for group, heading, situation in stops:
+    for group, heading, situation in stage("Seeking the trains that are not stopped", stops):
         trains = half_cut if _half_cut(situation) else unclaimed
         tried = {kind.words: _passed(trial, kind, group, heading, situation) for kind in trains}
         unread = [t.decoded if t.state == "fixed" else None for t in situation.telegrams]
-        tried[_UNREAD] = trial.run(claimed.unit(), group, heading, unread)
+        tried[_UNREAD] = trial.run(trial.unit(claimed), group, heading, unread)
         for words, unit in tried.items():
             if not unit.trip:
                 cases.setdefault(words + " (service brake only)" * bool(unit.halt), []).append(group.name)

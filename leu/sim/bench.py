@@ -26,6 +26,7 @@ class Bench:
         self.sampler = Sampler()
         self.judged: set[str] = set()  # the drivers whose claims are checked in each cycle
         self._drivers = [driver.start(remembered is None) for driver in site.drivers]
+        self._numbers = {output.name: number for number, output in enumerate(logic.outputs)}
         self._last_ms: int | None = None
         self._momentary = False
         self._broken: dict[str, str] = {}  # for each driver, the first claim that it broke
@@ -86,7 +87,7 @@ class Bench:
     def observe(self, name: str) -> tuple[str, ...]:
         """The words that are true of an output, a signal, a latch or an input; the most exact comes last."""
         if name in self.site.outputs:
-            telegram = self.sending()[name]
+            telegram = self.site.outputs[name].telegrams[self.state.outputs[self._numbers[name]].entry.name]
             return telegram.state, telegram.role
         if name in self.site.signals or name in self.site.latches:
             return (core.readings(self.site.logic, self.state)[name].value or NO_ASPECT,)
@@ -98,16 +99,18 @@ class Bench:
 
     def _drive(self, inputs: Inputs, t_ms: int, elapsed_ms: int) -> list[Event]:
         events: list[Event] = []
+        switched: list[str] = []
         for index, driver in enumerate(self.site.drivers):
             cycle = driver.step(self._drivers[index], inputs, elapsed_ms)
             if driver.name in self.judged:
                 for claim in driver.violations(self._drivers[index], inputs, cycle):
                     self._broken.setdefault(driver.name, claim)
             self._drivers[index], on, notices = cycle
-            switched = [name for name in driver.drives if (name in on) != (name in self.driven)]
-            self.driven = self.driven.symmetric_difference(switched)
+            own = [name for name in driver.drives if (name in on) != (name in self.driven)]
+            switched += own
             events += [Noticed(t_ms, *notice) for notice in notices]
-            events += [DrivenChanged(t_ms, name, name in on) for name in switched]
+            events += [DrivenChanged(t_ms, name, name in on) for name in own]
+        self.driven = self.driven.symmetric_difference(switched)
         return events
 
     def _changes(self, before: core.State | None, t_ms: int) -> Iterator[Event]:
