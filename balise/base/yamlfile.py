@@ -227,6 +227,17 @@ def _refuse_split_number(left: Any, right: Any, fraction: str, place: Place) -> 
         raise InputError(cause, place._replace(line=right.start_mark.line + 1))
 
 
+class _OneLine(Map):
+    pass
+
+
+def one_line_map(values: Mapping[str, Any], place: Place) -> Map:
+    """As `located`, and written in braces although it holds further lists or keys."""
+    node = _OneLine(values)
+    node.place = place
+    return node
+
+
 class _Dumper(yaml.SafeDumper):
     def ignore_aliases(self, data: Any) -> bool:
         return True
@@ -246,6 +257,9 @@ class _Dumper(yaml.SafeDumper):
 
 
 _Dumper.yaml_implicit_resolvers = {"<": [("tag:yaml.org,2002:merge", re.compile("^<<$"))]}
+_Dumper.add_representer(
+    _OneLine, lambda dumper, node: dumper.represent_mapping("tag:yaml.org,2002:map", node, True)
+)
 
 
 def dump_document(data: object) -> str:
@@ -254,9 +268,10 @@ def dump_document(data: object) -> str:
     return str(yaml.dump(_as_text(data), Dumper=_Dumper, sort_keys=False, **style))
 
 
-def _as_text(data: object) -> object:
+def _as_text(data: object) -> Any:
     if isinstance(data, Mapping):
-        return {_as_text(key): _as_text(value) for key, value in data.items()}
+        pairs = {_as_text(key): _as_text(value) for key, value in data.items()}
+        return _OneLine(pairs) if isinstance(data, _OneLine) else pairs
     if isinstance(data, list | tuple):
         return [_as_text(item) for item in data]
     if isinstance(data, bool):

@@ -30,16 +30,33 @@ class FieldPlace(NamedTuple):
         return "begins at" if name in _BACK else "ends at" if name.startswith("L_") else "at"
 
 
+class Chainage:
+    """Follows the distances of one packet in wire order."""
+
+    def __init__(self) -> None:
+        self._before = self._here = Fraction(0)
+
+    def origin(self, name: str) -> tuple[Fraction, int] | None:
+        """From where the next such distance counts, and its sign. None for one that is no place."""
+        if name == "D_SECTIONTIMERSTOPLOC":
+            return self._before, 1
+        if name in _BACK:
+            return self._here, -1
+        return (self._here, 1) if name in _STARTS or name in _SECTIONS or name in _ON else None
+
+    def add(self, name: str, length: Fraction) -> Fraction | None:
+        """The place that it means."""
+        origin = self.origin(name)
+        if name in _STARTS or name in _SECTIONS:
+            self._before, self._here = self._here, self._here + length
+        return None if origin is None else origin[0] + origin[1] * length
+
+
 def field_places(packet: Packet) -> Iterator[FieldPlace]:
     """In wire order. A distance that is no place, such as D_NVROLL, and a special value are left out."""
-    before = here = Fraction(0)
+    chainage = Chainage()
     for field in packet.fields:
         if (name := field.name)[:2] not in ("D_", "L_") or (length := field.quantity) is None:
             continue
-        if name in _STARTS or name in _SECTIONS:
-            before, here = here, here + length
-            yield FieldPlace(field, here)
-        elif name in _ON or name in _BACK:
-            yield FieldPlace(field, here + length if name in _ON else here - length)
-        elif name == "D_SECTIONTIMERSTOPLOC":
-            yield FieldPlace(field, before + length)
+        if (at := chainage.add(name, length)) is not None:
+            yield FieldPlace(field, at)

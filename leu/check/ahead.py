@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from leu.check.directed import LEVEL_1, DirectedMessage
 from leu.site.model import Group, LinesideSignal, Site
-from leu.track import Heading, Leg, Lineside, Stretch, TrackPath
+from leu.track import Heading, Leg, Lineside, Location, Stretch, TrackPath
 from leu.track.axis import stations_of
 from leu.track.model import Metres, apart
 
@@ -42,19 +42,17 @@ class Surroundings:
         self.infilled = {message.origin.name for message in self.all if message.infill and message.origin}
         self.restricting = [message for message in self.all if message.restrictions or message.revoked]
         self.kinds = {mark.kind for mark in site.marks.values() if mark.at is not None}
-        self._stations = {
-            str(track.name): station
-            for station in stations_of(site.network.named.values())
-            for track in station
-        }
+        stations = stations_of(site.network.named.values()) if site.network.has_axis else []
+        self._stations = {str(track.name): station for station in stations for track in station}
         things = [(track, at, thing) for track, at, thing in self._things() if at is not None]
         self.lineside = Lineside(things)
         self._buffer_stops = Lineside(one for one in things if one[2].kind == "buffer stop")
         self._last: dict[tuple[str, Heading], Metres] = defaultdict(lambda: -inf)
-        for _, at, thing in things:
+        for track, at, thing in things:
+            along = site.network.along(track, at)
             for heading in [thing.heading] if thing.heading else Heading:
                 kind = "border" if thing.kind == "group" and self.border(thing.name, heading) else thing.kind
-                self._last[kind, heading] = max(self._last[kind, heading], heading.sign * at)
+                self._last[kind, heading] = max(self._last[kind, heading], heading.sign * along)
 
     def _things(self) -> Iterator[tuple[str | None, Metres | None, _Thing]]:
         site = self.site
@@ -64,16 +62,26 @@ class Surroundings:
                 yield signal.track, signal.at, _Thing("opposing signal", name, signal.heading.opposite)
         yield from ((g.track, g.at, _Thing("group", name)) for name, g in site.groups.items())
         yield from ((m.track, m.at, _Thing(m.kind, name)) for name, m in site.marks.items())
-        for name, station in self._stations.items():
-            track, points = site.network.named[name], f"the points of track {name}"
-            for heading in Heading if len(station) > 1 else ():
-                yield name, track.entry(heading).at, _Thing(TRACK_START, points, heading)
-                yield name, track.entry(heading.opposite).at, _Thing(TRACK_END, name, heading)
+        for name, track in site.network.named.items():
+            is_crowded = len(self._stations.get(name, ())) > 1
+            for heading in Heading:
+                if is_crowded or self._has_points(name, heading.opposite):
+                    yield (
+                        name,
+                        track.entry(heading).at,
+                        _Thing(TRACK_START, f"the points of track {name}", heading),
+                    )
+                if is_crowded or self._has_points(name, heading):
+                    yield name, track.entry(heading.opposite).at, _Thing(TRACK_END, name, heading)
+
+    def _has_points(self, track: str, heading: Heading) -> bool:
+        return not self.site.network.has_axis and self.site.network.trails(track, heading)
 
     def beside(self, track: str) -> list[str]:
         """The tracks that a train may take in place of this one."""
-        others = (str(one.name) for one in self._stations[track] if one.name != track)
-        return [other for other in others if self.site.network.excludes(track, other)]
+        network = self.site.network
+        near = self._stations[track] if network.has_axis else network.named.values()
+        return [str(one.name) for one in near if one.name != track and network.excludes(track, one.name)]
 
     def passable(self, group: str, heading: Heading | None) -> list[DirectedMessage]:
         """What the group can say of its own place to a train that it lets pass."""
@@ -110,11 +118,8 @@ class Surroundings:
             stops = [at for at, _ in self._buffer_stops.on(TrackPath((leg,))) if at > zero]
             return min(zero + length, until(leg), *stops)
 
-        def takes(name: str | int) -> bool:
-            return name in over or not any(self.site.network.excludes(name, other) for other in over)
-
         for start in self.site.network.locations(origin.track, origin.at):
-            for path in self.site.network.paths(start, heading, end, takes):
+            for path in self.site.network.paths(start, heading, end, self.site.network.not_beside(over)):
                 yield PathAhead(self, path, origin if isinstance(origin, Group) else None)
 
 
@@ -177,20 +182,43 @@ class PathAhead:
         legs = tuple(leg for leg in self.path.legs if leg.start - self._zero < length) if self.path else ()
         return TrackPath(legs).tracks
 
-    def distance(self, at: Metres) -> Metres:
-        """Of a position on the site's axis."""
-        return (self.heading or Heading.UP).sign * at - self._zero
+    def distance(self, at: Metres, track: str | None = None) -> Metres:
+        """Of a position on the axis, or on a track. Off the path it is as `Network.along` tells."""
+        network, sign = self.site.network, (self.heading or Heading.UP).sign
+        if network.has_axis or not self.path:
+            return sign * at - self._zero
+        if leg := next((leg for leg in self.path.legs if leg.track.name == track), None):
+            return leg.distance(at) - self._zero
+        first = self.path.legs[0].track.name
+        return sign * (network.along(track or first, at) - network.along(first, 0)) - self._zero
 
-    def position(self, distance: Metres) -> Metres:
-        return (self.heading or Heading.UP).sign * (distance + self._zero)
+    def location(self, distance: Metres) -> Location:
+        """Beyond the path's ends, its outermost tracks go on."""
+        assert self.path
+        leg = next((leg for leg in self.path.legs if self._zero + distance <= leg.end), self.path.legs[-1])
+        return Location(leg.track.name, leg.position(self._zero + distance))
 
     def describes(self, distance: Metres, kinds: Iterable[str] = ()) -> bool:
         """Whether the site goes on so far, with things of these kinds or else of any that matter."""
+        if self.heading is None:
+            return False
         kinds = kinds or ("signal", "group", "border", "buffer stop", "level border", TRACK_END)
-        return self.heading is not None and self._zero + distance <= self.around.last(self.heading, kinds)
+        along = self.heading.sign * self.site.network.along(*self.location(distance))
+        return along <= self.around.last(self.heading, kinds)
+
+    def ends_open(self, distance: Metres, within: Metres) -> bool:
+        """Whether the described track ends just beyond, with neither a buffer stop nor a way on."""
+        if not (self.path and self.heading and 0 <= self.length - distance <= within):
+            return False
+        last = self.path.legs[-1]
+        at_end = last.position(last.end) == last.track.entry(self.heading.opposite).at
+        return at_end and not self.site.network.onward(last.track.name, self.heading)
 
     def where(self, distance: Metres) -> str:
-        return self.site.position_text(self.position(distance)) if self.path else f"{metres(distance)} ahead"
+        if not self.path:
+            return f"{metres(distance)} ahead"
+        track, at = self.location(distance)
+        return self.site.position_text(at) + ("" if self.site.network.has_axis else f" of track {track}")
 
     def span(self, low: Metres, high: Metres) -> str:
         return f"from {self.where(low)} " + ("on" if high == inf else f"to {self.where(high)}")

@@ -49,8 +49,11 @@ def target_of(message: DirectedMessage, ahead: PathAhead) -> Met | None:
         return None
     end, step = message.authority.end, Fraction(10) ** (sent.packet.raws("Q_SCALE")[0] - 1)
     for signal in ahead.met("signal"):
-        given = (g.end_of_authority for g in _guards(signal.name, ahead) if g.end_of_authority is not None)
-        if min([signal.at - BEFORE_SIGNAL, *map(ahead.distance, given)]) - step < end <= signal.at + ROUNDING:
+        guards = _guards(signal.name, ahead)
+        given = (
+            ahead.distance(g.end_of_authority, g.track) for g in guards if g.end_of_authority is not None
+        )
+        if min([signal.at - BEFORE_SIGNAL, *given]) - step < end <= signal.at + ROUNDING:
             return signal
     return next((s for s in ahead.met("buffer stop") if -ROUNDING <= s.at - end <= BEFORE_BUFFER_STOP), None)
 
@@ -79,6 +82,17 @@ def named_route(message: DirectedMessage) -> tuple[str, ...]:
     return next(routes, ()) if message.guarded and message.infill == (message.group.role == "infill") else ()
 
 
+def named_tracks(message: DirectedMessage) -> list[str]:
+    """Those over which its entry says that the route leads."""
+    balises = zip(message.group.balises, message.whole.telegrams, strict=True)
+    return [
+        track
+        for balise, sent in balises
+        for track in balise.tracks.get(sent.role, ())
+        if named_route(message)
+    ]
+
+
 def check_route(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]:
     if not (route := named_route(message)):
         return
@@ -95,7 +109,7 @@ def check_route(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]
     else:
         reached = [met.name for met, _ in ahead.borders if met.at <= message.authority.end + AT_BORDER]
         fits = found == list(route[:-1]) and route[-1] in ([target.name] if target else reached)
-    if not fits:
+    if not (fits and set(named_tracks(message)) <= set(ahead.tracks())):
         ending = f"at {target.name}" if target else f"at {ahead.where(message.authority.end)}"
         passing = f"passes {', '.join(passed)} and " if (passed := signals_passed(message, ahead)) else ""
         over = f"over track {tracks[-1]} " if (tracks := ahead.tracks(message.authority.end)) else ""
@@ -140,6 +154,8 @@ def _check_elsewhere(
         if end <= border.at + ROUNDING and not authority.target_speed:
             text = f"{ends}, at the border {border.name}: it must reach beyond, or have a target speed"
             yield message.breach("authority-end", text, AUTHORITY)
+    elif ahead.ends_open(end, BEFORE_BUFFER_STOP) and not authority.target_speed:
+        yield message.unchecked("authorities", "an authority ends where the described track does")
     elif (missed := near and apart(end, near.at) < SHORTEST_BLOCK) or ahead.describes(end):
         text = (
             f"{ends}, {offset(end, near)}" if near and missed else f"{ends}, where no signal faces the train"
@@ -158,12 +174,12 @@ def _check_at_signal(
 ) -> Iterator[Finding]:
     for group in _guards(signal.name, ahead):
         given = group.end_of_authority
-        if given is not None and authority.end > ahead.distance(given) + ROUNDING:
+        if given is not None and authority.end > ahead.distance(given, group.track) + ROUNDING:
             text = f"ends at {ahead.where(authority.end)}, beyond the end_of_authority of {group.name}"
             yield message.breach("authority-end", text, AUTHORITY)
         if authority.target_speed:
             continue
-        if max(map(ahead.distance, group.positions)) > authority.end:
+        if max(ahead.distance(at, group.track) for at in group.positions) > authority.end:
             text = f"ends before the last balise of {group.name}, so a train that waits there cannot go on"
             yield message.breach("group-out-of-reach", text, AUTHORITY)
         elif not authority.release_speed and group.name not in ahead.around.infilled:
@@ -236,7 +252,11 @@ def _check_danger_point(
         for kinds in (["fouling point"], [TRACK_END], ["points", TRACK_START])
     )
     lies = f"the danger point lies at {ahead.where(at)}"
-    if fouling and at > fouling.at + ROUNDING:
+    guards = (group for group in _guards(target.name, ahead) if group.danger_point is not None)
+    given = [ahead.distance(group.danger_point or 0, group.track) for group in guards]
+    if given and at > min(given) + ROUNDING:
+        yield message.breach("danger-point", f"{lies}, beyond that of {target.name}", AUTHORITY)
+    elif fouling and at > fouling.at + ROUNDING:
         yield message.breach("danger-point", f"{lies}, {offset(at, fouling)}", AUTHORITY)
     elif trailing and at > trailing.at + ROUNDING:
         text = f"{lies}, beyond the points at the end of track {trailing.name}"
@@ -245,7 +265,9 @@ def _check_danger_point(
         yield message.breach("danger-point", f"{lies}, {offset(at, signal)}", AUTHORITY)
     elif points and at > points.at + ROUNDING:
         yield message.breach("danger-point", f"{lies}, {offset(at, points)}", AUTHORITY, doubtful=True)
+    elif given or at <= target.at + ROUNDING:
+        return
     elif trailing and not ahead.met("buffer stop") and not (fouling and fouling.at <= trailing.at):
         yield message.unchecked("danger-points", f"the site has no fouling point for track {trailing.name}")
-    elif at > target.at + ROUNDING and not (fouling or points or ahead.met("buffer stop")):
+    elif not (fouling or points or ahead.met("buffer stop")):
         yield message.unchecked("danger-points", "the site has nothing at a danger point on the open line")

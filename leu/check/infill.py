@@ -32,9 +32,8 @@ def check_infill(
     if main.at is None or group.at is None or not (message.heading and main.nominal):
         yield message.unchecked("infill-packets", "infill is not checked without positions and directions")
         return
-    paths = around.paths(
-        group, message.heading, abs(main.at - group.at) + 1, [main.track] if main.track else []
-    )
+    length = (site.apart(group, main) or 0) + site.network.drift + 1
+    paths = around.paths(group, message.heading, length, [main.track] if main.track else [])
     ahead = next((one for one in paths if main.name in (met.name for met in one.met("group"))), None)
     if ahead is None or message.heading not in main.guarded:
         yield message.breach(
@@ -42,7 +41,7 @@ def check_infill(
         )
         return
     for signal in ahead.met("signal"):
-        if signal.name not in own and signal.name not in signals:
+        if signal.at <= ahead.distance(main.at, main.track) + 1 and signal.name not in (*own, *signals):
             text = f"names {main.name}, but the next main signal is {signal.name}"
             yield message.breach("infill-group", text, INFILL)
             return

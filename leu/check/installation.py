@@ -75,9 +75,10 @@ def _check_signal(site: Site, name: str, signal: LinesideSignal) -> Iterator[Fin
 def _check_near(around: Surroundings, group: Group, name: str, signal: LinesideSignal) -> Iterator[Finding]:
     if signal.at is None or signal.heading is None or not group.positions:
         return
-    sign = signal.heading.sign
+    sign, along = signal.heading.sign, around.site.network.along
+    here = Fraction(along(signal.track, signal.at) - along(group.track, 0))  # as the group's track counts
     switchable = [b.at for b in group.balises if b.output and b.at is not None]
-    past = max((at - signal.at) * sign for at in switchable)
+    past = max((at - here) * sign for at in switchable)
     text = f"follows {name}, but lies {metres(abs(past))} {'beyond' if past > 0 else 'before'} it"
     before = BEFORE_COMMON_SIGNAL if group.track and not signal.track else BEFORE_OWN_SIGNAL
     if name not in (own := around.site.own_signals(group)):
@@ -98,7 +99,7 @@ def _check_near(around: Surroundings, group: Group, name: str, signal: LinesideS
             "far-from-signal", abs(past), BEYOND_SIGNAL if past > 0 else before, text, group.name
         )
     if group.end_of_authority is not None:
-        short = (signal.at - group.end_of_authority) * sign
+        short = (here - group.end_of_authority) * sign
         text = f"its end_of_authority lies {metres(abs(short))} {'before' if short > 0 else 'beyond'} {name}"
         limits = (BEFORE_SIGNAL, AT_SIGNAL) if short > 0 else (0, 0)
         yield from beyond("far-from-signal", abs(short), limits, text, group.name)
@@ -164,7 +165,8 @@ def _without_fouling_point(site: Site) -> Iterator[Finding]:
     }
 
     def lacks(track: str | None, heading: Heading) -> bool:
-        return track in crowded and (track, heading) not in site.fouling_points
+        has_points = track in crowded if site.network.has_axis else site.network.trails(track or "", heading)
+        return has_points and (track, heading) not in site.fouling_points
 
     sensors = [
         n for n, s in _sensors(site).items() if s.at is None or not s.heading or lacks(s.track, s.heading)

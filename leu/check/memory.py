@@ -9,6 +9,7 @@ from balise.rules.sent import major
 from leu.check.ahead import PathAhead, Surroundings
 from leu.check.directed import AUTHORITY, GRADIENTS, IRREVOCABLE, SPEEDS, DirectedMessage
 from leu.check.profiles import PROFILES, check_profile, needed_from
+from leu.site.model import Site
 from leu.track import Heading, Stretch
 from leu.track.model import Metres, between
 
@@ -16,31 +17,34 @@ KEPT = 300  # m behind the train for which it keeps speeds and gradients (SUBSET
 Paths = Mapping[DirectedMessage, Sequence[PathAhead]]  # those that a message may speak of, the best first
 
 
-def _signed(message: DirectedMessage) -> Metres:
+def _signed(site: Site, message: DirectedMessage) -> Metres:
     """The place of its origin, rising as the train runs."""
-    at = message.origin.at if message.origin else None
-    return 0 if at is None or message.heading is None else message.heading.sign * at
+    origin, heading = message.origin, message.heading
+    if origin is None or origin.at is None or heading is None:
+        return 0
+    return heading.sign * site.network.along(origin.track, origin.at)
 
 
 def check_stored(around: Surroundings, paths: Paths) -> Iterator[Finding]:
     """An authority whose message lacks a profile, or its beginning, needs it from every train's way there."""
-    in_order = sorted(paths, key=lambda message: (_signed(message), message.infill))
+    in_order = sorted(paths, key=lambda message: (_signed(around.site, message), message.infill))
     for nid in PROFILES:
-        held: dict[tuple[str, Heading | None], dict[DirectedMessage, None]] = {}
+        held: dict[tuple[str, Heading | None], dict[DirectedMessage, Metres]] = {}  # and how far in rear
         for message in in_order:
             stored = held.get((message.origin.name if message.origin else "", message.heading), {})
             if message.authority:
-                yield from _check_needed(message, paths[message][0], nid, list(stored))
-            senders = {message: None} if message.first(nid) else stored if message.authority else {}
+                yield from _check_needed(message, paths[message][0], nid, stored)
+            senders = {message: 0} if message.first(nid) else stored if message.authority else {}
             for ahead in paths[message] if senders and not message.infill else ():
-                for _, group in ahead.groups:
-                    held.setdefault((group.name, message.heading), {}).update(senders)
+                for at, group in ahead.groups:
+                    further = {sender: behind + at for sender, behind in senders.items()}
+                    held.setdefault((group.name, message.heading), {}).update(further)
                     if around.always(group.name, message.heading, lambda one: one.first(nid)):  # noqa: B023
                         break
 
 
 def _check_needed(
-    message: DirectedMessage, ahead: PathAhead, nid: int, senders: Sequence[DirectedMessage]
+    message: DirectedMessage, ahead: PathAhead, nid: int, senders: Mapping[DirectedMessage, Metres]
 ) -> Iterator[Finding]:
     own, name = message.profile(nid), PROFILES[nid]
     low, high = needed_from(message), min(own[0].low if own else inf, message.supervised or 0)
@@ -52,16 +56,17 @@ def _check_needed(
             "profile-short", f"{lacks}; a group in rear may give it", AUTHORITY, doubtful=True
         )
         return
-    for sender in senders:
-        shift = _signed(sender) - _signed(message)
-        told = list(between([Stretch(a + shift, b + shift, v) for a, b, v in sender.profile(nid)], low, high))
+    for sender, behind in senders.items():
+        told = list(
+            between([Stretch(a - behind, b - behind, v) for a, b, v in sender.profile(nid)], low, high)
+        )
         if not told or (told[0].low, told[-1].high) != (low, high):
             text = f"{lacks}, nor has {sender.whole.label}, so a train refuses the authority"
             yield message.breach("profile-short", text, AUTHORITY)
             return
         yield from check_profile(message, ahead, nid, told)
     if senders:
-        text = f"{lacks}, so a train that has not read {senders[-1].group.name} refuses the authority"
+        text = f"{lacks}, so a train that has not read {list(senders)[-1].group.name} refuses the authority"
         yield message.breach("profile-short", text, AUTHORITY, doubtful=True)
     else:
         yield message.breach("profile-short", f"{lacks}, so a train refuses the authority", AUTHORITY)
@@ -98,14 +103,16 @@ def check_limits(around: Surroundings, paths: Paths) -> Iterator[Finding]:
     for store in _STORES:
         items = {message: found for message in paths if (found := store.items(message)) and not message.trips}
         for first in (message for message in items if not message.infill):
-            held = [(number, at + _signed(first)) for number, at in items[first]]
+            zero = _signed(around.site, first)
+            held = [(number, at + zero) for number, at in items[first]]
             for at, group in [(0, first.group), *paths[first][0].groups]:
                 sent = around.messages[group.name, first.heading]
                 for infill in (True,) if group is first.group else (False, True):
                     options = [one for one in sent if one.infill == infill and (one in items or one.revoked)]
                     if options:
                         message = max(options, key=lambda one: len(items.get(one, ())))
-                        held = _after(store, held, message, items.get(message, ()), at + _signed(first))
+                        places = at + zero, _signed(around.site, message)
+                        held = _after(store, held, message, items.get(message, ()), *places)
                         yield from _check_count(store, message, len(held) if message in items else 0)
 
 
@@ -115,8 +122,9 @@ def _after(
     message: DirectedMessage,
     items: Sequence[tuple[int | None, Metres]],
     here: Metres,
+    origin: Metres,
 ) -> list[tuple[int | None, Metres]]:
-    new = [(number, at + _signed(message)) for number, at in items]
+    new = [(number, at + origin) for number, at in items]
     if store.replaced == "identity":
         gone = {number for number, _ in new} - {IRREVOCABLE}
         gone |= set(message.revoked) if store.words == "restrictions" else set()
@@ -126,8 +134,8 @@ def _after(
     if store.replaced == "start":
         return [one for one in held if here - KEPT <= one[1] < new[0][1]] + new
     # Infill leaves what lies up to its group, where a new section begins.
-    before = [one for one in held if here < one[1] <= _signed(message)] if message.infill else []
-    return before + [(None, _signed(message))] * (message.infill and store.words == "sections") + new
+    before = [one for one in held if here < one[1] <= origin] if message.infill else []
+    return before + [(None, origin)] * (message.infill and store.words == "sections") + new
 
 
 def _check_count(store: _Store, message: DirectedMessage, count: int) -> Iterator[Finding]:

@@ -8,7 +8,7 @@ from math import inf
 from balise.base.findings import Finding
 from leu.check.ahead import PathAhead, Surroundings
 from leu.check.aspects import check_aspects
-from leu.check.authority import check_authority, check_end, check_route, named_route
+from leu.check.authority import check_authority, check_end, check_route, named_route, named_tracks
 from leu.check.borders import check_announcement, check_borders, check_entry
 from leu.check.directed import GRADIENTS, SPEEDS, DirectedMessage
 from leu.check.infill import check_infill
@@ -17,6 +17,7 @@ from leu.check.memory import KEPT, check_limits, check_stored
 from leu.check.national import check_national_values
 from leu.check.profiles import check_profiles
 from leu.check.restrictions import check_given, check_restrictions
+from leu.check.targets import check_targets
 from leu.track import Heading
 from leu.track.model import Metres
 
@@ -47,6 +48,7 @@ def check_track(around: Surroundings) -> tuple[list[Finding], dict[DirectedMessa
         for message in messages:
             findings += check_entry(message, earlier[name, heading])
             findings += check_infill(around, message, earlier[name, heading]) if message.infill else ()
+    findings += check_targets(around, best, earlier)
     findings += (*check_stored(around, paths), *check_limits(around, paths), *check_given(around))
     return [*findings, *check_borders(around), *check_national_values(around)], best
 
@@ -65,6 +67,7 @@ def _candidates(around: Surroundings, message: DirectedMessage) -> list[PathAhea
     """The tracks of the route and the linked groups narrow the search, unless they contradict each other."""
     site = around.site
     route = [(site.signals.get(name) or site.marks[name]).track for name in named_route(message)]
+    route += named_tracks(message)
     linked = [
         around.site.identities.get((one.nid_c, one.nid_bg))
         for one in message.links

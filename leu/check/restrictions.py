@@ -21,7 +21,11 @@ _JUDGED = (3, 5, 12, 21, 27, 41, 65, 88)  # the packets whose places are held ag
 
 
 def _in_rear(site: Site, first: Group, second: Group, heading: Heading) -> bool:
-    if first.at is None or second.at is None or (second.at - first.at) * heading.sign <= 0:
+    if first.at is None or second.at is None:
+        return False
+    if (
+        site.network.along(second.track, second.at) - site.network.along(first.track, first.at)
+    ) * heading.sign <= 0:
         return False
     return not (first.track and second.track and site.network.excludes(first.track, second.track))
 
@@ -41,7 +45,7 @@ def restricted(
         return one is message or (bool(ahead.path) and one.heading == ahead.heading and not beside)
 
     def start(one: DirectedMessage) -> Metres:
-        return 0 if one is message else ahead.distance(one.group.positions[0])
+        return 0 if one is message else ahead.distance(one.group.positions[0], one.group.track)
 
     def sure(giver: DirectedMessage, given: Restriction) -> bool:
         track = giver.group.track
@@ -71,17 +75,22 @@ def _always_gives(around: Surroundings, giver: DirectedMessage, given: Restricti
     return around.always(giver.group.name, giver.heading, lambda one: given in one.restrictions)
 
 
-def _on_axis(message: DirectedMessage, told: Restriction) -> Stretch | None:
+def _on_axis(site: Site, message: DirectedMessage, told: Restriction) -> Stretch | None:
     if not (message.heading and message.origin and message.origin.positions):
         return None
-    low, high = sorted(message.origin.positions[0] + message.heading.sign * at for at in told[1:3])
+    zero = site.network.along(message.origin.track, message.origin.positions[0])
+    low, high = sorted(zero + message.heading.sign * at for at in told[1:3])
     return Stretch(low, high, told.speed or Fraction(0))
 
 
 def _also_gives(
     around: Surroundings, one: DirectedMessage, track: str, giver: DirectedMessage, given: Restriction
 ) -> bool:
-    same = (told for told in one.restrictions if _on_axis(one, told) == _on_axis(giver, given))
+    same = (
+        told
+        for told in one.restrictions
+        if _on_axis(around.site, one, told) == _on_axis(around.site, giver, given)
+    )
     return one.group.track == track and any(_always_gives(around, one, told) for told in same)
 
 
@@ -108,7 +117,7 @@ def _check_restriction(
     lies = f"{speed} km/h {ahead.span(told.start, told.end)}"
     found = []
     for limit in limits if ahead.path else ():
-        low, high = sorted(map(ahead.distance, limit.stretch[:2]))
+        low, high = sorted(ahead.distance(at, limit.track) for at in limit.stretch[:2])
         if limit.track in tracks and low < told.end and told.start < high:
             found.append(
                 (not limit.temporary, apart(low, told.start) + apart(high, told.end), low, high, limit)
@@ -195,17 +204,23 @@ def check_given(around: Surroundings) -> Iterator[Finding]:
                 for one in same
             ):
                 yield message.breach("revocation-unknown", f"no group in rear gives NID_TSR {number}", sent)
-    told = {place[:2] for one in givers for given in one.restrictions if (place := _on_axis(one, given))}
-    for low, high, speed in (limit.stretch for limit in site.limits or () if limit.temporary):
-        if not any(near < high and low < far for near, far in told):
+    told = {
+        place[:2] for one in givers for given in one.restrictions if (place := _on_axis(site, one, given))
+    }
+    along = site.network.along
+    for track, (low, high, speed), _ in (limit for limit in site.limits or () if limit.temporary):
+        if not any(near < along(track, high) and along(track, low) < far for near, far in told):
             text = f"no packet 65 gives the temporary {float(speed):g} km/h from {site.position_text(low)}"
             yield site_breach("restriction-place", text, "speeds")
-    told = {place[:2] for one in around.all for given in one.crossings if (place := _on_axis(one, given))}
+    told = {
+        place[:2] for one in around.all for given in one.crossings if (place := _on_axis(site, one, given))
+    }
     untold = [
         name
         for name, mark in site.marks.items()
         if mark.kind == "level crossing" and around.level_1
-        if not any(mark.at is not None and a - ROUNDING <= mark.at <= b + ROUNDING for a, b in told)
+        if mark.at is None
+        or not any(a - ROUNDING <= along(mark.track, mark.at) <= b + ROUNDING for a, b in told)
     ]
     if untold:
         yield not_checked(f"no packet 88 tells of {', '.join(untold)}, whose protection was not checked")

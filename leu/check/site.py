@@ -51,8 +51,9 @@ def examine(site: Site) -> Examination:
         findings += (*found, *check_role(site, group, own))
         messages += own
     for group, _, telegram in site.telegrams():
+        label = f"{group.name} {telegram.role}".removesuffix(" fixed")
         options[group.name].append(Option(telegram.role, telegram.state, telegram.decoded))
-        findings += telegram.findings
+        findings += (finding._replace(path=finding.path or label) for finding in telegram.findings)
     around = Surroundings(site, messages)
     found, paths = check_track(around)
     findings += (*check_design(options), *check_lamps(site), *check_positions(site), *check_wiring(site))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from itertools import islice
 from math import inf
 from pathlib import Path
 from typing import NamedTuple
@@ -18,27 +17,18 @@ from balise.cli.shell import json_option, say, say_json, say_table, warn
 from leu.czech.included import path_of
 from leu.load import parse_site
 from leu.site.model import Site
-from leu.track import Heading, Lineside, Network
+from leu.track import Network
 from leu.track.reading import is_xml, read_survey
-from leu.track.routes import Route, routes_from
+from leu.track.routes import Route, RouteEnd, RouteFinder
 from leu.track.survey import Survey
 
-MAX_PATHS = 1000  # from one signal
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-
-
-class _Signal(NamedTuple):
-    track: str | None
-    at: Fraction
-    heading: Heading
-    place: Place
 
 
 class _Layout(NamedTuple):
     network: Network
-    signals: Mapping[str, _Signal]  # the main ones
-    buffer_stops: list[tuple[str | None, Fraction, str]]
-    on_axis: bool
+    signals: Mapping[RouteEnd, Place]  # the main ones
+    buffer_stops: list[RouteEnd]
     findings: list[Finding]
 
 
@@ -88,48 +78,39 @@ def _read(file: str) -> _Layout:
 
 def _of_survey(survey: Survey) -> _Layout:
     signals = {
-        name: _Signal(one.track, one.at, one.heading, one.place)
+        RouteEnd(name, one.track, one.at, one.heading): one.place
         for name, one in survey.signals.items()
         if one.kind != "distant"
     }
-    stops = [(one.track, one.at, name) for name, one in survey.marks.items() if one.kind == "buffer stop"]
-    return _Layout(survey.network(), signals, stops, survey.joints is None, survey.findings)
+    stops = [
+        RouteEnd(name, one.track, one.at, None)
+        for name, one in survey.marks.items()
+        if one.kind == "buffer stop"
+    ]
+    return _Layout(survey.network(), signals, stops, survey.findings)
 
 
 def _of_site(site: Site) -> _Layout:
     signals = {
-        name: _Signal(one.track, one.at, one.heading, one.place)
+        RouteEnd(name, one.track, one.at, one.heading): one.place
         for name, one in site.main_signals.items()
         if one.at is not None and one.heading
     }
     marks = {name: one for name, one in site.marks.items() if one.kind == "buffer stop"}
-    stops = [(one.track, one.at, name) for name, one in marks.items() if one.at is not None]
-    unplaced = [name for name in site.main_signals if name not in signals]
+    stops = [RouteEnd(name, one.track, one.at, None) for name, one in marks.items() if one.at is not None]
+    unplaced = [name for name, one in site.main_signals.items() if one.at is None or not one.heading]
     unplaced += (name for name, one in marks.items() if one.at is None)
     message = f"no route begins or ends at {first_few(unplaced, 10)}, for want of `at` or `faces`"
     findings = [Finding("no-position", "warning", message)] if unplaced else []
-    return _Layout(site.network, signals, stops, True, findings)
+    return _Layout(site.network, signals, stops, findings)
 
 
 def _routes(layout: _Layout) -> Iterator[tuple[str, Route]]:
-    ends = {}
-    for heading in Heading:
-        facing = [(one.track, one.at, name) for name, one in layout.signals.items() if one.heading is heading]
-        ends[heading] = Lineside([*facing, *layout.buffer_stops])
-    # On an axis every track joins the line at both ends, but no train comes to a buffer stop from behind.
-    behind = {
-        (name, Heading.of(layout.network.named[track].low + layout.network.named[track].high - 2 * at))
-        for track, at, name in layout.buffer_stops
-        if track and layout.on_axis
-    }
-    for name, (track, at, heading, place) in layout.signals.items():
-        found = list(islice(routes_from(layout.network, ends, track, at, heading), MAX_PATHS + 1))
-        if len(found) > MAX_PATHS:
-            cause = f"more than the limit of {MAX_PATHS} paths lead on from {name}; are signals missing?"
-            raise InputError(cause, place)
-        if not found:
-            warn(Finding("no-position", "warning", f"no route begins at {name}, which is off its track"))
+    finder = RouteFinder(layout.network, [*layout.signals, *layout.buffer_stops])
+    for signal, place in layout.signals.items():
+        if not (found := finder.routes(signal, place)):
+            warn(
+                Finding("no-position", "warning", f"no route begins at {signal.name}, which is off its track")
+            )
         found.sort(key=lambda route: (route.end is None, route.end or "", route.path.length))
-        for route in found:
-            if len(route.path.legs) == 1 or (route.end, heading) not in behind:
-                yield name, route
+        yield from ((signal.name, route) for route in found)

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=schemas/site.json
 # A level 1 area in the up direction, with its track described, so that every distance is held against it.
-# LX lies too near P7 for a train at line speed to stop there; `leu run` shows that, and the checks do not.
+# The signals tell of crossing P7 as open, since LX is too near it to stop a train; LX only lifts that.
 #
 #   ANN - ENTRY - PrL (infill) - BL L -+- BL1 L1 -+- LX - P7 - EXANN - EXIT
 #                                      +- BL2 L2 -+
@@ -39,7 +39,7 @@ marks:
   east border: {kind: level border, at: km 13.500, direction: down}
 
 leus:
-  LEU_PrL: {at: km 10.300}
+  LEU_PrL: {at: km 9.950}
   LEU_L: {at: km 11.000}
   LEU_X: {at: km 11.800}
   LEU_P7: {at: km 12.600}
@@ -145,6 +145,9 @@ packet_sets:  # distances count from N_PIG 0 of the group that sends them; in in
     - &crossing {packet: 88, Q_DIR: nominal, NID_LX: 7, D_LX: 395 m, L_LX: 10 m, Q_LXSTATUS: protected}
   P7 open:
     - {<<: *crossing, Q_LXSTATUS: not protected, V_LX: 10 km/h, Q_STOPLX: no}
+  slow ahead:
+    - {<<: *crossing, D_LX: to km 12.595, Q_LXSTATUS: not protected, V_LX: 10 km/h, Q_STOPLX: no}
+    - {packet: 65, Q_DIR: nominal, NID_TSR: 1, D_TSR: to km 13.100, L_TSR: to km 13.300, Q_FRONT: rear, V_TSR: 50 km/h}
 
 outputs:
   to PrL:
@@ -152,9 +155,9 @@ outputs:
     follows: L
     entries:
       restrictive: {M_MCOUNT: 1, packets: []}
-      track 2: {state: permissive, when: {L: track 2}, M_MCOUNT: 2, packets: [infill for BL, L to L2]}
-      track 1: {state: permissive, when: {L: track 1}, M_MCOUNT: 3, packets: [infill for BL, L to L1]}
-      through: {state: permissive, when: {L: through}, M_MCOUNT: 4, packets: [infill for BL, L through]}
+      track 2: {state: permissive, when: {L: track 2}, M_MCOUNT: 2, packets: [infill for BL, L to L2, slow ahead]}
+      track 1: {state: permissive, when: {L: track 1}, M_MCOUNT: 3, packets: [infill for BL, L to L1, slow ahead]}
+      through: {state: permissive, when: {L: through}, M_MCOUNT: 4, packets: [infill for BL, L through, slow ahead]}
     default: {M_MCOUNT: 0, packets: [failed]}
   to BL:
     leu: LEU_L
@@ -200,8 +203,8 @@ groups:
             Q_DIR: nominal
             links:
               - {<<: *link, D_LINK: 500 m, NID_BG: 101}
-              - {<<: *link, NID_BG: 102}
-              - {<<: *link, D_LINK: 683 m, NID_BG: 103}
+              - {<<: *link, D_LINK: 450 m, NID_BG: 102}
+              - {<<: *link, D_LINK: 1033 m, NID_BG: 103}
       - {at: km 9.003, packets: []}
   ENTRY:
     NID_BG: 101
@@ -212,21 +215,21 @@ groups:
   PrL:
     NID_BG: 102
     role: infill
-    balises: [{at: km 10.300, output: to PrL}, {at: km 10.303, packets: []}]
+    balises: [{at: km 9.950, output: to PrL}, {at: km 9.953, packets: []}]
   BL:
     NID_BG: 103
     end_of_authority: km 11.000
-    balises: [{at: km 10.983, output: to BL}, {at: km 10.986, packets: []}]
+    balises: [{at: km 10.983, output: to BL}, {at: km 10.986, packets: [slow ahead]}]
   BL1:
     NID_BG: 104
     track: "1"
     end_of_authority: km 11.800
-    balises: [{at: km 11.783, output: to BL1}, {at: km 11.786, packets: []}]
+    balises: [{at: km 11.783, output: to BL1}, {at: km 11.786, packets: [slow ahead]}]
   BL2:
     NID_BG: 105
     track: "2"
     end_of_authority: km 11.780
-    balises: [{at: km 11.763, output: to BL2}, {at: km 11.766, packets: []}]
+    balises: [{at: km 11.763, output: to BL2}, {at: km 11.766, packets: [slow ahead]}]
   LX:
     NID_BG: 106
     role: information

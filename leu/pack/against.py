@@ -63,8 +63,15 @@ def _moved(site: Site, old: ManifestEntry | PlacedThing, new: ManifestEntry | Pl
         places = ("no position" if at is None else site.position_text(at) for at in (old.at_m, new.at_m))
         step = None if old.at_m is None or new.at_m is None else new.at_m - old.at_m
         yield " -> ".join(places) + (f", {metres(abs(step))} {Heading.of(step)}" if step else "")
-    if old.track != new.track:
+    if old.track != new.track and not _renamed(site, old.track, new.track):
         yield " -> ".join(f"track {one.track}" if one.track else "the line" for one in (old, new))
+
+
+def _renamed(site: Site, old: str | None, new: str | None) -> bool:
+    """A line's track gains or loses its station's name as another station gets or drops a namesake."""
+    if not (old and new) or old in site.network.named:
+        return False
+    return new.endswith(f" {old}") or old.endswith(f" {new}")
 
 
 def _balises(manifest: Manifest) -> _Balises:

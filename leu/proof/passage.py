@@ -92,10 +92,12 @@ class TrialTrack:
         name, taken = "train", {name.casefold() for name in observable(self.site)}
         while name in taken:
             name += "_"
+        tracks = path.tracks  # without an axis, the first tells how its position counts
+        tracks = tracks if self.site.network.has_axis else tracks[tracks.index(group.track or tracks[0]) :]
         train = {
             "start": f"{draft.t_ms} ms",
             "at": metres(heading.sign * self.span(group, heading)[0]),
-            **({"track": path.tracks} if path.tracks else {}),
+            **({"track": tracks} if tracks else {}),
             "direction": heading.value,
             "speed": f"{kmh} km/h",
             "sensors": "off",

@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from balise.base.pages import render_page, shortened
 from leu.site.model import Site
-from leu.track import Track
+from leu.track import Heading, Track
 from leu.track.axis import stations_of
 from leu.track.model import Metres
 
@@ -21,6 +21,8 @@ LANE = 46  # the height of one symbol with its label
 LETTER, SYMBOL = 7.4, 16  # widths, for keeping labels apart
 TURNOUT = 26
 AROUND_STATION = 1000  # m on each side that its plan shows
+LONGEST_OVERVIEW = 4000  # m
+AROUND_JOINT = 70  # m
 MOST_ON_LINE = 24  # things in one plan of the open line
 
 _Span = tuple[float, float]
@@ -47,7 +49,10 @@ class _Item:
 
     @property
     def label(self) -> str:
-        return shortened(self.name)
+        is_generated = self.kind == "mark" and self.subject.kind in self.name
+        return (
+            self.subject.kind if is_generated and shortened(self.name) != self.name else shortened(self.name)
+        )
 
     @property
     def span(self) -> _Span:
@@ -74,8 +79,18 @@ def draw_plan(site: Site) -> Markup:
     return _draw(site, items, site.network.named.values()) if items else Markup()
 
 
+def draw_overview(site: Site) -> list[tuple[str, Markup]]:
+    """One plan without a title, or those of `draw_plans` where one would be too small to read."""
+    places = [item.at for item in _items(site)]
+    if places and max(places) - min(places) > LONGEST_OVERVIEW:
+        return draw_plans(site)
+    return [("", draw_plan(site))] if places else []
+
+
 def draw_plans(site: Site) -> list[tuple[str, Markup]]:
     """One for each station and for each stretch of line beyond their reach, in order, each with a title."""
+    if not site.network.has_axis:
+        return [("The network", draw_plan(site))]
     stations: list[list[Track]] = []
     for tracks in stations_of(site.network.named.values()):
         if stations and max(track.high for track in stations[-1]) == tracks[0].low:
@@ -107,17 +122,28 @@ def draw_plans(site: Site) -> list[tuple[str, Markup]]:
 
 
 def _draw(site: Site, items: Sequence[_Item], named: Iterable[Track]) -> Markup:
-    extents = {str(track.name): (Fraction(track.low), Fraction(track.high)) for track in named}
-    positions = [*(item.at for item in items), *(end for extent in extents.values() for end in extent)]
+    along = site.network.along
+    named = sorted(named, key=lambda track: track.low - track.high)  # the longest runs straight through
+    extents = {str(t.name): (Fraction(along(t.name, t.low)), Fraction(along(t.name, t.high))) for t in named}
+    positions = [
+        *(Fraction(along(item.track, item.at)) for item in items),
+        *(end for extent in extents.values() for end in extent),
+    ]
     scale = Scale(min(positions), max(*positions, min(positions) + 10))
-    rows = dict(zip(extents, lanes(list(extents.values())), strict=True))
+    slack = min(site.network.drift, AROUND_JOINT)  # tracks that follow each other may overlap by so much
+    rows = dict(zip(extents, lanes([(a, max(a, b - slack)) for a, b in extents.values()]), strict=True))
     sensors = {(item.at, item.track) for item in items if item.kind == "sensor"}
     for item in items:
-        item.x, item.caption = scale.x(item.at), site.position_text(item.at)
+        item.x, item.caption = scale.x(along(item.track, item.at)), site.position_text(item.at)
         # A fouling point that lies at a sensor needs no label of its own, which saves a lane on each track.
         if item.kind == "mark" and item.subject.kind == "fouling point":
             item.labelled = (item.at, item.track) not in sensors
     rails, height = _stack(items, rows)
+    if not site.network.has_axis:
+        joined = _joined_tracks(
+            site, {name: (scale.x(a), scale.x(b), rails[rows[name]]) for name, (a, b) in extents.items()}
+        )
+        return _page(site, height, items=items, line=[], tracks=joined, main=rails[0], ticks=[])
     line = _open_line(extents, [item.at for item in items if item.track is None], scale)
     # The turnouts make one ladder, which ends before the first thing on any track.
     room = (abs(item.x - scale.x(end)) for item in items for end in extents.get(item.track or "", ()))
@@ -126,8 +152,29 @@ def _draw(site: Site, items: Sequence[_Item], named: Iterable[Track]) -> Markup:
         _track(name, (scale.x(a), scale.x(b)), rails, rows[name], line, turnout)
         for name, (a, b) in extents.items()
     ]
-    values = {"items": items, "line": line, "tracks": tracks, "main": rails[0], "ticks": scale.ticks()}
+    return _page(site, height, items=items, line=line, tracks=tracks, main=rails[0], ticks=scale.ticks())
+
+
+def _page(site: Site, height: float, **values: object) -> Markup:
     return Markup(render_page("plan.svg.j2", "leu.report", site=site, width=WIDTH, height=height, **values))
+
+
+def _joined_tracks(site: Site, drawn: Mapping[str, tuple[float, float, float]]) -> list[dict[str, object]]:
+    """`drawn` has the two ends and the height of each. A joint is a track without a name."""
+    tracks: list[dict[str, object]] = []
+    for name, (start, end, rail) in drawn.items():
+        inset = min(SYMBOL / 2, (end - start) / 4)
+        fits = end - start > LETTER * len(f"track {name}")
+        points = f"{start + inset},{rail} {end - inset},{rail}"
+        tracks.append({"name": name * fits, "points": points, "x": (start + end) / 2, "y": rail})
+        for low, high, onward in (drawn[str(one.name)] for one in site.network.onward(name, Heading.UP)):
+            tracks.append(
+                {
+                    "name": "",
+                    "points": f"{end - inset},{rail} {low + min(SYMBOL / 2, (high - low) / 4)},{onward}",
+                }
+            )
+    return tracks
 
 
 def _items(site: Site) -> Iterator[_Item]:
@@ -141,11 +188,17 @@ def _items(site: Site) -> Iterator[_Item]:
         if sensor.at is not None:
             yield _Item("sensor", name, sensor.at, sensor.track, sensor)
     for name, leu in site.leus.items():
-        if leu.at is not None:
+        if leu.at is not None and site.network.has_axis:
             yield _Item("leu", name, leu.at, None)
     for name, mark in site.marks.items():
         if mark.at is not None:
-            yield _Item("mark", name, mark.at, None if mark.kind == "points" else mark.track, mark)
+            yield _Item(
+                "mark",
+                name,
+                mark.at,
+                None if mark.kind == "points" and site.network.has_axis else mark.track,
+                mark,
+            )
 
 
 def lanes(spans: Sequence[tuple[Any, Any]]) -> list[int]:

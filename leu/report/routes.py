@@ -69,13 +69,15 @@ def _draw(message: DirectedMessage, ahead: PathAhead) -> Markup:
         return [(x, name, lane) for (x, name), lane in zip(placed, found, strict=True)]
 
     limits = lowest(restricted(message, ahead, 0, length))
-    first, last = sorted(Fraction(ahead.position(end)) for end in (0, length))
+    start = ahead.location(0).at  # the scale runs on in the positions of its first track
+    sign = message.heading.sign if message.heading else 1
+    first, last = sorted(Fraction(start + sign * end) for end in (0, length))
     values = {
         "speeds": panel(70, ahead.speeds, message.profile(SPEEDS), limits),
         "gradients": panel(36, ahead.gradients, message.profile(GRADIENTS), []),
         "above": labelled(ahead.met("signal", *_DRAWN_MARKS)),
         "below": labelled([(0, message.group.name), *ahead.met("group")]),
-        "ticks": [(scale.x(ahead.distance(at)), at) for _, at in Scale(first, last).ticks()],
+        "ticks": [(scale.x(sign * (at - start)), at) for _, at in Scale(first, last).ticks()],
     }
     page = render_page(
         "route.svg.j2", "leu.report", message=message, site=ahead.site, x=scale.x, width=WIDTH, **values

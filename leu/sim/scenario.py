@@ -125,6 +125,8 @@ def _journeys(site: Site, scenario: Scenario) -> dict[str, Journey]:
     for spec in scenario.trains.values():
         if scenario.end is not None and scenario.end < spec.start:
             raise InputError("the train would start after the scenario's end", spec.place)
+    if len(scenario.trains) > 1 and not site.network.has_axis:
+        raise InputError("where each track counts its own positions, only one train can run", scenario.place)
     itineraries = Itineraries(site, scenario.positions, scenario.place)
     return {name: journey_of(itineraries, name, spec) for name, spec in scenario.trains.items()}
 

@@ -3,27 +3,36 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
-from balise.base.nodes import Map, Seq, as_map, folded, located, match_name, place_of
+from balise.base.nodes import Map, Seq, folded, located, place_of
 from balise.base.schema import Kilometrage
 from balise.coding import shape_many
 from balise.language import encode_node
 from balise.language.encoder import source_warnings
+from balise.onboard.file import TrainDataSpec, TrainSpec
+from balise.onboard.start import train_of
 from balise.rules.sent import FITS_ALL
 from balise.telegram import DesignedTelegram, Telegram
-from leu.machine.outputs import DEFAULT, Output
-from leu.site.file import BaliseSpec, GroupSpec, HeaderSpec, SignalSpec, SiteFile, TelegramSpec
-from leu.site.layout import fouling_points, limits_of, slopes_of
+from leu.machine.outputs import DEFAULT, Output, TableEntry
+from leu.site.derived import Content, Contents, Row, rows_of
+from leu.site.file import BaliseSpec, GroupSpec, HeaderSpec, RouteSpec, SignalSpec, SiteFile
+from leu.site.layout import fouling_points, limits_of, network_of
 from leu.site.logic import logic_of
 from leu.site.model import Balise, Group, Leu, LinesideSignal, LitAspect, Mark, Site, WheelSensor
 from leu.site.names import refuse_twins, resolved, settable_inputs
 from leu.site.protocols import InputDriver, Supplier
-from leu.track.axis import axis_network
+from leu.site.trackside import header_value
 
-_Packets = list[Mapping[str, Any]]
+ROUTE_FITTED = "route-fitted"
+_USUAL_TRAIN = {
+    "brake_position": "passenger P",
+    "length": "200 m",
+    "brake_percentage": 135,
+    "max_speed": "160 km/h",
+}
 _NO_REASONS = ("yes", "no", "on", "off", "true", "false", "null")
 
 
@@ -35,11 +44,13 @@ def assemble(
     spec = resolved(spec)
     logic = logic_of(spec)
     _check_cables(spec)
-    groups = _Maker(spec, {output.name: output for output in logic.outputs}, suppliers or {}).groups()
+    for group in spec.groups.values():
+        _check_order(group)
+    outputs = {output.name: output for output in logic.outputs}
+    groups = _Maker(spec, outputs, suppliers or {}, Contents(spec)).groups()
     marks = {name: Mark(mark.kind, mark.track, mark.at, mark.direction) for name, mark in spec.marks.items()}
     fouling = fouling_points(spec)
     limits = limits_of(spec, fouling)
-    extents = {name: track.extent for name, track in spec.tracks.items()}
     positions = [balise.at for group in groups.values() for balise in group.balises]
     return Site(
         spec,
@@ -49,7 +60,7 @@ def assemble(
         tuple(drivers),
         name=spec.name,
         place=spec.place,
-        network=axis_network(extents, spec.line_speed, limits, slopes_of(spec)),
+        network=network_of(spec, limits),
         signals={name: _signal(signal) for name, signal in spec.signals.items()},
         sensors=tuple(
             WheelSensor(name, key, s.signal, s.track, s.at, s.outbound)
@@ -69,7 +80,22 @@ def assemble(
         in_km=any(isinstance(at, Kilometrage) for at in positions),
         revision=spec.revision,
         author=spec.author,
+        trains=_trains(spec),
     )
+
+
+def _trains(spec: SiteFile) -> Mapping[str, TrainSpec]:
+    refuse_twins(spec.trains)
+    for train in spec.trains.values():
+        if not train_of(train).brakes:
+            raise InputError("braking curves need `brake_percentage` or `brake_tables`", train.place)
+        for key in sorted(
+            train.model_fields_set - {"length", "antenna", "braking", *TrainDataSpec.model_fields}
+        ):
+            raise InputError(f"{key} belongs to a scenario's train", train.place)
+    if spec.trains or spec.scheme != "level 1":
+        return spec.trains
+    return {"the usual train": TrainSpec.model_validate(_USUAL_TRAIN)}
 
 
 def _signal(spec: SignalSpec) -> LinesideSignal:
@@ -91,7 +117,8 @@ def _check_cables(spec: SiteFile) -> None:
     unwired = dict(spec.outputs)
     for group in spec.groups.values():
         for balise in group.balises:
-            if (balise.output is None) == (balise.packets is None):
+            is_fixed = balise.packets is not None or bool(balise.route or balise.links_to)
+            if (balise.output is not None) == is_fixed:
                 raise InputError("give either `output` (switchable) or `packets` (fixed)", balise.place)
             if balise.output is None:
                 continue
@@ -137,10 +164,11 @@ class _Maker:
     spec: SiteFile
     outputs: Mapping[str, Output]
     suppliers: Mapping[str, Supplier]
+    contents: Contents
 
     def groups(self) -> dict[str, Group]:
         """All telegrams are shaped in one batch, which is many times faster than one by one."""
-        drafts = {name: self._drafts(group) for name, group in self.spec.groups.items()}
+        drafts = {name: self._drafts(name, group) for name, group in self.spec.groups.items()}
         users = [draft.user for group in drafts.values() for balise in group for draft in balise]
         shaped = {user: shaping.shaped for user, shaping in zip(users, shape_many(users), strict=True)}
         groups = {}
@@ -157,60 +185,60 @@ class _Maker:
         balises = []
         for n_pig, balise in enumerate(group.balises):
             output = self.spec.outputs[balise.output] if balise.output else None
-            routes = {role: e.route for role, e in output.entries.items() if e.route} if output else {}
+            rows = rows_of(self.spec, balise).items()
+            routed = {role: row for role, row in rows if isinstance(row, RouteSpec) and row.route}
+            routes = {role: row.route for role, row in routed.items()}
+            tracks = {role: row.over for role, row in routed.items()}
             wired = balise.output, telegrams[n_pig], output.leu if output else None
-            balises.append(Balise(name, n_pig, balise.at, *wired, routes))
+            balises.append(Balise(name, n_pig, balise.at, *wired, routes, tracks))
         sent = next(iter(telegrams[0].values())).decoded.header
         points = group.stopping_point, group.end_of_authority, group.detection_point
         own = group.track, group.guards, group.speed or self.spec.line_speed, *points, group.place
         role = group.role or ("stop" if any(balise.output for balise in balises) else "information")
-        waivers = _reasoned(group.waive)
-        return Group(
-            name, sent["NID_C"], sent["NID_BG"], tuple(balises), group, *own, role=role, waivers=waivers
-        )
+        more = role, _reasoned(group.waive), group.danger_point
+        return Group(name, sent["NID_C"], sent["NID_BG"], tuple(balises), group, *own, *more)
 
-    def _drafts(self, group: GroupSpec) -> list[list[_Draft]]:
+    def _drafts(self, name: str, group: GroupSpec) -> list[list[_Draft]]:
         """By N_PIG."""
-        _check_order(group)
         header: dict[str, object] = {"NID_BG": group.NID_BG, "N_TOTAL": len(group.balises) - 1}
-        for key in HeaderSpec.model_fields:
-            header[key] = getattr(group, key) or getattr(self.spec, key)
-            if header[key] is None:
-                raise InputError(f"{key} is missing: give it for the site or for the group", group.place)
+        header |= {key: header_value(self.spec, group, key) for key in HeaderSpec.model_fields}
         return [
-            list(self._telegrams(balise, {**header, "N_PIG": n_pig, "M_DUP": balise.M_DUP}))
-            for n_pig, balise in enumerate(group.balises)
+            list(self._telegrams(balise, {**header, "N_PIG": n_pig, "M_DUP": balise.M_DUP}, contents))
+            for n_pig, (balise, contents) in enumerate(
+                zip(group.balises, self.contents.of(name), strict=True)
+            )
         ]
 
-    def _telegrams(self, balise: BaliseSpec, header: Mapping[str, object]) -> Iterator[_Draft]:
+    def _telegrams(
+        self, balise: BaliseSpec, header: Mapping[str, object], contents: Mapping[str, Content]
+    ) -> Iterator[_Draft]:
         if balise.output is None:
             header = {**header, "M_MCOUNT": balise.M_MCOUNT or FITS_ALL}
-            yield _draft("fixed", "fixed", balise, header, self._packets(balise.packets or []))
+            yield _draft("fixed", "fixed", balise, header, contents["fixed"])
             return
-        output, spec = self.outputs[balise.output], self.spec.outputs[balise.output]
+        output = self.outputs[balise.output]
         entries = {entry.name: entry for entry in (output.fallback, *output.entries, DEFAULT)}
-        for role, row in (*spec.entries.items(), (DEFAULT.name, spec.default)):
-            packets = self._packets(row.packets)
-            for source in output.follows:
-                if supplier := self.suppliers.get(source):
-                    packets = [supplier.supply(packet, entries[role]) for packet in packets]
-            yield _draft(role, entries[role].state, row, {**header, "M_MCOUNT": row.M_MCOUNT}, packets)
-
-    def _packets(self, items: Sequence[Any]) -> _Packets:
-        sets = self.spec.packet_sets
-        return [
-            as_map(packet)
-            for item in items
-            for packet in (sets[match_name(item, sets, "packet set")] if isinstance(item, str) else [item])
-        ]
+        for role, row in rows_of(self.spec, balise).items():
+            content = contents[role]
+            for supplier in (self.suppliers[source] for source in output.follows if source in self.suppliers):
+                content = _supplied(content, supplier, entries[role])
+            yield _draft(role, entries[role].state, row, {**header, "M_MCOUNT": row.M_MCOUNT}, content)
 
 
-def _draft(
-    role: str, state: str, spec: BaliseSpec | TelegramSpec, header: Mapping[str, object], packets: _Packets
-) -> _Draft:
-    listed = Seq(packets)
+def _supplied(content: Content, supplier: Supplier, entry: TableEntry) -> Content:
+    """A supplier's danger point and release speed take the place of those derived."""
+    derived = []
+    for packet in content.derived:
+        bare = {key: value for key, value in packet.items() if key not in ("D_DP", "V_RELEASEDP")}
+        derived.append(packet if (supplied := supplier.supply(bare, entry)) is bare else supplied)
+    return Content([supplier.supply(packet, entry) for packet in content.written], derived, content.remarks)
+
+
+def _draft(role: str, state: str, spec: Row, header: Mapping[str, object], content: Content) -> _Draft:
+    listed = Seq([*content.written, *(located(packet, spec.place) for packet in content.derived)])
     listed.place = spec.place
     source = _located(spec.place, header=_located(spec.place, **header), packets=listed, length=spec.length)
     user = encode_node(source).user
-    warnings = tuple(finding._replace(path=str(place)) for place, finding in source_warnings(source))
-    return _Draft(role, state, spec.place, user, warnings)
+    warnings = [finding._replace(path=str(place)) for place, finding in source_warnings(source)]
+    warnings += (Finding(ROUTE_FITTED, "note", remark) for remark in content.remarks)
+    return _Draft(role, state, spec.place, user, tuple(warnings))

@@ -6,7 +6,24 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from balise.base import schema
-from balise.base.schema import Document, Millis, Model, Name, Names, Position, Speed, Switch, Verbatim, choice
+from balise.base.errors import InputError, Place, quote
+from balise.base.nodes import folded
+from balise.base.quantities import parse_quantity
+from balise.base.schema import (
+    Document,
+    Extent,
+    Millis,
+    Model,
+    Name,
+    Names,
+    Position,
+    Speed,
+    Switch,
+    Verbatim,
+    choice,
+)
+from balise.language.typed import Release
+from balise.onboard.file import TrainSpec
 from balise.wave.standard import LONGEST_STRING, SHORTEST_STRING
 from leu.machine.timing import Times
 from leu.track import Heading
@@ -21,6 +38,17 @@ SCHEMES = ("D3 variant 2", "D3 variant 3", "level 1")
 MAX_BALISES = 8  # in a group (SUBSET-026 3.4.1)
 SPACING = Fraction(3)  # m between the balises of a group, where nothing else is said
 _TIMES = Times()
+
+
+def _release_speed(text: str, place: Place) -> Release:
+    if folded(text) == "calculated":
+        return "on board"
+    if (speed := parse_quantity(text, "km/h", place)) % 5 or not 0 <= speed <= 600:
+        raise InputError(f"{quote(text)} must be a multiple of 5 km/h, or the word calculated", place)
+    return int(speed)
+
+
+ReleaseSpeedValue = Annotated[Release, *schema.scalar(_release_speed, schema.TEXT_SCHEMA)]
 Waivers = Annotated[dict[Name, Verbatim], Field(default_factory=dict)]
 
 
@@ -45,6 +73,8 @@ class Placed(Model):
 class TrackSpec(Model):
     start: Position
     end: Position
+    next: Names = ()
+    """The tracks that join its upper end. Once any track names them, each counts its own positions."""
 
     @property
     def extent(self) -> tuple[Fraction, Fraction]:
@@ -55,7 +85,7 @@ class TrackSpec(Model):
 class MarkSpec(Placed):
     kind: Annotated[str, *choice(*MARK_KINDS)] = "other"
     speed: Speed | None = None
-    """Of points: the speed over their branch, which `track` names."""
+    """Of points: over their branch, which `track` names. Of a level border: at which a train may leave."""
     direction: UpOrDown | None = None
     """Of a level border: the way in which a train enters level 1."""
 
@@ -119,20 +149,30 @@ class LatchSpec(Model):
     acknowledge: Name
 
 
+class RouteSpec(Model):
+    route: Names = ()
+    """The main signals that its authority passes, then the signal or mark at which it ends.
+
+    Packets 5, 12, 21 and 27 are derived from it, unless the group's message has a packet 12.
+    """
+    over: Names = ()
+    """Tracks that the route takes, where its signals leave a choice."""
+
+
 class TelegramSpec(Model):
     M_MCOUNT: Verbatim
-    packets: list[Any]
-    """Packets as in telegram source, or names of packet sets."""
+    packets: list[Any] = Field(default_factory=list)
+    """Packets as in telegram source, or names of packet sets. A distance may be `to NAME` or `to km 1.2`."""
+    stop_at: Name | None = None
+    """The signal at which it stops a train. Packets 12 and 137 are derived from it."""
     length: Verbatim | None = None
 
 
-class EntrySpec(TelegramSpec):
+class EntrySpec(TelegramSpec, RouteSpec):
     state: Annotated[Literal["restrictive", "permissive"], *choice("restrictive", "permissive")] | None = None
-    """Needed unless the entry is named restrictive or permissive."""
+    """Needed unless the entry is named restrictive or permissive, or has a route."""
     when: dict[Name, Names] = Field(default_factory=dict)
     """For each signal its aspects, and for each latch or plain input on or off."""
-    route: Names = ()
-    """The main signals that its authority passes, then the signal or mark at which it ends."""
 
 
 class OutputSpec(Model):
@@ -144,12 +184,14 @@ class OutputSpec(Model):
     """The telegram in the balise itself, sent while the output is silent."""
 
 
-class BaliseSpec(Model):
+class BaliseSpec(RouteSpec):
     at: Position | None = None
     output: Name | None = None
     """For a switchable balise."""
     packets: list[Any] | None = None
     """For a fixed balise; [] if it holds only packet 255."""
+    links_to: Name | None = None
+    """For a fixed balise: packet 5 announces the groups up to this signal or mark."""
     M_MCOUNT: Verbatim | None = None
     """Of a fixed balise; 255 unless given."""
     M_DUP: Verbatim | None = None
@@ -168,6 +210,9 @@ class GroupSpec(HeaderSpec):
     NID_BG: Verbatim
     balises: Annotated[list[BaliseSpec], Field(min_length=1, max_length=MAX_BALISES)]
     """In the order of N_PIG, which is the nominal direction."""
+    at: Position | None = None
+    """Of N_PIG 0, in place of a position for each balise. The others follow in the `nominal` direction."""
+    nominal: UpOrDown | None = None
     track: Name | None = None
     guards: Annotated[str, *choice("nominal", "reverse", "both")] = "nominal"
     """The direction in which its restrictive telegrams must stop a train."""
@@ -182,28 +227,41 @@ class GroupSpec(HeaderSpec):
     end_of_authority: Position | None = None
     detection_point: Position | None = None
     """Where a train's first axle makes the group's telegram change."""
+    danger_point: Position | None = None
+    """How far the track beyond its signal is kept clear, where no points or fouling point tell."""
+    release_speed: ReleaseSpeedValue | None = None
+    """For derived authorities that end at its signal, in place of the site's."""
 
 
-class SiteFile(HeaderSpec, Document):
+class TrackLayoutSpec(Model):
+    line_speed: Speed | None = None
+    tracks: dict[Name, TrackSpec] = Field(default_factory=dict)
+    speeds: list[SpeedSpec] | None = None
+    """The lowest that applies counts, and the line speed elsewhere; [] if it holds everywhere."""
+    gradients: list[GradientSpec] = Field(default_factory=list)
+    marks: dict[Name, MarkSpec] = Field(default_factory=dict)
+
+
+class SiteFile(HeaderSpec, TrackLayoutSpec, Document):
     name: Name
     revision: Name | None = None
     """For the cover of the pack's report, as is the author."""
     author: Name | None = None
     scheme: Annotated[str, *choice(*SCHEMES)] | None = None
     """Its rules then hold in `build` and `prove`."""
-    line_speed: Speed | None = None
     balise_size: Annotated[str, *choice("standard", "reduced")] = "standard"
+    spacing: Extent = SPACING
+    """Between the balises of a group that gives only its own `at`."""
+    release_speed: ReleaseSpeedValue = 20
+    """For derived authorities that end at a signal."""
+    trains: dict[Name, TrainSpec] = Field(default_factory=dict)
+    """Those for which a level 1 site is designed. Unless given: passenger P, 200 m, 135 %, 160 km/h."""
     stops: Annotated[tuple[Annotated[str, *choice(*TRAIN_KINDS)], ...], Field(min_length=1)] = TRAIN_KINDS
     """The kinds of train that the restrictive telegrams must stop."""
     times: TimesSpec = Field(default_factory=lambda: TimesSpec())
     switching_bits: Annotated[int, *schema.integer(SHORTEST_STRING, LONGEST_STRING)] = 96
     """The length of the string between two telegrams."""
     disabled_rules: Names = ()
-    tracks: dict[Name, TrackSpec] = Field(default_factory=dict)
-    speeds: list[SpeedSpec] | None = None
-    """The lowest that applies counts, and the line speed elsewhere; [] if it holds everywhere."""
-    gradients: list[GradientSpec] = Field(default_factory=list)
-    marks: dict[Name, MarkSpec] = Field(default_factory=dict)
     leus: dict[Name, LeuSpec] = Field(default_factory=dict)
     inputs: Names = ()
     """Plain inputs: those that are no lamp, sensor, acknowledgement or fault."""

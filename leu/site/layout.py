@@ -1,28 +1,29 @@
 """What a site file says of its track: speeds, gradients and fouling points."""
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from balise.base.errors import InputError
-from leu.site.file import MarkSpec, SiteFile
-from leu.track import Heading, Stretch
-from leu.track.axis import Limit, Slope
+from leu.site.file import MarkSpec, TrackLayoutSpec
+from leu.track import Heading, Network, Stretch
+from leu.track.axis import Limit, Slope, axis_network
 
 FoulingPoints = Mapping[tuple[str, Heading], Fraction]
 _SHORTEST_BRANCH = 1  # m over which the speed of points holds, where no fouling point tells how far
 
 
-def _nearer_end(spec: SiteFile, track: str, at: Fraction) -> Heading:
+def _nearer_end(spec: TrackLayoutSpec, track: str, at: Fraction) -> Heading:
     return Heading.UP if 2 * at >= sum(spec.tracks[track].extent) else Heading.DOWN
 
 
-def fouling_points(spec: SiteFile) -> FoulingPoints:
+def fouling_points(spec: TrackLayoutSpec) -> FoulingPoints:
     marks = [(mark.kind, mark.track, mark.at) for mark in spec.marks.values() if mark.at is not None]
     points = {at for kind, _, at in marks if kind == "points"}
     closed = {
         track: _nearer_end(spec, track, at) for kind, track, at in marks if kind == "buffer stop" and track
     }
+    trailing = _trailing_ends(spec)
     places: dict[str, set[Fraction]] = defaultdict(set)
     for track, at in ((track, at) for kind, track, at in marks if kind == "fouling point"):
         beside = (name for name, one in spec.tracks.items() if one.extent[0] <= at <= one.extent[1])
@@ -33,6 +34,8 @@ def fouling_points(spec: SiteFile) -> FoulingPoints:
         low, high = spec.tracks[name].extent
         if name in closed:
             return closed[name].opposite
+        if len(ends := trailing.get(name, [])) == 1:
+            return ends[0]
         if len(places[name]) == 2:
             return Heading.UP if at == max(places[name]) else Heading.DOWN
         if len(places[name]) == 1 and (low in points) != (high in points):
@@ -46,7 +49,25 @@ def fouling_points(spec: SiteFile) -> FoulingPoints:
     return {(name, end): (min if end is Heading.UP else max)(listed) for (name, end), listed in found.items()}
 
 
-def limits_of(spec: SiteFile, fouling: FoulingPoints) -> list[Limit]:
+def _trailing_ends(spec: TrackLayoutSpec) -> dict[str, list[Heading]]:
+    """Of tracks that are joined by `next`: the ends at which another one comes in."""
+    below = Counter(upper for track in spec.tracks.values() for upper in track.next)
+    ends = defaultdict(list)
+    for name, track in spec.tracks.items():
+        if any(below[upper] > 1 for upper in track.next):
+            ends[name].append(Heading.UP)
+        for upper in track.next if track.next[1:] else ():
+            ends[upper].append(Heading.DOWN)
+    return ends
+
+
+def network_of(spec: TrackLayoutSpec, limits: Iterable[Limit]) -> Network:
+    extents = {name: track.extent for name, track in spec.tracks.items()}
+    following = {name: track.next for name, track in spec.tracks.items() if track.next}
+    return axis_network(extents, spec.line_speed, limits, _slopes(spec), following)
+
+
+def limits_of(spec: TrackLayoutSpec, fouling: FoulingPoints) -> list[Limit]:
     limits = []
     for one in spec.speeds or ():
         low, high = sorted((one.start, one.to))
@@ -60,12 +81,12 @@ def limits_of(spec: SiteFile, fouling: FoulingPoints) -> list[Limit]:
     for mark in spec.marks.values():
         if mark.direction and mark.kind != "level border":
             raise InputError("only a level border has a direction", mark.place)
-        if mark.speed is not None:
+        if mark.speed is not None and mark.kind != "level border":
             limits.append(_over_points(spec, mark, mark.speed, fouling))
     return limits
 
 
-def _over_points(spec: SiteFile, mark: MarkSpec, speed: Fraction, fouling: FoulingPoints) -> Limit:
+def _over_points(spec: TrackLayoutSpec, mark: MarkSpec, speed: Fraction, fouling: FoulingPoints) -> Limit:
     if mark.kind != "points" or mark.track is None or mark.at is None:
         raise InputError("a speed is for points that have `at`, and their branch as `track`", mark.place)
     end, (low, high) = _nearer_end(spec, mark.track, mark.at), spec.tracks[mark.track].extent
@@ -74,7 +95,7 @@ def _over_points(spec: SiteFile, mark: MarkSpec, speed: Fraction, fouling: Fouli
     return Limit(mark.track, Stretch(min(places), max(places), speed))
 
 
-def slopes_of(spec: SiteFile) -> list[Slope]:
+def _slopes(spec: TrackLayoutSpec) -> list[Slope]:
     slopes: dict[tuple[str | None, Fraction], Slope] = {}
     for one in spec.gradients:
         slope = Slope(one.track, one.start, one.slope)

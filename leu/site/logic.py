@@ -105,7 +105,7 @@ def _entry(name: str, spec: EntrySpec) -> TableEntry:
         cause = f"an entry cannot be named {word}: that is the role of a balise's own telegram"
         raise InputError(cause, spec.place)
     named = cast(Sending, word) if word in ("restrictive", "permissive") else None
-    state = spec.state or named
+    state = spec.state or named or ("permissive" if spec.route else None)
     if state is None:
         raise InputError("state is missing: restrictive or permissive", spec.place)
     if named not in (None, state):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from balise.base.errors import Place
 from balise.base.quantities import format_quantity
+from balise.onboard.file import TrainSpec
 from balise.telegram import DesignedTelegram
 from leu.machine.breach import Latch
 from leu.machine.core import Logic
@@ -15,7 +16,7 @@ from leu.machine.outputs import Output
 from leu.site.protocols import InputDriver, RuleSet
 from leu.track import Heading, Network
 from leu.track.axis import Limit
-from leu.track.model import Metres
+from leu.track.model import Metres, apart
 
 if TYPE_CHECKING:
     from leu.site.file import GroupSpec, SiteFile
@@ -73,6 +74,7 @@ class Balise:
     telegrams: Mapping[str, DesignedTelegram]  # by role
     leu: str | None
     routes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by role, where the entry names one
+    tracks: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # over which each of those leads
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,7 @@ class Group:
     place: Place
     role: str = "stop"  # or infill, or information
     waivers: Mapping[str, str] = field(default_factory=dict)  # the reason for each rule
+    danger_point: Fraction | None = None  # of its signal, where the site says so
 
     @cached_property
     def linked(self) -> bool:
@@ -152,6 +155,7 @@ class Site:
     in_km: bool = False  # how it writes positions
     revision: str | None = None
     author: str | None = None
+    trains: Mapping[str, TrainSpec] = field(default_factory=dict, compare=False)  # that it is designed for
     sources: Mapping[str, str] = field(default_factory=dict, compare=False)  # each file's SHA-256
     rule_sets: tuple[RuleSet, ...] = field(default=(), compare=False)
 
@@ -209,8 +213,7 @@ class Site:
         def is_main(name: str, signal: LinesideSignal) -> bool:
             if signal.kind or name in watched or self.followers(name, "stop"):
                 return signal.kind != "distant"
-            places = [group.at for group in self.followers(name)]
-            told = any(at is None or signal.at is None or abs(at - signal.at) <= AT_SIGNAL for at in places)
+            told = any((self.apart(group, signal) or 0) <= AT_SIGNAL for group in self.followers(name))
             return not (told or all(aspect.permits for aspect in signal.aspects.values()))
 
         return {name: signal for name, signal in self.signals.items() if is_main(name, signal)}
@@ -218,15 +221,19 @@ class Site:
     def own_signals(self, group: Group) -> list[str]:
         """The main signals that a stop group guards: of those that it follows, the nearest each way."""
         followed = {n: self.main_signals[n] for n in self.followed_by(group) if n in self.main_signals}
-        away = {
-            n: abs(s.at - group.at) for n, s in followed.items() if s.at is not None and group.at is not None
-        }
+        away = {n: far for n, s in followed.items() if (far := self.apart(group, s)) is not None}
 
         def is_nearest(name: str) -> bool:
             rivals = (other for other in away if followed[other].heading == followed[name].heading)
             return name not in away or all(away[name] <= away[other] for other in rivals)
 
         return list(filter(is_nearest, followed)) if group.role == "stop" else []
+
+    def apart(self, group: Group, other: Group | LinesideSignal) -> Metres | None:
+        """As `Network.along` tells it. None without positions."""
+        if group.at is None or other.at is None:
+            return None
+        return apart(self.network.along(group.track, group.at), self.network.along(other.track, other.at))
 
     def guards_of(self, signal: str) -> list[Group]:
         return [group for group in self.followers(signal) if signal in self.own_signals(group)]

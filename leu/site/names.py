@@ -7,12 +7,24 @@ from typing import Any, TypeVar
 from balise.base.errors import InputError, quote
 from balise.base.nodes import folded, match_name, place_of
 from balise.base.schema import Model
-from leu.site.file import GradientSpec, GroupSpec, OutputSpec, Placed, SignalSpec, SiteFile, SpeedSpec
+from leu.site.file import (
+    GradientSpec,
+    GroupSpec,
+    OutputSpec,
+    Placed,
+    RouteSpec,
+    SignalSpec,
+    SiteFile,
+    SpeedSpec,
+    TelegramSpec,
+)
 from leu.site.model import InputKind
 from leu.site.protocols import InputDriver
 
 _M = TypeVar("_M", bound=Model)
 _P = TypeVar("_P", bound=Placed | GroupSpec | SpeedSpec | GradientSpec)
+_R = TypeVar("_R", bound=RouteSpec)
+_T = TypeVar("_T", bound=TelegramSpec)
 LEVELS = ("off", "on")
 
 
@@ -54,6 +66,10 @@ def resolved(spec: SiteFile) -> SiteFile:
     """`spec` with each reference spelt as the name that it means."""
     for names in (spec.tracks, spec.marks, spec.leus, spec.packet_sets, spec.groups):
         refuse_twins(names)
+    tracks = {
+        name: _with(one, next=_all(one.next, spec.tracks, "track")) for name, one in spec.tracks.items()
+    }
+    spec = _with(spec, tracks=tracks)
     latches = {}
     for name, latch in spec.latches.items():
         sensors = {
@@ -80,6 +96,9 @@ def _on_track(spec: SiteFile, thing: _P) -> _P:
 
 
 def _on_tracks(spec: SiteFile, things: Mapping[str, _P]) -> dict[str, _P]:
+    if any(track.next for track in spec.tracks.values()):
+        for thing in (thing for thing in things.values() if not thing.track):
+            raise InputError("track is missing: here each track counts its own positions", thing.place)
     return {name: _on_track(spec, thing) for name, thing in things.items()}
 
 
@@ -106,17 +125,43 @@ def _output(spec: SiteFile, output: OutputSpec, sources: Iterable[str]) -> Outpu
         for key, values in entry.when.items():
             signal = spec.signals.get(source := match_name(key, sources, kind))
             when[source] = _all(values, signal.aspects, "aspect") if signal else _all(values, LEVELS, "level")
-        route = tuple(
-            match_name(n, ChainMap[str, Any](spec.signals, spec.marks), "signal or mark") for n in entry.route
-        )
-        entries[name] = _with(entry, when=when, route=route)
+        entries[name] = _with(_routed(spec, _telegram(spec, entry)), when=when)
+    output = _with(output, default=_telegram(spec, output.default))
     leu = match_name(output.leu, spec.leus, "LEU")
     return _with(output, leu=leu, follows=_all(output.follows, sources, kind), entries=entries)
 
 
+def _end(spec: SiteFile, name: str) -> str:
+    return match_name(name, ChainMap[str, Any](spec.signals, spec.marks), "signal or mark")
+
+
+def _routed(spec: SiteFile, row: _R) -> _R:
+    if row.over and not row.route:
+        raise InputError("`over` needs a `route`", row.place)
+    route = tuple(_end(spec, name) for name in row.route)
+    return _with(row, route=route, over=_all(row.over, spec.tracks, "track")) if route else row
+
+
+def _telegram(spec: SiteFile, row: _T) -> _T:
+    given = row.model_fields_set & {"route", "stop_at"}
+    if len(given) > 1:
+        raise InputError("give `route` or `stop_at`, not both", row.place)
+    if not given and "packets" not in row.model_fields_set:
+        raise InputError("packets is missing", row.place)
+    return _with(row, stop_at=match_name(row.stop_at, spec.signals, "signal")) if row.stop_at else row
+
+
 def _group(spec: SiteFile, group: GroupSpec) -> GroupSpec:
+    if (group.at is None) != (group.nominal is None):
+        raise InputError("`at` and `nominal` come together", group.place)
     balises = []
-    for balise in group.balises:
+    for n_pig, balise in enumerate(group.balises):
+        if group.at is not None and group.nominal:
+            if balise.at is not None:
+                raise InputError("give `at` for the group or for its balises, not for both", balise.place)
+            at = group.at + group.nominal.sign * n_pig * spec.spacing if n_pig else group.at
+            balise = _with(balise, at=at)
         output = balise.output and match_name(balise.output, spec.outputs, "output")
-        balises.append(_with(balise, output=output))
+        links_to = balise.links_to and _end(spec, balise.links_to)
+        balises.append(_with(_routed(spec, balise), output=output, links_to=links_to))
     return _with(group, balises=balises)

@@ -1,7 +1,7 @@
-"""A line on one axis, with named tracks beside each other, as a network.
+"""A site's named tracks as a network: beside each other on one axis, or joined end to end.
 
-Tracks that overlap make a station. A train takes as many of its tracks as fit one after the other, and runs
-on unnamed track between them.
+On an axis, tracks that overlap make a station. A train takes as many of its tracks as fit one after the
+other, and runs on unnamed track between them.
 """
 
 from collections import defaultdict
@@ -36,7 +36,9 @@ def axis_network(
     line_speed: Fraction | None,
     limits: Iterable[Limit] = (),
     slopes: Iterable[Slope] = (),
+    following: Mapping[str, Sequence[str]] | None = None,
 ) -> Network:
+    """With `following`, the tracks at each one's upper end, there is no other track and no common axis."""
     tracks: dict[TrackName, Track] = {}
     joints: list[Joint] = []
     speeds: dict[str | None, list[Stretch]] = defaultdict(list)
@@ -63,19 +65,25 @@ def axis_network(
             between = lay(lower.high, upper.low)
             join(lower, between)
             lower = between
-        joints.append(
-            Joint(Location(lower.name, lower.high), Heading.UP, upper.entry(Heading.UP), Heading.UP)
-        )
+        joints.append(_joint(lower, upper))
 
-    stations = stations_of([lay(low, high, name) for name, (low, high) in extents.items()])
+    named = [lay(low, high, name) for name, (low, high) in extents.items()]
+    if following:
+        pairs = ((tracks[name], tracks[upper]) for name, listed in following.items() for upper in listed)
+        return Network(named, (_joint(*pair) for pair in pairs), has_axis=False)
+    stations = stations_of(named)
     line = lay(-inf, stations[0][0].low if stations else inf)
-    for station, following in zip(stations, [*stations[1:], None], strict=False):
-        beyond = lay(max(track.high for track in station), following[0].low if following else inf)
+    for station, after in zip(stations, [*stations[1:], None], strict=False):
+        beyond = lay(max(track.high for track in station), after[0].low if after else inf)
         for index, track in enumerate([line, *station]):
             for upper in list(_next(track, station[index:])) or [beyond]:
                 join(track, upper)
         line = beyond
     return Network(tracks.values(), joints)
+
+
+def _joint(lower: Track, upper: Track) -> Joint:
+    return Joint(Location(lower.name, lower.high), Heading.UP, upper.entry(Heading.UP), Heading.UP)
 
 
 def _up_to_the_next(changes: Mapping[Metres, Fraction]) -> list[Stretch]:

@@ -1,7 +1,7 @@
 """Tracks with their joints, and the one search for the paths over them."""
 
 from bisect import bisect_right
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
@@ -11,12 +11,14 @@ from itertools import accumulate
 from math import inf
 from operator import attrgetter, or_
 
-from leu.track.model import Heading, Joint, Location, Metres, Track, TrackName
+from leu.track.model import Heading, Joint, Location, Metres, Track, TrackName, apart
 from leu.track.path import Leg, TrackPath
 
 
 class Network:
-    def __init__(self, tracks: Iterable[Track], joints: Iterable[Joint] = ()) -> None:
+    def __init__(self, tracks: Iterable[Track], joints: Iterable[Joint] = (), has_axis: bool = True) -> None:
+        """Without an axis, positions jump at a joint, and only a path tells a distance."""
+        self.has_axis = has_axis
         self.tracks = {track.name: track for track in tracks}
         self.named = {name: track for name, track in self.tracks.items() if isinstance(name, str)}
         self._joints: dict[tuple[TrackName, Heading], list[Joint]] = defaultdict(list)
@@ -38,6 +40,47 @@ class Network:
     def _in_order(self) -> tuple[list[Track], list[Metres]]:
         tracks = sorted(self.tracks.values(), key=attrgetter("low"))
         return tracks, list(accumulate((track.high for track in tracks), max))
+
+    def onward(self, track: TrackName, heading: Heading) -> list[Track]:
+        """The tracks that a train can take from this one."""
+        return [self.tracks[joint.there.track] for joint in self._joints[track, heading]]
+
+    def trails(self, track: TrackName, heading: Heading) -> bool:
+        """Whether another track joins where a train leaves this one."""
+        return any(self.onward(one.name, heading.opposite)[1:] for one in self.onward(track, heading))
+
+    def has_points(self, track: TrackName, heading: Heading) -> bool:
+        """Facing or trailing, where a train leaves this track."""
+        return len(self._joints[track, heading]) > 1 or self.trails(track, heading)
+
+    def along(self, track: TrackName | None, at: Metres) -> Metres:
+        """A position on the axis. Without one it is right only to within `drift`: enough for order."""
+        return at if self.has_axis or track is None else at + self._shifts[track]
+
+    @cached_property
+    def drift(self) -> Metres:
+        """By how much the lengths of tracks side by side disagree, all told."""
+        joints = (
+            joint for name in self.tracks if not self.has_axis for joint in self._joints[name, Heading.UP]
+        )
+        return sum(apart(self.along(*joint.here), self.along(*joint.there)) for joint in joints)
+
+    @cached_property
+    def _shifts(self) -> dict[TrackName, Metres]:
+        shifts: dict[TrackName, Metres] = {}
+        for first in self.tracks:
+            waiting: deque[tuple[TrackName, Metres]] = deque([(first, 0)])
+            while waiting:
+                name, shift = waiting.popleft()
+                if name in shifts:
+                    continue
+                shifts[name] = shift
+                for here, heading, there, _ in (j for way in Heading for j in self._joints[name, way]):
+                    # A plain joint, or one at which the positions run on, is kept exact.
+                    is_exact = here.at == there.at or not self.has_points(name, heading)
+                    add = waiting.appendleft if is_exact else waiting.append
+                    add((there.track, shift + here.at - there.at))
+        return shifts
 
     def paths(
         self,
@@ -67,15 +110,15 @@ class Network:
 
     def through(self, tracks: Collection[str], heading: Heading) -> Iterator[TrackPath]:
         """Every path from one end of the network to another that begins with `heading` and takes `tracks`."""
-
-        def fits(name: TrackName) -> bool:
-            return name in tracks or not any(self.excludes(name, other) for other in tracks)
-
         for track in self.tracks.values():
             start = track.entry(heading)
             if all(joint.here != start for joint in self._joints[track.name, heading.opposite]):
-                paths = self.paths(start, heading, takes=fits)
+                paths = self.paths(start, heading, takes=self.not_beside(tracks))
                 yield from (path for path in paths if set(tracks).issubset(path.tracks))
+
+    def not_beside(self, tracks: Collection[str]) -> Callable[[TrackName], bool]:
+        """Tells the tracks that a path over all of these can take."""
+        return lambda name: name in tracks or not any(self.excludes(name, other) for other in tracks)
 
     def excludes(self, first: TrackName, second: TrackName) -> bool:
         """Whether no path leads from the one track to the other."""

@@ -1,14 +1,25 @@
 """The ways from a signal to each next place at which a route ends."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable
 from fractions import Fraction
+from itertools import islice
 from math import inf
 from typing import NamedTuple
 
+from balise.base.errors import InputError, Place
 from leu.track.lineside import Lineside
 from leu.track.model import Heading, Metres
 from leu.track.network import Network
 from leu.track.path import Leg, TrackPath
+
+MAX_PATHS = 256  # from one place
+
+
+class RouteEnd(NamedTuple):
+    name: str
+    track: str | None
+    at: Fraction
+    heading: Heading | None  # of the trains that it stops; None for a buffer stop
 
 
 class Route(NamedTuple):
@@ -16,23 +27,39 @@ class Route(NamedTuple):
     path: TrackPath
 
 
-def routes_from(
-    network: Network,
-    ends: Lineside[str] | Mapping[Heading, Lineside[str]],
-    track: str | None,
-    at: Fraction,
-    heading: Heading,
-) -> Iterator[Route]:
-    """`ends` has, for each heading, the names of all that ends a route. One at the very start does not.
+class RouteFinder:
+    def __init__(self, network: Network, ends: Iterable[RouteEnd]) -> None:
+        self._network = network
+        self._ends = Lineside((end.track, end.at, end) for end in ends)
 
-    Those of `heading` alone will do only where no joint reverses it, as on one axis.
-    """
-    by_heading = {heading: ends} if isinstance(ends, Lineside) else ends
+    def routes(self, start: RouteEnd, place: Place) -> list[Route]:
+        """An end at the very start ends none. `place` is for the error if there are too many."""
+        assert start.heading
+        zero = start.heading.sign * start.at
 
-    def first_end(leg: Leg) -> tuple[Metres, str | None]:
-        met = by_heading[leg.heading].on(TrackPath((leg,)))
-        return next((one for one in met if one[0] > heading.sign * at), (inf, None))
+        def first_end(leg: Leg) -> tuple[Metres, RouteEnd | None]:
+            met = self._ends.on(TrackPath((leg,)))
+            return next(
+                ((at, end) for at, end in met if at > zero and end.heading in (None, leg.heading)),
+                (inf, None),
+            )
 
-    for start in network.locations(track, at):
-        for path in network.paths(start, heading, lambda leg: first_end(leg)[0]):
-            yield Route(first_end(path.legs[-1])[1], path)
+        paths = (
+            path
+            for location in self._network.locations(start.track, start.at)
+            for path in self._network.paths(location, start.heading, lambda leg: first_end(leg)[0])
+        )
+        if len(found := list(islice(paths, MAX_PATHS + 1))) > MAX_PATHS:
+            cause = (
+                f"more than the limit of {MAX_PATHS} paths lead on from {start.name}; are signals missing?"
+            )
+            raise InputError(cause, place)
+        ends = ((first_end(path.legs[-1])[1], path) for path in found)
+        return [Route(end and end.name, path) for end, path in ends if not self._is_behind(end, path)]
+
+    def _is_behind(self, end: RouteEnd | None, path: TrackPath) -> bool:
+        """On an axis every track joins the line at both ends, also behind its buffer stop."""
+        if not (end and end.track and end.heading is None and self._network.has_axis and path.legs[1:]):
+            return False
+        track = path.legs[-1].track
+        return Heading.of(track.low + track.high - 2 * end.at) is path.legs[-1].heading

@@ -60,4 +60,6 @@ class Survey:
         """Where trains can run, without speeds and gradients."""
         if self.joints is None:
             return axis_network({name: (one.low, one.high) for name, one in self.tracks.items()}, None)
-        return Network((Track(name, one.low, one.high) for name, one in self.tracks.items()), self.joints)
+        return Network(
+            (Track(name, one.low, one.high) for name, one in self.tracks.items()), self.joints, has_axis=False
+        )

@@ -7,6 +7,7 @@ GO, GO2 = "packet_sets/L1 go", "packet_sets/L2 go"
 ANN, TSR = "groups/ANN/balises/0/packets", "groups/LX/balises/1/packets/0"
 BL, PRL = "outputs/to BL/entries", "outputs/to PrL/entries"
 NO_BORDERS = {"marks/west border": REMOVE, "marks/east border": REMOVE, f"{BL}/through/route": REMOVE}
+UNTOLD = {"packet_sets/slow ahead": []}  # only LX tells of the crossing and the restriction
 NOMINAL = {"Q_DIR": "nominal"}
 LINK = {"Q_LINKORIENTATION": "nominal", "Q_LINKREACTION": "trip", "Q_LOCACC": "2 m"}
 VALUES = {"packet": 3, **NOMINAL, "D_VALIDNV": "now", "countries": [513], "defaults": "national"}
@@ -83,7 +84,7 @@ AT_BORDER = {f"{GO}/0/L_ENDSECTION": "1717 m"}
 SAME_PLACE = {"signals/L2/at": "km 11.800", "groups/BL2/end_of_authority": REMOVE, f"{T1}/3": REMOVE}
 DISTANT = {
     "signals/D": {
-        "at": "km 10.310",
+        "at": "km 9.960",
         "faces": "up",
         "lamps": ["d_green"],
         "aspects": {"clear": {"steady": "d_green", "permits": "yes"}},
@@ -91,7 +92,7 @@ DISTANT = {
     "outputs/to PrL/follows": "D",
     PRL: {
         "restrictive": {"M_MCOUNT": 1, "packets": []},
-        "permissive": {"M_MCOUNT": 2, "packets": ["infill for BL", "L to L1"]},
+        "permissive": {"M_MCOUNT": 2, "packets": ["infill for BL", "L to L1", "slow ahead"]},
     },
 }
 TWO_WAYS = {"groups/EXIT/balises/1/packets/1": {**VALUES, "V_NVUNFIT": "60 km/h"}}
@@ -99,6 +100,7 @@ BEYOND_EXIT = {"speeds/2": {"from": "km 14.000", "to": "km 14.100", "speed": "60
 PACKET_65 = {**restriction(1), "L_TSR": "200 m"}
 FROM_TRACK_1 = {
     TSR: REMOVE,
+    **UNTOLD,
     f"{GO}/4": {**PACKET_65, "D_TSR": "1317 m"},
     f"{THROUGH}/4": {**PACKET_65, "D_TSR": "2117 m"},
 }
@@ -144,7 +146,19 @@ def in_station(*tracks, at=11500):
     given = [{**PACKET_65, "D_TSR": f"{13100 - at} m"}]
     keys = {"packets": given, "Q_LINK": "unlinked"}
     groups = {f"groups/X{n}": group(n, f"{at} m", f"{at + 3} m", track=str(n), **keys) for n in tracks}
-    return {TSR: REMOVE, **groups}
+    return {TSR: REMOVE, **UNTOLD, **groups}
+
+
+RAILCAR = {"length": "25 m", "max_speed": "30 km/h", "brake_position": "passenger P", "brake_percentage": 150}
+
+
+def hilly(changes):
+    """The route from L1 is derived."""
+    slopes = {
+        f"gradients/{4 + n}": {"from": f"{12_000 + 40 * n} m", "slope": f"{n % 7} permille"}
+        for n in range(changes)
+    }
+    return {**slopes, "outputs/to BL1/entries/permissive": {"M_MCOUNT": 2, "route": ["L1", "east border"]}}
 
 
 def after_the_station(*tracks):
@@ -273,7 +287,12 @@ TRACK = [  # changes to level-1-site.yaml
             [speeds((0, "100 km/h"), (1700, "end of profile"))],
         ),
     ),
-    ("routes-unchecked", "note", {"groups/BL/balises/0/at": REMOVE, "groups/BL/balises/1/at": REMOVE}, {}),
+    (
+        "routes-unchecked",
+        "note",
+        {"groups/BL/balises/0/at": REMOVE, "groups/BL/balises/1/at": REMOVE, **UNTOLD},
+        {},
+    ),
     ("profile-short", "error", *pair(f"{T1}/1/segments/1/D_STATIC", "866 m", "867 m")),
     ("profile-short", "error", *pair(f"{T1}/2/gradients/2/D_GRADIENT", "599 m", "600 m")),
     ("profile-short", "error", {f"{T1}/2": REMOVE}, {f"{T1}/2/gradients/2": REMOVE}),
@@ -354,7 +373,7 @@ TRACK = [  # changes to level-1-site.yaml
     ),
     ("infill-group", "error", *pair("packet_sets/infill for BL/0/NID_BG", 104, 103)),
     ("infill-group", "error", *pair("packet_sets/infill for BL/0/NID_BG", 101, 103)),
-    ("infill-group", "error", *pair("packet_sets/infill for BL/0/NID_BG", 999, 103)),
+    ("infill-group", "error", *pair("packet_sets/infill for BL/0/NID_BG", 999, 103, **UNTOLD)),
     ("infill-group", "warning", *pair("outputs/to PrL/follows", "L1", ["L", "L1"])),
     ("infill-differs", "error", *pair(f"{PRL}/track 1/packets/1", "L through", "L to L1")),
     (
@@ -378,6 +397,9 @@ TRACK = [  # changes to level-1-site.yaml
     ),
     ("infill-differs", "error", {**DISTANT, f"{BL}/track 1": REMOVE}, DISTANT),
     ("infill-packets-unchecked", "note", DISTANT, {}),
+    ("infill-late", "warning", moved("PrL", 10_300), moved("PrL", 9960)),
+    ("target-late", "warning", UNTOLD, {**UNTOLD, "trains": {"railcar": RAILCAR}}),
+    ("route-fitted", "note", hilly(30), hilly(3)),
     ("infill-unlinked", "warning", {f"{ANN}/4/links/2": REMOVE}, {}),
     ("level-border", "error", *pair(f"{ANN}/0/D_LEVELTR", "513 m", "512 m")),
     ("level-border", "error", *pair(f"{ANN}/0/D_LEVELTR", "100 m", "488 m")),
@@ -396,11 +418,11 @@ TRACK = [  # changes to level-1-site.yaml
         "crossing-number",
         "warning",
         {"packet_sets/P7 closed/0/NID_LX": 8},
-        {"packet_sets/P7 closed/0/NID_LX": 8, "packet_sets/P7 open/0/NID_LX": 8},
+        {"packet_sets/P7 closed/0/NID_LX": 8, "packet_sets/P7 open/0/NID_LX": 8, **UNTOLD},
     ),
     ("restriction-place", "error", *pair(f"{TSR}/L_TSR", "199 m", "250 m")),
     ("restriction-place", "error", *pair(f"{TSR}/V_TSR", "55 km/h", "50 km/h")),
-    ("restriction-place", "error", {f"{TSR}": REMOVE}, {}),
+    ("restriction-place", "error", {TSR: REMOVE, **UNTOLD}, {}),
     ("restriction-place", "warning", *pair(f"{TSR}/L_TSR", "251 m", "250 m")),
     (
         "restriction-place",
@@ -423,7 +445,12 @@ TRACK = [  # changes to level-1-site.yaml
     ("memory-limit", "error", restricting(31), restricting(30)),
     ("memory-limit", "error", sections(5), sections(4)),
     ("authority-missing", "error", {f"{GO}/0": REMOVE}, {f"{GO}/0": REMOVE, "scheme": REMOVE}),
-    ("authority-missing", "warning", {f"{T1}/0": REMOVE, "scheme": REMOVE}, {"scheme": REMOVE}),
+    (
+        "authority-missing",
+        "warning",
+        {f"{T1}/0": REMOVE, f"{BL}/track 1/route": REMOVE, "scheme": REMOVE},
+        {"scheme": REMOVE},
+    ),
     ("other-direction", "warning", {"packet_sets/stop/1/Q_DIR": "reverse"}, {}),
     ("other-direction", "warning", {f"{GO}/2/Q_DIR": "both"}, {}),
     ("other-direction", "warning", *pair("packet_sets/failed/0/Q_DIR", "reverse", "nominal")),

@@ -55,8 +55,8 @@ def mirrored(node):
         return [mirrored(item) for item in node]
     if isinstance(node, dict):
         return {key: mirrored(value) for key, value in node.items()}
-    if place := re.fullmatch(r"km ([\d.]+)", node):
-        return f"km {30 - float(place[1]):.3f}"
+    if place := re.fullmatch(r"((?:to )?km) ([\d.]+)", node):
+        return f"{place[1]} {30 - float(place[2]):.3f}"
     return {"up": "down", "down": "up"}.get(node, node)
 
 

@@ -40,7 +40,7 @@ Březí;signal;Lk;12,450;;;up;covering
 Březí;boundary board;;12,530;;;;
 """
 THIRD_TRACK = (
-    "Borek;track;0;7,930;8,215;;;\nBorek;fouling point;;7,990;;0;;\nBorek;fouling point;;8,150;;0;;\n"
+    "Borek;track;3;7,930;8,215;;;\nBorek;fouling point;;7,990;;3;;\nBorek;fouling point;;8,150;;3;;\n"
 )
 LHOTA = """\
 Lhota;signal;PrL;20,000;;;up;distant
@@ -267,7 +267,7 @@ def test_variant_3(planned, plan):
         ),
         (
             regional_rows(more=THIRD_TRACK),
-            {f"program balise Borek_{way}_BG2_0 N_PIG {n}" for way in ("up", "down") for n in (0, 1)}
+            {f"program balise Borek_{way}_BG2_3 N_PIG {n}" for way in ("up", "down") for n in (0, 1)}
             | {"reprogram LEU Borek_up_LEU1", "reprogram LEU Borek_down_LEU1"},
         ),
         (

@@ -164,7 +164,7 @@ def test_the_manifest_has_places_and_routes(level_1):
         (e["group"], e["role"]): [e[key] for key in ("at_m", "track", "nominal", "route")] for e in listed
     }
     assert found["BL", "track 2"] == [10983, None, "up", ["L", "L2"]]
-    assert found["PrL", "track 1"] == [10300, None, "up", ["L", "L1"]]
+    assert found["PrL", "track 1"] == [9950, None, "up", ["L", "L1"]]
     assert found["BL2", "restrictive"] == [11763, "2", "up", None]
     assert found["BL2", "fixed"] == [11766, "2", "up", None]
 

@@ -134,7 +134,7 @@ def test_too_many_paths_are_refused(leu_cli, tmp_path):
     line = track("line", 5000, points=points, inside=signals(A='pos="0" dir="up"'))
     result = leu_cli("routes", file_2(tmp_path, line, *loops), "--json")
     assert (result.exit_code, result.stdout) == (2, "")
-    assert "more than the limit of 1000 paths lead on from A" in result.stderr
+    assert "more than the limit of 256 paths lead on from A" in result.stderr
 
 
 @pytest.mark.parametrize(

@@ -57,8 +57,6 @@ def line_document(settings: D3LineFile, survey: Survey, earlier: Mapping[str, in
     parts = {"line": lines, **track_sections(ours), **equipment(settings, ends, numbers, km)}
     document = head(settings, settings.scheme) | {key: part for key, part in parts.items() if part}
     document["marks"] |= staffed_marks(stations, lines)
-    for signal, tracks in _dead_ends(stations):
-        document["signals"][signal]["waive"] = {"track-unequipped": f"a buffer stop closes track {tracks}"}
     return document
 
 
@@ -67,21 +65,6 @@ def _numbers(settings: D3LineFile, ends: Sequence[EquippedEnd], earlier: Mapping
     spelt = {folded(name): name for name in places}
     kept = {spelt.get(folded(name), name): number for name, number in earlier.items()}
     return numbered(places, settings.NID_BG, match_keys(settings.groups, places), kept)
-
-
-def _dead_ends(stations: Sequence[D3Station]) -> Iterator[tuple[str, str]]:
-    """Each covering signal, with the tracks that lie beside those which it governs and do not lead to it."""
-    for station in stations:
-        for end in (end for end in station.ends.values() if end.variant == 2):
-            governed = [station.tracks[track.name] for track in end.tracks]
-            beside = (
-                name
-                for name, one in station.tracks.items()
-                if one not in governed
-                and any(one.low < other.high and other.low < one.high for other in governed)
-            )
-            if listed := " and ".join(beside):
-                yield end.signal.name, listed
 
 
 def _without_staffed(survey: Survey, stations: Sequence[D3Station]) -> Survey:

@@ -15,32 +15,31 @@ _SIGNAL_WITHIN = 30  # m of the end of authority, besides the confidence interva
 def chosen_speed(
     outlook: Outlook, now: TrainPosition, most: float, acceleration: float, to_signal: float
 ) -> float:
-    """The speed to head for until the next look.
-
-    The release speed is used only towards a signal at the end of authority, which the driver can see.
-    """
+    """The speed to head for until the next look."""
     seconds = LOOKS_EVERY_MS / 1000
     ahead = now.moved(now.speed / KMH * seconds + acceleration * seconds**2)
-    at_signal = (
-        outlook.eoa is not None and abs(now.front + to_signal - outlook.eoa) <= now.error + _SIGNAL_WITHIN
-    )
-    released = outlook.release.speed * KMH - _UNDER_RELEASE_SPEED if outlook.release and at_signal else 0
-    most = min(most, outlook.ceiling(now))
+    released, most = release_speed(outlook, now, to_signal), min(most, outlook.ceiling(now))
 
     def allowed(rate: float) -> float:
-        position = ahead._replace(acceleration=rate)
-        speed = _permitted(outlook, position, most)
-        return (
-            _permitted(outlook._replace(ends=()), position, min(most, released))
-            if speed < released
-            else speed
-        )
+        return allowed_speed(outlook, ahead._replace(acceleration=rate), most, released)
 
     if (speed := allowed(0)) <= now.speed:
         return speed if speed >= min(_STOPS_UNDER, most) else 0
     speed = allowed(acceleration)  # the limits come nearer while the train gathers speed
     is_worth = speed >= min(max(now.speed + _WORTH_A_NOTCH, _STARTS_FROM), most)
     return speed if is_worth else now.speed if now.speed >= min(_STOPS_UNDER, most) else 0
+
+
+def release_speed(outlook: Outlook, now: TrainPosition, to_signal: float) -> float:
+    """It is used only towards a signal at the end of authority, which the driver can see."""
+    if outlook.eoa is None or abs(now.front + to_signal - outlook.eoa) > now.error + _SIGNAL_WITHIN:
+        return 0
+    return outlook.release.speed * KMH - _UNDER_RELEASE_SPEED if outlook.release else 0
+
+
+def allowed_speed(outlook: Outlook, now: TrainPosition, most: float, released: float) -> float:
+    speed = _permitted(outlook, now, most)
+    return _permitted(outlook._replace(ends=()), now, min(most, released)) if speed < released else speed
 
 
 def _permitted(outlook: Outlook, now: TrainPosition, most: float) -> float:

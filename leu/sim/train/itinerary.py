@@ -1,15 +1,15 @@
 """A train's path through a site, and what it meets there."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, islice
 from typing import NamedTuple
 
 from balise.base.errors import InputError, Place
 from balise.base.nodes import match_keys
 from balise.onboard.steps import Span
 from leu.site.model import AT_SIGNAL, Balise, Group, Site
-from leu.track import Heading, Lineside, TrackPath
+from leu.track import Heading, Lineside, Network, TrackPath
 from leu.track.model import Metres
 
 SPACING = 3  # m, for a group that the site gives no positions
@@ -42,7 +42,7 @@ class Itineraries:
         given = match_keys(placed, site.groups, place, "group")
         self.site = site
         self.positions = {name: _positions(g, given.get(name), place) for name, g in site.groups.items()}
-        self._known: dict[tuple[frozenset[str], Heading], Itinerary] = {}
+        self._known: dict[tuple[tuple[str, ...], Heading], Itinerary] = {}
         self._balises = Lineside(
             (group.track, at, balise)
             for name, group in site.groups.items()
@@ -60,10 +60,15 @@ class Itineraries:
     def groups_on(self, path: TrackPath) -> list[Group]:
         return [self.site.groups[balise.group] for _, balise in self._balises.on(path) if not balise.n_pig]
 
-    def over(self, tracks: Collection[str], heading: Heading) -> Itinerary:
+    def over(self, tracks: Sequence[str], heading: Heading, place: Place) -> Itinerary:
         """In a station behind it where it names no track, the train meets only what lies on all of them."""
-        if (key := (frozenset(tracks), heading)) not in self._known:
-            path, own = next(self.site.network.through(tracks, heading)), (None, *tracks)
+        if (key := (tuple(tracks), heading)) not in self._known:
+            if self.site.network.has_axis:
+                path = next(self.site.network.through(tracks, heading))
+            else:
+                path = _only_path(self.site.network, tracks, heading, place)
+                tracks = path.tracks
+            own = (None, *tracks)
             balises = [(at, b) for at, b in self._balises.on(path) if self.site.groups[b.group].track in own]
             sensors = [(at, sensor) for at, sensor in self._sensors.on(path) if sensor.track in own]
             self._known[key] = Itinerary(
@@ -84,6 +89,23 @@ class Itineraries:
         return SignalAhead(
             float(min((at, *(one for one in balises if at - one <= AT_SIGNAL)))), float(at), name
         )
+
+
+def _only_path(network: Network, tracks: Sequence[str], heading: Heading, place: Place) -> TrackPath:
+    """Where each track counts its own positions, those of a train run on from its first track."""
+    if not tracks:
+        raise InputError("`track` must begin with the track on which the train starts", place)
+    start = network.named[tracks[0]].entry(heading)
+    paths = network.paths(start, heading, takes=network.not_beside(tracks))
+    found = list(islice((path for path in paths if set(tracks) <= set(path.tracks)), 2))
+    if len(found) > 1:
+        choices = next(
+            pair for pair in zip(*(path.tracks for path in found), strict=False) if len(set(pair)) > 1
+        )
+        raise InputError(f"`track` must say which track the train takes: {' or '.join(choices)}", place)
+    if not found:
+        raise InputError(f"no path leads {heading} from track {tracks[0]} over all of `track`", place)
+    return found[0]
 
 
 def _positions(group: Group, given: Fraction | None, place: Place) -> list[Fraction]:
@@ -112,7 +134,7 @@ def check_tracks(site: Site, tracks: Collection[str], rear: Fraction, heading: H
     for first, second in combinations(tracks, 2):
         if site.side_by_side(first, second):
             raise InputError(f"a train cannot take both track {first} and track {second}", place)
-    for name, track in site.network.named.items():
+    for name, track in site.network.named.items() if site.network.has_axis else ():
         ahead = heading.sign * (track.entry(heading.opposite).at - rear) > 0
         if ahead and not any(site.side_by_side(name, taken) for taken in tracks):
             choices = " or ".join(other for other in site.network.named if site.side_by_side(name, other))

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from balise.base.errors import InputError
 from balise.onboard.braking.deceleration import Deceleration
+from balise.onboard.file import TrainSpec
 from balise.onboard.national import KMH
 from balise.onboard.steps import Span, Steps
 from balise.onboard.train import TrainData
 from balise.onboard.unit import Brake
-from leu.sim.train.file import ScenarioTrain
 
 _HAIR = 1e-6
 _GRAVITY, _ROTATING_MASS = 9.81, 4  # m/s2; % where none is given. The unit's own are not used here
@@ -26,7 +26,7 @@ class Brakes(NamedTuple):
     bites_after_ms: Mapping[Brake, int]
 
 
-def brakes_of(spec: ScenarioTrain, data: TrainData | None, gradients: Sequence[Span]) -> Brakes:
+def brakes_of(spec: TrainSpec, data: TrainData | None, gradients: Sequence[Span]) -> Brakes:
     """As `braking` says; or else the nominal values of the train data, on the gradient under its middle."""
     if given := spec.braking:
         service, emergency = (
@@ -57,12 +57,12 @@ def brakes_of(spec: ScenarioTrain, data: TrainData | None, gradients: Sequence[S
 class Motion:
     """`front` and `speed` count along the way that the train faces."""
 
-    def __init__(self, spec: ScenarioTrain, brakes: Brakes, front: float) -> None:
+    def __init__(self, spec: TrainSpec, brakes: Brakes, front: float) -> None:
         self._spec, self._real = spec, brakes
         self._t_ms = spec.start
         self._brakes: dict[Brake, int] = {}  # those commanded, and when each bites
         self.front = front
-        self.speed = self.target = float(spec.speed) / KMH
+        self.speed = self.target = float(spec.speed or 0) / KMH
         self.stop_at: float | None = None
         self.is_powered = True
 

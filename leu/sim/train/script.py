@@ -55,7 +55,10 @@ def journey_of(itineraries: Itineraries, name: str, spec: ScenarioTrain) -> Jour
     check_tracks(site, tracks, spec.at - heading.sign * spec.length, heading, spec.place)
     _check_speed(spec)
     check_antenna(spec)
-    itinerary, data = itineraries.over(tracks, heading), train_of(spec) if spec.has_train_data else None
+    itinerary, data = (
+        itineraries.over(tracks, heading, spec.place),
+        train_of(spec) if spec.has_train_data else None,
+    )
     end = inf if spec.authority is None else heading.sign * float(spec.authority)
     unit = unit_of(spec, data, heading.sign * float(spec.at), end)
     return Journey(name, spec, itinerary, unit, brakes_of(spec, data, itinerary.gradients))

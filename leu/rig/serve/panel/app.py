@@ -23,7 +23,7 @@ from balise.base.errors import InputError
 from balise.base.nodes import match_name
 from balise.base.pages import render_page
 from leu.events import Event
-from leu.report.plan import draw_plan
+from leu.report.plan import draw_overview
 from leu.rig.lines import MAX_LINE
 from leu.rig.network import MAX_CLIENTS, Turns, bound_address
 from leu.rig.serve.clock import CycleClock
@@ -62,7 +62,7 @@ class Panel:
         self._log: deque[Event] = deque(maxlen=LOG_LENGTH)
         self._told = 0
         telegrams = [list(map(telegram_view, balise.telegrams.values())) for balise in site.outputs.values()]
-        values = {"site": site, "plan": draw_plan(site), "token": self._token, "stepped": stepped}
+        values = {"site": site, "plans": draw_overview(site), "token": self._token, "stepped": stepped}
         page = render_page("panel.html", __package__, telegrams=telegrams, **values)
         self._files = {
             "/": (page.encode(), "text/html"),
