@@ -76,8 +76,10 @@ def make_pack(
         things=tuple(_things(site)),
     )
     changes = None if against is None else changes_since(against, site, index)
-    if proof := _proved(site, prove_checked(site, findings, packet_44, progress)) if prove else None:
+    if proof := _proved(site, prove_checked(site, examined, packet_44, progress)) if prove else None:
         index = index._replace(proved=True, verdict=proof.verdict)
+        findings = list(dict.fromkeys([*proof.findings, *findings]))  # with those of driving the line
+        examined = examined._replace(findings=findings)
     rows = readback_rows(site)
     report = _report(site, examined, index, proof=proof, changes=changes, rows=rows)
     others = {

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from balise.base.findings import Finding
 from balise.base.nodes import folded
 from leu.check.rules import UNCHECKED, WAIVED
-from leu.check.site import check_site, left_out
+from leu.check.site import Examination, examine, left_out
 from leu.proof.draft import failures_of
+from leu.proof.driving import DrivenLine, drive_line
 from leu.proof.override import check_override, overridden
 from leu.proof.passage import TrialTrack
 from leu.proof.permissive import check_permissive
@@ -35,15 +36,14 @@ def prove_site(
 
     Each stage takes its work through `progress(stage, items)`, which must give back all the items.
     """
-    (findings,) = map(check_site, progress("Checking the site", [site]))
-    return prove_checked(site, findings, packet_44, progress)
+    (examined,) = map(examine, progress("Checking the site", [site]))
+    return prove_checked(site, examined, packet_44, progress)
 
 
 def prove_checked(
-    site: Site, findings: Sequence[Finding], packet_44: Mapping[str, str] | None, progress: Progress
+    site: Site, examined: Examination, packet_44: Mapping[str, str] | None, progress: Progress
 ) -> Proof:
-    """`findings` are those of `check_site`."""
-    trial = TrialTrack(site)
+    trial, findings = TrialTrack(site), examined.findings
     kinds = kinds_of(trial, packet_44)
     with reporting_to(progress):
         flaws = list(check_telegrams(trial, kinds))
@@ -53,8 +53,10 @@ def prove_checked(
         explored, broken = check_states(site)
         flaws = flaws if broken else [*check_permissive(trial), *flaws]
         failures = [*filter(None, [broken]), *failures_of(flaws)]
+        driven = drive_line(site, examined.paths) if site.scheme == "level 1" else DrivenLine()
     claims = [claim._replace(verdict="open") if broken else claim for claim in _state_claims(site)]
     claims += _telegram_claims(site, bool(passages))
+    claims, failures = [*claims, *driven.claims], [*failures, *driven.failures]
     failed = {failure.claim for failure in failures}
     claims += _role_claims(site, findings)
     unproved = () if "stop" in _roles(site) else ("no group is switched, so no train was stopped",)
@@ -63,11 +65,11 @@ def prove_checked(
         tuple(claim._replace(verdict="FAILED") if claim.name in failed else claim for claim in claims),
         tuple(failures),
         tuple(explored),
-        trial.passages,
-        tuple(_assumptions(trial, packet_44)),
+        trial.passages + driven.passages,
+        (*_assumptions(trial, packet_44), *driven.assumptions),
         unstopped,
-        tuple(finding for finding in findings if finding.severity != "note"),
-        (*unproved, *left_out(findings)),
+        (*(finding for finding in findings if finding.severity != "note"), *driven.findings),
+        (*unproved, *driven.left_out, *left_out(findings)),
         tuple(f for f in findings if f.rule == WAIVED or f.rule.removesuffix("-unchecked") in UNCHECKED),
     )
 
