@@ -3,24 +3,29 @@
 import re
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
-from balise.base.nodes import as_map, as_text, folded, match_name, place_of
+from balise.base.nodes import as_map, as_text, folded, match_keys, match_name, place_of
 from balise.base.quantities import parse_integer
 from balise.base.text import StrPath, name_of
 from balise.base.writing import refuse_overwrite, write_whole
-from balise.base.yamlfile import dump_document, read_document
+from balise.base.yamlfile import dump_document, one_line_map, read_document
 from leu.check.site import check_site, refuse_unsound
-from leu.czech.included import path_of
+from leu.czech.included import included, path_of
 from leu.czech.regional.file import D3LineFile
 from leu.czech.regional.plan import line_document
+from leu.czech.release import ReleaseSpeed, decide_release_speed
 from leu.czech.station.file import StationFile
 from leu.czech.station.single import station_document
 from leu.load import parse_site
-from leu.planner.sections import Node
+from leu.planner.level_1.file import Level1LineFile
+from leu.planner.level_1.placing import OwnRelease
+from leu.planner.level_1.site import level_1_document
+from leu.planner.sections import Node, kmh
 from leu.planner.settings import LineSettings
 from leu.site.model import Site
 from leu.track.reading import read_survey
@@ -28,6 +33,10 @@ from leu.track.survey import Survey
 
 _PREFACE = (
     "# Made by `leu plan`, and yours to edit. Balises are listed from N_PIG 0, in the nominal direction.\n"
+)
+
+_GUESSES = tuple(
+    f"railml-{what}" for what in ("reference", "length", "estimate", "position", "joint", "speed")
 )
 
 
@@ -38,9 +47,22 @@ class Planner(NamedTuple):
     document: Callable[[Any, Survey, Mapping[str, int]], Node]
 
 
+def _release(node: Any, place: Place) -> OwnRelease:
+    """A plain speed, or what the Czech rules make of the facts that are given or named."""
+    if isinstance(node, str) and Path(node).suffix.lower() not in (".yaml", ".yml", ".json"):
+        return OwnRelease(node)
+    facts = node if isinstance(node, str) else ReleaseSpeed.parse(node)
+    assessment = decide_release_speed(included(facts, ReleaseSpeed, Path(place.file or ".").parent))
+    if assessment.by_aspect:
+        raise InputError("a release speed by aspect can be given only in the site", place)
+    decision = assessment.decision
+    return OwnRelease(kmh(decision.speed), decision.moved, decision.danger_point)
+
+
 PLANNERS = {
     "D3 variant 2": Planner(D3LineFile, line_document),
     "D3 variant 3": Planner(D3LineFile, line_document),
+    "level 1": Planner(Level1LineFile, partial(level_1_document, rules=_release)),
 }
 
 
@@ -88,10 +110,31 @@ def _plan_station(station: StationFile) -> SitePlan:
 def _plan_line(settings: LineSettings, earlier: StrPath | None) -> SitePlan:
     numbers = {} if earlier is None else _numbers_in(earlier)
     survey = read_survey(_layout(settings))
+    _refuse_guesses(survey, settings)
     document = PLANNERS[settings.scheme].document(settings, survey, numbers)
+    for output in document["outputs"].values():
+        output["entries"] = {
+            name: one_line_map(row, place_of(row)) for name, row in output["entries"].items()
+        }
+        output["default"] = one_line_map(output["default"], place_of(output["default"]))
+    for group in document["groups"].values():
+        group["balises"] = [one_line_map(balise, place_of(balise)) for balise in group["balises"]]
     rows = {name: one.place for things in (survey.signals, survey.marks) for name, one in things.items()}
     plan = _checked(document, settings.place, survey.findings, rows)
     return plan._replace(findings=[*_renumbered(plan.site, numbers), *plan.findings])
+
+
+def _refuse_guesses(survey: Survey, settings: LineSettings) -> None:
+    """What a reader had to guess or leave out will do for a list of routes, but not for telegrams."""
+    waived = match_keys(settings.waive, _GUESSES, settings.place, "rule")
+    for index, finding in enumerate(survey.findings):
+        if finding.rule in _GUESSES and finding.severity == "warning":
+            reason = waived.get(finding.rule, "").strip()
+            message = f"{finding.message}; waived: {reason}" if reason else finding.message
+            survey.findings[index] = finding._replace(
+                severity="warning" if reason else "error", message=message
+            )
+    refuse_unsound(survey.findings, Place(settings.place.file))
 
 
 def _renumbered(site: Site, earlier: Mapping[str, int]) -> Iterator[Finding]:

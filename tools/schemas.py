@@ -14,6 +14,7 @@ from leu.czech.release import ReleaseSpeed
 from leu.czech.station.file import StationFile
 from leu.examples import FOLDER
 from leu.load import FullSiteFile
+from leu.planner.level_1.file import Level1LineFile
 from leu.rig.drive.file import RigFile
 from leu.sim.scenario import Scenario
 
@@ -22,6 +23,7 @@ DOCUMENTS: dict[str, type[Document]] = {
     "site": FullSiteFile,
     "station": StationFile,
     "d3-line": D3LineFile,
+    "level-1-line": Level1LineFile,
     "scenario": Scenario,
     "rig": RigFile,
     "crossing": Crossing,

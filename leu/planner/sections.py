@@ -6,6 +6,7 @@ from typing import Any
 from balise.base.errors import InputError
 from balise.base.nodes import folded, located, place_of
 from balise.base.quantities import format_quantity
+from balise.base.yamlfile import one_line_map
 from balise.language import version_named
 from leu.planner.settings import PlanSettings
 from leu.track.survey import Survey, SurveyedMark
@@ -60,6 +61,9 @@ def national_values(settings: PlanSettings, direction: str, unfitted: Fraction |
 def track_sections(survey: Survey) -> Node:
     """Its tracks, speeds, gradients and marks."""
     tracks: Node = {name: {"start": km(one.low), "end": km(one.high)} for name, one in survey.tracks.items()}
+    for joint in survey.joints or ():  # as `end_to_end` leaves them
+        tracks[str(joint.here.track)].setdefault("next", []).append(joint.there.track)
+    tracks = {name: one_line_map(track, survey.tracks[name].place) for name, track in tracks.items()}
     speeds = [
         {"from": km(Fraction(low)), "to": km(Fraction(high)), **given(track=track, speed=kmh(speed))}
         for track, (low, high, speed), _ in survey.limits

@@ -58,5 +58,7 @@ class LineSettings(PlanSettings):
     scheme: Annotated[str, *choice(*SCHEMES)]
     layout: _FileNames
     """A table or a railML file, relative to this file; or a list, in which a table adds to the railML."""
+    waive: Waivers
+    """Warnings of the railML reader with which the line may be planned all the same, each with the reason."""
     groups: dict[Name, HandPlacedSpec] = Field(default_factory=dict)
     """Positions and numbers given by hand, by the names that the plan gives the groups."""

@@ -1,0 +1,1 @@
+"""The level 1 planner. It places groups and names routes; the site derives the packets from those."""
