@@ -1,6 +1,6 @@
-"""Time jobs whose parts could each meet every other: python -m tools.benchmark_growth
+"""Time jobs whose parts could each meet every other: python -m tools.benchmark_growth [JOB]...
 
-The status is 1 if ten times the input takes more than twelve times as long.
+The status is 1 if ten times the input takes more than twelve times as long, or a line passes its limits.
 """
 
 import json
@@ -15,8 +15,11 @@ from balise.base.yamlfile import dump_document
 from balise.language import encode_node
 from leu import write_examples
 from tools.bench.data import write_lines
+from tools.bench.level_1 import write_line
 from tools.bench.line import long_line
 from tools.bench.process import Runner
+
+LINE_SECONDS, LINE_MEGABYTES = 120, 500
 
 
 def differing(runner: Runner, count: int) -> float:
@@ -56,19 +59,40 @@ def stations(runner: Runner, count: int) -> float:
     return min(runner.once([*command, f"pack-{count}-{run}"]).seconds for run in range(runner.runs))
 
 
+def whole_line(runner: Runner, count: int) -> float:
+    """`leu plan` and `leu build --prove` of a level 1 line from its table."""
+    line, leu = write_line(runner.folder, count, seed=1, is_varied=False), [sys.executable, "-m", "leu"]
+    runs = []
+    for name in (f"line-{count}-{run}" for run in range(runner.runs)):
+        plan = runner.once([*leu, "plan", line, "-o", f"{name}.yaml"])
+        build = runner.once([*leu, "build", f"{name}.yaml", "-o", name, "--prove"])
+        runs.append((plan.seconds + build.seconds, max(plan.megabytes, build.megabytes)))
+    seconds, megabytes = min(runs)
+    print(f"  {count} stations: at most {megabytes:.0f} MB")
+    if seconds > LINE_SECONDS or megabytes > LINE_MEGABYTES:
+        raise click.ClickException(f"{count} stations took {seconds:.0f} s and {megabytes:.0f} MB")
+    return seconds
+
+
+JOBS = {
+    "differing": (differing, (100, 1000, 10_000)),
+    "trains": (trains, (10, 100, 1000)),
+    "stations": (stations, (5, 50, 500)),
+    "whole-line": (whole_line, (5, 50)),
+}
+
+
 @click.command(help=__doc__)
-def main() -> None:
+@click.argument("names", nargs=-1, type=click.Choice(list(JOBS)))
+def main(names: tuple[str, ...]) -> None:
     missed = False
     with TemporaryDirectory() as folder:
         write_examples(folder)
         runner = Runner(Path(folder), runs=3, cpu_time=False)
-        for job, counts in (
-            (differing, (100, 1000, 10_000)),
-            (trains, (10, 100, 1000)),
-            (stations, (5, 50, 500)),
-        ):
+        for name in names or JOBS:
+            job, counts = JOBS[name]
             times = {count: job(runner, count) for count in counts}
-            print(f"{job.__name__}:", ", ".join(f"{n} in {seconds:.2f} s" for n, seconds in times.items()))
+            print(f"{name}:", ", ".join(f"{n} in {seconds:.2f} s" for n, seconds in times.items()))
             missed |= any(more > 12 * less for less, more in pairwise(times.values()))
     sys.exit(missed)
 

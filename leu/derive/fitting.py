@@ -30,6 +30,7 @@ MOST_ELEMENTS = 20  # of one packet; more never fit beside an authority
 _NEAR, _NEAR_WEIGHT = 2000, 1000  # m, and how much more a loss there counts
 _SPEED_WEIGHT = 10  # a km/h that is lost, against a per mille
 MOST_LINKS = 8  # so that linking leaves room for the profiles
+_widths: dict[tuple[object, ...], int] = {}
 
 
 class Sender(NamedTuple):
@@ -51,7 +52,7 @@ def fitted(data: RouteData, sender: Sender, rooms: Sequence[int], wanted: Sequen
         if max(len(tried.speeds), len(tried.gradients), len(tried.links)) > MOST_ELEMENTS:
             continue
         packets = {nid: packet for nid in wanted if (packet := _packet(tried, nid, sender))}
-        widths = {nid: bits_of(packet, nid, sender.version) for nid, packet in packets.items()}
+        widths = {nid: _width(packet, nid, sender.version) for nid, packet in packets.items()}
         if (shares := _shared_out(widths, rooms)) is not None:
             remarks = _remarks(data, tried, sum(map(bool, shares)))
             return Fitted([[packets[nid] for nid in share] for share in shares], list(remarks))
@@ -68,6 +69,15 @@ def _shared_out(widths: Mapping[int, int], rooms: Sequence[int]) -> list[list[in
         ):
             return shares
     return None
+
+
+def _width(packet: Source, nid: int, version: Version) -> int:
+    """That of a derived packet follows from its keys, and a line has few such shapes."""
+    lists = (value for value in packet.values() if isinstance(value, list))
+    shape = version.name, nid, *packet, *(tuple(element) for listed in lists for element in listed)
+    if shape not in _widths:
+        _widths[shape] = bits_of(packet, nid, version)
+    return _widths[shape]
 
 
 def bits_of(packet: Mapping[str, object], nid: int, version: Version) -> int:

@@ -127,6 +127,7 @@ def _assumptions(trial: TrialTrack, packet_44: Mapping[str, str] | None) -> Iter
     yield "lamps, sensors and buttons tell the truth, and each balise holds the telegrams of the pack"
     yield f"the LEU runs this core every {times.cycle} ms; its timers count down, and act as they end"
     yield "parts bear on each other only through an aspect, a latch or an offending sensor (docs/proof.md)"
+    yield "that the core joins the parts rightly is only tested, and on a large site by a sample"
     if longest := max((max(*on, *off) for on, off in site.logic.rhythms.values()), default=0):
         yield f"a flashing aspect is lost when a phase outlasts its limit: up to {longest} ms after it stops"
     if site.logic.latches and times.passage_gap:

@@ -70,22 +70,20 @@ class Itineraries:
                 tracks = path.tracks
             own = (None, *tracks)
             balises = [(at, b) for at, b in self._balises.on(path) if self.site.groups[b.group].track in own]
+            met = {balise.group: at for at, balise in reversed(balises)}
             sensors = [(at, sensor) for at, sensor in self._sensors.on(path) if sensor.track in own]
             self._known[key] = Itinerary(
                 tuple((float(at), balise) for at, balise in balises),
                 tuple((float(at), sensor.name, sensor.heading == heading) for at, sensor in sensors),
                 {name: _clear_part(self.site, name) for name in tracks},
                 tuple((float(low), float(high), float(slope)) for low, high, slope in path.gradients),
-                tuple(
-                    sorted(self._signal(at, name, heading) for at, name in self._signals[heading].on(path))
-                ),
+                tuple(sorted(self._signal(at, name, met) for at, name in self._signals[heading].on(path))),
             )
         return self._known[key]
 
-    def _signal(self, at: Metres, name: str, heading: Heading) -> SignalAhead:
-        balises = (
-            heading.sign * one for group in self.site.guards_of(name) for one in self.positions[group.name]
-        )
+    def _signal(self, at: Metres, name: str, met: Mapping[str, Metres]) -> SignalAhead:
+        """`met` has the first balise of each group on the path."""
+        balises = (met[group.name] for group in self.site.guards_of(name) if group.name in met)
         return SignalAhead(
             float(min((at, *(one for one in balises if at - one <= AT_SIGNAL)))), float(at), name
         )
