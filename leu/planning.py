@@ -25,9 +25,10 @@ from leu.load import parse_site
 from leu.planner.level_1.file import Level1LineFile
 from leu.planner.level_1.placing import OwnRelease
 from leu.planner.level_1.site import level_1_document
-from leu.planner.sections import Node, kmh
+from leu.planner.sections import Node, given, kmh
 from leu.planner.settings import LineSettings
 from leu.site.model import Site
+from leu.track import Lineside
 from leu.track.reading import read_survey
 from leu.track.survey import Survey
 
@@ -35,8 +36,9 @@ _PREFACE = (
     "# Made by `leu plan`, and yours to edit. Balises are listed from N_PIG 0, in the nominal direction.\n"
 )
 
+_HALF_A_ROAD = 5  # m
 _GUESSES = tuple(
-    f"railml-{what}" for what in ("reference", "length", "estimate", "position", "joint", "speed")
+    f"railml-{what}" for what in ("reference", "length", "estimate", "position", "joint", "speed", "signal")
 )
 
 
@@ -110,8 +112,9 @@ def _plan_station(station: StationFile) -> SitePlan:
 def _plan_line(settings: LineSettings, earlier: StrPath | None) -> SitePlan:
     numbers = {} if earlier is None else _numbers_in(earlier)
     survey = read_survey(_layout(settings))
-    _refuse_guesses(survey, settings)
+    assumed = _waived_guesses(survey, settings)
     document = PLANNERS[settings.scheme].document(settings, survey, numbers)
+    document |= given(assumed=[*document.get("assumed", ()), *assumed] or None)
     for output in document["outputs"].values():
         output["entries"] = {
             name: one_line_map(row, place_of(row)) for name, row in output["entries"].items()
@@ -121,20 +124,32 @@ def _plan_line(settings: LineSettings, earlier: StrPath | None) -> SitePlan:
         group["balises"] = [one_line_map(balise, place_of(balise)) for balise in group["balises"]]
     rows = {name: one.place for things in (survey.signals, survey.marks) for name, one in things.items()}
     plan = _checked(document, settings.place, survey.findings, rows)
-    return plan._replace(findings=[*_renumbered(plan.site, numbers), *plan.findings])
+    return plan._replace(
+        findings=[*_renumbered(plan.site, numbers), *_in_the_road(plan.site), *plan.findings]
+    )
 
 
-def _refuse_guesses(survey: Survey, settings: LineSettings) -> None:
+def _waived_guesses(survey: Survey, settings: LineSettings) -> list[str]:
     """What a reader had to guess or leave out will do for a list of routes, but not for telegrams."""
     waived = match_keys(settings.waive, _GUESSES, settings.place, "rule")
-    for index, finding in enumerate(survey.findings):
-        if finding.rule in _GUESSES and finding.severity == "warning":
-            reason = waived.get(finding.rule, "").strip()
-            message = f"{finding.message}; waived: {reason}" if reason else finding.message
-            survey.findings[index] = finding._replace(
-                severity="warning" if reason else "error", message=message
+    guesses = [one for one in survey.findings if one.rule in _GUESSES and one.severity == "warning"]
+    refused = [one._replace(severity="error") for one in guesses if not waived.get(one.rule, "").strip()]
+    refuse_unsound(refused, Place(settings.place.file))
+    return [f"{rule} is harmless ({waived[rule]})" for rule in dict.fromkeys(one.rule for one in guesses)]
+
+
+def _in_the_road(site: Site) -> Iterator[Finding]:
+    crossings = Lineside(
+        (m.track, m.at, name)
+        for name, m in site.marks.items()
+        if m.kind == "level crossing" and m.at is not None
+    )
+    for name, group in site.groups.items():
+        low, high = min(group.positions) - _HALF_A_ROAD, max(group.positions) + _HALF_A_ROAD
+        for crossing in crossings.between(group.track, low, high):
+            yield Finding(
+                "plan", "warning", f"lies on the level crossing {crossing}: move it under `groups`", name
             )
-    refuse_unsound(survey.findings, Place(settings.place.file))
 
 
 def _renumbered(site: Site, earlier: Mapping[str, int]) -> Iterator[Finding]:
@@ -167,8 +182,8 @@ def _numbers_in(path: StrPath) -> dict[str, int]:
     """The site is not built: it may be half edited, and its numbers are still those in the track."""
     try:
         groups = as_map(_required(read_document(path), "groups"))
-        given = {name: as_text(_required(group, "NID_BG")) for name, group in groups.items()}
-        return {name: parse_integer(text, place_of(text)) for name, text in given.items()}
+        typed = {name: as_text(_required(group, "NID_BG")) for name, group in groups.items()}
+        return {name: parse_integer(text, place_of(text)) for name, text in typed.items()}
     except InputError as error:
         advice = "its NID_BGs cannot be kept: mend it, or name an earlier site with --keep"
         raise InputError(f"{error.cause}; so {advice}", error.place) from None

@@ -91,7 +91,7 @@ SITE_RULES: Mapping[str, Rule] = {rule.name: rule for rule in (
     note("route-fitted", "", "A derived route fits one telegram as it is"),
     warning("target-late", "026 3.13.9.3.6",
             "Each train of the site is told of a target before its indication point", derived=True),
-    warning("infill-late", "", "A train on greens gets its infill before it must brake for the main signal"),
+    warning("infill-late", "", "A train on greens gets its next authority before it must brake"),
     warning("route-ambiguous", "", "A message is right for every path that it may speak of"),
     # Speeds and gradients
     error("profile-short", "026 3.7.2.3", "Speed and gradient profiles reach the supervised location"),

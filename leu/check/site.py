@@ -62,6 +62,7 @@ def examine(site: Site) -> Examination:
     kept = [
         finding for finding in _waived(site, dict.fromkeys(findings), rules) if finding.rule not in disabled
     ]
+    kept += (not_checked(f"assumed: {text}") for text in site.assumed)
     kept += [not_checked(f"switched off: {', '.join(sorted(disabled))}")] if disabled else []
     return Examination(sorted(kept, key=lambda finding: _ORDER.index(finding.severity)), paths)
 

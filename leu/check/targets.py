@@ -19,7 +19,6 @@ from leu.check.directed import AUTHORITY, LEVEL_1, NATIONAL_VALUES, SPEEDS, Dire
 from leu.check.profiles import needed_from
 from leu.check.rules import site_breach
 from leu.check.sequence import SAME_PLACE, leads_to, place_of_group
-from leu.site.model import AT_SIGNAL
 from leu.track import Heading
 from leu.track.model import Metres, between
 
@@ -57,9 +56,11 @@ def check_targets(
         if ahead.path and not (message.infill or message.trips):
             yield from judge.check(message, earlier.get((message.group.name, message.heading), ()))
     for (name, heading), messages in earlier.items() if around.site.trains else ():
-        infill = next((m for m in around.messages.get((name, heading), ()) if m.infill and m.authority), None)
-        if infill and infill.origin:
-            yield from judge.check_infill(infill, infill.origin.name, messages)
+        giving = [
+            one for one in around.messages.get((name, heading), ()) if one.authority and one.group.switched
+        ]
+        if giving and (giving[0].infill or name not in around.infilled):
+            yield from judge.check_greens(giving, messages)
 
 
 def _targets(message: DirectedMessage) -> Iterator[_Target]:
@@ -73,6 +74,10 @@ def _targets(message: DirectedMessage) -> Iterator[_Target]:
     if authority := message.authority:
         what = "the limit of authority" if authority.target_speed else "the end of authority"
         yield _Target(what, authority.end, authority.target_speed, AUTHORITY, authority.supervised_location)
+
+
+def _end(message: DirectedMessage) -> _Target:
+    return [*_targets(message)][-1]
 
 
 class _Judge:
@@ -97,20 +102,26 @@ class _Judge:
                 text = f"{target.what} at {ahead.where(target.at)} comes too late for {_told(late, whose)}"
                 yield message.breach("target-late", text, target.nid)
 
-    def check_infill(
-        self, infill: DirectedMessage, main: str, earlier: Sequence[DirectedMessage]
+    def check_greens(
+        self, giving: Sequence[DirectedMessage], earlier: Sequence[DirectedMessage]
     ) -> Iterator[Finding]:
-        """Where no authority in rear passes the main signal, even a train on greens depends on the infill."""
-        giving = [(one, self._paths[one]) for one in earlier if one.authority]
-        ends = {one: [*_targets(one)][-1] for one, _ in giving}
-        if any(ends[one].at - place_of_group(main, ahead) > AT_SIGNAL for one, ahead in giving):
+        """`giving` are the authorities of the first group that tells of a signal: its infill, or its own."""
+        group, main = giving[0].group, giving[0].origin
+        held = [(one, self._paths[one]) for one in earlier if one.authority and not one.infill]
+        if not (held and main and (signals := self._site.own_signals(main))):
             return
-        for message, ahead in giving[:1]:
-            start = place_of_group(infill.group.name, ahead)
-            speed = max((float(one.value) for one in between(ahead.speeds, start, start + 1)), default=0)
-            if (late := self._lateness(ahead, start, ends[message], speed, "permitted")) is not None:
-                text = f"a train on greens must slow down for {main}: the infill comes too late for"
-                yield site_breach("infill-late", f"{text} {_told(late, 'the group')}", infill.group.name)
+        longest, ahead = max(held, key=lambda one: _end(one[0]).at - place_of_group(group.name, one[1]))
+        start, end = place_of_group(group.name, ahead), _end(longest)
+        speed = max((one.value for one in between(ahead.speeds, start, start + 1)), default=0)
+        extended = place_of_group(main.name, ahead) + max(_end(one).at for one in giving)
+        if extended <= end.at + SAME_PLACE or (group.track and speed < (self._site.line_speed or 0)):
+            return  # nothing is gained here, or it is no track for through trains
+        if (late := self._lateness(ahead, start, end, float(speed), "permitted")) is not None:
+            told = _told(late, "the group" if giving[0].infill else "an infill group")
+            text = (
+                f"a train on greens must slow down at {signals[0]}: its authority comes too late for {told}"
+            )
+            yield site_breach("infill-late", text, group.name)
 
     def _speed_under(
         self,

@@ -76,11 +76,11 @@ def authority_of(trackside: Trackside, way: Way, step: int) -> MovementAuthority
         guard, release = guards[-1], guards[-1].release_speed
         if guard.end_of_authority is not None:
             end = way.distance(guard, guard.end_of_authority)
-        danger += trackside.clear_beyond(way)
-        if guard.danger_point is not None:
-            danger = way.distance(guard, guard.danger_point)
+        given = None if guard.danger_point is None else way.distance(guard, guard.danger_point) - way.length
+        danger += trackside.clear_beyond(way, given)
     if not 0 < end <= danger:
-        raise InputError("the end of authority must lie ahead of the group, and not beyond its danger point")
+        name = way.end.name if way.end else "the end of the track"
+        raise InputError(f"the end of authority at {name} must lie ahead, and not beyond its danger point")
     point = DangerPoint(_down(danger, step), release)
     return MovementAuthority(0, (AuthoritySection(_down(end, step)),), danger_point=point)
 

@@ -151,8 +151,11 @@ class Trackside:
         paths = self.paths(origin, heading, tracks, until)
         return way._replace(path=next(path for path in paths if path.tracks[: len(tracks)] == tracks))
 
-    def clear_beyond(self, way: Way) -> Fraction:
-        """How far beyond the signal at its end the first danger lies; 0 where the layout does not tell."""
+    def clear_beyond(self, way: Way, kept_clear: Fraction | None = None) -> Fraction:
+        """How far beyond the signal at its end the first danger lies; 0 where nothing tells.
+
+        `kept_clear` is what the designer says, and never counts beyond a danger of the layout.
+        """
         ahead = [
             (at - way.length, one)
             for at, one in self.landmarks_on(way.path)
@@ -160,7 +163,9 @@ class Trackside:
         ]
         last, left = way.path.legs[-1], way.path.length - way.length
         protected = [at for at, one in ahead if one.kind in _PROTECTED]
-        if left < PROTECTED_WITHIN:
+        if kept_clear is not None:
+            protected += kept_clear, left
+        elif left < PROTECTED_WITHIN:
             is_fouled = self.network.trails(last.track.name, way.heading)
             if is_fouled and not any(one.kind in ("fouling point", BUFFER_STOP) for _, one in ahead):
                 return Fraction(0)  # the danger begins somewhere before trailing points

@@ -31,6 +31,7 @@ class Work(NamedTuple):
 class PackChanges(NamedTuple):
     since: Manifest
     work: list[Work]
+    has_drivers: bool = False
 
     @property
     def remark(self) -> str:
@@ -39,6 +40,9 @@ class PackChanges(NamedTuple):
         parts += ["The old pack holds no positions, so what has moved was not checked."] * (
             not self.since.tool
         )
+        parts += [
+            "The line consents and their delays are in no pack, and were not compared."
+        ] * self.has_drivers
         return " ".join(parts)
 
 
@@ -55,7 +59,7 @@ def changes_since(old_pack: StrPath, site: Site, new: Manifest) -> PackChanges:
     for thing in new.things:
         if reasons := tuple(_moved(site, before.get(thing[:2], thing), thing)):
             work.append(Work("move", cast(Kind, thing.kind), thing.name, reasons))
-    return PackChanges(old, work)
+    return PackChanges(old, work, bool(site.drivers))
 
 
 def _moved(site: Site, old: ManifestEntry | PlacedThing, new: ManifestEntry | PlacedThing) -> Iterator[str]:

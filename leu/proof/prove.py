@@ -53,7 +53,7 @@ def prove_checked(
         explored, broken = check_states(site)
         flaws = flaws if broken else [*check_permissive(trial), *flaws]
         failures = [*filter(None, [broken]), *failures_of(flaws)]
-        driven = drive_line(site, examined.paths) if site.scheme == "level 1" else DrivenLine()
+        driven = drive_line(site, examined) if site.scheme == "level 1" else DrivenLine()
     claims = [claim._replace(verdict="open") if broken else claim for claim in _state_claims(site)]
     claims += _telegram_claims(site, bool(passages))
     claims, failures = [*claims, *driven.claims], [*failures, *driven.failures]

@@ -80,6 +80,7 @@ def assemble(
         in_km=any(isinstance(at, Kilometrage) for at in positions),
         revision=spec.revision,
         author=spec.author,
+        assumed=tuple(" ".join(text.split()) for text in spec.assumed),
         trains=_trains(spec),
     )
 

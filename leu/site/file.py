@@ -228,7 +228,7 @@ class GroupSpec(HeaderSpec):
     detection_point: Position | None = None
     """Where a train's first axle makes the group's telegram change."""
     danger_point: Position | None = None
-    """How far the track beyond its signal is kept clear, where no points or fouling point tell."""
+    """The position up to which the track beyond its signal is kept clear, where no points tell."""
     release_speed: ReleaseSpeedValue | None = None
     """For derived authorities that end at its signal, in place of the site's."""
 
@@ -262,6 +262,8 @@ class SiteFile(HeaderSpec, TrackLayoutSpec, Document):
     switching_bits: Annotated[int, *schema.integer(SHORTEST_STRING, LONGEST_STRING)] = 96
     """The length of the string between two telegrams."""
     disabled_rules: Names = ()
+    assumed: list[Verbatim] = Field(default_factory=list)
+    """What the design takes on trust. Every verdict names it."""
     leus: dict[Name, LeuSpec] = Field(default_factory=dict)
     inputs: Names = ()
     """Plain inputs: those that are no lamp, sensor, acknowledgement or fault."""

@@ -155,6 +155,7 @@ class Site:
     in_km: bool = False  # how it writes positions
     revision: str | None = None
     author: str | None = None
+    assumed: tuple[str, ...] = ()
     trains: Mapping[str, TrainSpec] = field(default_factory=dict, compare=False)  # that it is designed for
     sources: Mapping[str, str] = field(default_factory=dict, compare=False)  # each file's SHA-256
     rule_sets: tuple[RuleSet, ...] = field(default=(), compare=False)

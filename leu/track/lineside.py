@@ -28,6 +28,12 @@ class Lineside(Generic[_T]):
         met = {(leg.distance(at), n): thing for leg in path.legs for at, n, thing in self._on_leg(leg)}
         return [(distance, met[distance, number]) for distance, number in sorted(met)]
 
+    def between(self, track: TrackName | None, low: Metres, high: Metres) -> list[_T]:
+        """Those of one track and of all."""
+        lists = (self._on[name] for name in {None, track})
+        near = (one[bisect_left(one, low, key=_FIRST) : bisect_right(one, high, key=_FIRST)] for one in lists)
+        return [thing for listed in near for _, _, thing in listed]
+
     def _on_leg(self, leg: Leg) -> Iterable[tuple[Metres, int, _T]]:
         low, high = sorted((leg.position(leg.start), leg.position(leg.end)))
         everywhere, own = self._on[None], self._on[leg.track.name]

@@ -373,7 +373,7 @@ def without(text):
             {},
             ["csv:27: track 3 has a buffer stop at each"],
         ),
-        (regional_rows(more="Dubí;signal;Lk;24,900;;;up;covering\n"), {}, ["so no train reaches Dubí Lk"]),
+        (regional_rows(more="Dubí;signal;Lk;24,850;;;up;covering\n"), {}, ["so no train reaches Dubí Lk"]),
         (
             regional_rows(more=BREZI.replace(";12,", ";30,")),
             {},
@@ -452,3 +452,41 @@ def test_the_checker_finds_nothing_in_a_random_line(tmp_path, seed, variant):
 @pytest.mark.parametrize(("seed", "variant"), [(0, 2), (5, 2), (0, 3)])
 def test_a_random_line_is_proved(tmp_path, seed, variant):
     assert prove_site(plan_line(random_line(tmp_path, seed, variant, most=3)).site).ok
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("16,660;24,500", "166,60;245,00", "km 166.6 lies beyond the buffer stops at km 24.85"),
+        ("P102;8,410", "P102;84,10", "km 84.1 lies beyond the buffer stops"),
+        ("70 km/h", "100 km/h", "line_speed: is too low: the table has 100 km/h from km 16.660"),
+    ],
+)
+def test_a_row_that_would_be_lost_is_refused(plan, old, new, message):
+    result = plan(regional_rows().replace(old, new))
+    assert result.exit_code == 2 and message in result.stderr
+
+
+def test_a_crossing_before_the_covering_signal_stays_in_every_verdict(tmp_path):
+    """80 m at 40 km/h take 7.2 s of the 45.29 s."""
+    site = plan_line(write_line(tmp_path, regional_rows().replace("P102;8,410", "P102;8,240"))).site
+    assert "assumed: P102: Borek Lk must wait 39 s for it" in make_pack(site).manifest.verdict
+
+
+def test_a_group_on_a_crossing_gets_a_warning(plan):
+    result = plan(regional_rows().replace("P102;8,410", "P102;8,610"))
+    assert "Borek_up_BG12: lies on the level crossing P102" in result.stderr
+
+
+def test_a_lost_consent_is_in_the_verdict(tmp_path, site):
+    document = changed(read_document(site.place.file), {"line/2": REMOVE})
+    verdict = make_pack(parse_site(document)).manifest.verdict
+    assert "no consent keeps Černá Lk and Dubí Sk from clearing at once" in verdict
+
+
+def test_mended_accents_keep_the_numbers(planned):
+    before = planned(regional_rows().replace("Černá", "Cerna"), NID_BG={"first": 110, "last": 299})
+    after = planned(regional_rows())
+    assert [group.nid_bg for group in before.groups.values()] == [
+        group.nid_bg for group in after.groups.values()
+    ]

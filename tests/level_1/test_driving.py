@@ -17,7 +17,7 @@ HEAVY = {"brake_position": "freight G", "brake_percentage": 70, "length": "600 m
 
 
 def driven(site):
-    return drive_line(site, examine(site).paths)
+    return drive_line(site, examine(site))
 
 
 def test_both_claims_hold_on_the_examples(lhota):
@@ -51,6 +51,17 @@ def test_both_claims_hold_on_the_examples(lhota):
 def test_a_planted_fault_fails_the_train_that_obeys(changes, trouble):
     messages = [failure.message for failure in driven(example_site(changes, "level-1-site.yaml")).failures]
     assert any(re.search(trouble, message) for message in messages), messages
+
+
+def test_a_limit_of_authority_at_a_signal_that_may_show_stop_leaves_the_second_claim_open():
+    result = driven(example_site({f"{T2}/0/V_EMA": "40 km/h"}, "level-1-site.yaml"))
+    assert [claim.verdict for claim in result.claims] == ["proved", "open"]
+
+
+def test_a_calculated_release_speed_gets_a_group_near_each_signal(tmp_path):
+    site = planned(tmp_path, release_speed="calculated").site
+    assert site.groups["BG_near_Lhota_L1"].at == 11_850
+    assert driven(site)[1:3] == ([], [])
 
 
 def test_a_failure_refuses_the_pack(leu_cli, tmp_path, explored_once):

@@ -26,12 +26,14 @@ LOOP = """<railml version="2.2"><infrastructure><tracks>
     <signal id="L2" pos="150" dir="down" type="main"/><signal id="S2" pos="900" dir="up" type="main"/>
   </signals></ocsElements></track>
 </tracks></infrastructure></railml>"""
-LACKING = """object;km;to_km;track;direction;value
+LACKING = """object;km;to_km;track;direction;value;name
 gradient;0;;main;;2
 gradient;0;;loop;;5
 gradient;0,3;;loop;;-1
 speed;0;0,2;loop;;40
 speed;0;9;;;100
+signal;2,5;;main;up;distant;PrL
+signal;6,5;;main;down;distant;PrS
 level border;1;;main;up;
 level border;8;;main;down;
 fouling point;4,05;;main;;
@@ -118,7 +120,15 @@ def test_what_the_reader_guessed_is_refused_unless_it_is_waived(leu_cli, tmp_pat
     result = leu_cli("plan", railml_line(tmp_path, text))
     assert result.exit_code == 1 and "refused, as it breaks railml-position" in result.stderr
     result = leu_cli("plan", railml_line(tmp_path, text, waive={"railml-position": "X is not built"}))
-    assert result.exit_code == 0 and "waived: X is not built" in result.stderr
+    assert result.exit_code == 0 and "assumed: railml-position is harmless (X is not built)" in result.stderr
+    assert "railml-position is harmless" in result.stdout  # the site keeps it for every later verdict
+
+
+def test_a_signal_of_an_unknown_type_is_not_lost(leu_cli, tmp_path):
+    result = leu_cli(
+        "plan", railml_line(tmp_path, LOOP.replace('dir="up" type="main"', 'dir="up" type="mian"', 1))
+    )
+    assert result.exit_code == 1 and "net.xml:9: its type is none of railML" in result.stderr
 
 
 def test_a_loop_that_turns_a_train_round_is_refused(leu_cli, tmp_path):

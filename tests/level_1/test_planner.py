@@ -7,7 +7,7 @@ import pytest
 
 import leu
 from leu.sim.scenario import Scenario
-from tests.level_1.helpers import HEADINGS, LHOTA, ROWS, complaints, line_file, planned, told
+from tests.level_1.helpers import HEADINGS, LHOTA, ROWS, complaints, line_file, planned, steps, told
 from tools.bench.level_1 import write_line
 
 FURTHER = """\
@@ -16,6 +16,7 @@ Ves;track;1;20,300;21,000;;;
 Ves;signal;L1;20,900;;1;up;exit
 Ves;signal;S1;20,400;;1;down;exit
 Ves;signal;S;21,300;;;down;entry
+Ves;signal;Pr;22,500;;;down;distant
 """
 TRAIN = {"length": "200 m", "max_speed": "160 km/h", "brake_position": "passenger P", "brake_percentage": 135}
 
@@ -51,10 +52,10 @@ def test_a_train_on_greens_need_not_slow_down(lhota, error):
     """By the scenario's train, which shares only the on-board unit with the proof's."""
     train = {**TRAIN, "at": "km 7.500", "direction": "up", "track": "1", "speed": "95 km/h"}
     lamps = dict.fromkeys(["L_green", "L_route2", "L1_yellow"], "on")
-    steps = [{"at": "0 s", "set": lamps, "drive": {"A": {"follow": "yes", "speed": "95 km/h"}}}]
-    steps += [{"at": f"{t} s", "expect": {"A": {"speed": ["92 km/h", "98 km/h"]}}} for t in range(5, 175, 5)]
-    steps.append({"at": "330 s", "expect": {"A": {"level": 0, "mode": "UN", "intervened": "no"}}})
-    scenario = Scenario.parse({"trains": {"A": {**train, "odometer_error": f"{error} %"}}, "steps": steps})
+    script = [{"at": "0 s", "set": lamps, "drive": {"A": {"follow": "yes", "speed": "95 km/h"}}}]
+    script += [{"at": f"{t} s", "expect": {"A": {"speed": ["92 km/h", "98 km/h"]}}} for t in range(5, 175, 5)]
+    script.append({"at": "330 s", "expect": {"A": {"level": 0, "mode": "UN", "intervened": "no"}}})
+    scenario = Scenario.parse({"trains": {"A": {**train, "odometer_error": f"{error} %"}}, "steps": script})
     checks = [event for event in leu.run_scenario(lhota.site, scenario) if isinstance(event, leu.Checked)]
     assert len(checks) == 37 and [f"{one.t_ms} {one}" for one in checks if not one.ok] == []
 
@@ -66,7 +67,9 @@ def test_a_long_section_gets_groups_that_pass_the_linking_on(tmp_path):
     relay = plan.site.groups["BG_km_15.9"].balises[0].telegrams["fixed"].decoded.packets[0]
     assert [field.quantity for field in relay.fields if field.name == "D_LINK"] == [2500, 1582]
     assert told(plan.site, "BG_Lhota_L1 through Ves L").authority.end == 20_890 - 11_956
-    assert complaints(plan.findings) == []
+    assert [finding.path for finding in plan.findings if finding.severity != "note"] == [
+        "BG_Ves_L"
+    ]  # no infill
 
 
 def test_planning_again_keeps_the_numbers_though_names_gain_their_station(leu_cli, tmp_path):
@@ -102,7 +105,6 @@ def test_the_czech_rules_serve_where_a_signal_asks(tmp_path):
     facts = {
         "signal": "exit",
         "beyond": [{"kind": "level crossing", "at": "40 m", "protected": "yes"}],
-        "danger_point": "40 m",
     }
     site = planned(tmp_path, signals={"L1": {"release_speed": facts}}).site
     assert told(site, "BG_Lhota_L to L1").authority.danger_point == (1024, 10)
@@ -149,6 +151,55 @@ def test_a_line_that_cannot_be_planned_names_its_row(leu_cli, tmp_path, old, new
     result = leu_cli("plan", line_file(tmp_path, ROWS.replace(old, new)), "-o", tmp_path / "site.yaml")
     assert (result.exit_code, (tmp_path / "site.yaml").exists()) == (2, False)
     assert message in result.stderr and "rows.csv:" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"signals": {"S": {"danger_point": "100 m"}}}, "signals.S: danger_point must be a position in km"),
+        ({"signals": {"L": {"danger_point": "km 10.900"}}}, "beyond the signal, which stands at km 11.000"),
+        ({"groups": {"BG_Lhota_L": {"at": "km 11.010"}}}, "groups.BG_Lhota_L: must lie before L"),
+    ],
+)
+def test_a_slip_in_the_line_file_names_its_key(leu_cli, tmp_path, settings, message):
+    result = leu_cli("plan", line_file(tmp_path, **settings))
+    assert result.exit_code == 2 and message in result.stderr
+
+
+def test_a_danger_point_by_hand_never_passes_one_of_the_layout(tmp_path):
+    site = planned(tmp_path, signals={"L": {"danger_point": "km 11.450"}}).site
+    assert told(site, "BG_border_up").supervised == 11_300 - 8500
+
+
+def test_a_track_that_joins_inside_a_station_may_join_any_neighbour(tmp_path):
+    rows = ["track;4;11,600;12,000;;;", "buffer stop;;11,600;;4;;", "fouling point;;11,980;;4;;"]
+    plan = planned(tmp_path, ROWS + "".join(f"Lhota;{row}\n" for row in rows))
+    assert [told(plan.site, f"BG_Lhota_L to L{n}").supervised for n in (1, 2)] == [11_980 - 10_986] * 2
+    assert steps(told(plan.site, "BG_Lhota_S to Lhota buffer stop 4"), 27) == [
+        (0, 100),
+        (314, 50),
+        (414, 100),
+    ]
+
+
+def test_points_without_a_fouling_point_keep_their_speed_for_a_long_turnout(tmp_path):
+    plan = planned(tmp_path, ROWS.replace("Lhota;fouling point;;11,350;;2;;\n", ""))
+    assert steps(told(plan.site, "BG_Lhota_L to L2"), 27) == [(0, 100), (314, 40), (464, 50)]
+    assert "its speed holds for 150 m" in complaints(plan.findings)[0]
+
+
+def test_one_track_of_a_double_line_and_a_signal_without_infill(tmp_path):
+    rows = [HEADINGS, ";gradient;;0;;;;0", ";level border;;1;;;up;", ";level border;;9;;;down;"]
+    plan = planned(tmp_path, "\n".join([*rows, ";signal;A;4;;;up;block", ";signal;B;6;;;up;block"]))
+    assert "BG_entry_down" not in plan.site.groups
+    border, slow = complaints(plan.findings)
+    assert "no signal faces down, so no train enters level 1 here" in border
+    assert "BG_A: a train on greens must slow down at A" in slow and "an infill group must lie" in slow
+
+
+def test_a_group_keeps_off_a_crossing(tmp_path):
+    site = planned(tmp_path, ROWS.replace("P7;13,100", "P7;13,400")).site
+    assert site.groups["BG_PrS"].positions == [13_415, 13_412]
 
 
 def test_a_used_up_pool_names_the_row(leu_cli, tmp_path):

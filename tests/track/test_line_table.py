@@ -235,7 +235,7 @@ def test_the_limit(errors, monkeypatch):
 
 
 def test_a_track_is_found_without_its_station(read):
-    survey = read(LINE + ";signal;X;7,8;;1;up;exit\n;buffer stop;;7,9;;;;\n")
+    survey = read(LINE + ";signal;X;7,8;;1;up;exit\n;buffer stop;;7,9;;;;\nD;track;9;9;10;;;\n")
     assert survey.signals["X"].track == survey.marks["buffer stop Černá 1"].track == "Černá 1"
 
 

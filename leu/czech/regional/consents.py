@@ -1,6 +1,7 @@
 """The consents between neighbouring stations, and the level crossings that no consent covers."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from itertools import pairwise, product
 
 from balise.base.errors import InputError
@@ -12,7 +13,6 @@ from leu.czech.line.points import LIMIT_MS
 from leu.czech.line.rules import USUAL_APPROACH
 from leu.czech.regional.file import D3LineFile
 from leu.czech.regional.stations import D3Station
-from leu.czech.station.ends import StationEnd
 from leu.planner.sections import Node, given, km
 from leu.track import Heading, Stretch
 from leu.track.survey import SurveyedMark
@@ -78,20 +78,27 @@ def _crossing(name: str, mark: SurveyedMark, indicated: bool) -> Node:
 
 
 def delays_left_out(
-    crossings: Mapping[str, SurveyedMark], ends: Sequence[StationEnd], profile: Sequence[Stretch]
+    crossings: Mapping[str, SurveyedMark], stations: Sequence[D3Station], profile: Sequence[Stretch]
 ) -> Iterator[Finding]:
     """For crossings in no consent's section: the signals that the interlocking must delay."""
-    signals = [end.signal for end in ends]
-    signals += [track.exit_signal for end in ends for track in end.tracks if track.exit_signal]
-    for (name, crossing), signal in product(crossings.items(), signals):
-        if not 0 <= (crossing.at - signal.at) * signal.heading.sign < _FURTHEST:
+    starts = [start for station in stations for start in _starts(station)]
+    for (name, crossing), (signal, at, heading, reach) in product(crossings.items(), starts):
+        if not 0 <= (crossing.at - at) * heading.sign < reach:
             continue
-        running, text = time_between(profile, signal.at, crossing.at), ""
+        running, text = time_between(profile, at, crossing.at), ""
         if crossing.d_p and (delay := signal_delay(of_zone(crossing.d_p), running)):
-            text = (
-                f"{signal.name} must wait {delay} s for it; no consent sets that signal, so delay it yourself"
-            )
+            text = f"{signal} must wait {delay} s for it; no consent does that, so delay it yourself"
         elif not crossing.d_p and running < USUAL_APPROACH:
-            text = f"a train from {signal.name} reaches it in {float(running):.0f} s: give its d_p"
+            text = f"a train from {signal} reaches it in {float(running):.0f} s: give its d_p"
         if text:
             yield Finding("crossing-delay", "warning", text, name)
+
+
+def _starts(station: D3Station) -> Iterator[tuple[str, Fraction, Heading, Fraction | int]]:
+    """Each signal, where a train waits for it and which way it runs, and how far ahead a crossing counts."""
+    for name, signal in station.signals.items():
+        if signal.kind == "exit" or not station.staffed:
+            yield name, signal.at, signal.heading, _FURTHEST
+    for end in (end for end in station.ends.values() if end.variant == 2):
+        waiting = end.nearest_fouling_point
+        yield end.signal.name, waiting, end.outward, end.beyond(end.signal.at, waiting)

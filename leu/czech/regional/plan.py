@@ -20,7 +20,7 @@ from leu.czech.station.ends import StationEnd, station_speed
 from leu.czech.station.placing import Planned, moved_by_hand, place_groups
 from leu.czech.station.site import EquippedEnd, equipment
 from leu.planner.numbers import numbered
-from leu.planner.sections import Node, head, km, track_sections
+from leu.planner.sections import Node, head, km, kmh, track_sections
 from leu.track import Heading
 from leu.track.survey import Survey
 
@@ -42,6 +42,11 @@ def line_document(settings: D3LineFile, survey: Survey, earlier: Mapping[str, in
         raise InputError("there is no D3 station to equip", settings.place.inside("layout"))
     _check_apart(stations, {})
     ours = _without_staffed(survey, stations)
+    for low, _, speed in (one.stretch for one in ours.limits if one.stretch.value > settings.line_speed):
+        cause = (
+            f"the table has {kmh(speed)} from {km(Fraction(low))}, for which groups and delays would be wrong"
+        )
+        raise InputError(f"is too low: {cause}", settings.place.inside("line_speed"))
     ours.limits += station_limits(stations, within)
     ends = _equipped(settings, stations, ours)
     survey.findings += _remarks(settings, stations)
@@ -51,10 +56,18 @@ def line_document(settings: D3LineFile, survey: Survey, earlier: Mapping[str, in
     listed = {name for line in lines for name in line.get("crossings", ())}
     others = {name: mark for name, mark in crossings.items() if name not in listed}
     profile = speed_profile(settings.line_speed, (one.stretch for one in ours.limits if not one.track))
-    survey.findings += delays_left_out(others, [one.end for one in ends], profile)
+    delays = list(delays_left_out(others, stations, profile))
+    survey.findings += delays
+    assumed = [f"{finding.path}: {finding.message}" for finding in delays]
+    assumed += (f"drivers keep to the speeds of {one.name} by its signals" for one in stations if one.staffed)
 
     numbers = _numbers(settings, ends, earlier)
-    parts = {"line": lines, **track_sections(ours), **equipment(settings, ends, numbers, km)}
+    parts = {
+        "assumed": assumed,
+        "line": lines,
+        **track_sections(ours),
+        **equipment(settings, ends, numbers, km),
+    }
     document = head(settings, settings.scheme) | {key: part for key, part in parts.items() if part}
     document["marks"] |= staffed_marks(stations, lines)
     return document
@@ -62,9 +75,7 @@ def line_document(settings: D3LineFile, survey: Survey, earlier: Mapping[str, in
 
 def _numbers(settings: D3LineFile, ends: Sequence[EquippedEnd], earlier: Mapping[str, int]) -> dict[str, int]:
     places = {group.name: one.end.place for one in ends for group in one.groups}
-    spelt = {folded(name): name for name in places}
-    kept = {spelt.get(folded(name), name): number for name, number in earlier.items()}
-    return numbered(places, settings.NID_BG, match_keys(settings.groups, places), kept)
+    return numbered(places, settings.NID_BG, match_keys(settings.groups, places), earlier)
 
 
 def _without_staffed(survey: Survey, stations: Sequence[D3Station]) -> Survey:
@@ -146,7 +157,7 @@ def _check_apart(stations: Sequence[D3Station], groups: Mapping[str, Sequence[Pl
         if low <= high:
             cause = f"{lower.name} and {upper.name} are too close: {first} ({km(high)}) must lie before"
             with errors:
-                raise InputError(f"{cause} {second} ({km(low)})", upper.place)
+                raise InputError(f"{cause} {second} ({km(low)}); `groups` can move a group", upper.place)
     errors.raise_first()
 
 

@@ -6,15 +6,16 @@ Groups are known by their place and wiring, since a site may call them anything.
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
+from itertools import pairwise
 from math import inf
 
-from balise.base.findings import Finding
+from balise.base.findings import Finding, not_checked
 from leu.check.ahead import Surroundings, metres
 from leu.check.positions import BEFORE_STOPPING_POINT
 from leu.czech.station.content import D3_RULES, Speeds, check_content, d3_breach
 from leu.czech.station.ends import HIGHEST_SPEED, STATION_SPEED
 from leu.czech.station.placing import BG11_ABOVE, REACH
-from leu.site.model import Group, LinesideSignal
+from leu.site.model import Group, LinesideSignal, Site
 from leu.site.protocols import RuleSet
 from leu.track import Heading, Leg
 from leu.track.model import Metres
@@ -44,10 +45,24 @@ def _check(around: Surroundings, variant: int, staffed: Collection[str]) -> Iter
             yield from end.check(staffed)
     for track, heading in (one for one in site.fouling_points if one not in covered):
         yield d3_breach("d3-missing", f"no {kind} signal stands {heading} from track {track}", "signals")
+    yield from _without_consent(site) if variant == 2 else ()
     if not covered:
         yield d3_breach("d3-missing", f"no {kind} signal stands at the end of a station's tracks", "signals")
     for name in (name for name, group in site.groups.items() if not group.positions):
         yield d3_breach("d3-missing", "needs the positions of its balises", name)
+
+
+def _without_consent(site: Site) -> Iterator[Finding]:
+    placed = sorted(
+        (s.at, name, s) for name, s in site.main_signals.items() if s.at is not None and not s.track
+    )
+    driven = set(site.driven)
+    for (_, lower, one), (_, upper, other) in pairwise(placed):
+        if (one.heading, other.heading) == (Heading.UP, Heading.DOWN) and not {
+            *one.lamps,
+            *other.lamps,
+        } <= driven:
+            yield not_checked(f"no consent keeps {lower} and {upper} from clearing at once")
 
 
 class _End:

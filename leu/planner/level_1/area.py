@@ -8,9 +8,7 @@ from typing import NamedTuple
 from balise.base.errors import InputError, Place, first_few
 from balise.base.findings import Finding, Severity
 from leu.derive.trackside import BORDER, BUFFER_STOP, SIGNAL, Landmark, Trackside
-from leu.planner.sections import kmh, track_sections
-from leu.site.file import TrackLayoutSpec
-from leu.site.layout import fouling_points, limits_of, network_of
+from leu.planner.level_1.cautions import network_for
 from leu.track import Heading, Leg, Lineside, TrackPath
 from leu.track.model import Metres, TrackName
 from leu.track.routes import RouteEnd, RouteFinder
@@ -33,8 +31,7 @@ class NamedRoute(NamedTuple):
 class Area:
     def __init__(self, survey: Survey, line_speed: Fraction) -> None:
         self.survey = survey
-        spec = TrackLayoutSpec.model_validate({**track_sections(survey), "line_speed": kmh(line_speed)})
-        self.network = network_of(spec, limits_of(spec, fouling_points(spec)))
+        self.network = network_for(survey, line_speed)
         marks = [Landmark(name, m.kind, m.track, m.at, m.heading) for name, m in survey.marks.items()]
         self.borders = [mark for mark in marks if mark.kind == BORDER]
         signals = [Landmark(name, SIGNAL, s.track, s.at, s.heading) for name, s in survey.signals.items()]
@@ -48,6 +45,10 @@ class Area:
         inside = [one for one in signals if one.name not in left_out]
         self.distant = [one for one in inside if survey.signals[one.name].kind == "distant"]
         self.main = [one for one in inside if survey.signals[one.name].kind != "distant"]
+        places: dict[tuple[object, ...], str] = {}
+        for one in self.main:
+            if (twin := places.setdefault((one.track, one.at, one.heading), one.name)) != one.name:
+                raise InputError(f"{one.name} stands at the same place as {twin}", self.place_of(one.name))
         self.trackside = Trackside(self.network, [*self.main, *marks])
         stopping = [RouteEnd(one.name, one.track, one.at, one.heading) for one in self.main]
         stopping += (

@@ -30,7 +30,7 @@ class OwnSignalSpec(Model):
     )
     """Towards this signal: a speed or `calculated`; or for the Czech rules, as for `leu release-speed`."""
     danger_point: Position | None = None
-    """How far the track beyond it is kept clear, where no points or fouling point tell."""
+    """The km up to which the track beyond it is kept clear, where no points or fouling point tell."""
 
 
 class Level1LineFile(LineSettings):

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 
 from balise.base.errors import ErrorList, InputError
-from balise.base.nodes import located, match_keys
+from balise.base.nodes import folded, located, match_keys
 from balise.base.quantities import format_quantity
 from balise.base.yamlfile import one_line_map
 from leu.derive.route import SPEED_STEP
@@ -12,6 +12,7 @@ from leu.derive.trackside import BUFFER_STOP, SIGNAL
 from leu.planner.joining import end_to_end
 from leu.planner.level_1.area import Area, NamedRoute
 from leu.planner.level_1.aspects import PlannedAspect, aspects_of, routes_of
+from leu.planner.level_1.cautions import with_cautions
 from leu.planner.level_1.file import Level1LineFile, OwnSignalSpec
 from leu.planner.level_1.placing import Placer, PlannedGroup, ReleaseRules, joined
 from leu.planner.numbers import numbered
@@ -21,14 +22,15 @@ from leu.track.survey import Survey
 
 _NOTHING_OWN = OwnSignalSpec.model_construct()
 _DISTANT = {"caution": PlannedAspect(["yellow"]), "clear": PlannedAspect(["green"])}
-_VALUES, _FAILED, _BORDER = "national values", "failed", "level orders"
+_VALUES, _FAILED, _ENTRY, _EXIT = "national values", "failed", "entry", "exit"
 
 
 def level_1_document(
     settings: Level1LineFile, survey: Survey, earlier: Mapping[str, int], rules: ReleaseRules
 ) -> Node:
     """The site as plain data. `rules` reads the `release_speed` of a signal."""
-    area, errors = Area(end_to_end(survey), settings.line_speed), ErrorList()
+    survey = with_cautions(end_to_end(survey), settings.line_speed)
+    area, errors = Area(survey, settings.line_speed), ErrorList()
     if not area.main:
         raise InputError("the layout has no main signal in level 1", settings.place.inside("layout"))
     own = match_keys(settings.signals, (signal.name for signal in area.main), settings.place, "main signal")
@@ -42,11 +44,15 @@ def level_1_document(
     entering = {}
     for border in area.borders:
         with errors:
-            entering[border.name] = _entry_route(area, border.name)
-            placer.announcements(border)
+            if route := _entry_route(area, border.name):
+                entering[border.name] = route
+            placer.announcements(border, route is not None)
     errors.raise_first()
     for signal in area.distant:
         placer.at_distant_signal(signal)
+    for group in [group for group in placer.groups.values() if group.kind == "signal"]:
+        if folded(group.release_speed or _release_speed(settings)) == "calculated":
+            placer.near_signal(area.trackside.landmarks[group.subject])
     placer.for_linking([*(route for listed in routes.values() for route in listed), *entering.values()])
     aspects = {name: aspects_of(routes, name, own.get(name, _NOTHING_OWN)) for name in routes}
     along = area.network.along
@@ -54,10 +60,18 @@ def level_1_document(
     return _Writer(settings, area, aspects, entering).document(groups, own, earlier)
 
 
-def _entry_route(area: Area, name: str) -> NamedRoute:
+def _release_speed(settings: Level1LineFile) -> str:
+    return "calculated" if settings.release_speed == "on board" else f"{settings.release_speed} km/h"
+
+
+def _entry_route(area: Area, name: str) -> NamedRoute | None:
+    """None where no signal faces that way, as on one track of a double line."""
     border = area.trackside.landmarks[name]
     assert border.heading
     route, *others = area.routes(name, border.track, border.at, border.heading, area.place_of(name))
+    if not any(signal.heading is border.heading for signal in area.main):
+        area.tell("warning", f"no signal faces {border.heading}, so no train enters level 1 here", name)
+        return None
     if others or route.end is None or area.trackside.landmarks[route.end].kind not in (SIGNAL, BUFFER_STOP):
         cause = f"a train that enters level 1 at {name} must come to a main signal, before any facing points"
         raise InputError(cause, area.place_of(name))
@@ -77,7 +91,7 @@ def _level_orders(groups: Iterable[PlannedGroup]) -> Iterator[tuple[str, list[No
 
     for group in groups:
         if group.kind == "border":
-            yield _BORDER, [order("nominal", 1), order("reverse", 0)]
+            yield from ((_ENTRY, [order("nominal", 1)]), (_EXIT, [order("reverse", 0)]))
         elif group.notice:
             level = int(group.kind == "entry announcement")
             yield _announcement(group), [order("nominal", level, f"to {group.subject}", group.notice)]
@@ -109,9 +123,7 @@ class _Writer:
         return {
             **head(settings, "level 1"),
             "stops": ["level 1"],
-            "release_speed": "calculated"
-            if settings.release_speed == "on board"
-            else f"{settings.release_speed} km/h",
+            "release_speed": _release_speed(settings),
             **given(
                 trains=settings.trains, spacing=settings.spacing and format_quantity(settings.spacing, "m")
             ),
@@ -190,13 +202,17 @@ class _Writer:
             # Without a border, these are the groups that every train reads.
             values = [_VALUES] if group.kind == "signal" and not self._area.borders else []
             return [{"output": group.name}, {"packets": values}]
+        if group.kind == "relocation":
+            return [{"packets": []}, {"packets": []}]
+        if group.kind == "border" and group.subject not in self._entering:
+            return [{"packets": [_EXIT, _VALUES]}, {"packets": []}]
         if group.kind == "linking":
             return [self._links(group, heading) for heading in Heading]
         if group.kind == "exit announcement":
             return [{"packets": [_announcement(group)]}, {"packets": []}]
         route = [self._entering[group.subject].end]
-        orders = _BORDER if group.kind == "border" else _announcement(group)
-        return [{"route": route}, {"route": route, "packets": [orders, _VALUES]}]
+        orders = [_ENTRY, _EXIT] if group.kind == "border" else [_announcement(group)]
+        return [{"route": route}, {"route": route, "packets": [*orders, _VALUES]}]
 
     def _links(self, group: PlannedGroup, heading: Heading) -> Node:
         """Only where no points leave a choice."""

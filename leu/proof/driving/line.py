@@ -10,11 +10,13 @@ from typing import NamedTuple
 from balise.base.errors import InputError, counted
 from balise.base.findings import Finding
 from balise.base.nodes import folded
+from balise.onboard.national import KMH
 from balise.rules.sent import DEFAULT_INFORMATION
 from leu.check.ahead import PathAhead
 from leu.check.authority import target_of
 from leu.check.directed import LEVEL_1, DirectedMessage
 from leu.check.sequence import leads_to
+from leu.check.site import Examination
 from leu.check.targets import national_values
 from leu.proof.driving.runner import Passing, Runner, RunState
 from leu.proof.progress import stage
@@ -42,8 +44,9 @@ class DrivenLine(NamedTuple):
     left_out: Sequence[str] = ()
 
 
-def drive_line(site: Site, paths: _Paths) -> DrivenLine:
-    """`paths` has the path that the checks found for each message."""
+def drive_line(site: Site, examined: Examination) -> DrivenLine:
+    """Each message is driven along the path that the checks found for it."""
+    paths = examined.paths
     giving = [message for message in paths if message.authority and not message.infill]
     placed = [message for message in giving if paths[message].path]
     unplaced = len(giving) - len(placed)
@@ -67,7 +70,10 @@ def drive_line(site: Site, paths: _Paths) -> DrivenLine:
         "no signal drops in front of it, and an aspect that passes a signal agrees with that signal's",
         "a driver who ignores everything gets no help from the service brake, and reads every balise",
     )
-    claims = Claim("obeys", _OBEYS), Claim("ignores", _IGNORES, "open" if overruns else "proved")
+    # No train is driven against a signal that its authority passes, so a doubt about that stays one.
+    in_doubt = any("authority-past-stop" in (one.rule, *one.message.split()) for one in examined.findings)
+    in_doubt |= "authority-past-stop" in map(folded, site.disabled_rules)
+    claims = Claim("obeys", _OBEYS), Claim("ignores", _IGNORES, "open" if overruns or in_doubt else "proved")
     failures = [Failure("obeys", text, None) for text in driver.failures.values()]
     return DrivenLine(claims, failures, overruns, driver.passages, assumptions, left_out)
 
@@ -130,9 +136,8 @@ class _LineDriver:
             self._ignore(runner, runner.at_overrun(state), held, is_tripped=True)
         let_off = map(folded, (*held[0].group.waivers, *site.disabled_rules))
         if target and target.name in site.main_signals and "group-out-of-reach" not in let_off:
-            self._fail(
-                runner, state, held, f"must stop there, and cannot get past the group of {target.name}"
-            )
+            text = f"must stop, and cannot get past the group of {target.name} with a release speed of"
+            self._fail(runner, state, held, f"{text} {release.speed * KMH if release else 0:.0f} km/h")
 
     def _pass(self, runner: Runner, state: RunState, held: _Sent, groups: Sequence[Passing]) -> None:
         passing, options = groups[0], list(self._options(groups[0], held))

@@ -36,6 +36,7 @@ class Fault(Enum):
     )
     NO_PLACE = "railml-position", "no position on a track, so it is left out"
     NEXT_TRACK = "railml-position", "beyond the end of its track, so it is put on the next one"
+    UNKNOWN_SIGNAL = "railml-signal", "its type is none of railML, so it is left out"
     NO_HEADING = "railml-direction", "a signal without one direction is taken to face both ways"
     NO_JOINT = "railml-joint", "it does not tell how the tracks meet, so they are not joined"
     SINGLE_SLIP = "railml-joint", "a single slip does not tell its curve, so only the straight ways are taken"

@@ -119,8 +119,10 @@ def _things(draft: Draft, track: XmlElement, name: str) -> None:
             )
         elif kind == "distant":
             _put(draft, signal, kind, name, _HEADINGS.get(signal["dir"]))
-        else:
+        elif kind.startswith(("shunting", "repeater", "board", "other")):
             draft.passed_over[f"{kind[:40]} signal"] += 1
+        else:
+            draft.faults.add(Fault.UNKNOWN_SIGNAL, signal)
 
 
 def _put(draft: Draft, thing: XmlElement, kind: str, track: str, heading: Heading | None) -> None:

@@ -11,7 +11,7 @@ from balise.base.text import StrPath, name_of, open_bytes
 from balise.files.recognition import recognise
 from leu.track.survey import Survey, SurveyedMark, SurveyedSignal, SurveyedTrack
 from leu.track.table.names import Surveyed, cite, given_names, made_names
-from leu.track.table.placing import TrackFinder
+from leu.track.table.placing import TrackFinder, refuse_beyond_termini
 from leu.track.table.profiles import against_railml, changed, limits_of, slopes_of
 from leu.track.table.rows import Row, read_line_rows
 from leu.track.table.words import plain
@@ -38,6 +38,8 @@ def read_line_table(path: StrPath, survey: Survey) -> None:
     _add_things([row for row in placed if row.object not in _PROFILES], draft, errors)
     if survey.joints is not None:
         findings += against_railml(placed, survey, errors)
+    else:
+        refuse_beyond_termini(placed, draft, errors)
     slopes = slopes_of(placed, survey, errors)
     errors.sort(key=lambda error: error.place.line or 0)
     errors.raise_first()

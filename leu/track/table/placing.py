@@ -1,15 +1,17 @@
 """The track on which each row of a line table lies."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import islice
 
-from balise.base.errors import InputError, first_few, quote, suggest
+from balise.base.errors import ErrorList, InputError, first_few, quote, suggest
 from balise.base.nodes import folded
 from balise.base.quantities import format_quantity, split_quantity
-from leu.track.survey import SurveyedTrack
+from leu.track.axis import stations_of
+from leu.track.model import Heading, Track
+from leu.track.survey import Survey, SurveyedTrack
 from leu.track.table.names import short_name
 from leu.track.table.rows import Row
 
@@ -80,6 +82,23 @@ class TrackFinder:
             listed = first_few([short_name(name, row.station) for name in here], 6)
             raise InputError(f"a {row.object} row needs a track here: {km(row.at)} is on {listed}", row.place)
         return here[0]
+
+
+def refuse_beyond_termini(rows: Sequence[Row], survey: Survey, errors: ErrorList) -> None:
+    """Such a row has a slip in its km, and would be lost where it belongs."""
+    stops = [mark for mark in survey.marks.values() if mark.kind == "buffer stop" and mark.track]
+    stations = stations_of(Track(name, one.low, one.high) for name, one in survey.tracks.items())
+    for outward, tracks in zip((Heading.DOWN, Heading.UP), (*stations[:1], *stations[-1:]), strict=False):
+        middles = {track.name: (track.low + track.high) / 2 for track in tracks}
+        closed = {
+            one.track for one in stops if (one.at - middles.get(one.track or "", one.at)) * outward.sign > 0
+        }
+        end = max(track.entry(outward.opposite).at * outward.sign for track in tracks)
+        for row in rows if len(closed) == len(tracks) else ():
+            if row.object != "gradient" and min(row.at * outward.sign, row.to * outward.sign) > end:
+                cause = f"{km(row.at)} lies beyond the buffer stops at {km(Fraction(end * outward.sign))}"
+                with errors:
+                    raise InputError(f"{cause}, where the line ends", row.place)
 
 
 def _tracks_at(positions: set[Fraction], tracks: Mapping[str, SurveyedTrack]) -> dict[Fraction, list[str]]:
