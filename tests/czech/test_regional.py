@@ -373,7 +373,7 @@ def without(text):
             {},
             ["csv:27: track 3 has a buffer stop at each"],
         ),
-        (regional_rows(more="Dubí;signal;Lk;24,850;;;up;covering\n"), {}, ["so no train reaches Dubí Lk"]),
+        (regional_rows(more="Dubí;signal;Lk;24,850;;1;up;covering\n"), {}, ["so no train reaches Dubí Lk"]),
         (
             regional_rows(more=BREZI.replace(";12,", ";30,")),
             {},
