@@ -124,6 +124,12 @@ def _reasons(name: str, mutant: Mutant, before: _Judged, after: _Judged) -> Iter
         "a lower speed, a nearer danger point or a longer hold is safe, and may be meant": (
             mutant.rise < 0 if key in ("V_MAIN", "V_NVUNFIT", "D_DP") else key == "hold" and mutant.rise > 0
         ),
+        "a restriction that is longer or lifted less often, or less infill, is safe": (
+            key == "NID_TSR"
+            or (key == "L_TSR" and mutant.rise > 0)
+            or mutant.old == "P7 closed"
+            or (key == "follows" and mutant.steps[1] == "to PrL" and mutant.new in before.site.plain_inputs)
+        ),
         "a stop order trips the train whatever else it says": (
             key in ("V_EMA", "L_ENDSECTION") and node["V_MAIN"] == "0 km/h"
         ),

@@ -135,9 +135,17 @@ class _Judge:
         # One that is a little further on will do: the driver's reaction time lies between P and the brake.
         reach = target.at + max(SAME_PLACE, T_DRIVER * target.speed / KMH)
         passed = (None, before.group.track, *self._paths[before].tracks())
-        for known in (before, *(one for one in earlier if not one.authority and one.group.track in passed)):
+        may_start = before.group.track is not None  # and has then read nothing in rear of that signal
+        others = (one for one in earlier if not (one.trips or (one.authority and may_start)))
+        for known in (before, *(one for one in others if one.group.track in passed)):
             here = place_of_group(message.group.name, self._paths[known])
-            if any(one.speed <= target.speed and here <= one.at <= here + reach for one in _targets(known)):
+            # Another message's authority is replaced by now; its restrictions and crossings stay.
+            kept = (
+                one
+                for one in _targets(known)
+                if known is before or one.nid not in (AUTHORITY, SPEEDS) or not known.authority
+            )
+            if any(one.speed <= target.speed and here <= one.at <= here + reach for one in kept):
                 return 0
         here = place_of_group(message.group.name, self._paths[before])
         told = between(before.profile(SPEEDS) or self._paths[before].speeds, here, here + 1)

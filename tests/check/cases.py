@@ -399,6 +399,7 @@ TRACK = [  # changes to level-1-site.yaml
     ("infill-packets-unchecked", "note", DISTANT, {}),
     ("infill-late", "warning", moved("PrL", 10_300), moved("PrL", 9960)),
     ("target-late", "warning", UNTOLD, {**UNTOLD, "trains": {"railcar": RAILCAR}}),
+    ("target-late", "warning", {"groups/BL2/balises/1/packets": []}, {}),
     ("route-fitted", "note", hilly(30), hilly(3)),
     ("infill-unlinked", "warning", {f"{ANN}/4/links/2": REMOVE}, {}),
     ("level-border", "error", *pair(f"{ANN}/0/D_LEVELTR", "513 m", "512 m")),
