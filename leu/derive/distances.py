@@ -44,6 +44,8 @@ def with_distances(
     """`measure` takes a target and the variable, and gives the metres from the packet's reference."""
     copy: Mapping[str, Any] = _copied(packet)
     distances = list(_distances(copy, body))
+    if not any(has_target(one.node[one.key]) for one in distances):  # a text may begin with "to" as well
+        return packet
     scale = next((value for key, value in packet.items() if folded(key) == "q_scale"), None)
     code = None if scale is None else parse_value(version.variables["Q_SCALE"], scale, place_of(scale))
     for step in [METRES[int(code)]] if code is not None and code in METRES else METRES.values():

@@ -81,6 +81,8 @@ class Proof(NamedTuple):
         for number, failure in enumerate(self.failures, 1):
             counts[failure.claim] += 1
             yield from ("", f"Failure {number}: {failure.message}")
+            if failure.claim == "obeys":  # its message says all, and no scenario is sought
+                continue
             if failure.scenario or counts[failure.claim] <= SCENARIOS_PER_CLAIM:
                 text = failure.scenario or "No scenario was found that shows it on the whole site."
             else:

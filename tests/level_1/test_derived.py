@@ -3,7 +3,9 @@
 import pytest
 
 from balise.base.errors import InputError
+from balise.language import version_named
 from leu.check.site import check_site
+from leu.derive.distances import with_distances
 from tests.level_1.helpers import ROWS, complaints, edited, planned, steps, told
 from tests.site.helpers import REMOVE
 
@@ -134,6 +136,11 @@ def test_each_distance_counts_from_where_the_standard_has_it(lhota):
         del lengths["L_PACKET"]
         assert lengths == {"L_SECTION": 214, "L_ENDSECTION": 670, "D_ENDTIMERSTARTLOC": 70, "D_DP": 130}
         assert [field.quantity for field in five.fields if field.name == "D_LINK"] == [458, 512]
+
+
+def test_a_text_that_begins_with_to_is_no_distance():
+    version, packet = version_named("2.1"), {"D_TEXTDISPLAY": "raw 5", "text": "to the left"}
+    assert with_distances(packet, version.packets[72].body, version, measure=None) == packet
 
 
 def restricting(**keys):
