@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from graphlib import CycleError, TopologicalSorter
 
 from balise.base.errors import InputError
 from leu.site.file import MarkSpec, TrackLayoutSpec
@@ -64,6 +65,13 @@ def _trailing_ends(spec: TrackLayoutSpec) -> dict[str, list[Heading]]:
 def network_of(spec: TrackLayoutSpec, limits: Iterable[Limit]) -> Network:
     extents = {name: track.extent for name, track in spec.tracks.items()}
     following = {name: track.next for name, track in spec.tracks.items() if track.next}
+    try:
+        TopologicalSorter(following).prepare()
+    except CycleError as error:  # a distance round a ring could mean any number of laps
+        name = error.args[1][0]
+        raise InputError(
+            f"track {name} lies on a ring, which a site cannot have", spec.tracks[name].place
+        ) from None
     return axis_network(extents, spec.line_speed, limits, _slopes(spec), following)
 
 

@@ -131,6 +131,11 @@ def test_a_signal_of_an_unknown_type_is_not_lost(leu_cli, tmp_path):
     assert result.exit_code == 1 and "net.xml:9: its type is none of railML" in result.stderr
 
 
+def test_a_ring_is_refused(leu_cli, tmp_path):
+    result = leu_cli("plan", railml_line(tmp_path, LOOP.replace('id="V2" pos="5000"', 'id="V2" pos="2000"')))
+    assert result.exit_code == 2 and "net.xml:" in result.stderr and "lies on a ring" in result.stderr
+
+
 def test_a_loop_that_turns_a_train_round_is_refused(leu_cli, tmp_path):
     result = leu_cli("plan", railml_line(tmp_path, LOOP.replace('"incoming"', '"outgoing"')))
     assert result.exit_code == 2 and "turns a train round" in result.stderr
