@@ -156,9 +156,8 @@ class _Judge:
     ) -> _Lateness | None:
         """Of the worst train: by how much its front is past that one of its `Limits`, if it is."""
         slopes = [(float(low), float(high), float(floor(value))) for low, high, value in ahead.gradients]
-        slopes[:1] = [
-            (-inf, *first[1:]) for first in slopes[:1]
-        ]  # the path tells nothing of what lies in rear
+        if slopes:  # the path tells nothing of what lies in rear, so the first goes on there
+            slopes[0] = (-inf, *slopes[0][1:])
         error, found = self._national.values["Q_NVLOCACC"] + FIXED_ERROR, []
         for name, train in self._trains.items():
             if (speed := min(highest, train.max_speed)) <= target.speed:

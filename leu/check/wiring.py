@@ -8,6 +8,7 @@ from leu.check.rules import site_breach
 from leu.machine.aspects import Showing
 from leu.site.model import Group, LinesideSignal, Site, WheelSensor
 from leu.track import Heading
+from leu.track.model import nearer_end
 
 _FAILURES: dict[Showing, str] = {"off": "lost", "steady": "stuck on"}
 
@@ -78,7 +79,7 @@ def _is_closed(site: Site, track: str, heading: Heading | None) -> bool:
     """Whether a buffer stop keeps trains from leaving it with this heading."""
     own = site.network.named[track]
     stops = (m.at for m in site.marks.values() if m.track == track and m.kind == "buffer stop")
-    return any(at is not None and Heading.of(2 * at - own.low - own.high) is heading for at in stops)
+    return any(at is not None and nearer_end(at, own.low, own.high) is heading for at in stops)
 
 
 def _check_oncoming(site: Site) -> Iterator[Finding]:

@@ -15,12 +15,12 @@ from balise.language.places import Chainage
 from balise.language.values import parse_value
 from balise.language.variable import METRES
 from balise.language.writer import source_keys
+from leu.derive.route import MOST_STEPS
 from leu.derive.trackside import PlacedGroup, Trackside
 from leu.track import Heading, Leg
 from leu.track.model import Metres
 
 _TO = re.compile(r"to\s+(.+)", re.IGNORECASE)
-_LONGEST = 32_767  # steps
 # A step of a profile may be a rise or a drop, and linking has its accuracy.
 _NEAREST = ("D_LINK", "D_STATIC", "D_GRADIENT")
 _NEARER = ("L_SECTION", "L_ENDSECTION")  # any other length is that of something which restricts
@@ -50,7 +50,7 @@ def with_distances(
     code = None if scale is None else parse_value(version.variables["Q_SCALE"], scale, place_of(scale))
     for step in [METRES[int(code)]] if code is not None and code in METRES else METRES.values():
         lengths = list(_lengths(distances, step, measure))
-        if all(length <= _LONGEST * step for _, length in lengths):
+        if all(length <= MOST_STEPS * step for _, length in lengths):
             break
     for (node, key, _), length in lengths:
         node[key] = located_text(format_quantity(length, "m"), place_of(node[key]))

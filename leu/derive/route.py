@@ -19,7 +19,7 @@ AT_BORDER = 12  # m beyond a border within which its group is still announced
 ACCURACY = 5  # m, to which a group is laid
 UNFITTED_SPEED = 100  # km/h: the default of V_NVUNFIT (SUBSET-026 A.3.2)
 SPEED_STEP = 5  # km/h
-_LONGEST = 32_767  # steps of Q_SCALE
+MOST_STEPS = 32_767  # of Q_SCALE, in one distance
 _SPARE = 10  # m that the profiles go on: infill counts from another group, and so is rounded otherwise
 
 
@@ -43,7 +43,7 @@ def _up(value: Metres, step: int) -> Fraction:
 
 
 def step_of(way: Way) -> int:
-    return 1 if way.path.length < _LONGEST - _SPARE else 10
+    return 1 if way.path.length < MOST_STEPS - _SPARE else 10
 
 
 def route_data(trackside: Trackside, way: Way, line_speed: Fraction) -> RouteData:

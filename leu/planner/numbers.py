@@ -1,15 +1,10 @@
 """One pool of NID_BG for a line, in which a group keeps the number that it was once given."""
 
 from collections.abc import Mapping
-from unicodedata import combining, normalize
 
 from balise.base.errors import InputError, Place
-from balise.base.nodes import folded
 from leu.planner.settings import HandPlacedSpec, RangeSpec
-
-
-def _unaccented(name: str) -> str:
-    return "".join(letter for letter in normalize("NFD", folded(name)) if not combining(letter))
+from leu.track.table.words import unaccented
 
 
 def numbered(
@@ -26,8 +21,8 @@ def numbered(
                 raise InputError(f"NID_BG {given.NID_BG} is outside the range or given twice", given.place)
             numbers[name] = given.NID_BG
     taken, renamed = set(numbers.values()), {name for name in earlier if name not in groups}
-    respelt = {_unaccented(name): earlier[name] for name in renamed}
-    earlier = {**{name: respelt.get(_unaccented(name), -1) for name in groups}, **earlier}
+    respelt = {unaccented(name): earlier[name] for name in renamed}
+    earlier = {**{name: respelt.get(unaccented(name), -1) for name in groups}, **earlier}
     for name in groups:
         if name not in numbers and earlier[name] in allowed and earlier[name] not in taken:
             taken.add(numbers.setdefault(name, earlier[name]))

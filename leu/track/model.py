@@ -36,6 +36,10 @@ class Heading(StrEnum):
         return Heading.of(-self.sign)
 
 
+def nearer_end(at: Metres, low: Metres, high: Metres) -> Heading:
+    return Heading.of(2 * at - low - high)
+
+
 class Location(NamedTuple):
     track: TrackName
     at: Metres

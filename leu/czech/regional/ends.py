@@ -12,6 +12,7 @@ from leu.czech.station.ends import StationEnd, TrackEnd, check_order, main_signa
 from leu.czech.station.file import SignalPointsSpec
 from leu.planner.sections import km
 from leu.track import Heading
+from leu.track.model import nearer_end
 from leu.track.survey import Survey, SurveyedMark, SurveyedSignal
 from leu.track.table.names import short_name
 
@@ -96,7 +97,7 @@ class _Reader:
         fouling: dict[str, list[Fraction]] = defaultdict(list)
 
         def half(track: str, at: Fraction) -> Heading:
-            return Heading.of(2 * at - sum(station.tracks[track][:2]))
+            return nearer_end(at, *station.tracks[track][:2])
 
         for mark in station.marks.values():
             if mark.track and mark.kind == "buffer stop":

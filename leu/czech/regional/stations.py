@@ -6,6 +6,7 @@ from fractions import Fraction
 from balise.base.errors import ErrorList, InputError, Place
 from leu.czech.station.ends import StationEnd
 from leu.track import Heading
+from leu.track.model import nearer_end
 from leu.track.survey import Survey, SurveyedMark, SurveyedSignal, SurveyedTrack
 
 
@@ -28,7 +29,7 @@ class D3Station:
         return min(places), max(places)
 
     def side_of(self, at: Fraction) -> Heading:
-        return Heading.of(2 * at - sum(self.extent))
+        return nearer_end(at, *self.extent)
 
     def boundary(self, side: Heading) -> Fraction:
         """Where the line begins; at a terminus, the end of the tracks."""

@@ -10,7 +10,7 @@ from leu.site.file import TrackLayoutSpec
 from leu.site.layout import fouling_points, limits_of, network_of
 from leu.track import Heading, Network, Stretch, Track
 from leu.track.axis import Limit, stations_of
-from leu.track.model import between, lowest
+from leu.track.model import between, lowest, nearer_end
 from leu.track.survey import Survey, SurveyedMark
 
 LONGEST_TURNOUT = 150  # m from the toe to the fouling point; ours
@@ -48,7 +48,7 @@ def with_cautions(survey: Survey, line_speed: Fraction) -> Survey:
 
 
 def _nearer_end(survey: Survey, track: str, at: Fraction) -> Heading:
-    return Heading.of(2 * at - survey.tracks[track].low - survey.tracks[track].high)
+    return nearer_end(at, survey.tracks[track].low, survey.tracks[track].high)
 
 
 def _join_inside(

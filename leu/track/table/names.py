@@ -7,7 +7,7 @@ from balise.base.errors import ErrorList, InputError, Place, quote
 from balise.base.nodes import folded
 from balise.base.quantities import format_quantity
 from balise.base.schema import MAX_NAME, parse_name
-from leu.track.model import Heading
+from leu.track.model import nearer_end
 from leu.track.survey import SurveyedMark, SurveyedSignal, SurveyedTrack
 from leu.track.table.rows import Row
 
@@ -80,7 +80,7 @@ def made_names(
 def _description(row: Row, tracks: Mapping[str, SurveyedTrack]) -> str:
     side = row.heading
     if row.object == "fouling point":
-        side = Heading.of(2 * row.at - tracks[row.track].low - tracks[row.track].high)
+        side = nearer_end(row.at, tracks[row.track].low, tracks[row.track].high)
     return " ".join(filter(None, (row.station, row.object, short_name(row.track, row.station), side)))
 
 

@@ -8,10 +8,14 @@ from balise.base.errors import InputError, Place, nearest, quote
 from balise.base.nodes import folded
 
 
+def unaccented(text: str) -> str:
+    """Without letter case and accents."""
+    return "".join(letter for letter in normalize("NFD", folded(text)) if not combining(letter))
+
+
 def plain(text: str) -> str:
     """Without letter case, accents and punctuation."""
-    letters = "".join(c for c in normalize("NFD", folded(text[:80])) if not combining(c))
-    return " ".join(re.findall(r"[^\W_]+", letters))
+    return " ".join(re.findall(r"[^\W_]+", unaccented(text[:80])))
 
 
 class Words:
