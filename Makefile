@@ -5,7 +5,8 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint
 
 demo: $(VENV)/installed
-	$(BIN)/leu demo
+	@$(BIN)/leu demo
+	@echo "These commands are in $(BIN). To use them, first run: source $(BIN)/activate"
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --dist loadgroup $(TEST_FLAGS)

@@ -1,11 +1,9 @@
-"""`leu demo`: build the example station and play a breach."""
-
-from pathlib import Path
+"""`leu demo`: two trains on the example station, its pack, and what to try next."""
 
 import click
 
 from balise.cli.shell import say, warn
-from leu.events import Checked
+from leu.events import Checked, Event, LatchChanged, OutputChanged, TrainEvent
 from leu.examples import FOLDER
 from leu.load import load_site
 from leu.pack.contents import REPORT_NAME, make_pack
@@ -14,36 +12,58 @@ from leu.sim.run import run_scenario
 from leu.sim.scenario import Scenario
 from leu.sim.timeline import summary_line, timeline_line
 
+_OPENING = """\
+On a single-track line, train A leaves the example station against the red signal S.
+Train B is coming towards it at 80 km/h. The balise groups must stop both.
+"""
+
+_NEXT = """\
+Look into the telegrams, and change one, in your browser:
+  balise edit {folder}
+Plan a level 1 line from its table of kilometres:
+  leu init examples
+  leu plan examples/lines/level-1.yaml -o lhota.yaml
+  leu build lhota.yaml -o lhota --prove
+"""
+
 
 @click.command("demo")
 @click.option(
     "-o", "--output", "folder", metavar="DIR", default="leu-demo", show_default=True, help="For the pack."
 )
 def command(folder: str) -> int:
-    """Build the example station's telegrams, and play a departure against its red signal.
+    """Stop two trains on the example station, and build its pack.
 
     \b
     Example:
       leu demo
     """
-    site, scenario = load_site(FOLDER / "site.yaml"), Scenario.read(FOLDER / "scenario.yaml")
-    pack = make_pack(site)
-    for message in write_pack(pack, folder):
-        warn(f"warning: {message}")
-    say(f"{site.name}: {len(pack.manifest.telegrams)} telegrams encoded, shaped and verified.")
-    say("BG21 and BG22 trip a train that leaves against signal S. After that breach, BG12 and BG11 on the")
-    say("line trip the oncoming train too.")
+    site = load_site(FOLDER / "site.yaml")
+    events = list(run_scenario(site, Scenario.read(FOLDER / "trains" / "head-on-stopped.yaml")))
+    breach_ms = min(event.t_ms for event in events if isinstance(event, LatchChanged))
+    checks = [event for event in events if isinstance(event, Checked)]
+    for line in _OPENING.splitlines():
+        say(line)
     say()
-    say(scenario.name)
-    checks = []
-    for event in run_scenario(site, scenario):
-        if isinstance(event, Checked):
-            checks.append(event)
-        if not (isinstance(event, Checked) and event.ok):
+    for event in events:
+        if event.t_ms >= breach_ms and _is_told(event):
             say(timeline_line(event))
     say(summary_line(checks))
     say()
-    say(f"Files written (open {REPORT_NAME} first; `leu init DIR` gives you the site file):")
-    for name in pack.files:
-        say(f"  {Path(folder, name)}")
+
+    pack = make_pack(site, prove=True)
+    for message in write_pack(pack, folder):
+        warn(f"warning: {message}")
+    manifest = pack.manifest
+    say(f"The folder {folder} has the station's {len(manifest.telegrams)} telegrams. {manifest.verdict}")
+    say(f"Open its {REPORT_NAME} for the track plan and every field.")
+    say()
+    for line in _NEXT.splitlines():
+        say(line.format(folder=f'"{folder}"' if " " in folder else folder))
     return int(not all(check.ok for check in checks))
+
+
+def _is_told(event: Event) -> bool:
+    if isinstance(event, TrainEvent):
+        return event.event in ("trip", "standstill", "gap", "collision")
+    return isinstance(event, LatchChanged | OutputChanged) or (isinstance(event, Checked) and not event.ok)

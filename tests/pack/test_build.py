@@ -285,14 +285,21 @@ def test_the_report_holds_every_telegram_and_its_plan_is_to_scale():
     assert (x["BG12"] - x["BG11"]) / (x["BG21"] - x["BG11"]) == pytest.approx(300 / 750.5, abs=0.001)
 
 
-def test_init_and_demo(leu_cli, tmp_path, monkeypatch):
+def test_the_demo_tells_a_short_story_and_its_next_steps_work(leu_cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    demo = leu_cli("demo")
-    assert demo.exit_code == 0
-    states = [line.split()[-1] for line in demo.stdout.splitlines() if " s  BG12 " in line]
-    assert states == ["restrictive", "permissive", "restrictive", "permissive"]
-    assert all(Path(line.strip()).is_file() for line in demo.stdout.splitlines()[-22:])
+    demo = leu_cli("demo", "-o", "my pack")
+    lines = demo.stdout.splitlines()
+    assert demo.exit_code == 0 and len(lines) < 24
+    assert re.findall(r"(\w) trips at (\w+)", demo.stdout) == [("A", "BG21"), ("B", "BG11")]
+    assert "The folder my pack has the station's 18 telegrams. Proved." in lines
+    assert json.loads(Path("my pack/manifest.json").read_text())["proved"]
+    assert '  balise edit "my pack"' in lines
+    steps = [line.split()[1:] for line in lines if line.startswith("  leu ")]
+    assert [leu_cli(*step).exit_code for step in steps] == [0, 0, 0]
 
+
+def test_init(leu_cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     assert leu_cli("init", "mine").exit_code == leu_cli("init", "mine").exit_code == 0
     assert leu_cli("run", "mine/main-line.yaml", "mine/main-line-scenario.yaml").exit_code == 0
     Path("mine/site.yaml").write_text("my work")
