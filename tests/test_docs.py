@@ -1,17 +1,21 @@
 """The manual's examples run and print what it shows, and its links lead somewhere.
 
-Each page runs in a fresh folder after `leu init .`. A block with title="NAME" is written to that file, a
-python block is executed, and a console block holds commands with their output, in which `...` stands for
-any lines. A command that ends in `# status N` must end so.
+Each page runs in a fresh folder: a tutorial in an empty one, any other after `leu init .`. A block with
+title="NAME" is written to that file, a python block is executed, and a console block holds commands with
+their output, in which `...` stands for any lines. A command that ends in `# status N` must end so. One that
+ends in `# keeps running` is a server: it must print its first lines, and then runs until the page ends.
 """
 
 import re
 import shlex
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+
+from tests.rig.helpers import real_time
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -23,35 +27,49 @@ def matches(shown, printed):
     return re.fullmatch("".join(lines), printed.replace("\\", "/")) is not None
 
 
-def run_console(block):
+def run_console(block, servers):
     for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
         command, *shown = example.rstrip("\n").split("\n")
         program, *arguments = shlex.split(command, comments=True)
         status = re.search(r"# status (\d)$", command)
         assert program in ("balise", "leu")
-        result = subprocess.run(
+        process = subprocess.Popen(
             [sys.executable, "-u", "-X", "utf8", "-m", program, *arguments],
+            stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
         )
-        assert result.returncode == (int(status[1]) if status else 0), f"{command}\n{result.stdout}"
-        assert not shown or matches(shown, result.stdout), f"{command}\n{result.stdout}"
+        if command.endswith("# keeps running"):
+            servers.enter_context(process)
+            servers.callback(process.kill)
+            printed = "".join(process.stdout.readline() for _ in shown or ["its address"])
+            assert "127.0.0.1:" in printed, f"{command}\n{printed}"
+        else:
+            printed, _ = process.communicate()
+            assert process.returncode == (int(status[1]) if status else 0), f"{command}\n{printed}"
+        assert not shown or matches(shown, printed), f"{command}\n{printed}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def on_its_clock(page):
+    return pytest.param(page, marks=[real_time] * ("# keeps running" in page.read_text(encoding="utf-8")))
+
+
+@pytest.mark.parametrize("page", [on_its_clock(page) for page in PAGES], ids=lambda page: page.name)
 def test_examples(page, leu_cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert leu_cli("init", ".").exit_code == 0
+    if not page.name.startswith("tutorial"):
+        assert leu_cli("init", ".").exit_code == 0
     names = {}
-    for language, title, body in BLOCK.findall(page.read_text(encoding="utf-8")):
-        if title:
-            Path(title).parent.mkdir(exist_ok=True)
-            Path(title).write_text(body, encoding="utf-8")
-        elif language == "python":
-            exec(compile(body, page.name, "exec"), names)
-        elif language == "console":
-            run_console(body)
+    with ExitStack() as servers:
+        for language, title, body in BLOCK.findall(page.read_text(encoding="utf-8")):
+            if title:
+                Path(title).parent.mkdir(exist_ok=True)
+                Path(title).write_text(body, encoding="utf-8")
+            elif language == "python":
+                exec(compile(body, page.name, "exec"), names)
+            elif language == "console":
+                run_console(body, servers)
 
 
 def anchors(page):
