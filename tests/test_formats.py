@@ -8,7 +8,9 @@ from pathlib import Path
 
 import pytest
 
+import balise
 import leu
+from balise.files.formats.manifest import read_manifest
 
 FORMATS = Path(__file__).parents[1] / "vectors" / "formats"
 
@@ -16,6 +18,25 @@ FORMATS = Path(__file__).parents[1] / "vectors" / "formats"
 @pytest.fixture(autouse=True)
 def samples(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(FORMATS / "1", tmp_path / "1"))
+
+
+def records(result):
+    assert result.exit_code == 0
+    return [json.loads(line) for line in result.stdout.splitlines()]
+
+
+def bits_of(site):
+    return [telegram.shaped.hex().upper() for *_, telegram in site.telegrams()]
+
+
+def values(user, *names):
+    return [field.raw for field in balise.decode(user).fields if field.path.rpartition(".")[2] in names]
+
+
+def make_newer(path):
+    newer, count = re.subn(rb'(format"?: ?|\n)1\b', rb"\g<1>2", path.read_bytes(), count=1)
+    assert count == 1
+    path.write_bytes(newer)
 
 
 def test_the_samples_are_unedited():
@@ -31,8 +52,45 @@ def test_source_gives_the_same_bits(balise_cli):
 @pytest.mark.parametrize("name", ["main-line", "line", "station"])
 def test_sites_and_stations_give_the_same_bits(name):
     site = leu.plan_station("station.yaml").site if name == "station" else leu.load_site(f"{name}.yaml")
-    made = [telegram.shaped.hex().upper() for *_, telegram in site.telegrams()]
-    assert made == Path(f"{name}.hex").read_text().split()
+    assert bits_of(site) == Path(f"{name}.hex").read_text().split()
+
+
+@pytest.mark.parametrize(
+    ("name", "places"),
+    [
+        # BG12 by hand, and 450 m from the fouling point; BG23 midway; the others at the fouling points.
+        ("d3-line", [419.5, 558.5, 850, 7535, 7841.5, 7985.5, 7985.5]),
+        # 18 s at 100 km/h are 500 m. A main signal's group begins 14 m before it.
+        ("level-1-line", [8500, 9000, 9500, 9997, 10986, 11936, 11956, 13500, 14000]),
+        ("halt-line", [94, 97, 432, 986]),
+    ],
+)
+def test_lines_give_the_same_groups_and_bits(name, places):
+    site = leu.plan_line(f"{name}.yaml").site
+    assert sorted(group.at for group in site.groups.values()) == places
+    assert bits_of(site) == Path(f"{name}.hex").read_text().split()
+
+
+@pytest.mark.parametrize(
+    ("file", "routes"),
+    [
+        ("halt-2.2.railml", {("L", "L1", 650), ("L", "Z2", 600.5), ("L1", None, 350), ("S2", None, 1280.5)}),
+        ("halt-3.1.railml", {("L", "L1", 650), ("L", "Z2", 600), ("L1", None, 350), ("S2", None, 1280)}),
+        ("level-1-site.yaml", {("L", "Z1", 900), ("L", "Z2", 800)}),
+    ],
+)
+def test_the_routes(leu_cli, file, routes):
+    found = records(leu_cli("routes", file, "--json"))
+    assert {(route["from"], route["to"], route["length_m"]) for route in found} == routes
+
+
+def test_a_source_table(balise_cli):
+    made = records(
+        balise_cli("encode", "restriction.yaml", "--table", "restrictions.csv", "--format", "jsonl")
+    )
+    assert [(one["name"], len(one["shaped"])) for one in made] == [("most", 256), ("zářez", 86)]
+    found = [values(one["user"], "NID_BG", "Q_SCALE", "D_TSR", "V_TSR") for one in made]
+    assert found == [[901, 0, 7500, 30 // 5], [902, 0, 12005, 50 // 5]]
 
 
 def test_the_pack_and_its_sheet(balise_cli):
@@ -41,11 +99,33 @@ def test_the_pack_and_its_sheet(balise_cli):
     assert balise_cli("verify", "readback.csv", "--expect", "manifest.json").exit_code == 0
 
 
-def test_a_suppliers_table():
-    made = [
-        telegram.shaped.hex().upper() for *_, telegram in leu.import_table("leu-table.csv").site.telegrams()
+def test_a_site_with_its_track_and_its_pack():
+    site = leu.load_site("level-1-site.yaml")
+    pack = leu.make_pack(site)
+    assert leu.work_since("level-1-pack/manifest.json", site, pack.manifest) == []
+    assert [(one.rule, one.path) for one in leu.check_site(site) if one.rule == "waived"] == [
+        ("waived", "BL")
     ]
-    assert made == re.findall("[0-9A-F]{86}", Path("leu-table.csv").read_text())
+    stored = read_manifest("level-1-pack")
+    assert (stored.revision, stored.author, stored.proved) == ("A", "Design office", True)
+    (entry,) = (one for one in stored.telegrams if one.role == "track 2")
+    assert (entry.at_m, entry.nominal, entry.route) == (10983, "up", ("L",))
+    # It ends 10 m before the buffer stop at km 11.800, and slows at the points at km 11.300.
+    assert values(entry.user, "L_ENDSECTION", "D_DP") == [807, 10]
+    assert values(entry.user, "D_STATIC", "V_STATIC")[:4] == [0, 80 // 5, 317, 40 // 5]
+
+
+def test_a_sheet_with_a_retest(balise_cli):
+    result = balise_cli("verify", "level-1-pack/readback.csv", "--expect", "level-1-pack/manifest.json")
+    assert (
+        result.exit_code == 0 and "expected BL N_PIG 0 track 2, but read BL N_PIG 0 track 1" in result.stdout
+    )
+    assert result.stdout.endswith("6 checked: 6 ok; 1 passed only on retest\n")
+
+
+def test_a_suppliers_table_and_its_site():
+    given = re.findall("[0-9A-F]{86}", Path("leu-table.csv").read_text())
+    assert bits_of(leu.import_table("leu-table.csv").site) == bits_of(leu.load_site("imported.yaml")) == given
 
 
 def test_a_technicians_own_table(balise_cli):
@@ -56,12 +136,52 @@ def test_a_technicians_own_table(balise_cli):
 
 @pytest.mark.parametrize(
     ("site", "scenario"),
-    [("site", "scenario.yaml"), ("site", "trains.yaml"), ("site", "journal"), ("line", "line-scenario.yaml")],
+    [
+        ("site", "scenario.yaml"),
+        ("site", "trains.yaml"),
+        ("site", "journal"),
+        ("line", "line-scenario.yaml"),
+        ("level-1-site", "level-1-run.yaml"),
+    ],
 )
 def test_scenarios_and_the_journal_play(leu_cli, site, scenario):
     result = leu_cli("run", f"{site}.yaml", scenario)
     assert result.exit_code == 0
     assert re.search(r"All \d+ expectations hold", result.stdout)
+
+
+def test_the_event_log():
+    events = leu.read_log("run.jsonl")
+    outputs = [(event.t_ms, event.entry) for event in events if event.kind == "output"]
+    assert outputs == [(0, "restrictive"), (200, "track 2")]
+    assert [event.ok for event in events if event.kind == "expect"] == [True] * 4
+
+
+def test_the_run_log_and_its_train(balise_cli):
+    run = records(balise_cli("trace", "run.csv", "--train", "train.yaml", "--json"))
+    passages = [(one["odometer"], one["nid_bg"], one["direction"]) for one in run if one["kind"] == "passage"]
+    assert passages == [(87, 2, "nominal")]
+    assert {one["rule"] for one in run if one["kind"] == "finding"} == {"not-checked"}
+    last = [one for one in run if one["kind"] == "state"][-1]
+    assert (last["mode"], last["eoa"], last["svl"], last["ceiling"]) == ("FS", 87 + 807, 87 + 817, 50)
+
+
+def test_the_curves(balise_cli):
+    """The slope takes 9.81 * 0.010 / 1.09 = 0.09 m/s2 from each brake, and Kdry a fifth of the emergency's."""
+    slow, fast = records(balise_cli("curves", "curves.yaml", "--json"))
+    assert slow["EBD"] == pytest.approx(20**2 / (2 * 0.91) - 100, abs=0.01)
+    assert fast["EBD"] == pytest.approx(slow["EBD"] + (40**2 - 20**2) / (2 * 0.71), abs=0.01)
+    assert fast["SBI"] == pytest.approx(40**2 / (2 * 0.41) + 40 * 3, abs=0.01)
+
+
+def test_a_rig_file_with_registers():
+    wiring = leu.read_wiring(leu.load_site("imported.yaml"), "rig-registers.yaml")
+    controls = {change.name: control.spec for change, control in wiring.controls.items()}
+    written = {name: (one.holding_register, one.bit, one.on_value) for name, one in controls.items()}
+    assert written == {"red": (4, 3, 1), "yellow": (5, None, 1), "green": (1, None, 256)}
+    relays = wiring.spec.devices["relays"]
+    assert (relays.parity, relays.stop_bits, relays.unit, wiring.spec.c4_pulse) == ("none", 1, 3, 150)
+    assert list(wiring.channels) == ["A"]
 
 
 def test_the_rig_file():
@@ -99,13 +219,25 @@ def test_the_calculations(leu_cli):
         ("readback.csv", "balise verify readback.csv"),
         ("journal/journal-000001.jsonl", "leu run site.yaml journal"),
         ("drive.jsonl", "leu drive site.yaml --replay drive.jsonl"),
+        ("d3-line.yaml", "leu plan d3-line.yaml"),
+        ("level-1-line.yaml", "leu plan level-1-line.yaml"),
+        ("halt-line.yaml", "leu routes halt-line.yaml"),
+        ("imported.yaml", "leu routes imported.yaml"),
+        ("restriction.yaml", "balise encode restriction.yaml --table restrictions.csv"),
+        ("train.yaml", "balise trace run.csv --train train.yaml"),
+        ("curves.yaml", "balise curves curves.yaml"),
+        ("level-1-pack/manifest.json", "balise trace run.csv --expect level-1-pack"),
     ],
 )
 def test_a_newer_format_is_refused(balise_cli, leu_cli, file, command):
     path, (program, *arguments) = Path(file), command.split()
-    newer, count = re.subn(rb'(format"?: ?|\n)1\b', rb"\g<1>2", path.read_bytes(), count=1)
-    assert count == 1
-    path.write_bytes(newer)
+    make_newer(path)
     result = {"balise": balise_cli, "leu": leu_cli}[program](*arguments)
     assert result.exit_code == 2
     assert re.search(rf"{path.name}.*format 2 is newer", result.stderr)
+
+
+def test_a_newer_event_log_is_refused():
+    make_newer(Path("run.jsonl"))
+    with pytest.raises(balise.InputError, match="format 2 is newer"):
+        leu.read_log("run.jsonl")

@@ -37,6 +37,7 @@ NUMBERS = ["0", "1", "-1", "2", "7", "255", "256", "65536", "0.001", "0.5", "10"
 ODD_NUMBERS = ["nan", "inf", "1e308", "1e-320", "1e999", "9" * 400, "9" * 5000, "²", "٣", ""]
 VALUES: list[Any] = ["", " ", [], {}, [[]], [{}], None, True, 0, -1, 10**30, 1.5, "\0", "é/..", "x" * 300]
 NUMBER = r"-?[0-9]+(?:[.,][0-9]+)?"
+PARTS = (r".*\n", r'(?<=;)[^;\n]*|(?<==")[^"]*', "[0-9A-F]")
 
 
 class TooSlow(BaseException):
@@ -56,8 +57,13 @@ def mutate(data: bytes, size: int, seed: int) -> bytes:
 
 
 def _mutate_bytes(data: bytes, size: int, random: Random) -> bytes:
-    if random.random() < 0.3:
-        return _mutate_number(data.decode("latin-1"), NUMBERS + ODD_NUMBERS, random).encode()[:size]
+    if data and (chance := random.random()) < 0.65:
+        text = data.decode(errors="surrogateescape")
+        if chance < 0.25:
+            text = _mutate_number(text, NUMBERS + ODD_NUMBERS, random)
+        else:
+            text = _mutate_part(text, random)
+        return text.encode(errors="surrogateescape")[:size]
     head = random.choice((64, 512, len(data)))  # headers are short, and hold most of the grammar
     return (bytes(atheris.Mutate(data[:head], min(size, head + 256))) + data[head:])[:size]
 
@@ -67,6 +73,15 @@ def _mutate_number(text: str, numbers: list[str], random: Random) -> str:
         return text
     start, end = random.choice(found).span()
     return text[:start] + random.choice([*numbers, str(random.randrange(2000))]) + text[end:]
+
+
+def _mutate_part(text: str, random: Random) -> str:
+    """A line, a cell, an attribute's value or a digit is lost, repeated, or replaced by another."""
+    parts = list(re.finditer(random.choice(PARTS), text))
+    if not parts:
+        return text
+    one, other = random.choices(parts, k=2)
+    return text[: one.start()] + random.choice(("", one[0] * 2, other[0], other[0])) + text[one.end() :]
 
 
 def _mutate_member(data: bytes, random: Random) -> bytes:
@@ -204,11 +219,13 @@ def main(names: tuple[str, ...], seconds: int, folder: Path, cover: tuple[str, .
     for name in names or TARGETS:
         if not os.fork():  # atheris ends its process, and instrumenting again would be slow
             _fuzz(name, folder.resolve() / name, seconds)
-        if os.wait()[1]:
+        _, status, usage = os.wait3(0)
+        if status:
             raise click.ClickException(f"{name} has ended early; see {folder / name}")
         runs = re.findall(r"executed_units: (\d+)", (folder / name / "log").read_text(errors="replace"))
         findings = [path for path in sorted((folder / name).glob("finding-*")) if not path.suffix]
-        print(f"{name}: {runs[0]} executions, {len(findings)} findings", *findings, sep="\n  ", flush=True)
+        counts = f"{runs[0]} executions in {usage.ru_utime:.0f} s of CPU, {len(findings)} findings"
+        print(f"{name}: {counts}", *findings, sep="\n  ", flush=True)
         failed |= bool(findings)
     sys.exit(failed)
 

@@ -7,6 +7,7 @@ import asyncio
 import json
 import re
 import shutil
+from base64 import b64encode
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
@@ -16,8 +17,12 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
+from openpyxl import Workbook
+
 import leu
+from balise import unshape
 from balise.base.errors import BaliseError, Place
+from balise.base.nodes import as_map
 from balise.base.quantities import format_quantity, parse_integer, parse_quantity
 from balise.base.text import decode_text
 from balise.base.yamlfile import dump_document, parse_documents, read_document
@@ -40,13 +45,11 @@ from leu.rig.serve.live import LiveLeu
 from leu.rig.serve.modbus import Tables, serve_modbus
 from leu.rig.serve.session import serve_lines
 from leu.sim.timeline import json_record, timeline_line
-from leu.track.survey import Survey
-from leu.track.table import read_line_table
 
 Target = tuple[list[bytes], Callable[[bytes], object]]
 
 VECTORS = Path(__file__).resolve().parent.parent / "vectors" / "language"
-RAILML = VECTORS.parent / "railml"
+SAMPLES = VECTORS.parent / "formats" / "1"
 USERS = [bytes.fromhex(path.read_text()) for path in sorted(VECTORS.glob("*.hex"))]
 STATION = EXAMPLES / "site.yaml"
 COMMANDS = "subscribe,set red on,step 1 s,set PB1 on,step,cut BG11,c4 BG21,step,power off,step,get,status"
@@ -166,40 +169,101 @@ def _scenario(site_file: str, *patterns: str) -> Target:
     return _documents(*patterns), lambda data: _play(site, leu.Scenario.read(_saved(data)))
 
 
-def _line_table() -> Target:
-    seed = """station;object;name;km;to_km;track;direction;value
-;gradient;;7,000;;;;-8,4
-;level border;;km 8.5;;;up;
-A;kolej;1;11,3;12,1;;;
-A;track;2;11,3;12,1;;;
-A;points;V1;11,3;;2;;40 km/h
-A;fouling point;;11,35;;1;;
-A;signal;S;11,43;;1;down;exit
-B;signal;S;13;;;up;entry
-;speed;;12,9;13,25;;;80
-;level crossing;P7;13,1;;;;13,13 m
-"""
+def _samples(*names: str) -> list[bytes]:
+    return [(SAMPLES / name).read_bytes() for name in names]
+
+
+def _as_user_data(table: str) -> str:
+    """A shaped telegram only fails its check when a digit changes."""
+    return re.sub("[0-9A-F]{86,}", lambda bits: unshape(bits[0]).tobytes().hex().upper(), table)
+
+
+def _workbook(table: bytes) -> bytes:
+    book = Workbook()
+    for line in table.decode().splitlines():
+        book.worksheets[0].append([cell or None for cell in line.split(";")])
+    book.save("seed.xlsx")
+    return Path("seed.xlsx").read_bytes()
+
+
+def _layout_of(line: str, seeds: list[bytes], *before: str) -> Target:
+    """Each input is the last file of a line's layout, which is then planned."""
+    settings = as_map(read_document(SAMPLES / line))
+    kept = {key: settings[key] for key in settings if key not in ("signals", "groups")}
+    layout = [*(str(SAMPLES / name) for name in before), "input"]
+    _saved(json.dumps(kept | {"layout": layout}).encode(), "line.yaml")
 
     def run(data: bytes) -> None:
-        with suppress(BaliseError):
-            read_line_table(_saved(data), survey := Survey())
-            survey.network()
-        read_line_table(_saved(seed.encode()), survey := Survey())
-        survey.joints = []  # as if a railML file had given it all
-        read_line_table(_saved(data), survey)
+        _saved(data)
+        leu.plan_line("line.yaml")
 
-    return [seed.encode(), b"object,name,value,km\nsignal,A S,entry,\ngradient,,2,12\n"], run
+    return seeds, run
+
+
+def _line_table() -> Target:
+    seeds = _samples("level-1-line.csv", "d3-line.csv")
+    return [*seeds, _workbook(seeds[0])], lambda data: _verb("leu", "routes", _saved(data, "input.csv"))
+
+
+def _line_file() -> Target:
+    for pattern in ("*-line.csv", "halt*"):
+        for path in SAMPLES.glob(pattern):
+            shutil.copy(path, ".")
+    return _documents("*[31t]-line.yaml", folder=SAMPLES), lambda data: leu.plan_line(_saved(data))
+
+
+def _run_log(*options: str) -> Target:
+    _verb("leu", "run", EXAMPLES / "level-1-site.yaml", EXAMPLES / "level-1-run.yaml", "--telegrams", "a.csv")
+    shaped = Path("a.csv").read_text(encoding="utf-8").replace(",", ";")
+    typed = "Run 7\nOdometer [km];time;telegram;driver_action\n0,1;9:00:00;;override\n0,2;9:00:10,5;;\n"
+    seeds = [*_samples("run.csv"), shaped.encode(), _as_user_data(shaped).encode(), typed.encode()]
+    return _through(seeds, "balise", "trace", *options)
+
+
+def _leu_table() -> Target:
+    (shaped,) = _samples("leu-table.csv")
+    seeds = [shaped, _as_user_data(shaped.decode()).encode()]
+    return seeds, lambda data: leu.import_table(_saved(data))
+
+
+def _replay() -> Target:
+    leu.write_pack(leu.make_pack(leu.load_site(EXAMPLES / "level-1-site.yaml")), "pack")
+    return _run_log("--train", str(EXAMPLES / "train.yaml"), "--expect", "pack", "--report", "a.html")
+
+
+def _train() -> Target:
+    gamma = as_map(read_document(SAMPLES / "curves.yaml"))["train"]
+    seeds = [*_documents("train.yaml", folder=SAMPLES), json.dumps(gamma).encode()]
+    return seeds, lambda data: _verb("balise", "trace", SAMPLES / "run.csv", "--train", _saved(data))
+
+
+def _curves() -> Target:
+    return _through(
+        [*_documents("curves.yaml"), *_documents("curves.yaml", folder=SAMPLES)], "balise", "curves"
+    )
 
 
 def _source_table() -> Target:
-    Path("source.yaml").write_text(to_source(decode(USERS[0])), encoding="utf-8")
-    seed = b"name;header.NID_BG;packets[0].Q_DIR;length;remark\nA 1;21;reverse;long;new\ncon;22;;;\n"
-
     def run(data: bytes) -> None:
         shutil.rmtree("rows", ignore_errors=True)
-        _verb("balise", "encode", "source.yaml", "--table", _saved(data), "--format", "tgm", "-o", "rows/")
+        table = ("--table", _saved(data), "--format", "tgm", "-o", "rows/")
+        _verb("balise", "encode", SAMPLES / "restriction.yaml", *table)
 
-    return [seed], run
+    return _samples("restrictions.csv"), run
+
+
+def _own_table() -> Target:
+    """It expects bits, or the names of a pack's telegrams."""
+    leu.write_pack(pack := leu.make_pack(leu.load_site(SAMPLES / "level-1-site.yaml")), "pack")
+    rows = (f"{one.n_pig};{one.role};{one.user.hex().upper()};\n" for one in pack.manifest.telegrams)
+    named = "".join(("n_pig;role;read;retest\n", *rows)).encode()
+
+    def run(data: bytes) -> None:
+        for options in ((), ("--expect", "pack", "--report", "record.html")):
+            with suppress(BaliseError):
+                _verb("balise", "verify", _saved(data, "input.csv"), *options)
+
+    return [*_samples("own-table.csv", "level-1-pack/readback.csv"), named], run
 
 
 def _rig() -> Target:
@@ -287,8 +351,14 @@ def _editor() -> Target:
         ("set", "packets[0].Q_DIR"),
         ("add", "packets"),
         ("copy", "packets[0]"),
+        ("remove", "packets[0]"),
+        ("down", "packets[0]"),
     ]
     requests: list[tuple[str, object]] = [("open", {"text": text}) for text in texts]
+    requests += [
+        ("open", {"template": "authority"}),
+        ("open", {"content": b64encode(texts[0].encode()).decode()}),
+    ]
     for draft, other, (do, path) in zip(drafts, drafts[1:], cycle(edits), strict=False):
         requests += [
             ("show", {"draft": draft, "edit": {"do": do, "path": path, "value": "27"}}),
@@ -322,10 +392,22 @@ TARGETS: dict[str, Callable[[], Target]] = {
     "wav": lambda: _capture({"a.wav": _SHORT, "b.wav": "--repeats 3 --signal iq"}),
     "raw": lambda: _capture({"a.s8": _SHORT, "a.f32": _SHORT, "a.cf32": _SHORT}, "--rate", "3MHz"),
     "site": lambda: (_documents("*site.yaml", "main-line.yaml", "line/site.yaml"), _site),
-    "railml": lambda: _through([path.read_bytes() for path in sorted(RAILML.glob("*"))], "leu", "routes"),
+    "level-1-site": lambda: (_documents("level-1-site.yaml", "imported.yaml", folder=SAMPLES), _site),
+    "railml-2": lambda: _through(_samples("halt-2.2.railml"), "leu", "routes"),
+    "railml-3": lambda: _through(_samples("halt-3.1.railml"), "leu", "routes"),
+    "railml-plan": lambda: _layout_of("halt-line.yaml", _samples("halt-2.2.railml", "halt-3.1.railml")),
+    "railml-table": lambda: _layout_of("halt-line.yaml", _samples("halt.csv"), "halt-3.1.railml"),
     "station": lambda: _through(_documents("station*.yaml"), "leu", "plan", "-o", "planned.yaml"),
     "line-table": _line_table,
-    "leu-table": lambda: _through([(VECTORS / "formats/1/leu-table.csv").read_bytes()], "leu", "import"),
+    "d3-table": lambda: _layout_of("d3-line.yaml", _samples("d3-line.csv")),
+    "level-1-table": lambda: _layout_of("level-1-line.yaml", _samples("level-1-line.csv")),
+    "line-file": _line_file,
+    "leu-table": _leu_table,
+    "own-table": _own_table,
+    "run-log": _run_log,
+    "replay": _replay,
+    "train": _train,
+    "curves": _curves,
     "scenario": lambda: _scenario("site.yaml", "scenario.yaml", "trains/*.yaml"),
     "main-line": lambda: _scenario("main-line.yaml", "main-line-scenario.yaml"),
     "line": lambda: _scenario("line/site.yaml", "line/[bjo]*.yaml", "line/shunting.yaml"),

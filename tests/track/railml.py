@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-HALT_2, HALT_3 = sorted((Path(__file__).parents[2] / "vectors" / "railml").iterdir())
+HALT_2, HALT_3 = sorted(Path(__file__).parents[2].glob("vectors/formats/1/*.railml"))
 
 
 def limits(survey):
