@@ -10,12 +10,13 @@ import click
 
 from balise.base.errors import InputError, Place, counted, first_few
 from balise.base.findings import Finding
-from balise.base.nodes import as_list, as_map, as_text, folded, place_of
+from balise.base.nodes import as_list, as_map, as_text, check_format, folded, place_of
 from balise.base.quantities import format_quantity
 from balise.base.yamlfile import read_document
 from balise.cli.shell import json_option, say, say_json, say_table, warn
 from leu.czech.included import path_of
 from leu.load import parse_site
+from leu.planner.settings import LineSettings
 from leu.site.model import Site
 from leu.track import Network
 from leu.track.reading import is_xml, read_survey
@@ -70,6 +71,7 @@ def _read(file: str) -> _Layout:
     document = read_document(file)
     for key, given in as_map(document).items():
         if folded(str(key)) == "layout":
+            check_format(document, LineSettings.NEWEST)
             if not (names := [given] if isinstance(given, str) else as_list(given)) or not all(names):
                 raise InputError("name a table or a railML file", place_of(given))
             return _of_survey(read_survey([path_of(as_text(name), path.parent) for name in names]))
