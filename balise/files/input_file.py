@@ -14,10 +14,12 @@ BLOCK = 2**20
 MAX_WHOLE = 32 * 2**20  # of one line, and of a layout that cannot be read line by line
 
 Rows = list[tuple[int, list[str]]]  # the line and the cells of each
+MergedCells = dict[tuple[int, int], int]  # by the line and the index of its first cell, a range's last line
 
 _HEAD = 2**16
 # Marks inside files that were joined, and what comes along with text pasted from a page.
-_UNSEEN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
+# A soft hyphen that begins a number stays: it may be a minus, as copied from a PDF.
+_UNSEEN = re.compile(r"[\ufeff\u200b\u200e\u200f\u2060]|\xad(?:(?<=\w\xad)|(?! ?[.,]?[0-9]))")
 
 
 class InputFile:
@@ -28,6 +30,7 @@ class InputFile:
         self.head = read_up_to(stream, _HEAD)
         self.kind = ""  # what it was recognised as
         self.tabs: dict[str, Rows] | None = None  # of a workbook: those that are not empty, by title
+        self.merged: dict[str, MergedCells] = {}  # likewise
         self.notes: list[Finding] = []
         self._stream = stream
         self.encoding = encoding_of_head(self.head, _HEAD)  # None: it is no text
@@ -94,5 +97,5 @@ def _tidy(text: str) -> str:
         if "\r" in text:  # one vendor's tool doubles it, and old Macs have nothing else
             text = LINE_END.sub("\n", text)
     if not text.isascii():
-        text = re.sub("[\x85\u2028\u2029]", "\n", text.translate(_UNSEEN))
+        text = re.sub("[\x85\u2028\u2029]", "\n", _UNSEEN.sub("", text))
     return text.replace("\x1a", "") if "\x1a" in text else text  # the end-of-file mark of DOS

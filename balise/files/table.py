@@ -9,15 +9,17 @@ from typing import NamedTuple
 from balise.base.errors import InputError, Place, first_few, quote
 from balise.base.quantities import parse_quantity
 from balise.base.text import NOT_TEXT
-from balise.files.input_file import InputFile, Rows
+from balise.files.input_file import InputFile, MergedCells, Rows
 from balise.files.lists.cells import DELIMITERS, find_delimiter, read_rows, split_cells
 
+DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
 _LARGEST = 10**12
 _ERROR = re.compile(r"#[^\sa-z0-9][^\sa-z]*")  # such as #N/A
 _DECIMAL_COMMA = re.compile(r"(?:^-?0|[0-9]{4}),[0-9]|,(?:[0-9]{1,2}|[0-9]{4,})(?![0-9])")
 # With thousands set apart by spaces, or by one mark while the other parts the decimals.
 _GROUPED = re.compile(
-    r"(?P<whole>-?[0-9]{1,3}(?:(?:[\s'][0-9]{3})+|(?:,[0-9]{3})+(?=\.)|(?:\.[0-9]{3})+(?=,)))(?:[.,](?P<part>[0-9]+))?"
+    r"(?P<whole>-?[0-9]{1,3}(?:(?:[\s'][0-9]{3})+|(?:,[0-9]{3})+(?=\.)|(?:\.[0-9]{3})+(?=,)))"
+    r"(?:[.,](?P<part>[0-9]+))?(?P<unit>\s?[a-z/]+)?"
 )
 
 _Row = tuple[int, list[str]]
@@ -56,7 +58,7 @@ def read_table(source: InputFile, kind: TableKind, errors: list[InputError]) -> 
     tabs: Mapping[str, Iterable[_Row]] = source.tabs or {"": _text_rows(source, delimiter, errors)}
     found, faults = None, list[InputError]()
     for title, rows in tabs.items():
-        table = _read_tab(source, source.tab_file(title), iter(rows), kind, faults)
+        table = _read_tab(source, title, iter(rows), kind, faults)
         if table and not found:
             found = table
         elif table and kind.is_design:
@@ -72,10 +74,10 @@ def read_table(source: InputFile, kind: TableKind, errors: list[InputError]) -> 
 
 
 def _read_tab(
-    source: InputFile, file: str | None, rows: Iterator[_Row], kind: TableKind, faults: list[InputError]
+    source: InputFile, title: str, rows: Iterator[_Row], kind: TableKind, faults: list[InputError]
 ) -> Table | None:
     """None if it has no header. Then `faults` may gain the row that tells why."""
-    fault = None
+    file, fault = source.tab_file(title), None
     for line, headings in islice(rows, kind.max_rows):
         if kind.is_header(headings):
             break
@@ -87,7 +89,7 @@ def _read_tab(
     if fault:
         raise fault
     body, left_out = [], []
-    for row in rows:
+    for row in _unmerged(rows, source.merged.get(title, {})):
         if not _is_comment(row[1]):
             body += [row] if row[1] != headings else []
         elif kind.is_design and sum(map(bool, row[1])) > 1:
@@ -97,6 +99,19 @@ def _read_tab(
     if left_out:
         source.note(f"rows that begin with # were not read: {first_few(left_out, 10)}", file)
     return Table(file, line, headings, body)
+
+
+def _unmerged(rows: Iterator[_Row], merged: MergedCells) -> Iterator[_Row]:
+    """A cell that is merged over several rows holds for each, though only the first has its value."""
+    above: dict[int, tuple[int, str]] = {}  # by column: the last line, and the value
+    for line, cells in rows:
+        if merged:
+            above = {index: held for index, held in above.items() if line <= held[0]}
+            above |= {n: (merged[line, n], cell) for n, cell in enumerate(cells) if (line, n) in merged}
+            cells += [""] * (max(above, default=0) + 1 - len(cells))
+            for index, (_, value) in above.items():
+                cells[index] = cells[index] or value
+        yield line, cells
 
 
 def _is_comment(cells: list[str]) -> bool:
@@ -140,9 +155,10 @@ def cell_quantity(text: str, unit: str, wanted: str, place: Place, *, decimal_co
     """The value in `wanted` of a cell whose column has `unit`, unless the cell names its own."""
     if not text:
         raise InputError("the cell is empty", place)
-    number = text.replace(",", ".") if decimal_comma else text
-    if grouped := _GROUPED.fullmatch(text):
-        number = f"{re.sub('[^-0-9]', '', grouped['whole'])}.{grouped['part'] or 0}"
+    signed = text.translate(DASHES)
+    number = signed.replace(",", ".") if decimal_comma else signed
+    if grouped := _GROUPED.fullmatch(signed):
+        number = f"{re.sub('[^-0-9]', '', grouped['whole'])}.{grouped['part'] or 0}{grouped['unit'] or ''}"
     try:
         value = parse_quantity(number if has_unit(number) else f"{number} {unit}", wanted, scientific=True)
     except InputError as error:

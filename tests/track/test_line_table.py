@@ -121,7 +121,14 @@ def test_as_a_czech_excel_saves_it(read):
     assert content(read(text, header=header, encoding="cp1250")) == content(read(LINE))
 
 
-def workbook(path, *tabs):
+def test_headings_with_their_units_and_cells_with_theirs(read):
+    header = "objekt;Staničení [km];km (do);hodnota [km/h, ‰]\n"
+    survey = read("rych\xadlost;12\xa0345 m;13;80\nsklon;7,4;;\u20108,4\n", header=header)
+    assert survey.limits == [Limit(None, Stretch(12345, 13000, 80))]
+    assert survey.slopes == [Slope(None, 7400, Fraction("-8.4"))]
+
+
+def workbook(path, *tabs, merged=(), formats=()):
     book = Workbook()
     for number, lines in enumerate(tabs):
         sheet = book.create_sheet(f"tab{number}")
@@ -129,6 +136,10 @@ def workbook(path, *tabs):
             sheet.append(line)
     for cell in (cell for sheet in book for row in sheet for cell in row if cell.value == 0.003):
         cell.number_format = "0.0%"
+    for cells in merged:
+        sheet.merge_cells(cells)
+    for cell, shown in formats:
+        sheet[cell].number_format = shown
     book.save(path)
     read_line_table(path, survey := Survey())
     return survey
@@ -149,6 +160,27 @@ def test_a_workbook(tmp_path):
     assert [finding.message for finding in survey.findings] == ["the tab 'tab0' was not read"]
 
 
+def test_a_merged_cell_holds_for_each_of_its_rows(tmp_path):
+    lines = [
+        ["track", 1, 1, 2],
+        ["track", 2],
+        ["points", "V1", 1, None, 2, 40],
+        ["points", "V2", 2],
+        ["speed", None, 1, 2, None, 60],
+    ]
+    survey = workbook(tmp_path / "t.xlsx", [COLUMNS, *lines], merged=["C2:C3", "D2:D3", "E4:E5", "F4:F5"])
+    assert survey.tracks["2"][:2] == (1000, 2000)
+    assert (survey.marks["V2"].track, survey.marks["V2"].speed) == ("2", 40)
+    assert survey.limits == [Limit(None, Stretch(1000, 2000, 60))]
+
+
+def test_a_number_has_the_unit_that_its_format_shows(tmp_path):
+    lines = [["gradient", None, 345, None, None, -0.8], ["gradient", None, 2, None, None, 4]]
+    formats = [("C2", r"0\ \m"), ("F2", '0.0" %"'), ("C3", r"#,##0.000_ ;\-#,##0.000\ "), ("F3", '0"‰"')]
+    survey = workbook(tmp_path / "t.xlsx", [COLUMNS, *lines], formats=formats)
+    assert survey.slopes == [Slope(None, 345, -8), Slope(None, 2000, 4)]
+
+
 def test_what_a_workbook_must_not_hold(tmp_path):
     for km, cause in ((datetime(2026, 4, 7), "is a date"), ("=1+2", "a formula without a result")):
         with pytest.raises(InputError, match=f":2: km: .*{cause}"):
@@ -160,14 +192,14 @@ def test_what_a_workbook_must_not_hold(tmp_path):
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
-        (";gradient;;2;;;;3\n;gradient;;2,0;;;;4", "two gradients at km 2: 4 here, and 3 in row 4"),
+        (";gradient;;2;;;;3\n;gradient;;2,0;;;;4", "two gradients at km 2.000: 4 here, and 3 in row 4"),
         (";gradient;;1,2;;2;;3\n;gradient;;1,2;;2;;4", "two gradients at km 1.2"),
-        ("A;signal;L;1,2;;;up;exit", "a signal row needs a track here: km 1.2 is on 1, 2"),
+        ("A;signal;L;1,2;;;up;exit", "a signal row needs a track here: km 1.200 is on 1, 2"),
         ("A;signal;L;1,2;;7;up;exit", "track: unknown track '7'; expected 1, 2"),
-        ("A;signal;L;1,6;;1;up;exit", "km 1.6 is not on track 1, which runs from km 1 to km 1.5"),
-        ("A;buffer stop;;0,9;;1;;", "km 0.9 is not on track 1"),
+        ("A;signal;L;1,6;;1;up;exit", "km 1.600 is not on track 1, which runs from km 1.000 to km 1.500"),
+        ("A;buffer stop;;0,9;;1;;", "km 0.900 is not on track 1"),
         ("A;buffer stop;;0,9;;;;", "this buffer stop is on no track"),
-        ("A;speed;;1,2;1,6;1;;40", "km 1.6 is not on track 1"),
+        ("A;speed;;1,2;1,6;1;;40", "km 1.600 is not on track 1"),
         ("A;signal;L;2;;;up;exit\na;points;l;1;;1;;", "'l' is repeated in A: see row 4"),
         ("A;track;1;3;4;;;", "'1' is repeated in A: see row 2"),
         ("B;track;1;3;4;;;\n;track;B 1;5;6;;;", "'B 1' is repeated: see row 4"),
@@ -186,6 +218,9 @@ def test_what_a_workbook_must_not_hold(tmp_path):
         (";speed;;2;3;;;40 m", "'40 m' is not a number of km/h"),
         (";gradient;;2;;;;8400", "'8400' is outside -254..254 permille"),
         (";level crossing;P;2;;;;13,130", "'13,130 m' is ambiguous"),
+        (";boundary board;;12.345 m;;;;", "'12.345 m' is ambiguous: write 12345 m, or the kilometres"),
+        (";boundary board;;7,400m;;;;", "'7,400m' is ambiguous"),
+        (";gradient;;2;;;;\xad8,4", "'\\xad8,4' is not a number of permille"),  # it may have been a minus
         (";boundary board;;11300;;;;", "'11300' is ambiguous: write 11300 m or km 11300"),
         *(
             (f";boundary board;;{date};;;;", f"km: '{date}' is a date")
@@ -209,6 +244,8 @@ def test_all_bad_rows_come_in_order_and_nothing_is_added(errors):
     [
         ("object;km;trak\n", "points;1;2", "t.csv:1: unknown column 'trak'; did you mean track?"),
         ("object;km;Speed [km/h]\n", "points;1;40", "such numbers belong under value"),
+        ("object;km;hodnota [%]\n", "gradient;1;0,8", "the heading 'hodnota [%]' cannot change the unit"),
+        ("object;poloha (m)\n", "boundary board;345", "the heading 'poloha (m)' cannot change the unit"),
         ("object;km;poloha\n", "points;1;1", "the column km is repeated"),
         ("station;objcet;km\n", "A;points;1", "t.csv:1: the column object is missing"),
         ("", LINE, "t.csv:1: a header must stand above this row"),
@@ -292,7 +329,7 @@ def test_a_change_to_railml_is_told(read, railml, row, message):
     ("row", "cause"),
     [
         (";track;3;1;2;;;", "the railML gives the tracks"),
-        (";level border;;0,7;;;up;", "needs a track here: km 0.7 is on loop, main"),
+        (";level border;;0,7;;;up;", "needs a track here: km 0.700 is on loop, main"),
         (";level border;;3;;;up;", "on no track"),
         (";speed;;3;4;;;40", "on no track"),
         (";gradient;;0,7;;;;1", "track main already has a gradient of 5 here; name the track"),

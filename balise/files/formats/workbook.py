@@ -10,13 +10,16 @@ from typing import Any
 
 from balise.base.errors import InputError, Place, missing_extra, one_line
 from balise.base.writing import as_cell
-from balise.files.input_file import InputFile, Rows
+from balise.files.input_file import InputFile, MergedCells, Rows
 from balise.files.lists.rows import RowReader
 from balise.telegram import Telegram
 
 MAX_UNPACKED = 256 * 2**20
 MAX_ROWS = 2**20  # what a tab can hold
 _PURPOSE = "a workbook"
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})""")
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)')  # in a number format
+_UNITS = ("m", "km", "km/h", "%", "‰")
 
 
 def read(source: InputFile) -> Iterator[Telegram]:
@@ -48,11 +51,22 @@ def read_tabs(source: InputFile) -> dict[str, Rows]:
             books = [load_workbook(data, read_only=True, data_only=values) for values in (True, False)]
             pairs = zip(books[0].worksheets, books[1].worksheets, strict=True)
             tabs = {values.title: list(_rows(values, formulas, source.place())) for values, formulas in pairs}
+            source.merged = {sheet.title: _merged(sheet, data) for sheet in books[0].worksheets}
     except InputError:
         raise
     except Exception as error:  # openpyxl lets the errors of zipfile, of XML and of its own checks through
         raise InputError(f"not a readable .xlsx workbook: {error}", source.place()) from None
     return {title: rows for title, rows in tabs.items() if rows}
+
+
+def _merged(sheet: Any, data: io.BytesIO) -> MergedCells:
+    """openpyxl tells of them only if it holds the whole workbook in memory."""
+    from openpyxl.utils import range_boundaries
+
+    with zipfile.ZipFile(data) as archive:
+        found = _MERGED.findall(archive.read(sheet._worksheet_path))
+    ranges: Iterator[Any] = (range_boundaries(cells.decode()) for cells in found)
+    return {(top, left - 1): bottom for left, top, _, bottom in ranges if top < bottom}
 
 
 def _rows(values: Any, formulas: Any, place: Place) -> Iterator[tuple[int, list[str]]]:
@@ -71,10 +85,13 @@ def _rows(values: Any, formulas: Any, place: Place) -> Iterator[tuple[int, list[
 
 
 def _shown(cell: Any) -> str:
-    """What was typed as 0.3% is held as 0.003."""
-    if cell.data_type == "n" and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
+    """What was typed as 0.3% is held as 0.003, and a number's format may give it a unit."""
+    if cell.data_type != "n":
+        return _as_text(cell.value)
+    if "%" in _LITERAL.sub("", cell.number_format):
         return f"{_as_text(cell.value * 100)}%"
-    return _as_text(cell.value)
+    unit = "".join(map("".join, _LITERAL.findall(cell.number_format.partition(";")[0]))).strip()
+    return f"{_as_text(cell.value)} {unit}" if unit in _UNITS else _as_text(cell.value)
 
 
 def _as_text(value: object) -> str:

@@ -12,6 +12,7 @@ from balise.base.quantities import format_quantity
 from balise.base.schema import parse_name
 from balise.files.input_file import InputFile
 from balise.files.table import (
+    DASHES,
     Table,
     TableKind,
     cell_quantity,
@@ -48,7 +49,9 @@ _VALUES = {
     "gradient": ("permille", -254, 254),
     "level crossing": ("m", 1, 1000),
 }
-_DASHES = str.maketrans("\u2212\u2013\u2014\u2011", "----")
+_WITH_UNIT = re.compile(r"(.{1,80})[(\[]((?:km/h|k?m|[%‰,; ]){1,12})[)\]]", re.IGNORECASE)
+_UNITS = {"km": {"km"}, "to_km": {"km"}, "value": {"km/h", "‰", "m"}}  # that a heading may repeat
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3} ?m")
 _MONTH = r"(?:[IVX]{1,4}|(?!km)[^\W\d]{3,9})"
 _DATE = re.compile(
     rf"\d{{1,4}}([-./]) ?\d\d?\1(?: ?\d{{1,4}}(?:[ T][\d:.]+)?)?"
@@ -76,7 +79,6 @@ class LineRows(NamedTuple):
 
 
 def read_line_rows(source: InputFile, errors: ErrorList) -> LineRows:
-
     table = read_table(source, TableKind(_NEEDS, MAX_ROWS, _is_header, _why_no_title), errors)
     columns = _columns(table, source)
     if table.rows and _is_units_row(table.rows[0][1]):
@@ -100,12 +102,19 @@ def read_line_rows(source: InputFile, errors: ErrorList) -> LineRows:
     return found
 
 
+def _column(heading: str) -> tuple[str | None, str]:
+    """The column that a heading such as "poloha [km]" names, and its unit if it gives one."""
+    if (match := _WITH_UNIT.fullmatch(heading)) and (name := COLUMNS.find(match[1])) in _UNITS:
+        return name, match[2].lower()
+    return COLUMNS.find(heading), ""
+
+
 def _is_header(cells: list[str]) -> bool:
-    return {"object", "km"} <= set(map(COLUMNS.find, cells))
+    return {"object", "km"} <= {_column(cell)[0] for cell in cells}
 
 
 def _why_no_title(cells: list[str]) -> str | None:
-    named = set(map(COLUMNS.find, cells)) - {None}
+    named = {_column(cell)[0] for cell in cells} - {None}
     if len(named) > 2 or (len(named) > 1 and named & {"object", "km"}):
         return f"the column {'km' if 'object' in named else 'object'} is missing"
     is_row = any(map(OBJECTS.find, cells)) and sum(map(bool, cells)) > 2
@@ -123,7 +132,11 @@ def _columns(table: Table, source: InputFile) -> dict[str, int]:
     used = {index for _, cells in table.rows for index, cell in enumerate(cells) if cell}
     for index, heading in enumerate(table.headings):
         with errors:
-            if name := COLUMNS.find(heading):
+            name, unit = _column(heading)
+            if name and unit and not set(re.findall("[^,; ]+", unit)) <= _UNITS[name]:
+                cause = f"the heading {quote(heading)} cannot change the unit; write it in each cell"
+                raise InputError(cause, place)
+            if name:
                 if columns.setdefault(name, index) != index:
                     raise InputError(f"the column {name} is repeated", place)
             elif near := COLUMNS.near(heading):
@@ -141,7 +154,7 @@ def _columns(table: Table, source: InputFile) -> dict[str, int]:
 def _tidy(cell: str) -> str:
     """A lone dash is how people write an empty cell."""
     text = " ".join(normalize("NFC", cell).split())
-    return "" if text.translate(_DASHES) == "-" else text
+    return "" if text.translate(DASHES) == "-" else text
 
 
 def _row(cells: dict[str, str], place: Place, comma: bool) -> Row:
@@ -184,6 +197,9 @@ def _check_cells(thing: str, cells: Mapping[str, str], place: Place) -> None:
 
 
 def _position(text: str, place: Place) -> Fraction:
+    if _THOUSANDS.fullmatch(text):
+        cause = f"{quote(text)} is ambiguous: write {re.sub('[.,]', '', text)}, or the kilometres"
+        raise InputError(cause, place)
     metres = _number(text, "km", "m", place, decimal_comma=True)
     # A spreadsheet with the other decimal mark makes 11300 of 11,300, and a date may show as its number.
     if abs(metres) >= 10**6 and not has_unit(text):
@@ -204,5 +220,5 @@ def _number(text: str, unit: str, wanted: str, place: Place, *, decimal_comma: b
     if _DATE.fullmatch(text):
         cause = f"{quote(text)} is a date, which a spreadsheet made of the number; type it again"
         raise InputError(cause, place)
-    value = cell_quantity(text.translate(_DASHES), unit, wanted, place, decimal_comma=decimal_comma)
+    value = cell_quantity(text, unit, wanted, place, decimal_comma=decimal_comma)
     return round(value, 6)  # a spreadsheet holds 7.4 as 7.3999999999999995
