@@ -167,7 +167,7 @@ def test_the_run_log_and_its_train(balise_cli):
 
 
 def test_the_curves(balise_cli):
-    """The slope takes 9.81 * 0.010 / 1.09 = 0.09 m/s2 from each brake, and Kdry a fifth of the emergency's."""
+    """The slope takes 9.81 * 0.010 / 1.09 = 0.09 m/s2 from each brake. Kdry is 0.8."""
     slow, fast = records(balise_cli("curves", "curves.yaml", "--json"))
     assert slow["EBD"] == pytest.approx(20**2 / (2 * 0.91) - 100, abs=0.01)
     assert fast["EBD"] == pytest.approx(slow["EBD"] + (40**2 - 20**2) / (2 * 0.71), abs=0.01)

@@ -89,3 +89,9 @@ def format_quantity(value: Fraction | int, unit: str = "") -> str:
     whole, places = divmod(abs(billionths), 10**9)
     number = f"{'-' * (billionths < 0)}{whole}.{places:09}".rstrip("0").rstrip(".")
     return f"{number} {unit}".rstrip()
+
+
+def format_km(metres: Fraction | float, mark: str = ".") -> str:
+    """A position such as km 11.300, with at least the three decimals that are the custom."""
+    whole, _, places = format_quantity(Fraction(metres) / 1000).partition(".")
+    return f"km {whole}{mark}{places:0<3}"

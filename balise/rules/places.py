@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from balise.base.quantities import format_quantity
+from balise.base.quantities import format_km, format_quantity
 from balise.language import Decoded
 from balise.language.places import FieldPlace, field_places
 from balise.rules.sent import sent_by
@@ -19,7 +19,7 @@ class SentPlace(NamedTuple):
         text = f"{self.place.verb} {format_quantity(self.place.at, 'm')}"
         if self.infill_of is not None:
             return f"{text} from group {self.infill_of}"
-        positions = " and ".join(f"km {float(one) / 1000:.4f}".removesuffix("0") for one in self.positions)
+        positions = " and ".join(format_km(round(one, 1)) for one in self.positions)
         return f"{text}: {positions}" if positions else text
 
     def to_json(self) -> dict[str, object]:

@@ -6,7 +6,7 @@ from math import ceil, floor
 from typing import NamedTuple
 
 from balise.base.errors import InputError
-from balise.base.quantities import format_quantity
+from balise.base.quantities import format_km
 from balise.language import Direction
 from balise.language.typed import AuthoritySection, DangerPoint, LinkedGroup, MovementAuthority, Release
 from leu.derive.trackside import BORDER, BUFFER_STOP, PlacedGroup, Trackside, Way
@@ -95,9 +95,9 @@ def _profile(
         reached = max(reached, high) if low <= reached else reached
     if reached < end:
         leg = next(leg for leg in way.path.legs if leg.end > way.zero + reached)
-        first = format_quantity(Fraction(leg.position(way.zero + reached)) / 1000)
+        first = format_km(leg.position(way.zero + reached))
         track_name = f" on track {leg.track.name}" if isinstance(leg.track.name, str) else ""
-        raise InputError(f"the {what} at km {first}{track_name} is not known, and none is ever assumed")
+        raise InputError(f"the {what} at {first}{track_name} is not known, and none is ever assumed")
     grown = (Stretch(_down(low, step), _up(high, step), _down(value, unit)) for low, high, value in known)
     *profile, last = between(lowest(grown), start, end)
     return [*profile, last._replace(high=end + _SPARE)]

@@ -5,18 +5,13 @@ from typing import Any
 
 from balise.base.errors import InputError
 from balise.base.nodes import folded, located, place_of
-from balise.base.quantities import format_quantity
+from balise.base.quantities import format_km, format_quantity
 from balise.base.yamlfile import one_line_map
 from balise.language import version_named
 from leu.planner.settings import PlanSettings
 from leu.track.survey import Survey, SurveyedMark
 
 Node = dict[str, Any]
-
-
-def km(position: Fraction) -> str:
-    whole, _, places = format_quantity(position / 1000).partition(".")
-    return f"km {whole}.{places:0<3}"
 
 
 def kmh(speed: Fraction | int) -> str:
@@ -60,16 +55,18 @@ def national_values(settings: PlanSettings, direction: str, unfitted: Fraction |
 
 def track_sections(survey: Survey) -> Node:
     """Its tracks, speeds, gradients and marks."""
-    tracks: Node = {name: {"start": km(one.low), "end": km(one.high)} for name, one in survey.tracks.items()}
+    tracks: Node = {
+        name: {"start": format_km(one.low), "end": format_km(one.high)} for name, one in survey.tracks.items()
+    }
     for joint in survey.joints or ():  # as `end_to_end` leaves them
         tracks[str(joint.here.track)].setdefault("next", []).append(joint.there.track)
     tracks = {name: one_line_map(track, survey.tracks[name].place) for name, track in tracks.items()}
     speeds = [
-        {"from": km(Fraction(low)), "to": km(Fraction(high)), **given(track=track, speed=kmh(speed))}
+        {"from": format_km(low), "to": format_km(high), **given(track=track, speed=kmh(speed))}
         for track, (low, high, speed), _ in survey.limits
     ]
     gradients = [
-        {"from": km(at), **given(track=track, slope=format_quantity(slope, "permille"))}
+        {"from": format_km(at), **given(track=track, slope=format_quantity(slope, "permille"))}
         for track, at, slope in survey.slopes
     ]
     marks = {name: located(_mark(mark), mark.place) for name, mark in survey.marks.items()}
@@ -78,4 +75,4 @@ def track_sections(survey: Survey) -> Node:
 
 def _mark(mark: SurveyedMark) -> Node:
     direction, speed = mark.heading and mark.heading.value, mark.speed and kmh(mark.speed)
-    return given(kind=mark.kind, at=km(mark.at), track=mark.track, direction=direction, speed=speed)
+    return given(kind=mark.kind, at=format_km(mark.at), track=mark.track, direction=direction, speed=speed)

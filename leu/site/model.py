@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from balise.base.errors import NOWHERE, InputError, Place, first_few
-from balise.base.quantities import format_quantity
+from balise.base.quantities import format_km, format_quantity
 from balise.compare.design import content_of
 from balise.onboard.file import TrainSpec
 from balise.telegram import DesignedTelegram, Telegram
@@ -259,10 +259,7 @@ class Site:
 
     def position_text(self, at: Metres) -> str:
         """As the site writes positions: "km 11,800" or "11800 m"."""
-        if not self.in_km:
-            return format_quantity(Fraction(at), "m")
-        whole, _, places = format_quantity(Fraction(at) / 1000).partition(".")
-        return f"km {whole},{places:0<3}"
+        return format_km(at, ",") if self.in_km else format_quantity(Fraction(at), "m")
 
     def side_by_side(self, first: str, second: str) -> bool:
         """Whether a train can take only one of two tracks."""

@@ -457,8 +457,8 @@ def test_a_random_line_is_proved(tmp_path, seed, variant):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("16,660;24,500", "166,60;245,00", "km 166.6 lies beyond the buffer stops at km 24.85"),
-        ("P102;8,410", "P102;84,10", "km 84.1 lies beyond the buffer stops"),
+        ("16,660;24,500", "166,60;245,00", "km 166.600 lies beyond the buffer stops at km 24.850"),
+        ("P102;8,410", "P102;84,10", "km 84.100 lies beyond the buffer stops"),
         ("70 km/h", "100 km/h", "line_speed: is too low: the table has 100 km/h from km 16.660"),
     ],
 )

@@ -7,13 +7,13 @@ from itertools import pairwise, product
 from balise.base.errors import InputError
 from balise.base.findings import Finding
 from balise.base.nodes import located, match_name, place_of
-from balise.base.quantities import format_quantity
+from balise.base.quantities import format_km, format_quantity
 from leu.czech.line.delays import of_zone, signal_delay, time_between
 from leu.czech.line.points import LIMIT_MS
 from leu.czech.line.rules import USUAL_APPROACH
 from leu.czech.regional.file import D3LineFile
 from leu.czech.regional.stations import D3Station
-from leu.planner.sections import Node, given, km
+from leu.planner.sections import Node, given
 from leu.track import Heading, Stretch
 from leu.track.survey import SurveyedMark
 
@@ -69,7 +69,7 @@ def staffed_marks(stations: Sequence[D3Station], lines: Sequence[Node]) -> Node:
     signals = {name: signal for one in stations for name, signal in one.signals.items()}
     ends = (end for line in lines for end in line["ends"].values())
     names = (end[key] for end in ends for key in ("entry_signal", "departure_signal") if key in end)
-    return {name: {"at": km(signals[name].at)} for name in names}
+    return {name: {"at": format_km(signals[name].at)} for name in names}
 
 
 def _crossing(name: str, mark: SurveyedMark, indicated: bool) -> Node:

@@ -7,10 +7,10 @@ from typing import TypeVar
 
 from balise.base.errors import ErrorList, InputError
 from balise.base.findings import not_checked
+from balise.base.quantities import format_km
 from leu.czech.regional.stations import D3Station, sorted_out
 from leu.czech.station.ends import StationEnd, TrackEnd, check_order, main_signal
 from leu.czech.station.file import SignalPointsSpec
-from leu.planner.sections import km
 from leu.track import Heading
 from leu.track.model import nearer_end
 from leu.track.survey import Survey, SurveyedMark, SurveyedSignal
@@ -164,7 +164,7 @@ class _Reader:
         end = StationEnd(prefix, self.variant, side, tracks, points, signal, boundary, found.place)
         things: list[SurveyedSignal | SurveyedMark] = [*station.marks.values(), *station.signals.values()]
         rows = {one.at: one.place for one in things}
-        check_order(end, km, lambda inner, outer: rows.get(outer) or rows[inner])
+        check_order(end, format_km, lambda inner, outer: rows.get(outer) or rows[inner])
         station.ends[side] = end
 
     def _track_end(self, name: str, side: Heading) -> TrackEnd:

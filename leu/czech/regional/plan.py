@@ -9,6 +9,7 @@ from math import inf
 from balise.base.errors import ErrorList, InputError
 from balise.base.findings import Finding, not_checked
 from balise.base.nodes import folded, match_keys
+from balise.base.quantities import format_km
 from leu.check.positions import LONGEST_CABLE
 from leu.czech.line.delays import speed_profile
 from leu.czech.regional.consents import consents, delays_left_out, staffed_marks
@@ -20,7 +21,7 @@ from leu.czech.station.ends import StationEnd, station_speed
 from leu.czech.station.placing import Planned, moved_by_hand, place_groups
 from leu.czech.station.site import EquippedEnd, equipment
 from leu.planner.numbers import numbered
-from leu.planner.sections import Node, head, km, kmh, track_sections
+from leu.planner.sections import Node, head, kmh, track_sections
 from leu.track import Heading
 from leu.track.survey import Survey
 
@@ -44,7 +45,7 @@ def line_document(settings: D3LineFile, survey: Survey, earlier: Mapping[str, in
     ours = _without_staffed(survey, stations)
     for low, _, speed in (one.stretch for one in ours.limits if one.stretch.value > settings.line_speed):
         cause = (
-            f"the table has {kmh(speed)} from {km(Fraction(low))}, for which groups and delays would be wrong"
+            f"the table has {kmh(speed)} from {format_km(low)}, for which groups and delays would be wrong"
         )
         raise InputError(f"is too low: {cause}", settings.place.inside("line_speed"))
     ours.limits += station_limits(stations, within)
@@ -66,7 +67,7 @@ def line_document(settings: D3LineFile, survey: Survey, earlier: Mapping[str, in
         "assumed": assumed,
         "line": lines,
         **track_sections(ours),
-        **equipment(settings, ends, numbers, km),
+        **equipment(settings, ends, numbers, format_km),
     }
     document = head(settings, settings.scheme) | {key: part for key, part in parts.items() if part}
     document["marks"] |= staffed_marks(stations, lines)
@@ -155,9 +156,10 @@ def _check_apart(stations: Sequence[D3Station], groups: Mapping[str, Sequence[Pl
     for lower, upper in pairwise(stations):
         (high, first), (low, second) = outermost(lower, Heading.UP), outermost(upper, Heading.DOWN)
         if low <= high:
-            cause = f"{lower.name} and {upper.name} are too close: {first} ({km(high)}) must lie before"
+            order = f"{first} ({format_km(high)}) must lie before {second} ({format_km(low)})"
+            cause = f"{lower.name} and {upper.name} are too close: {order}; `groups` can move a group"
             with errors:
-                raise InputError(f"{cause} {second} ({km(low)}); `groups` can move a group", upper.place)
+                raise InputError(cause, upper.place)
     errors.raise_first()
 
 

@@ -5,7 +5,8 @@ from fractions import Fraction
 
 from balise.base.errors import first_few
 from balise.base.findings import Finding
-from leu.planner.sections import km, kmh, track_sections
+from balise.base.quantities import format_km
+from leu.planner.sections import kmh, track_sections
 from leu.site.file import TrackLayoutSpec
 from leu.site.layout import fouling_points, limits_of, network_of
 from leu.track import Heading, Network, Stretch, Track
@@ -68,5 +69,6 @@ def _join_inside(
     danger = at if fouling is None else fouling
     survey.marks[f"track {name} joins {end}"] = SurveyedMark("points", None, danger, own.place, own.station)
     choices = first_few([str(other.name) for other in beside], 6)
-    text = f"ends at {km(at)} beside {choices}; it gets the lowest of their speeds, and they a danger point"
+    where = format_km(at)
+    text = f"ends at {where} beside {choices}; it gets the lowest of their speeds, and they a danger point"
     survey.findings.append(Finding("plan", "note", text, f"track {name}"))

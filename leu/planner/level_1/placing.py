@@ -8,13 +8,13 @@ from typing import Any, Literal, NamedTuple
 
 from balise.base.errors import InputError, Place
 from balise.base.nodes import folded
-from balise.base.quantities import format_quantity
+from balise.base.quantities import format_km, format_quantity
 from balise.base.schema import Kilometrage
 from leu.check.positions import BEFORE_DETECTION_POINT, MS_PER_KMH, reading_distance
 from leu.derive.trackside import BORDER, SIGNAL, Landmark, PlacedGroup
 from leu.planner.level_1.area import Area, NamedRoute
 from leu.planner.level_1.file import Level1LineFile, OwnSignalSpec
-from leu.planner.sections import km, kmh
+from leu.planner.sections import kmh
 from leu.track import Heading, Leg, TrackPath
 from leu.track.model import Metres, TrackName
 
@@ -233,7 +233,9 @@ def _kept_clear(signal: Landmark, own: OwnSignalSpec) -> Fraction | None:
         return None
     distance = (own.danger_point - signal.at) * signal.heading.sign
     if distance < 0 or not isinstance(own.danger_point, Kilometrage):  # 100 m would be taken for a length
-        cause = f"danger_point must be a position in km beyond the signal, which stands at {km(signal.at)}"
+        cause = (
+            f"danger_point must be a position in km beyond the signal, which stands at {format_km(signal.at)}"
+        )
         raise InputError(cause, own.place)
     return distance
 

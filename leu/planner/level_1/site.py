@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from balise.base.errors import ErrorList, InputError
 from balise.base.nodes import folded, located, match_keys
-from balise.base.quantities import format_quantity
+from balise.base.quantities import format_km, format_quantity
 from balise.base.yamlfile import one_line_map
 from leu.derive.route import SPEED_STEP
 from leu.derive.trackside import BUFFER_STOP, SIGNAL
@@ -16,7 +16,7 @@ from leu.planner.level_1.cautions import with_cautions
 from leu.planner.level_1.file import Level1LineFile, OwnSignalSpec
 from leu.planner.level_1.placing import Placer, PlannedGroup, ReleaseRules, joined
 from leu.planner.numbers import numbered
-from leu.planner.sections import Node, given, head, km, kmh, national_values, track_sections
+from leu.planner.sections import Node, given, head, kmh, national_values, track_sections
 from leu.track import Heading
 from leu.track.survey import Survey
 
@@ -162,7 +162,7 @@ class _Writer:
         lamps = dict.fromkeys(
             joined(name, lamp) for one in aspects.values() for lamp in (*one.steady, *one.flashing)
         )
-        place = given(kind=kind, at=km(signal.at), track=signal.track, faces=signal.heading.value)
+        place = given(kind=kind, at=format_km(signal.at), track=signal.track, faces=signal.heading.value)
         return {**place, "lamps": list(lamps), "aspects": shown}
 
     def _output(self, group: PlannedGroup) -> Node:
@@ -186,11 +186,11 @@ class _Writer:
         node = given(
             NID_BG=number,
             role="infill" if group.kind == "infill" else None,
-            at=km(group.at),
+            at=format_km(group.at),
             track=group.track,
             nominal=group.nominal.value,
-            end_of_authority=None if group.end_of_authority is None else km(group.end_of_authority),
-            danger_point=None if group.danger_point is None else km(group.danger_point),
+            end_of_authority=None if group.end_of_authority is None else format_km(group.end_of_authority),
+            danger_point=None if group.danger_point is None else format_km(group.danger_point),
             release_speed=group.release_speed,
             waive=waivers or None,
             balises=[located(balise, group.place) for balise in self._balises(group)],

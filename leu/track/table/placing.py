@@ -8,7 +8,7 @@ from itertools import islice
 
 from balise.base.errors import ErrorList, InputError, first_few, quote, suggest
 from balise.base.nodes import folded
-from balise.base.quantities import format_quantity, split_quantity
+from balise.base.quantities import format_km, format_quantity, split_quantity
 from leu.track.axis import stations_of
 from leu.track.model import Heading, Track
 from leu.track.survey import Survey, SurveyedTrack
@@ -17,10 +17,6 @@ from leu.track.table.rows import Row
 
 _MOST_ABREAST = 100
 _ON_ONE_TRACK = ("points", "fouling point", "buffer stop")
-
-
-def km(position: Fraction) -> str:
-    return f"km {format_quantity(position / 1000)}"
 
 
 class TrackFinder:
@@ -45,8 +41,8 @@ class TrackFinder:
         track = self._tracks[name]
         for end in (row.at, row.to):
             if not track.low <= end <= track.high:
-                extent = f"{km(track.low)} to {km(track.high)}"
-                raise InputError(f"{km(end)} is not on track {name}, which runs from {extent}", place)
+                extent = f"{format_km(track.low)} to {format_km(track.high)}"
+                raise InputError(f"{format_km(end)} is not on track {name}, which runs from {extent}", place)
         return name
 
     def _named(self, row: Row) -> str:
@@ -63,7 +59,9 @@ class TrackFinder:
             return next(iter(called.values()))
         here = [name for name in self._at[row.at] if called.get(self._tracks[name].station) == name]
         if len(here) != 1:
-            cause = f"{'more than one' if here else 'no'} track {quote(row.track)} lies at {km(row.at)}"
+            cause = (
+                f"{'more than one' if here else 'no'} track {quote(row.track)} lies at {format_km(row.at)}"
+            )
             raise InputError(cause + "; give the station" * bool(here), place)
         return here[0]
 
@@ -77,10 +75,12 @@ class TrackFinder:
             if row.object != "signal" or max(below, above) < 2:
                 return ""
         if not here:
-            raise InputError(f"this {row.object} is on no track: none has {km(row.at)}", row.place)
+            raise InputError(f"this {row.object} is on no track: none has {format_km(row.at)}", row.place)
         if len(here) > 1:
             listed = first_few([short_name(name, row.station) for name in here], 6)
-            raise InputError(f"a {row.object} row needs a track here: {km(row.at)} is on {listed}", row.place)
+            raise InputError(
+                f"a {row.object} row needs a track here: {format_km(row.at)} is on {listed}", row.place
+            )
         return here[0]
 
 
@@ -96,7 +96,7 @@ def refuse_beyond_termini(rows: Sequence[Row], survey: Survey, errors: ErrorList
         end = max(track.entry(outward.opposite).at * outward.sign for track in tracks)
         for row in rows if len(closed) == len(tracks) else ():
             if row.object != "gradient" and min(row.at * outward.sign, row.to * outward.sign) > end:
-                cause = f"{km(row.at)} lies beyond the buffer stops at {km(Fraction(end * outward.sign))}"
+                cause = f"{format_km(row.at)} lies beyond the buffer stops at {format_km(end * outward.sign)}"
                 with errors:
                     raise InputError(f"{cause}, where the line ends", row.place)
 

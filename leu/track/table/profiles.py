@@ -7,12 +7,11 @@ from fractions import Fraction
 
 from balise.base.errors import ErrorList, InputError
 from balise.base.findings import Finding
-from balise.base.quantities import format_quantity
+from balise.base.quantities import format_km, format_quantity
 from leu.track.axis import Limit, Slope
 from leu.track.model import Stretch, between, lowest
 from leu.track.survey import Survey
 from leu.track.table.names import cite
-from leu.track.table.placing import km
 from leu.track.table.rows import Row
 
 
@@ -31,7 +30,7 @@ def slopes_of(rows: Sequence[Row], survey: Survey, errors: ErrorList) -> list[Sl
                     values = (
                         f"{format_quantity(row.value)} here, and {format_quantity(known[key])} in {other}"
                     )
-                    raise InputError(f"two gradients at {km(row.at)}: {values}", row.place)
+                    raise InputError(f"two gradients at {format_km(row.at)}: {values}", row.place)
     slopes = [Slope(track, at, value) for (track, at), value in known.items()]
     return sorted(slopes, key=lambda slope: (slope.at, slope.track or ""))
 
@@ -59,7 +58,7 @@ def against_railml(rows: Sequence[Row], survey: Survey, errors: ErrorList) -> It
         with errors:
             if not reached:
                 raise InputError(
-                    f"this {row.object} is on no track: none goes on from {km(row.at)}", row.place
+                    f"this {row.object} is on no track: none goes on from {format_km(row.at)}", row.place
                 )
             if row.object == "speed":
                 met = ((n, one) for n in reached for one in between(speeds.get(n, ()), row.at, row.to))
