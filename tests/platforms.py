@@ -20,3 +20,13 @@ def not_on_windows(lack):
 def not_under_wine(reason):
     """For what Wine itself cannot do: a real Windows runs the test."""
     return pytest.mark.skipif(WINE, reason=f"Wine {reason}")
+
+
+def make_link(link, target):
+    """A symbolic link, or else the test is skipped."""
+    if WINE:
+        pytest.skip("Wine makes no symbolic links")
+    try:
+        link.symlink_to(target, target.is_dir())
+    except OSError:
+        pytest.skip("this account may not make symbolic links")

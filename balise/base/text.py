@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import IO, BinaryIO, NamedTuple
 
 from balise.base.errors import InputError, Place
+from balise.base.system import cause_of
 
 StrPath = str | PathLike[str]
 
@@ -16,6 +17,8 @@ NOT_TEXT = "not text, or damaged; text is best saved as UTF-8"
 
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1250", "cp1252", "latin_1", "gb18030"]
 LINE_END = re.compile(r"(?<!\r)\r+\n|\r")
+
+_LITTER = re.compile(r"(?i)\.ds_store|thumbs\.db|desktop\.ini|~\$.*\.(?:xls|doc)[xmb]?|\.~lock\..*#")
 
 
 class FileText(NamedTuple):
@@ -53,6 +56,11 @@ def name_of(path: StrPath) -> str:
     return "<stdin>" if path == "-" else str(path)
 
 
+def is_litter(path: Path) -> bool:
+    """What file managers leave in a folder, and Office and LibreOffice beside a file that is open."""
+    return bool(_LITTER.fullmatch(path.name))
+
+
 @contextmanager
 def open_bytes(path: StrPath) -> Iterator[BinaryIO]:
     """Open a file, or standard input for "-"."""
@@ -64,9 +72,7 @@ def open_bytes(path: StrPath) -> Iterator[BinaryIO]:
     try:
         stream = Path(path).open("rb")  # noqa: SIM115 - errors of the body must not be blamed on this file
     except (OSError, ValueError) as error:
-        cause = (
-            "it is a folder" if isinstance(error, IsADirectoryError) else getattr(error, "strerror", error)
-        )
+        cause = cause_of(error) if isinstance(error, OSError) else error
         raise InputError(f"cannot read: {cause}", Place(name_of(path))) from None
     with stream:
         yield stream

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from balise.base.errors import InputError, Place
+from balise.base.system import BAD_NAME, cause_of, has_bad_name, is_closed_pipe, is_device_name
 from balise.base.text import StrPath
 
 # A CSV that is opened with another separator than its own begins a new cell at each of these, quoted or not.
@@ -20,18 +21,33 @@ _SPACED_START, _CLOSE_FORMULA = "(?<= )", r"""['"]*+(?:=|[+@-]\S)"""  # not so i
 def open_whole(path: StrPath) -> Iterator[BinaryIO]:
     """A stream whose content replaces `path` only if the block ends without an error."""
     target = Path(path)
-    if "\0" in str(target):
-        raise InputError("cannot write: the name holds a NUL character", Place(str(path)))
-    try:
+    with writing_to(path):
         if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
             with target.open("wb") as stream:
                 yield stream
         else:
             yield from _replacing(target.resolve())
-    except BrokenPipeError:
-        raise
+
+
+@contextmanager
+def writing_to(path: StrPath) -> Iterator[None]:
+    """Refuses a name that no file can have, and makes one line of the system's errors in the block."""
+
+    def refusal(cause: str) -> InputError:
+        return InputError(f"cannot write: {cause}", Place(str(path)))
+
+    if "\0" in str(path):
+        raise refusal("the name holds a NUL character")
+    if has_bad_name(Path(path)):  # after a colon, the content would go into a hidden stream of another file
+        raise refusal(BAD_NAME)
+    if is_device_name(Path(path)):
+        raise refusal("Windows takes this name for a device; choose another")
+    try:
+        yield
     except OSError as error:
-        raise InputError(f"cannot write: {error.strerror or error}", Place(str(path))) from None
+        if is_closed_pipe(error):
+            raise
+        raise refusal(cause_of(error)) from None
 
 
 def _replacing(target: Path) -> Iterator[BinaryIO]:
@@ -41,7 +57,7 @@ def _replacing(target: Path) -> Iterator[BinaryIO]:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        if target.exists():
+        if target.exists() and sys.platform != "win32":  # there a read-only file could not be removed again
             partial.chmod(target.stat().st_mode)
         partial.replace(target)
     finally:

@@ -1,5 +1,6 @@
 """balise edit: the telegram editor in the browser."""
 
+import errno
 import os
 import sys
 import threading
@@ -19,6 +20,7 @@ from balise.editor.server import MAX_REQUEST, EditorServer
 from balise.files.recognition import is_typed
 
 USUAL_PORT = 8036  # the browser keeps unsaved work by the address, so that should stay the same
+_PORT_CAUSES = {errno.EADDRINUSE: "it is in use", errno.EACCES: "the system has reserved it"}
 
 
 @click.command("edit")
@@ -71,6 +73,5 @@ def _server(port: int | None, start: Json | None) -> EditorServer:
     try:
         return EditorServer(port or 0, start)
     except OSError as error:
-        raise InputError(
-            f"cannot listen on port {port}: {error.strerror}; --port 0 picks a free one"
-        ) from None
+        cause = _PORT_CAUSES.get(error.errno or 0, error.strerror)
+        raise InputError(f"cannot listen on port {port}: {cause}; --port 0 picks a free one") from None

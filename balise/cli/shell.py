@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 import click
 
 from balise.base.errors import BaliseError, InputError, one_line
+from balise.base.system import describe, is_closed_pipe
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
 
@@ -46,9 +47,15 @@ class Program(click.Group):
         if self._for_batches:
             os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start threads that nothing needs
             gc.set_threshold(100_000)  # seeking cycles in a batch's plain tuples took a fifth of the time
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="backslashreplace")  # a console need not be UTF-8
+        streams = [stream for stream in (sys.stdout, sys.stderr) if isinstance(stream, io.TextIOWrapper)]
+        if sys.platform == "win32" and not args and kwargs.get("args") is None:
+            from balise.cli.windows import choose_encoding, expanded
+
+            kwargs["args"] = list(expanded(sys.argv[1:]))
+            for stream in streams:
+                choose_encoding(stream)
+        for stream in streams:
+            stream.reconfigure(errors="backslashreplace")  # a console need not be UTF-8
         try:
             with _ending_tidily(), warnings.catch_warnings():
                 warnings.showwarning = lambda message, *_, **__: warn(f"warning: {message}")
@@ -69,7 +76,7 @@ class Program(click.Group):
                 error.show()
             case click.Abort():
                 return 130
-            case BrokenPipeError():
+            case OSError() if is_closed_pipe(error):
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # quiets the last flush
             case click.UsageError():
                 command = error.ctx.command_path if error.ctx else self.name
@@ -77,7 +84,7 @@ class Program(click.Group):
             case click.ClickException():
                 warn(f"error: {error.format_message()}")
             case OSError():
-                warn(f"error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}")
+                warn(f"error: {describe(error)}")
             case _:
                 warn(f"internal error: {error!r}; set BALISE_TRACEBACK=1 for details, and please report it")
         return 2

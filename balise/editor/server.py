@@ -9,6 +9,7 @@ from socketserver import TCPServer
 
 from balise.base.errors import BaliseError, one_line
 from balise.base.loopback import HEADERS, Guard
+from balise.base.system import describe
 from balise.editor.draft import Json
 from balise.editor.requests import answer, offers
 
@@ -73,7 +74,7 @@ class _Handler(BaseHTTPRequestHandler):
         except BaliseError as error:
             return 200, {"error": str(error)}  # an answer like any other, and no fault of the connection
         except OSError as error:
-            return 200, {"error": one_line(f"{error.filename or 'a file'}: {error.strerror or error}")}
+            return 200, {"error": one_line(describe(error))}
         except Exception as error:
             return 500, {"error": one_line(f"internal error: {error!r}; please report it")}
 

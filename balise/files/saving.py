@@ -12,7 +12,7 @@ from unicodedata import normalize
 from balise.base.errors import InputError, Place, quote, suggest
 from balise.base.nodes import folded
 from balise.base.text import StrPath
-from balise.base.writing import open_whole
+from balise.base.writing import open_whole, writing_to
 from balise.plain import Entry
 from balise.telegram import Telegram
 
@@ -100,7 +100,8 @@ def _to_write(entry: Telegram | Entry) -> Telegram:
 
 def save(telegrams: Iterable[Telegram], path: StrPath, format: str) -> None:
     if _is_folder(path):
-        _write_folder(telegrams, Path(path).resolve(), format)
+        with writing_to(path):
+            _write_folder(telegrams, Path(path).resolve(), format)
         return
     pieces = render(telegrams, format)
     with open_whole(path) as stream:
@@ -108,25 +109,27 @@ def save(telegrams: Iterable[Telegram], path: StrPath, format: str) -> None:
 
 
 def _write_folder(telegrams: Iterable[Telegram], folder: Path, format: str) -> None:
-    from tempfile import TemporaryDirectory
+    from shutil import rmtree
 
     suffix = _lookup(format).suffix
+    _refuse_filled(folder, "")
+    # Not of `tempfile`: on Windows the files would keep that folder's rights, and be closed to colleagues.
+    scratch = (folder if folder.exists() else folder.parent) / f".{os.urandom(4).hex()}.partial"
     try:
-        _refuse_filled(folder, "")
-        with TemporaryDirectory(".partial", ".", folder if folder.exists() else folder.parent) as scratch:
-            names, uses = [], Counter[str]()
-            for number, telegram in enumerate(telegrams, 1):
-                stem = file_stem(telegram.name) or f"{number:06}"
-                uses[key := caseless(stem)] += 1
-                names.append(stem + (f"#{uses[key]}" if uses[key] > 1 else "") + suffix)  # no stem has a #
-                with Path(scratch, names[-1]).open("xb") as stream:
-                    stream.writelines(render([telegram], format))
-            _refuse_filled(folder, Path(scratch).name)  # another command may have written it since
-            folder.mkdir(exist_ok=True)
-            for name in names:
-                Path(scratch, name).replace(folder / name)
-    except OSError as error:
-        raise InputError(f"cannot write: {error.strerror or error}", Place(str(folder))) from None
+        scratch.mkdir()
+        names, uses = [], Counter[str]()
+        for number, telegram in enumerate(telegrams, 1):
+            stem = file_stem(telegram.name) or f"{number:06}"
+            uses[key := caseless(stem)] += 1
+            names.append(stem + (f"#{uses[key]}" if uses[key] > 1 else "") + suffix)  # no stem has a #
+            with (scratch / names[-1]).open("xb") as stream:
+                stream.writelines(render([telegram], format))
+        _refuse_filled(folder, scratch.name)  # another command may have written it since
+        folder.mkdir(exist_ok=True)
+        for name in names:
+            (scratch / name).replace(folder / name)
+    finally:
+        rmtree(scratch, ignore_errors=True)
 
 
 def file_stem(name: str) -> str:

@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from balise.base.errors import InputError, Place
+from balise.base.system import IN_USE, cause_of, file_of, is_in_use
 from balise.base.text import StrPath
 from balise.base.writing import try_lock, write_whole
 from balise.files.formats.manifest import MANIFEST_NAME, checksums, read_manifest
@@ -30,8 +31,7 @@ def write_pack(pack: Pack, folder: StrPath) -> list[str]:
         with _alone(root):
             return _replace(pack, root)
     except OSError as error:
-        place = Place(str(error.filename or root))
-        raise InputError(f"cannot write: {error.strerror or error}", place) from None
+        raise InputError(f"cannot write: {cause_of(error)}", Place(file_of(error) or str(root))) from None
 
 
 def _elsewhere(cause: str, path: Path) -> InputError:
@@ -58,6 +58,9 @@ def _alone(root: Path) -> Iterator[None]:
 def _replace(pack: Pack, root: Path) -> list[str]:
     leftovers = sorted(root.glob(f"{_STAGING}????????"))
     ours = _written_before(root, leftovers)
+    for path in (root / name for name in (*pack.files, *ours)):
+        if is_in_use(path):
+            raise InputError(f"cannot write: {IN_USE}", Place(str(path)))
     _refuse_strays(pack, root, ours)
     kept = _changed_files(pack, root, ours)
     staging = root / f"{_STAGING}{os.urandom(4).hex()}"

@@ -75,13 +75,16 @@ def test_printing(capsys):
     assert capsys.readouterr().out == 'a\\x1b[2J\n{"name": "\\u017d\\n"}\n a       1\n long\\t  22  x\n'
 
 
-def test_a_reader_that_leaves_is_neither_a_traceback_nor_a_failed_check():
+@pytest.mark.parametrize(
+    "options", [[], ["--json", "-o", "a.hex"], ["--json", "-o", "a/", "--format", "hex"]]
+)
+def test_a_reader_that_leaves_is_neither_a_traceback_nor_a_failed_check(tmp_path, options):
     reader, writer = os.pipe()
     os.close(reader)
-    command = [sys.executable, "-m", "balise", "shape", "F" * 207 + "C", "--all"]
-    result = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    command = [sys.executable, "-m", "balise", "shape", "F" * 207 + "C", "--all", *options]
+    result = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, cwd=tmp_path)
     os.close(writer)
-    assert (result.returncode, result.stderr) == (2, b"")
+    assert (result.returncode, result.stderr, list(tmp_path.iterdir())) == (2, b"", [])
 
 
 def test_a_console_need_not_be_utf8():

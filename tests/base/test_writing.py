@@ -10,8 +10,7 @@ from hypothesis import example, given, strategies as st
 
 from balise.base.errors import InputError
 from balise.base.writing import as_cell, from_cell, open_whole, refuse_overwrite, write_whole
-
-posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX modes and links")
+from tests.platforms import not_on_windows
 
 
 def test_text_is_utf8_with_its_own_line_ends(tmp_path):
@@ -36,7 +35,7 @@ def test_places_that_cannot_be_written(tmp_path, name):
     assert not list(tmp_path.iterdir())
 
 
-@posix
+@not_on_windows("file modes")
 def test_a_link_and_the_mode_are_kept(tmp_path):
     real, link = tmp_path / "real", tmp_path / "link"
     real.touch(0o600)
@@ -45,7 +44,7 @@ def test_a_link_and_the_mode_are_kept(tmp_path):
     assert (link.is_symlink(), real.read_text(), real.stat().st_mode & 0o777) == (True, "new", 0o600)
 
 
-@posix
+@not_on_windows("pipes among its files")
 def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     os.mkfifo(path := tmp_path / "pipe")
     reader = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
@@ -85,7 +84,7 @@ def test_ordinary_names_are_not_marked():
         assert as_cell(name) == name
 
 
-@posix
+@not_on_windows("SIGTERM or SIGHUP that a program can catch")
 @pytest.mark.parametrize("output", [["out.hex"], ["out/", "--format", "hex"]])
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
 def test_a_signal_leaves_no_partial_file(tmp_path, name, output):
