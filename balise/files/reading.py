@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from balise.base.errors import NOWHERE, InputError, Place, quote, suggest
+from balise.base.leu_files import refuse_leu_file
 from balise.base.text import StrPath, name_of, open_bytes
 from balise.coding.batches import in_batches
 from balise.files.checking import check_coding
@@ -132,6 +133,7 @@ def read_list(source: InputFile, layout: str | None) -> Iterator[Telegram]:
     """The telegrams of a file that lists them. Of a sheet in a workbook, those are what was read."""
     kind = layout or (source.kind if source.tabs is None else "xlsx")
     if kind in _NO_LIST:
+        _refuse_leu_file(source)
         raise InputError(_NO_LIST[kind], source.place())
     module = import_module(f"balise.files.formats.{LAYOUTS[kind]}")
     records = module.read(source, kind) if kind in SIZES else module.read(source)
@@ -139,6 +141,11 @@ def read_list(source: InputFile, layout: str | None) -> Iterator[Telegram]:
         yield first
         yield from records
     else:
+        _refuse_leu_file(source)
         cause = f"no telegram found{f' in the {layout} layout' if layout else ''}"
         is_empty = source.tabs is None and not source.opening.strip()
         yield refused("the file is empty" if is_empty else cause, source.place())
+
+
+def _refuse_leu_file(source: InputFile) -> None:
+    refuse_leu_file(re.findall(r"(?m)^(\w+) *:", source.opening), source.place())

@@ -18,6 +18,7 @@ _MARKS = (
     ("manifest", r'(?s)\A\s*\{(?=.*"sha256"|.*"site")(?=.*"telegrams")'),
     ("jsonl", r'(?s)\A(?=\s*[\[{])(?=.*"(?:user|shaped)"\s*:)'),
     ("source", r"""(?:^-?|[{,])[ \t]*["']?(?:header|packets)["']?\s*:\s*(?:[\[{&*!#]|$)"""),
+    ("source", r"^leus:\s*$"),  # a site with a supplier's bits is no list; this reader names it
     ("jsonl", r'\A\s*(?:\{\s*["}]|\[\s*[{"]|\[\s*\]\s*\Z)|^\{"'),
     ("tgm", r'^(?:\.|[^"\n;,]*\.)(?:(?:TGM|DATA)[LS]\b(?![;,"])|NROFTGMS)|^\..*\.TGM[LS]'),
     ("sdo", r"^[ \t]*(?:BEGIN_META\b|BEGIN_DATA\b|TELEGRAM\( *[0-9]+ *\)[ \t]*=)"),

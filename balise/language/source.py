@@ -7,6 +7,7 @@ from copy import copy
 from typing import Any, TypeVar
 
 from balise.base.errors import InputError, Place, one_line, quote
+from balise.base.leu_files import refuse_leu_file
 from balise.base.nodes import folded, match_name, place_of, warn_of_guess
 from balise.base.text import StrPath, name_of
 from balise.language.decoded import Decoded, PacketNode
@@ -24,6 +25,8 @@ def source_documents(path: StrPath, content: bytes | None = None) -> Iterator[An
 
     found = warned = False
     for document in read_documents(path, content):
+        if isinstance(document, dict):
+            refuse_leu_file(document, Place(name_of(path)))
         for telegram in document if isinstance(document, list) else [document]:  # JSON has no ---
             found = True
             if isinstance(telegram, dict) and not warned:  # a packet's text gets a finding of its own
