@@ -42,19 +42,10 @@ class LinkingCheck:
         index = index_of(self._links, passage.identity)
         if index is None and is_linked:
             yield from self.reach(passage.odometer)
-            unknown = self._links and self._links[0].nid_bg is None
-            index = (
-                0
-                if unknown and 16 in passage.packets and passage.direction == self._links[0].orientation
-                else None
-            )
-            if index is None and self._links:
-                if not unknown and passage.identity not in self._told and not self._is_rest(passage):
-                    message = (
-                        f"{passage.name} is marked linked, but is not announced: a train ignores its message"
-                    )
-                    yield _error("not-announced", passage.odometer, passage, message, "3.4.4.4.2")
+            if self._links and not self._repositions(passage):
+                yield from self._unannounced(passage)
                 return
+            index = 0 if self._links else None
         if index is not None:
             yield from self._drop(index)
             yield from self._meet(passage, is_linked)
@@ -64,6 +55,17 @@ class LinkingCheck:
                 self._references[0].after_linked(passage.identity, found, found, self._accuracy)
             ]
         self._take(passage, verdict)
+
+    def _repositions(self, passage: Passage) -> bool:
+        link = self._links[0]
+        return link.nid_bg is None and 16 in passage.packets and passage.direction == link.orientation
+
+    def _unannounced(self, passage: Passage) -> Iterator[RunFinding]:
+        """Before repositioning no group can be announced, so one with nothing for this train is no fault."""
+        is_harmless = self._links[0].nid_bg is None and not passage.packets
+        if not (is_harmless or passage.identity in self._told or self._is_rest(passage)):
+            message = f"{passage.name} is marked linked, but is not announced: a train ignores its message"
+            yield _error("not-announced", passage.odometer, passage, message, "3.4.4.4.2")
 
     def _is_rest(self, passage: Passage) -> bool:
         """Of a group whose balises lie too far apart, which is told already."""

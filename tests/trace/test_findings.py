@@ -73,6 +73,17 @@ def test_the_json_of_a_passage(trace):
             [],
         ),
         (lambda: rows_of({100: [linking(link(900, "unknown"))], 300: []}, 2000), [("link-missed", None)]),
+        (  # a train that waits for repositioning ignores this stop order (3.4.4.4.2.1)
+            lambda: rows_of(
+                {
+                    100: [linking(link(900, "unknown"))],
+                    300: [packet(137, "Q_SRSTOP: stop")],
+                    500: [packet(16, "L_SECTION: 9 m")],
+                },
+                2000,
+            ),
+            [("not-announced", 300)],
+        ),
         (
             lambda: rows_of(
                 SOUND | {1100: [packet(136, "NID_BG: 2100"), linking(link(500, 2600))], 2600: []}
