@@ -1,7 +1,7 @@
 """Every limit of a train before a target, as distances before it. The unit's own model works them out."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import zip_longest
 from math import inf
 from typing import NamedTuple
 
@@ -104,7 +104,7 @@ class BrakingCurves:
     def release_start(self) -> float | None:
         """Where release speed monitoring starts, before the target."""
         release = self._outlook.release
-        return self.at - min(release.front, release.max_front) if release else None
+        return self.at - release.start if release else None
 
     @property
     def indication_distance(self) -> float | None:
@@ -143,8 +143,7 @@ class BrakingCurves:
 
 
 def _gradients(file: CurvesFile) -> Iterator[Span]:
-    for one, following in pairwise([*file.gradients, None]):
-        assert one
+    for one, following in zip_longest(file.gradients, file.gradients[1:]):
         if following and following.start <= one.start:
             raise InputError("each gradient must begin beyond the one before", following.place)
         yield float(one.start), float(following.start) if following else inf, one.slope

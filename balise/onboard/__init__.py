@@ -3,7 +3,7 @@
 from math import inf
 
 from balise.onboard import actions, message, simplified, supervision
-from balise.onboard.position import Deadlines, Odometry
+from balise.onboard.position import Odometry
 from balise.onboard.unit import GroupMessage, Unit
 
 ETCS_ACTIONS = tuple(actions.ACTIONS)
@@ -26,7 +26,7 @@ def supervise(unit: Unit, now: Odometry) -> Unit:
 
 def deadlines(unit: Unit, now: Odometry) -> tuple[list[float], list[int], list[float]]:
     """The fronts, times and speeds at which `supervise` must next be called, as the train measures them."""
-    parts: list[Deadlines] = [*supervision.deadlines(unit, unit.reference.locate(now))]
+    parts = list(supervision.deadlines(unit, unit.reference.locate(now)))
     return (
         [front - unit.reference.offset for part in parts for front in part.fronts if -inf < front < inf],
         [int(t_ms) for part in parts for t_ms in part.times_ms if t_ms < inf],

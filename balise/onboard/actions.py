@@ -92,9 +92,8 @@ def _select(level: str, unit: Unit, now: TrainPosition) -> Outcome:
 def _adhesion(is_slippery: bool, unit: Unit, now: TrainPosition) -> Outcome:
     if not unit.national.values["Q_NVDRIVER_ADHES"]:
         return "Q_NVDRIVER_ADHES does not allow it"
-    return unit._replace(is_slippery=is_slippery).say(
-        "adhesion", f"takes the rail for {'not ' * (not is_slippery)}slippery"
-    )
+    rail = "slippery" if is_slippery else "not slippery"
+    return unit._replace(is_slippery=is_slippery).say("adhesion", f"takes the rail for {rail}")
 
 
 ACTIONS: Mapping[str, Callable[[Unit, TrainPosition], Outcome]] = {

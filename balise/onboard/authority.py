@@ -1,6 +1,5 @@
 """The movement authority that a unit holds, with its timers (3.8)."""
 
-from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
@@ -160,10 +159,7 @@ class Authority(NamedTuple):
 
     def deadlines(self, now: TrainPosition) -> Deadlines:
         timers = [timer for timer in (self.end_timer, self.overlap_timer) if timer]
-
-        def fronts() -> Iterator[float]:
-            yield from (now.front_when_min(section.stop) for section in self.sections)
-            yield from (now.front_when_max(timer.start) for timer in timers if timer.since_ms is None)
-
+        fronts = [now.front_when_min(section.stop) for section in self.sections]
+        fronts += [now.front_when_max(timer.start) for timer in timers if timer.since_ms is None]
         times = [*(one.expires_ms for one in timers), *(one.expires_ms for one in self.sections)]
-        return Deadlines(fronts(), [self.target_expires_ms, *times])
+        return Deadlines(fronts, [self.target_expires_ms, *times])

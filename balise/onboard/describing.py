@@ -57,11 +57,11 @@ def _gradients(unit: Unit, packet: Packet, given: Information) -> TrackDescripti
 
 def _speeds(unit: Unit, packet: Packet, given: Information) -> TrackDescription:
     profile = SpeedProfile.from_packet(packet)
-    steps = [(step.start, speed_for(step, unit.train), step.train_length_delay) for step in profile.steps]
+    steps = [(step.start, _speed_for(step, unit.train), step.train_length_delay) for step in profile.steps]
     return unit.track._replace(speeds=_profile(unit.track.speeds, steps, profile.end, given))
 
 
-def speed_for(step: SpeedStep, train: TrainData | None) -> int:
+def _speed_for(step: SpeedStep, train: TrainData | None) -> int:
     """3.11.3.2. Version 1 does not say whether a category replaces; taken as not, it can only lower."""
     if train is None or not step.categories:
         return step.speed
@@ -81,9 +81,8 @@ def _restarted(stored: Elements, tree: PacketNode, new: Sequence[Element], given
     """A profile with Q_TRACKINIT replaces from its start, or from where the initial state returns."""
     if new:
         return replaced_from(stored, new[0].start, (one for one in new if one.value < inf))
-    return replaced_from(
-        stored, given.reference + (_amount(tree, "D_TRACKINIT") if "D_TRACKINIT" in tree.fields else 0), ()
-    )
+    distance = _amount(tree, "D_TRACKINIT") if "D_TRACKINIT" in tree.fields else 0
+    return replaced_from(stored, given.reference + distance, ())
 
 
 def _axle_loads(unit: Unit, packet: Packet, given: Information) -> TrackDescription:
@@ -96,12 +95,10 @@ def _axle_loads(unit: Unit, packet: Packet, given: Information) -> TrackDescript
             return True
         return (code := node.fields["M_AXLELOADCAT"].code) == own or (code < own and not is_exact)
 
-    new = [
-        one._replace(
-            value=min((_amount(n, "V_AXLELOAD") for n in node.lists["categories"] if binds(n)), default=inf)
-        )
-        for node, one in _placed(tree.lists.get("segments", ()), "AXLELOAD", given)
-    ]
+    new = []
+    for node, one in _placed(tree.lists.get("segments", ()), "AXLELOAD", given):
+        speeds = [_amount(category, "V_AXLELOAD") for category in node.lists["categories"] if binds(category)]
+        new.append(one._replace(value=min(speeds, default=inf)))
     return unit.track._replace(axle_loads=_restarted(unit.track.axle_loads, tree, new, given))
 
 
@@ -130,7 +127,7 @@ def _conditions(unit: Unit, packet: Packet, given: Information) -> TrackDescript
 
 def _adhesion(unit: Unit, packet: Packet, given: Information) -> TrackDescription:
     ((node, area),) = _placed([packet.tree], "ADHESION", given)
-    new = [area] * _is(node, "M_ADHESION", 0)
+    new = [area] if _is(node, "M_ADHESION", 0) else []
     return unit.track._replace(slippery=replaced_from(unit.track.slippery, area.start, new))
 
 

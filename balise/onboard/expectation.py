@@ -2,9 +2,10 @@
 
 from balise.onboard.linking import AnnouncedGroup, index_of
 from balise.onboard.modes import trip
-from balise.onboard.position import GroupIdentity, TrainPosition
+from balise.onboard.position import TrainPosition
 from balise.onboard.unit import WITH_AUTHORITY, Halt, Unit
 from balise.rules import GroupVerdict
+from balise.rules.sent import GroupIdentity
 
 
 def uses_linking(unit: Unit) -> bool:
@@ -23,9 +24,8 @@ def _missed(unit: Unit, why: str, now: TrainPosition) -> Unit:
         return unit._replace(links=unit.links.after(0))
     unit = _react(unit._replace(links=unit.links.after(0, missed)), link, why, now)
     if missed > 1 and unit.mode != "TR" and not unit.halt:  # 3.16.2.7.1
-        return _react(
-            unit, link._replace(reaction="service brake"), "is the second in a row that is missed", now
-        )
+        why = "is the second in a row that is missed"
+        return _react(unit, link._replace(reaction="service brake"), why, now)
     return unit
 
 
@@ -94,12 +94,12 @@ def relocated(unit: Unit, identity: GroupIdentity, found: float, link: Announced
     at = link.at if link and link.nid_bg is not None else found
     accuracy = link.accuracy if link else unit.national.values["Q_NVLOCACC"]
     shift, authority, override = at - found, unit.authority, unit.override
+    if authority and authority.unlinked:
+        authority = authority.shifted(shift)._replace(unlinked=False)
     return unit._replace(
         reference=unit.reference.after_linked(identity, found, at, accuracy),
         track=unit.track.relocated(shift),
-        authority=authority.shifted(shift)._replace(unlinked=False)
-        if authority and authority.unlinked
-        else authority,
+        authority=authority,
         sr_end=unit.sr_end + shift,
         override=override._replace(start=override.start + shift) if override else None,
         rest=unit.rest + shift,

@@ -1,16 +1,16 @@
 """Which packets of an accepted message a unit uses, by its level and its mode (4.8)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from math import inf
 
 from balise.language import Packet
-from balise.onboard.linking import index_of, infill_reference
+from balise.onboard.linking import index_of
 from balise.onboard.modes import react
 from balise.onboard.national import NationalValues
-from balise.onboard.position import GroupIdentity, TrainPosition
+from balise.onboard.position import TrainPosition
 from balise.onboard.storing import store
 from balise.onboard.unit import WITH_AUTHORITY, Information, LevelOrder, Unit
-from balise.rules.sent import SentPacket
+from balise.rules.sent import GroupIdentity, SentPacket, group_name, infill_reference
 
 LEVELS = {0: "0", 2: "1"}  # M_LEVELTR of the levels that every train has (5.10.2)
 _BUFFER_SIZE = 3  # messages (4.8.5.1)
@@ -51,7 +51,7 @@ def use(unit: Unit, sent: Sequence[SentPacket], given: Information, now: TrainPo
     if (unit.level == "1" or is_immediate) and (stop := given.packet(132)):
         accepted = accepted._replace(stop_if_in_sh=stop.raw("Q_ASPECT") == 0)
     if unit.train and not accepted.trip_order:
-        for identity, infill in infill_parts(sent, given.sender[0]):
+        for identity, infill in infill_parts(sent).items():
             unit = _infill(unit, identity, given._replace(packets=infill), now)
     return react(unit, accepted, now)
 
@@ -72,9 +72,8 @@ def _general(unit: Unit, given: Information) -> Unit:
         unit = unit.say("default", f"tells the driver that {given.message.group} sends a default telegram")
     if values := given.packet(3):
         start = given.reference + float(values.quantity("D_VALIDNV") or 0)
-        unit = unit._replace(
-            waiting=(start, NationalValues.from_packets(values, *filter(None, [given.packet(203)])))
-        )
+        national = NationalValues.from_packets(values, *filter(None, [given.packet(203)]))
+        unit = unit._replace(waiting=(start, national))
     return unit
 
 
@@ -109,16 +108,16 @@ def _level_order(unit: Unit, given: Information) -> tuple[Unit, bool]:
     return unit, order.at is None and order.levels[0] == "1"
 
 
-def infill_parts(sent: Sequence[SentPacket], nid_c: int) -> Iterator[tuple[GroupIdentity, list[Packet]]]:
+def infill_parts(sent: Sequence[SentPacket]) -> dict[GroupIdentity, list[Packet]]:
     """Each group that a packet 136 names, with the packets that follow in that telegram."""
     parts: dict[GroupIdentity, list[Packet]] = {}
     current: list[Packet] = []
     for one in sent:
         if one.nid == 136:
-            current = parts.setdefault(infill_reference(one.packet, nid_c), [])
+            current = parts.setdefault(infill_reference(one), [])
         elif one.infill:
             current.append(one.packet)
-    yield from parts.items()
+    return parts
 
 
 def _infill(unit: Unit, identity: GroupIdentity, given: Information, now: TrainPosition) -> Unit:
@@ -127,7 +126,7 @@ def _infill(unit: Unit, identity: GroupIdentity, given: Information, now: TrainP
         return unit.say("infill", f"does not use infill in {unit.mode}")
     if (index := index_of(unit.links.expected, identity)) is None:
         return unit.say(
-            "infill", "does not use the infill: linking has not announced group {}/{}".format(*identity)
+            "infill", f"does not use the infill: linking has not announced {group_name(identity)}"
         )
     given = given._replace(reference=unit.links.expected[index].at, unlinked=False, is_infill=True)
     return store(_level_order(unit, given)[0], given, now)[0]

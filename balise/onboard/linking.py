@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple
 
 from balise.language import Direction, Packet
 from balise.language.typed import Linking
-from balise.onboard.position import Deadlines, GroupIdentity, Reference, TrainPosition
+from balise.onboard.position import Deadlines, Reference, TrainPosition
+from balise.rules.sent import GroupIdentity
 
 
 class AnnouncedGroup(NamedTuple):
@@ -29,35 +30,21 @@ class AnnouncedGroup(NamedTuple):
 
 
 def links_in(packet: Packet, nid_c: int, reference: float) -> tuple[AnnouncedGroup, ...]:
-    return tuple(
-        AnnouncedGroup(
-            reference + float(at),
-            country,
-            None if isinstance(nid_bg, str) else nid_bg,
-            way,
-            reaction,
-            accuracy,
-        )
-        for at, country, nid_bg, way, reaction, accuracy in Linking.from_packet(packet, nid_c).groups
-    )
-
-
-def infill_reference(packet: Packet, nid_c: int) -> GroupIdentity:
-    """The group that packet 136 names."""
-    other = packet.raw("NID_C")
-    return nid_c if other is None else other, packet.raws("NID_BG")[0]
+    links = []
+    for one in Linking.from_packet(packet, nid_c).groups:
+        at, nid_bg = reference + float(one.at), None if one.nid_bg == "unknown" else one.nid_bg
+        links.append(AnnouncedGroup(at, one.nid_c, nid_bg, one.orientation, one.reaction, one.accuracy))
+    return tuple(links)
 
 
 def index_of(links: Sequence[AnnouncedGroup], identity: GroupIdentity | None) -> int | None:
-    return next((index for index, link in enumerate(links) if link[1:3] == identity), None)
+    return next((index for index, link in enumerate(links) if (link.nid_c, link.nid_bg) == identity), None)
 
 
 class Links(NamedTuple):
     expected: tuple[AnnouncedGroup, ...] = ()  # in order
     missed: int = 0  # in a row
-    repositioned: AnnouncedGroup | None = (
-        None  # the link that such a group has met, until a named group comes
-    )
+    repositioned: AnnouncedGroup | None = None  # the link that such a group met, until a named one comes
 
     def after(self, index: int, missed: int = 0) -> "Links":
         return Links(self.expected[index + 1 :], missed, self.repositioned if missed else None)

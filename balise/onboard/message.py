@@ -8,10 +8,10 @@ from balise.onboard.filters import use
 from balise.onboard.linking import AnnouncedGroup, index_of
 from balise.onboard.modes import trip
 from balise.onboard.national import NationalValues
-from balise.onboard.position import GroupIdentity, TrainPosition
+from balise.onboard.position import TrainPosition
 from balise.onboard.unit import WITH_AUTHORITY, GroupMessage, Halt, Information, Unit
 from balise.rules import GroupVerdict, check_group
-from balise.rules.sent import SentPacket, major, sent_in, valid_for
+from balise.rules.sent import GroupIdentity, SentPacket, group_of, major, sent_in, valid_for
 
 _COVER_MARKERS = (0, 200)
 _OTHER_WAY: Mapping[Direction | None, Direction] = {"nominal": "reverse", "reverse": "nominal"}
@@ -48,17 +48,15 @@ def read(unit: Unit, message: GroupMessage, now: TrainPosition) -> Unit:
 
 def _linked_identity(passage: Sequence[Decoded | None], highest_x: int) -> GroupIdentity | None:
     """None unless the group is marked linked. One of which nothing is decoded is not (3.16.2.2.1)."""
-    headers = [one.header for one in passage if one and one.version and major(one) <= highest_x]
-    return (
-        (headers[0]["NID_C"], headers[0]["NID_BG"]) if headers and all(h["Q_LINK"] for h in headers) else None
-    )
+    read = [one for one in passage if one and one.version and major(one) <= highest_x]
+    return group_of(read[0]) if read and all(one.header["Q_LINK"] for one in read) else None
 
 
 def _accepted(
     unit: Unit, message: GroupMessage, verdict: GroupVerdict, link: AnnouncedGroup | None, now: TrainPosition
 ) -> Unit:
     header, direction, before = verdict.used[0].header, verdict.direction, unit.reference
-    identity, found = (header["NID_C"], header["NID_BG"]), message.reference + before.offset
+    identity, found = group_of(verdict.used[0]), message.reference + before.offset
     if message.backwards and unit.mode != "SH":  # 3.6.3.1.3: the train's orientation counts
         direction = _OTHER_WAY.get(direction)
     unit = unit._replace(position_known=unit.position_known or header["Q_LINK"] == 1)  # 3.6.1.4
@@ -75,10 +73,8 @@ def _accepted(
     unit = unit._replace(track=unit.track.without_what_is_behind(min_rear))
     if not (link and link.nid_bg is None):  # 3.8.5.2.1
         sent = [one for one in sent if one.nid != 16]
-    given = Information(
-        (), message.reference + unit.reference.offset, message, identity, not header["Q_LINK"]
-    )
-    return use(unit, sent, given, now)
+    reference = message.reference + unit.reference.offset
+    return use(unit, sent, Information((), reference, message, identity, not header["Q_LINK"]), now)
 
 
 def accept_message(

@@ -6,7 +6,7 @@ from math import ceil, inf
 from typing import Literal, NamedTuple
 
 from balise.onboard.braking.limits import Limits, Target, ceiling_limits
-from balise.onboard.braking.release import Release
+from balise.onboard.braking.release import ReleaseMonitoring
 from balise.onboard.national import KMH
 from balise.onboard.position import Deadlines, TrainPosition
 from balise.onboard.steps import Steps
@@ -35,7 +35,7 @@ class Outlook(NamedTuple):
     svl: float | None = None
     drops: tuple[Target, ...] = ()
     ends: tuple[Target, ...] = ()
-    release: Release | None = None
+    release: ReleaseMonitoring | None = None
     crossing: tuple[Target, ...] = ()  # the stop curves to the next crossing that is not protected
 
     def ceiling(self, now: TrainPosition) -> float:
@@ -93,9 +93,8 @@ def _found(outlook: Outlook, now: TrainPosition, displayed: tuple[float, float] 
     release = outlook.release
     if release and now.speed >= 0 and (now.front > release.front or now.max_front > release.max_front):
         if speed > release.speed + _HAIR:
-            return Monitor(
-                ceiling, "release", Status.EMERGENCY, _too_fast("the release speed", release.speed)
-            )
+            cause = _too_fast("the release speed", release.speed)
+            return Monitor(ceiling, "release", Status.EMERGENCY, cause)
         return Monitor(ceiling, "release", Status.INDICATION)
     status, cause = Status.NORMAL, ""
     if speed > ceiling / KMH + _HAIR:
@@ -104,7 +103,7 @@ def _found(outlook: Outlook, now: TrainPosition, displayed: tuple[float, float] 
     shown = []
     for target in outlook.targets(now) if now.speed >= 0 else ():
         front, places = _front(target, now), target.limits(speed, now.acceleration)
-        is_shown = target[1:3] == displayed
+        is_shown = (target.at, target.speed) == displayed
         if front <= places.indication and not is_shown:
             continue
         thresholds = outlook.thresholds(target)
@@ -117,7 +116,8 @@ def _found(outlook: Outlook, now: TrainPosition, displayed: tuple[float, float] 
             status, cause = Status(reached), _too_close(target, places)
     if not shown:
         return Monitor(ceiling, "ceiling", status, cause)
-    return Monitor(ceiling, "target", max(status, Status.INDICATION), cause, False, min(shown)[1:])
+    _, at, target_speed = min(shown)  # the one with the lowest permitted speed
+    return Monitor(ceiling, "target", max(status, Status.INDICATION), cause, target=(at, target_speed))
 
 
 def _too_fast(what: str, speed: float) -> str:

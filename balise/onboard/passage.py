@@ -7,7 +7,7 @@ from typing import NamedTuple
 from balise.language import Decoded
 from balise.onboard.unit import GroupMessage
 from balise.rules.passage import direction_of
-from balise.rules.sent import position
+from balise.rules.sent import group_of, position
 
 LARGEST_SPACING = 12  # m within a group (SUBSET-040 4.1.1.2)
 CONTACT_REACH = Fraction("1.3")  # nothing is received further from a balise (SUBSET-036 4.2.9)
@@ -75,7 +75,6 @@ class GroupReader:
         return [balise.telegram for balise in self._open if balise.telegram]
 
     def _continues(self, balise: DetectedBalise, backwards: bool) -> bool:
-        read = [*self._read(), balise.telegram]
-        identities = {(t.header["NID_C"], t.header["NID_BG"]) for t in read if t}
+        identities = {group_of(one) for one in (*self._read(), balise.telegram) if one}
         near = round(abs(balise.at - self._open[-1].at), 3) <= LARGEST_SPACING
         return near and len(identities) < 2 and not self._whole and backwards == self._backwards

@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from math import inf
 from typing import NamedTuple
 
-FIXED_ERROR, ERROR_SHARE = 5, 0.05  # m, and of the distance measured (SUBSET-041 5.3.1.1)
+from balise.rules.sent import GroupIdentity
 
-GroupIdentity = tuple[int, int]  # NID_C and NID_BG
+FIXED_ERROR, ERROR_SHARE = 5, 0.05  # m, and of the distance measured (SUBSET-041 5.3.1.1)
 
 
 class Odometry(NamedTuple):
@@ -88,9 +88,9 @@ class Reference(NamedTuple):
     slack: float = 0.0  # by how much the interval from the latest unlinked group is wider (3.6.4.7)
 
     def error_at(self, antenna: float) -> float:
-        return (
-            0 if self.accuracy is None else self.accuracy + FIXED_ERROR + ERROR_SHARE * abs(antenna - self.at)
-        )
+        if self.accuracy is None:
+            return 0
+        return self.accuracy + FIXED_ERROR + ERROR_SHARE * abs(antenna - self.at)
 
     def locate(self, odometry: Odometry) -> TrainPosition:
         t_ms, front, antenna, speed, acceleration, group_from, group_to = odometry
@@ -102,7 +102,8 @@ class Reference(NamedTuple):
 
     def measured(self, now: TrainPosition) -> Odometry:
         """The reverse of `locate`."""
-        front, antenna, group_from, group_to = (now[index] - self.offset for index in (1, 2, 5, 6))
+        places = now.front, now.antenna, now.group_from, now.group_to
+        front, antenna, group_from, group_to = (place - self.offset for place in places)
         return Odometry(now.t_ms, front, antenna, now.speed, now.acceleration, group_from, group_to)
 
     def after_linked(self, identity: GroupIdentity, found: float, at: float, accuracy: float) -> "Reference":

@@ -79,11 +79,9 @@ def _describe(unit: Unit, given: Information, signal_speed: int) -> Unit:
             slope = packet.raws("G_TSR")[0]
             unit = unit._replace(default_gradient=slope if packet.raw("Q_GDIR") else -slope)
         elif packet.nid == 5:
-            kept = (
-                unit.links.up_to(given.reference)
-                if given.is_infill
-                else Links(repositioned=unit.links.repositioned)
-            )
+            kept = Links(repositioned=unit.links.repositioned)
+            if given.is_infill:
+                kept = unit.links.up_to(given.reference)
             new = links_in(packet, given.sender[0], given.reference)
             unit = unit._replace(links=kept._replace(expected=(*kept.expected, *new)))
     if not signal_speed:
@@ -108,36 +106,29 @@ def store_buffered(
     unit: Unit, buffered: Sequence[Information], now: TrainPosition
 ) -> tuple[Unit, AcceptedInformation]:
     """At the border, in order. A trip order in any of the messages stands."""
-    accepted, passed = (
-        AcceptedInformation(),
-        {given.sender: given.reference for given in buffered if not given.unlinked},
-    )
+    passed = {given.sender: given.reference for given in buffered if not given.unlinked}
     if unit.reference.identity:
         passed[unit.reference.identity] = unit.reference.at
     located: list[Information] = []
-    for given in reversed(
-        buffered
-    ):  # linking, where it covers both, tells how far back each group lies (4.8.1.6)
+    # Linking, where it covers both, tells how far back each group lies (4.8.1.6).
+    for given in reversed(buffered):
         links = links_in(packet, given.sender[0], 0) if (packet := given.packet(5)) else ()
         for identity, at in passed.items():
-            index = index_of(links, identity)
-            if (
-                index is not None
-                and links[index].judge(at - given.reference, unit.reference._replace(at=0)) == "within"
-            ):
+            if (index := index_of(links, identity)) is None:
+                continue
+            if links[index].judge(at - given.reference, unit.reference._replace(at=0)) == "within":
                 given = given._replace(reference=at - links[index].at)
-            if index is not None and identity == unit.reference.identity:
+            if identity == unit.reference.identity:
                 unit = unit._replace(reference=unit.reference._replace(accuracy=links[index].accuracy))
         located.insert(0, given)
         if given.sender in passed:
             passed[given.sender] = given.reference
+    accepted = AcceptedInformation()
     for given in located:
         unit, one = store(unit, given, now)
         accepted = one._replace(
             trip_order=one.trip_order or accepted.trip_order, authority=one.authority or accepted.authority
         )
-    links = unit.links.expected
-    behind = max(
-        (index for identity in passed if (index := index_of(links, identity)) is not None), default=-1
-    )
+    indexes = (index_of(unit.links.expected, identity) for identity in passed)
+    behind = max((index for index in indexes if index is not None), default=-1)
     return unit._replace(links=unit.links.after(behind)), accepted

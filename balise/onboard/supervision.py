@@ -17,7 +17,8 @@ _RELEASE_SPEED_EVERY = 10  # m beyond the end of authority: a calculated one sin
 
 
 def supervise(unit: Unit, now: TrainPosition) -> Unit:
-    unit = close_windows(react(_override(_national(unit, now), now), AcceptedInformation(), now), now)
+    unit = _override(_national(unit, now), now)
+    unit = close_windows(react(unit, AcceptedInformation(), now), now)
     if unit.train and (track := unit.track.supervise(now, unit.train.length)) is not unit.track:
         unit = unit._replace(track=track)
     if unit.mode in WITH_AUTHORITY:
@@ -26,7 +27,7 @@ def supervise(unit: Unit, now: TrainPosition) -> Unit:
         unit = refreshed(areas.offer_area(unit, now), now)
         while (lifted := areas.lift_crossing(unit, now)) is not unit:
             unit = refreshed(lifted, now)
-    unit = _direction(_overrun(unit, now), now)
+    unit = _movement(_overrun(unit, now), now)
     return _speed(refreshed(unit, now), now)
 
 
@@ -35,9 +36,8 @@ def _national(unit: Unit, now: TrainPosition) -> Unit:
         return unit
     old, new = unit.national, unit.waiting[1]
     unit = unit._replace(national=new, waiting=None)
-    if any(old.values[name] != new.values[name] for name in BASIC_VALUES) or (
-        unit.train and old[:-1] != new[:-1]
-    ):
+    differ = old._replace(areas=new.areas) != new
+    if any(old.values[name] != new.values[name] for name in BASIC_VALUES) or (unit.train and differ):
         return unit.say("national", f"has new national values, V_NVUNFIT {new.values['V_NVUNFIT']:g} km/h")
     return unit
 
@@ -54,9 +54,8 @@ def _timers(unit: Unit, now: TrainPosition) -> Unit:
     if unit.authority and (timed := unit.authority.timed(now)) is not unit.authority:
         unit = unit._replace(authority=timed)
     while unit.authority and (expired := unit.authority.expired(now)):
-        unit = unit.shortened(expired[0]).say(
-            "timer", f"shortens its authority: the {expired[1]} timer has expired"
-        )
+        rest, timer = expired
+        unit = unit.shortened(rest).say("timer", f"shortens its authority: the {timer} timer has expired")
     return unit
 
 
@@ -91,12 +90,11 @@ def _profiles_start(unit: Unit) -> float:
     )
 
 
-def _direction(unit: Unit, now: TrainPosition) -> Unit:
+def _movement(unit: Unit, now: TrainPosition) -> Unit:
     if not now.speed:
         if unit.halt and unit.halt.cuts_authority and unit.authority:  # 3.16.2.6.2
-            unit = unit.shortened(unit.authority.cut_to(now)).say(
-                "authority", "has its authority cut to its front"
-            )
+            unit = unit.shortened(unit.authority.cut_to(now))
+            unit = unit.say("authority", "has its authority cut to its front")
         return unit._replace(halt=None, rest=now.front)
     if unit.halt:
         return unit
@@ -123,9 +121,8 @@ def _speed(unit: Unit, now: TrainPosition) -> Unit:
         unit = unit.say("monitoring", f"is in {new.state} speed monitoring")
     if new.status <= max(old.status, Status.OVERSPEED):
         return unit
-    return unit.say(
-        "overspeed", new.cause + ", and warns" * bool(unit.train and new.status == Status.WARNING)
-    )
+    warns = unit.train and new.status == Status.WARNING
+    return unit.say("overspeed", f"{new.cause}, and warns" if warns else new.cause)
 
 
 def deadlines(unit: Unit, now: TrainPosition) -> Iterator[Deadlines]:

@@ -28,14 +28,12 @@ def refreshed(unit: Unit, now: TrainPosition) -> Unit:
         *(unit.mode, unit.track, unit.authority, unit.national, unit.reference, unit.override is None),
         *(unit.sr_end, unit.is_slippery, unit.default_gradient, beyond and ceil(2 * now.error)),
     )
-    return (
-        unit
-        if basis == unit.outlook.basis
-        else unit._replace(outlook=_outlook(unit, now)._replace(basis=basis))
-    )
+    if basis == unit.outlook.basis:
+        return unit
+    return unit._replace(outlook=_outlook(unit, now)._replace(basis=basis))
 
 
-def temporary_ends(unit: Unit) -> list[Element]:
+def _temporary_ends(unit: Unit) -> list[Element]:
     """The crossings and mode areas before which the train must stop, nearest first."""
     crossings = [one for one in unit.track.crossings if one.is_stop]
     return sorted(
@@ -50,7 +48,7 @@ def _speed_spans(unit: Unit) -> Iterator[Span]:
     if unit.override:
         yield -inf, inf, values["V_NVSUPOVTRP"]
     if unit.train is None:
-        yield from (one[:3] for one in track.signal_speeds if mode == "FS")
+        yield from (one.span for one in track.signal_speeds if mode == "FS")
     elif mode in (*WITH_AUTHORITY, "SR", "UN"):
         yield -inf, inf, unit.train.max_speed
         stretches = [*track.restrictions, *track.signal_speeds]
@@ -65,7 +63,7 @@ def _speed_spans(unit: Unit) -> Iterator[Span]:
 def _outlook(unit: Unit, now: TrainPosition) -> Outlook:
     outlook, authority = Outlook(mrsp=Steps.lowest(_speed_spans(unit))), unit.authority
     if authority and unit.mode in WITH_AUTHORITY:
-        ends = temporary_ends(unit)
+        ends = _temporary_ends(unit)
         eoa = min((authority.end, *(one.start for one in ends)))
         locations = [one.start for one in ends if one.is_stop or authority.target_speed]
         if (location := authority.supervised_location) is not None:
@@ -79,8 +77,8 @@ def _outlook(unit: Unit, now: TrainPosition) -> Outlook:
 
 def _model(unit: Unit, train: TrainData, unknown_slope: float = 0) -> BrakingModel:
     track = unit.track
-    slopes = slopes_under([one[:3] for one in track.gradients], train.length, unknown_slope)
-    slippery = [(-inf, inf, 0)] if unit.is_slippery else [one[:3] for one in track.slippery]
+    slopes = slopes_under([one.span for one in track.gradients], train.length, unknown_slope)
+    slippery = [(-inf, inf, 0)] if unit.is_slippery else [one.span for one in track.slippery]
     return BrakingModel(
         train, unit.national, slopes, slippery, [Ban(one.start, one.name) for one in track.bans]
     )
@@ -113,7 +111,7 @@ def _with_ends(
     assert unit.authority
     authority, reference = unit.authority, unit.reference
     ends: list[Target] = []
-    for one in temporary_ends(unit):
+    for one in _temporary_ends(unit):
         is_crossing = one in unit.track.crossings
         name = one.name if is_crossing else f"the start of {one.name}"
         stop = [model.end_of_authority(name, one.start)]
@@ -132,7 +130,7 @@ def _with_ends(
     svl = min(
         [model.stop("the supervised location", reach), *(t for t in ends if not t.is_eoa)], key=lambda t: t.at
     )
-    outlook = outlook._replace(ends=(*ends, eoa, *[svl] * (svl not in ends)))
+    outlook = outlook._replace(ends=(*ends, eoa) if svl in ends else (*ends, eoa, svl))
     if (given := authority.release_speed) is None or svl in ends or any(one.at <= eoa.at for one in ends):
         return outlook
     speed = unit.national.values["V_NVREL"] if given == "national value" else given

@@ -5,6 +5,7 @@ from math import inf
 from typing import NamedTuple
 
 from balise.onboard.position import Deadlines, TrainPosition
+from balise.onboard.steps import Span
 
 HAIR = 1e-6  # m or km/h: floats are not exact
 _SHORTEST = 1  # m
@@ -22,6 +23,10 @@ class Element(NamedTuple):
     approach: float | None = None  # L_STOPLX; L_ACKMAMODE, until the driver has acknowledged
     is_stop: bool = False  # its start is a supervised location
     braking: tuple[float, float, bool] | None = None  # D_PBD, its gradient, and whether by the service brake
+
+    @property
+    def span(self) -> Span:
+        return self.start, self.end, self.value
 
     def widened(self, slack: float) -> tuple[float, float]:
         """Its ends as the LRBG's interval must take them. A narrower interval must not make it vanish."""

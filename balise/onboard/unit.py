@@ -13,9 +13,10 @@ from balise.onboard.braking.model import braking_distance_speed
 from balise.onboard.linking import Links
 from balise.onboard.monitoring import Monitor, Outlook, Status
 from balise.onboard.national import NationalValues
-from balise.onboard.position import GroupIdentity, Reference
+from balise.onboard.position import Reference
 from balise.onboard.track import NATIONAL, Element, TrackDescription
 from balise.onboard.train import TrainData
+from balise.rules.sent import GroupIdentity
 
 WITH_AUTHORITY = ("FS", "OS", "LS")
 MODE_LIMITS = {
@@ -155,11 +156,9 @@ class Unit(NamedTuple):
         monitor = self.monitor
         if self.mode == "TR":
             return "emergency", self.trip.cause if self.trip else ""
-        too_fast, permitted = (
-            f"it {monitor.cause}",
-            monitor.state != "target" or self.national.values["Q_NVSBTSMPERM"],
-        )
-        if monitor.status == Status.EMERGENCY or (monitor.status == Status.SERVICE and not permitted):
+        too_fast = f"it {monitor.cause}"
+        may_use_service = monitor.state != "target" or self.national.values["Q_NVSBTSMPERM"]
+        if monitor.status == Status.EMERGENCY or (monitor.status == Status.SERVICE and not may_use_service):
             return "emergency", too_fast
         service: Brake = "service" if self.train is None or self.train.service_brake_command else "emergency"
         if self.halt:

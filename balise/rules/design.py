@@ -6,7 +6,16 @@ from typing import NamedTuple
 from balise.base.findings import Finding
 from balise.language import Decoded, Direction
 from balise.rules.catalogue import breach, without
-from balise.rules.sent import DEFAULT_INFORMATION, FITS_ALL, holds, of, position, sent_by, stop_order
+from balise.rules.sent import (
+    DEFAULT_INFORMATION,
+    FITS_ALL,
+    group_of,
+    holds,
+    of,
+    position,
+    sent_by,
+    stop_order,
+)
 
 
 class Option(NamedTuple):
@@ -81,8 +90,7 @@ def _stop_orders(telegram: Decoded) -> set[tuple[str, Direction]]:
 
 def _identities(options: Sequence[Option]) -> dict[tuple[int, int], bool]:
     """Whether each identity that the group sends is marked as linked."""
-    headers = [option.telegram.header for option in options]
-    return {(header["NID_C"], header["NID_BG"]): header["Q_LINK"] == 1 for header in headers}
+    return {group_of(one.telegram): one.telegram.header["Q_LINK"] == 1 for one in options}
 
 
 def _shared_identities(groups: Mapping[str, Sequence[Option]]) -> Iterator[Finding]:

@@ -6,7 +6,17 @@ from itertools import combinations
 
 from balise.base.findings import Finding
 from balise.rules.catalogue import breach
-from balise.rules.sent import BOTH, NOW, SHUNTING, SentPacket, major, of, stop_order, valid_for
+from balise.rules.sent import (
+    BOTH,
+    NOW,
+    SHUNTING,
+    SentPacket,
+    infill_reference,
+    major,
+    of,
+    stop_order,
+    valid_for,
+)
 
 # Each takes the packets that are valid for one direction.
 Check = Callable[[Sequence[SentPacket]], Iterator[Finding]]
@@ -52,18 +62,13 @@ def _clash(earlier: SentPacket, later: SentPacket) -> Finding | None:
             return None
         what += " with " + ", ".join(f"{name} {later.packet.raw(name)}" for name in terms.distinct)
     elif terms and not (terms.max_per_telegram and earlier.telegram is later.telegram):
-        if terms.identical and _reference(earlier) != _reference(later):
+        if terms.identical and infill_reference(earlier) != infill_reference(later):
             return breach("infill-reference", f"names another group than {earlier.path} does", later.path)
         return None
     shared = [direction for direction in later.directions if direction in earlier.directions]
     where = "both directions" if len(shared) == 2 else f"the {shared[0]} direction"
     rule = "repeated-packet" if earlier.directions == later.directions else "repeated-through-both"
     return breach(rule, f"{what} is already given for {where}, in {earlier.path}", later.path)
-
-
-def _reference(sent: SentPacket) -> tuple[int | None, ...]:
-    country = sent.packet.raw("NID_C")
-    return sent.telegram.header["NID_C"] if country is None else country, sent.packet.raw("NID_BG")
 
 
 def _reaction_inhibited(sent: Sequence[SentPacket]) -> Iterator[Finding]:

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from balise.language import Decoded, Direction, Packet, Version
 
+GroupIdentity = tuple[int, int]  # NID_C and NID_BG
+
 BOTH: tuple[Direction, ...] = ("nominal", "reverse")
 _DIRECTIONS: dict[int | None, tuple[Direction, ...]] = {0: ("reverse",), 1: ("nominal",), 2: BOTH, None: BOTH}
 
@@ -47,6 +49,14 @@ def position(telegram: Decoded) -> int:
     return telegram.header["N_PIG"]
 
 
+def group_of(telegram: Decoded) -> GroupIdentity:
+    return telegram.header["NID_C"], telegram.header["NID_BG"]
+
+
+def group_name(identity: GroupIdentity) -> str:
+    return "group {}/{}".format(*identity)
+
+
 def version_name(telegram: Decoded) -> str:
     return f"{major(telegram)}.{telegram.header['M_VERSION'] & 15}"
 
@@ -83,6 +93,12 @@ def valid_for(sent: Iterable[SentPacket], direction: Direction | None) -> list[S
 
 def of(sent: Iterable[SentPacket], *nids: int) -> list[SentPacket]:
     return [s for s in sent if s.nid in nids]
+
+
+def infill_reference(sent: SentPacket) -> GroupIdentity:
+    """The group that packet 136 names."""
+    nid_c = sent.packet.raw("NID_C")
+    return sent.telegram.header["NID_C"] if nid_c is None else nid_c, sent.packet.raws("NID_BG")[0]
 
 
 def stop_order(sent: SentPacket) -> str | None:

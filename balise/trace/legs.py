@@ -1,6 +1,6 @@
 """A log in legs, within each of which the odometer and the time can be believed."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate, pairwise, starmap
 from typing import NamedTuple
 
@@ -45,9 +45,8 @@ def _odometer_fault(before: LogRow, row: LogRow) -> str:
     if end < start:
         return f"{_BACKWARDS}, from {start:.10g} m to {end:.10g} m"
     if end - start > (_LONGEST_GAP if seconds is None else TOP_READING_SPEED / KMH * (seconds + _CLOCK_STEP)):
-        return f"jumps from {start:.10g} m to {end:.10g} m" + (
-            "" if seconds is None else f" within {seconds:g} s"
-        )
+        within = "" if seconds is None else f" within {seconds:g} s"
+        return f"jumps from {start:.10g} m to {end:.10g} m{within}"
     return ""
 
 
@@ -127,34 +126,25 @@ def _leg(rows: Sequence[LogRow], told: Sequence[tuple[int, Finding]]) -> RunLeg:
     """A missing place follows from the time, and a missing time from the place."""
     known = [(row.odometer, row.time) for row in rows if row.odometer is not None and row.time is not None]
     first = next((row.odometer for row in rows if row.odometer is not None), 0.0)
-    places = [first if row.odometer is None else row.odometer for row in rows]
+    places = _filled([row.odometer for row in rows], [first] * len(rows))
     times: Sequence[float | None] = [None] * len(rows)
     if len(known) > 1:
         at, when = np.array(known).T
         by_time = np.interp([-np.inf if row.time is None else row.time for row in rows], when, at, left=first)
-        places = [
-            float(guess) if row.odometer is None else row.odometer
-            for row, guess in zip(rows, by_time, strict=True)
-        ]
-    places = [*accumulate(places, max)]
-    if len(known) > 1:
-        pace = (when[-1] - when[0]) / (
-            at[-1] - at[0] or np.inf
-        )  # kept before the first time and after the last
+        places = _filled([row.odometer for row in rows], by_time)
+        # Before the first time and after the last, the train keeps its mean pace.
+        pace = (when[-1] - when[0]) / (at[-1] - at[0] or np.inf)
         by_place = np.interp(places, at, when) + pace * (places - np.clip(places, at[0], at[-1]))
-        times = [
-            *accumulate(
-                (
-                    float(guess) if row.time is None else row.time
-                    for row, guess in zip(rows, by_place, strict=True)
-                ),
-                max,
-            )
-        ]
+        times = _filled([row.time for row in rows], by_place)
     readings = [
         LogReading(place, time, row, row.odometer is not None)
         for place, time, row in zip(places, times, rows, strict=True)
     ]
-    return RunLeg(
-        readings, [RunFinding(places[index], finding, line=rows[index].line) for index, finding in told]
-    )
+    findings = [RunFinding(places[index], finding, line=rows[index].line) for index, finding in told]
+    return RunLeg(readings, findings)
+
+
+def _filled(values: Sequence[float | None], guesses: Iterable[float]) -> list[float]:
+    """With a guess for each that is missing. None is below the one before it."""
+    filled = (float(guess) if value is None else value for value, guess in zip(values, guesses, strict=True))
+    return list(accumulate(filled, max))

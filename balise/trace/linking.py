@@ -10,9 +10,9 @@ from balise.language import Direction
 from balise.onboard.filters import infill_parts, level_order
 from balise.onboard.linking import AnnouncedGroup, index_of, links_in
 from balise.onboard.national import NationalValues
-from balise.onboard.position import GroupIdentity, Reference
+from balise.onboard.position import Reference
 from balise.rules import GroupVerdict
-from balise.rules.sent import sent_in, stop_order, valid_for
+from balise.rules.sent import GroupIdentity, group_name, sent_in, stop_order, valid_for
 from balise.trace.records import Passage, RunFinding
 
 
@@ -121,10 +121,11 @@ class LinkingCheck:
                 self._links = links_in(one.packet, nid_c, passage.odometer + self._references[-1].offset)
             elif one.nid == 3 and (accuracy := one.packet.raw("Q_NVLOCACC")) is not None:
                 self._accuracy = accuracy
-        for identity, packets in infill_parts(sent, nid_c):
-            index = index_of(self._links, identity)
-            for packet in (packet for packet in packets if packet.nid == 5 and index is not None):
-                kept = self._links[: (index or 0) + 1]
+        for identity, packets in infill_parts(sent).items():
+            if (index := index_of(self._links, identity)) is None:
+                continue
+            for packet in (packet for packet in packets if packet.nid == 5):
+                kept = self._links[: index + 1]
                 self._links = (*kept, *links_in(packet, nid_c, kept[-1].at))
         orders = (level_order(one.packet, 0) for one in sent if one.nid == 41 and not one.infill)
         leaves = any(order.at is None and order.levels[:1] != ("1",) for order in orders)
@@ -133,4 +134,4 @@ class LinkingCheck:
 
 
 def _name(reference: Reference) -> str:
-    return "group {}/{}".format(*reference.identity) if reference.identity else "the start"
+    return group_name(reference.identity) if reference.identity else "the start"

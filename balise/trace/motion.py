@@ -69,8 +69,9 @@ def movements_of(
         ], []
     times = [one.time or 0.0 for one in readings]
     speeds = [None if one.row.speed is None else one.row.speed / KMH for one in readings]
-    is_coarse = all(float(place).is_integer() for place in places)
-    window, movements, doubts = max(_window(times), 3 * is_coarse), [], list[RunFinding]()
+    is_coarse = all(float(place).is_integer() for place in places)  # the odometer keeps whole metres
+    window = max(_window(times), 3 if is_coarse else 0)
+    movements, doubts = [], list[RunFinding]()
     for index, (start, end) in enumerate(pairwise(places)):
         low, high = index, index + 1
         if times[high] - times[low] < window:  # too short for the last digit
@@ -78,27 +79,25 @@ def movements_of(
             low = min(max(bisect_right(times, middle - window / 2) - 1, 0), low)
             high = max(min(bisect_left(times, middle + window / 2), len(times) - 1), high)
         seconds, span = times[high] - times[low], (start, end, times[index], times[index + 1])
-        run = max(
-            places[high] - places[low] - (is_coarse and high - low > 2 and seconds < 2 * window), end - start
-        )  # rounding adds no speed
+        rounding = 1 if is_coarse and high - low > 2 and seconds < 2 * window else 0  # m: it adds no speed
+        run = max(places[high] - places[low] - rounding, end - start)
         mean = run / seconds if seconds else UNKNOWN_SPEED
         first, last, before, after = (speeds[n] for n in (index, index + 1, low, high))
         highest = max(speed or 0 for speed in (first, last, before, after))
-        if first is None or last is None or mean > 1.1 * highest + 1 or not (first or last or start == end):
+        believable = 1.1 * highest + 1
+        if first is None or last is None:
             movements.append(Movement(*span, mean, mean))
-            if (
-                not (doubts or first is None or last is None)
-                and mean > 1.1 * highest + 1 + _HARDEST * seconds / 4
-            ):
+        elif mean > believable or not (first or last or start == end):
+            movements.append(Movement(*span, mean, mean))
+            if not doubts and mean > believable + _HARDEST * seconds / 4:
                 text = f"speed_kmh is {KMH * highest:.0f}, but odometer and time give {KMH * mean:.0f}"
                 finding = Finding("speed", "error", f"{text}; wherever they give more, that is used")
                 doubts.append(RunFinding(end, finding, line=readings[index + 1].row.line))
         else:
             own = (last - first) / (times[index + 1] - times[index] or inf)
             wider = own if before is None or after is None else (after - before) / (seconds or inf)
-            movements.append(
-                Movement(*span, first, last, min(own, wider))
-            )  # a rounded digit gathers no speed
+            acceleration = min(own, wider)  # a rounded digit gathers no speed
+            movements.append(Movement(*span, first, last, acceleration))
     return movements, doubts
 
 

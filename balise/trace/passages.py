@@ -6,16 +6,15 @@ from typing import NamedTuple
 from balise.base.findings import Finding
 from balise.language import Decoded, Direction, decode
 from balise.onboard.passage import DetectedBalise, GroupReader
-from balise.onboard.position import GroupIdentity
 from balise.onboard.unit import GroupMessage
 from balise.rules import GroupVerdict, check_group, check_telegram
 from balise.rules.group import MAX_PASSAGE
-from balise.rules.sent import DEFAULT_INFORMATION, holds, position
+from balise.rules.sent import DEFAULT_INFORMATION, GroupIdentity, group_name, group_of, holds, position
 from balise.trace.legs import LogReading
 from balise.trace.records import Passage, RunFinding
 
 
-class Passed(NamedTuple):
+class LoggedMessage(NamedTuple):
     """A message with its rows, and the odometer at which it takes effect."""
 
     message: GroupMessage
@@ -28,25 +27,22 @@ class Passed(NamedTuple):
 
     @property
     def identity(self) -> GroupIdentity | None:
-        return (read[0].header["NID_C"], read[0].header["NID_BG"]) if (read := self.read) else None
+        return group_of(read[0]) if (read := self.read) else None
 
     def verdict(self, announced: Direction | None) -> GroupVerdict:
         return check_group(self.message.passage, announced=announced)
 
 
-def passages_of(readings: Sequence[LogReading]) -> Iterator[Passed]:
+def passages_of(readings: Sequence[LogReading]) -> Iterator[LoggedMessage]:
     """As a train tells them apart. A row that has no place of its own lies beside its group's others."""
     reader, taken = GroupReader(), list[LogReading]()
 
-    def passed(messages: list[GroupMessage], due: float) -> Iterator[Passed]:
+    def passed(messages: list[GroupMessage], due: float) -> Iterator[LoggedMessage]:
         for message in messages:
-            rows, taken[:] = taken[: len(message.passage)], taken[len(message.passage) :]
-            one = Passed(message, rows, due)
-            yield one._replace(
-                message=message._replace(
-                    group="group {}/{}".format(*one.identity) if one.identity else "a group"
-                )
-            )
+            one = LoggedMessage(message, taken[: len(message.passage)], due)
+            del taken[: len(message.passage)]
+            name = group_name(one.identity) if one.identity else "a group"
+            yield one._replace(message=message._replace(group=name))
 
     balises = [reading for reading in readings if reading.row.telegram]
     for index, reading in enumerate(balises):
@@ -75,19 +71,16 @@ def _beside_its_group(
 ) -> LogReading:
     for other in (*before[-1:], *after):
         decoded = _decoded(other)
-        if (
-            telegram
-            and decoded
-            and all(telegram.header[key] == decoded.header[key] for key in ("NID_C", "NID_BG"))
-        ):
+        if telegram and decoded and group_of(telegram) == group_of(decoded):
             return reading._replace(odometer=other.odometer)
     return reading
 
 
-def passage_record(passed: Passed, verdict: GroupVerdict) -> Passage:
+def passage_record(passed: LoggedMessage, verdict: GroupVerdict) -> Passage:
     read, rows = passed.read, [reading.row for reading in passed.readings]
     pairs = zip(passed.readings, passed.message.passage, strict=True)
     reference = next((one for one, telegram in pairs if telegram and position(telegram) == 0), None)
+    all_placed = all(one.is_placed for one in passed.readings)
     return Passage(
         passed.message.reference,
         passed.identity,
@@ -97,14 +90,14 @@ def passage_record(passed: Passed, verdict: GroupVerdict) -> Passage:
         read[0].header["N_TOTAL"] + 1 if read else None,
         tuple(packet.nid for packet in verdict.packets(verdict.direction)),
         verdict.accepted,
-        reference.is_placed
-        if reference
-        else verdict.accepted and all(one.is_placed for one in passed.readings),
+        reference.is_placed if reference else verdict.accepted and all_placed,
         columns=tuple(row.others for row in rows if row.others),
     )
 
 
-def own_findings(passed: Passed, verdict: GroupVerdict, leg: Sequence[LogReading]) -> Iterator[RunFinding]:
+def own_findings(
+    passed: LoggedMessage, verdict: GroupVerdict, leg: Sequence[LogReading]
+) -> Iterator[RunFinding]:
     """Notes are for the designer, and are left to `balise verify`."""
     name = passed.message.group
 
@@ -127,14 +120,12 @@ def own_findings(passed: Passed, verdict: GroupVerdict, leg: Sequence[LogReading
                 found.append(Finding("default-telegram", "error", message, clause="SUBSET-026 3.16.2.4.9"))
         path = f"{name} N_PIG {position(telegram)}" if telegram else name
         yield from (placed(finding, reading, path) for finding in found if finding.severity != "note")
+    is_at_an_end = any(one.row.line in (leg[0].row.line, leg[-1].row.line) for one in passed.readings)
     for finding in verdict.findings:
         if finding.rule == "duplicate-stands-in":  # no train minds, but a balise is lost
             finding = finding._replace(severity="error")
-        if finding.rule == "missing-balise" and {leg[0].row.line, leg[-1].row.line} & {
-            one.row.line for one in passed.readings
-        }:
-            finding = finding._replace(
-                message=f"{finding.message}, unless the log begins or ends within the group"
-            )
+        if finding.rule == "missing-balise" and is_at_an_end:
+            message = f"{finding.message}, unless the log begins or ends within the group"
+            finding = finding._replace(message=message)
         if finding.severity != "note":
             yield placed(finding, passed.readings[0], name)

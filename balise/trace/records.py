@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from balise.base.findings import Finding
 from balise.language import Direction
-from balise.onboard.position import GroupIdentity
+from balise.rules.sent import GroupIdentity
 
 _DENSE = 100  # m
 
@@ -58,12 +58,8 @@ class RunFinding(NamedTuple):
     line: int | None = None
 
     def __str__(self) -> str:
-        finding = self.finding
-        return str(
-            finding._replace(
-                path=", ".join(filter(None, (f"row {self.line}" if self.line else "", finding.path)))
-            )
-        )
+        row = f"row {self.line}" if self.line else ""
+        return str(self.finding._replace(path=", ".join(filter(None, (row, self.finding.path)))))
 
     def to_json(self) -> dict[str, object]:
         nid_c, nid_bg = self.identity or (None, None)
@@ -84,6 +80,10 @@ class UnitState(NamedTuple):
     brake: str
     cause: str  # of the brake
     columns: Mapping[str, str] = {}
+
+    def holds_the_same(self, other: "UnitState") -> bool:
+        """Wherever the train is, and whatever the log's other columns say."""
+        return self._replace(odometer=other.odometer, columns=other.columns) == other
 
     def __str__(self) -> str:
         words = [f"level {self.level}, {self.mode}"]
@@ -121,11 +121,10 @@ def for_people(records: Iterable[Record]) -> Iterator[Record]:
     """Without the states that only repeat the one before, where the odometer is read densely."""
     last = None
     for record in records:
-        if not (
-            isinstance(record, UnitState)
-            and last
-            and record[1:] == last[1:]
-            and record.odometer - last.odometer < _DENSE
-        ):
+        if not isinstance(record, UnitState):
             yield record
-        last = record if isinstance(record, UnitState) else last
+            continue
+        is_far = last is not None and record.odometer - last.odometer >= _DENSE
+        if last is None or is_far or record.columns != last.columns or not record.holds_the_same(last):
+            yield record
+        last = record

@@ -7,11 +7,12 @@ from balise import onboard
 from balise.base.nodes import folded
 from balise.onboard.national import KMH
 from balise.onboard.passage import REPORTED_BY
-from balise.onboard.position import GroupIdentity, Odometry
+from balise.onboard.position import Odometry
 from balise.onboard.unit import Unit
+from balise.rules.sent import GroupIdentity
 from balise.trace.legs import LogReading
 from balise.trace.motion import Movement
-from balise.trace.passages import Passed
+from balise.trace.passages import LoggedMessage
 from balise.trace.states import Moment
 
 _PAST_PLACE, _PAST_SPEED = 1e-4, 1e-6  # m, and of a movement: a limit counts once it is passed
@@ -39,7 +40,7 @@ class Replay:
         self._group = inf, inf
         self._deadlines: tuple[float, float, list[float]] | None = None  # hold until the unit is next called
 
-    def read(self, passed: Passed) -> Iterator[Moment]:
+    def read(self, passed: LoggedMessage) -> Iterator[Moment]:
         first, last = (passed.readings[index].odometer for index in (0, -1))
         yield from self._run_to(first)
         self._group, met_ms = (first, inf), self._now().t_ms

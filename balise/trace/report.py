@@ -6,7 +6,7 @@ from math import ceil, floor, isnan
 
 import numpy as np
 
-from balise.base.pages import render_page
+from balise.base.pages import LONGEST_LABEL, render_page
 from balise.onboard.steps import Span
 from balise.trace import series
 from balise.trace.records import Passage, RunFinding, for_people
@@ -50,12 +50,14 @@ class _LegPicture:
         self._authorities = [*series.authorities(leg.moments)] if leg.moments else leg.sent.authorities
         ends = (max(eoa, svl or eoa) for _, eoa, svl in self._authorities[-1:] if eoa - leg.end < _BEYOND)
         whole = max((leg.end, *ends)) - leg.start
-        self._start, whole = leg.start - whole % _STRIP_LENGTH / 100, whole + whole % _STRIP_LENGTH / 50
+        margin = whole % _STRIP_LENGTH / 100
+        self._start, whole = leg.start - margin, whole + 2 * margin
         self.count = ceil(whole / _STRIP_LENGTH)
         self._length = whole / self.count
         self._findings = [(numbers[id(one)], one) for one in leg.records if isinstance(one, RunFinding)]
         self._passages = [one for one in leg.records if isinstance(one, Passage)]
-        self._bands = [[*series.bands(leg.moments, leg.end, of_brake)] for of_brake in (False, True)]
+        self._modes = [*series.bands(leg.moments, leg.end, lambda one: one.unit.mode)]
+        self._brakes = [*series.bands(leg.moments, leg.end, lambda one: one.unit.brake(one.odometry.t_ms))]
         self.marked = {self._strip_of(one.odometer) for _, one in self._findings}
 
     def _strip_of(self, odometer: float) -> int:
@@ -106,8 +108,8 @@ class _LegPicture:
                 for number, (at, eoa, svl) in enumerate(self._authorities)
                 if at <= end and max(eoa, svl or eoa) >= start
             ],
-            "modes": spans(self._bands[0]),
-            "brakes": spans(self._bands[1]),
+            "modes": spans(self._modes),
+            "brakes": spans(self._brakes),
             "passages": [*_in_lanes(passages)],
             "findings": [*_in_lanes(findings)],
         }
@@ -145,7 +147,7 @@ def _in_lanes(
     """Each with the first of three lanes in which its text has room; None if there is none."""
     ends = [0.0] * 3
     for x, text, thing in labels:
-        half = _LETTER * min(len(str(text)), 22) / 2 + 2
+        half = _LETTER * min(len(str(text)), LONGEST_LABEL) / 2 + 2
         if (lane := next((n for n, end in enumerate(ends) if end <= x - half), None)) is not None:
             ends[lane] = x + half
         yield x, text, thing, lane

@@ -86,7 +86,8 @@ class Trace:
         def tell(moments: Iterable[Moment]) -> None:
             for moment in moments:
                 records.extend(teller.tell(moment))
-                traced.moments.extend([moment] * self._for_picture)
+                if self._for_picture:
+                    traced.moments.append(moment)
 
         for passed in passages_of(readings):
             verdict = passed.verdict(linking.announced(passed.identity))
@@ -99,7 +100,8 @@ class Trace:
             if self._for_picture:
                 traced.sent.take(passage, verdict)
             is_cut_off = passed.readings[-1].row is readings[-1].row and passage.read != passage.size
-            tell(replay.read(passed) if replay and not is_cut_off else ())
+            if replay and not is_cut_off:
+                tell(replay.read(passed))
         tell(replay.finish() if replay else self._moments)
         records += linking.reach(end)
         records += self._expected.places(passages, start, end) if self._expected else ()
@@ -109,9 +111,8 @@ class Trace:
                 _unreadable(one, reading.odometer) for one in self._unreadable.pop(reading.row.line, ())
             )
         places: dict[object, float] = {line: one.odometer for one in passages for line in one.lines}
-        records.sort(
-            key=lambda one: places.get(getattr(one, "line", None), one.odometer)
-        )  # below its passage
+        # A finding on a row stands below the passage that has that row.
+        records.sort(key=lambda one: places.get(getattr(one, "line", None), one.odometer))
         return traced
 
     def verdict(self) -> str:
@@ -128,10 +129,8 @@ class Trace:
         if not self.passages:
             yield "balises and linking, as the log holds no telegram"
         elif not self._linked:
-            yield (
-                "linking, as the run reaches no announced group"
-                + "; a group that is lost whole goes unseen" * (not self._expected)
-            )
+            risk = "" if self._expected else "; a group that is lost whole goes unseen"
+            yield f"linking, as the run reaches no announced group{risk}"
         if self._expected is None:
             yield "the design (--expect)"
         elif self._expected.unplaced is None and not self._moments:
@@ -142,7 +141,8 @@ class Trace:
 
     def _left_out_of_replay(self) -> Iterator[str]:
         if self._train is None:
-            yield from ["what a train makes of it (--train)"] * (not self._moments)
+            if not self._moments:
+                yield "what a train makes of it (--train)"
             return
         if not self._is_timed:
             steady = "real speeds, as the log has no time: the train kept its `speed`"

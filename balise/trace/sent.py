@@ -8,9 +8,7 @@ from balise.trace.records import Passage
 
 _FAR = 1e9  # m, for a profile that has no end
 
-Granted = tuple[
-    float, float, float | None
-]  # where an authority was given, its end, and its supervised location
+AuthoritySpan = tuple[float, float, float | None]  # where it was given, its end, its supervised location
 
 
 class SentTrack:
@@ -19,21 +17,19 @@ class SentTrack:
     def __init__(self) -> None:
         self.speeds: list[Span] = []
         self.gradients: list[Span] = []
-        self.authorities: list[Granted] = []
+        self.authorities: list[AuthoritySpan] = []
 
     def take(self, passage: Passage, verdict: GroupVerdict) -> None:
         at = passage.odometer
         for one in valid_for(sent_in(verdict.used), verdict.direction):
-            if (
-                one.nid == 12
-                and not one.infill
-                and not (given := MovementAuthority.from_packet(one.packet)).is_trip_order
-            ):
+            if one.infill:
+                continue
+            if one.nid == 12 and not (given := MovementAuthority.from_packet(one.packet)).is_trip_order:
                 location = given.supervised_location
                 self.authorities.append((at, at + given.end, None if location is None else at + location))
-            elif one.nid == 21 and not one.infill:
+            elif one.nid == 21:
                 _replace(self.gradients, GradientProfile.from_packet(one.packet), at)
-            elif one.nid == 27 and not one.infill:
+            elif one.nid == 27:
                 _replace(self.speeds, SpeedProfile.from_packet(one.packet), at)
 
 

@@ -1,7 +1,7 @@
 """The lines of a run's picture, as values over the distance."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby, pairwise
 from math import inf
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from balise.onboard.braking.limits import Target, ceiling_limits
 from balise.onboard.national import KMH
 from balise.trace.motion import UNKNOWN_SPEED, Movement
-from balise.trace.sent import Granted
+from balise.trace.sent import AuthoritySpan
 from balise.trace.states import Moment
 
 Values = NDArray[np.float64]  # one for each place; not a number where there is none
@@ -63,11 +63,12 @@ def _limits(moment: Moment, antennas: Values) -> dict[str, Values]:
     permitted, emergency = ceilings, KMH * np.array([ceiling_limits(one / KMH).emergency for one in ceilings])
     for target in (*outlook.drops, *outlook.ends):
         ahead = max_fronts < target.at if target in outlook.drops else True
-        speeds, limits = _curve(target, emergency.max() / KMH)
+        speeds, (_, permitted_at, _, _, emergency_at) = _curve(target, emergency.max() / KMH)
         front, least = fronts if target.is_eoa else max_fronts, KMH * outlook.thresholds(target).emergency
-        permitted = np.where(ahead, np.minimum(permitted, np.interp(-front, -limits[1], speeds)), permitted)
+        allowed = np.interp(-front, -permitted_at, speeds)
+        permitted = np.where(ahead, np.minimum(permitted, allowed), permitted)
         if not target.is_eoa:
-            braked = np.maximum(np.interp(-front, -limits[4], speeds), least)
+            braked = np.maximum(np.interp(-front, -emergency_at, speeds), least)
             emergency = np.where(ahead, np.minimum(emergency, braked), emergency)
     if release := outlook.release:
         released = (fronts > release.front) | (max_fronts > release.max_front)
@@ -85,7 +86,7 @@ def _curve(target: Target, top: float) -> tuple[Values, Values]:
     return KMH * speeds, np.array([target.limits(float(speed)) for speed in speeds]).T.clip(-1e12, 1e12)
 
 
-def authorities(moments: Sequence[Moment]) -> Iterator[Granted]:
+def authorities(moments: Sequence[Moment]) -> Iterator[AuthoritySpan]:
     """Each that the unit has held. One that linking only corrects is still the same."""
     for (eoa, svl), run in groupby(
         moments, lambda moment: (moment.unit.outlook.eoa, moment.unit.outlook.svl)
@@ -95,12 +96,10 @@ def authorities(moments: Sequence[Moment]) -> Iterator[Granted]:
             yield held[0].odometer, eoa + held[-1].shift, None if svl is None else svl + held[-1].shift
 
 
-def bands(moments: Sequence[Moment], end: float, of_brake: bool) -> Iterator[tuple[float, float, str]]:
+def bands(
+    moments: Sequence[Moment], end: float, word: Callable[[Moment], str]
+) -> Iterator[tuple[float, float, str]]:
     """The stretches of each mode, or of each brake command."""
-
-    def word(moment: Moment) -> str:
-        return moment.unit.brake(moment.odometry.t_ms) if of_brake else moment.unit.mode
-
     changes = [(next(run).odometer, name) for name, run in groupby(moments, word)]
     for (start, name), (until, _) in pairwise([*changes, (end, "")]):
         if name != "none":

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from balise.base.findings import NOT_CHECKED, Finding
 from balise.onboard.national import KMH
-from balise.onboard.position import GroupIdentity, Odometry
+from balise.onboard.position import Odometry
 from balise.onboard.unit import Unit
+from balise.rules.sent import GroupIdentity
 from balise.trace.records import Record, Remark, RunFinding, UnitState, metres
 
 _TOLD_OTHERWISE = ("read", "trip")
@@ -54,26 +55,23 @@ class StateTeller:
         at, unit, state, last = moment.odometer, moment.unit, moment.state(), self._last
         for kind, text in unit.remarks:
             if kind == "trip" and (trip := unit.trip):
-                identity = (
-                    (None, trip.nid_bg)
-                    if trip.nid_bg is not None
-                    else moment.identity
-                    if trip.group
-                    else None
-                )
+                identity = _at_fault(trip.nid_bg, moment.identity if trip.group else None)
                 yield RunFinding(at, Finding("trip", "error", f"the train {text}: {trip.cause}"), identity)
             elif kind == "authority" and text.startswith("refuses"):
-                yield RunFinding(
-                    at, Finding("authority-refused", "error", f"the train {text}"), moment.identity
-                )
+                finding = Finding("authority-refused", "error", f"the train {text}")
+                yield RunFinding(at, finding, moment.identity)
             elif kind == "unmodelled":
                 yield RunFinding(at, Finding(NOT_CHECKED, "warning", f"the train {text}"), moment.identity)
             elif kind not in _TOLD_OTHERWISE:
                 yield Remark(at, kind, text)
         if state.brake not in ("none", last and last.brake) and unit.mode != "TR":
             finding = Finding("brake", "warning", f"the train applies the {state.brake} brake: {state.cause}")
-            announced = unit.halt.nid_bg if unit.halt else None
-            yield RunFinding(at, finding, moment.identity if announced is None else (None, announced))
-        if last is None or moment.columns is not None or state[1:-1] != last[1:-1]:
+            yield RunFinding(at, finding, _at_fault(unit.halt.nid_bg if unit.halt else None, moment.identity))
+        if last is None or moment.columns is not None or not state.holds_the_same(last):
             yield state
         self._last = state
+
+
+def _at_fault(announced: int | None, read: GroupIdentity | None) -> tuple[int | None, int] | None:
+    """The NID_BG whose link has reacted, or else the group that was just read."""
+    return read if announced is None else (None, announced)

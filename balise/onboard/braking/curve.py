@@ -26,7 +26,8 @@ class Curve(NamedTuple):
         arcs, place, speed = [], _foot(deceleration, at, speed, foot), foot
         while True:
             zone = bisect_left(starts, place) - 1
-            arcs.append((speed, place, rate := brakes[zone].above(speed) + gravity[zone]))
+            rate = brakes[zone].above(speed) + gravity[zone]
+            arcs.append((speed, place, rate))
             step = brakes[zone].next_start(speed)
             if rate <= 0 or speed >= top or (step == inf and not zone):
                 return cls(*zip(*arcs, strict=True))

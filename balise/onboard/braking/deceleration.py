@@ -75,7 +75,8 @@ def _corrected(train: TrainData, model: BrakeModel, national: NationalValues) ->
     kv = national.kv_passenger if train.brake_position == "passenger P" else national.kv_freight
     best, kr = max(model.emergency.between(0, train.max_speed / KMH)), national.kr.below(train.length)
     share = 0 if best <= kv.p12 else 1 if best >= kv.p23 else (best - kv.p12) / (kv.p23 - kv.p12)
-    return combined(lambda a, low, high: a * kr * (low + share * (high - low)), model.emergency, *kv[:2])
+    factors = combined(lambda low, high: low + share * (high - low), kv.low, kv.high)
+    return combined(lambda a, factor: a * kr * factor, model.emergency, factors)
 
 
 def expected(train: TrainData, slopes: Steps, bans: Sequence[Ban]) -> Deceleration:

@@ -58,7 +58,8 @@ class BrakingModel:
         """T_be and T_bs for a target."""
         train, bans = self._train, self._bans
         emergency, service = (deceleration.model_at(train, bans, at, key) for key in ("emergency", "service"))
-        kto, kt = emergency.kto if speed else 1, 1 if emergency.dry else self._national.kt
+        kto = emergency.kto if speed else 1
+        kt = 1 if emergency.dry else self._national.kt  # only for a lambda train
         return emergency.emergency_time * kto * kt, service.service_time * kto
 
     def times(self, at: float, speed: float) -> BrakeTimes:
@@ -80,7 +81,9 @@ def braking_distance_speed(
 ) -> float:
     """The highest multiple of 5 km/h at which the train stops within `distance` (3.11.11)."""
     model = BrakingModel(train._replace(traction_cut_off_command=False), national, Steps((-inf,), (slope,)))
-    targets = [model.stop("", distance), *[model.end_of_authority("", distance)] * by_service_brake]
+    targets = [model.stop("", distance)]
+    if by_service_brake:
+        targets.append(model.end_of_authority("", distance))
 
     def stops(kmh: int) -> bool:
         limits = ceiling_limits(kmh / KMH)

@@ -11,12 +11,16 @@ from balise.onboard.steps import Steps
 _RESOLUTION = 0.1 / KMH
 
 
-class Release(NamedTuple):
-    """Monitoring starts when either front passes its place."""
+class ReleaseMonitoring(NamedTuple):
+    """It starts when either front passes its place."""
 
     speed: float
     front: float
     max_front: float
+
+    @property
+    def start(self) -> float:
+        return min(self.front, self.max_front)
 
 
 def trip_distance(since_group: float, accuracy: float, antenna: float, interval: float = 0) -> float:
@@ -44,13 +48,13 @@ def calculated_speed(target: Target, trip_at: float) -> float:
 
 def release_of(
     given: float | None, eoa: Target, svl: Target, trip_at: float, drops: Sequence[Target], mrsp: Steps
-) -> Release:
+) -> ReleaseMonitoring:
     """`given` is None for a speed that is calculated on board. `mrsp` is in km/h."""
     targets = [svl, *(drop for drop in drops if given is None and trip_at <= drop.at <= svl.at)]
     speed = min(calculated_speed(target, trip_at) for target in targets) if given is None else given
     while True:
         max_front = min(target.limits(speed).service for target in targets)
-        release = Release(speed, eoa.limits(speed).service, max_front)
-        if (lowest := min(mrsp.between(min(release[1:]), trip_at)) / KMH) >= speed:
+        release = ReleaseMonitoring(speed, eoa.limits(speed).service, max_front)
+        if (lowest := min(mrsp.between(release.start, trip_at)) / KMH) >= speed:
             return release
         speed = lowest  # 3.13.9.4.9
