@@ -61,23 +61,26 @@ def command(
     """
     if as_source and as_json:
         raise click.UsageError("--source and --json both want standard output; choose one")
-    show: Callable[..., None] = _show_source if as_source else _show_json if as_json else _show_table
+    placed: _Places | None = None
     if places or at is not None:
         from balise.rules.places import places_in  # only --places pays for the rules
 
         if as_source:
             raise click.UsageError("source has no places; leave out --source")
         origin = None if at is None else parse_quantity(at, "m", Place(path="--at"))
-        show = partial(
-            show, places=partial(places_in, origin=origin, nominal_sign=1 if nominal == "up" else -1)
-        )
+        placed = partial(places_in, origin=origin, nominal_sign=1 if nominal == "up" else -1)
     tally, first = options.Tally(as_json), True
     for batch in options.with_progress(read_telegrams(inputs, layout)):
         for telegram in map(steps.convert, batch):
             if telegram.user:
                 decoded = decode(telegram.user)
                 findings = telegram.findings + remarks(decoded)
-                show(telegram, decoded, findings, first)
+                if as_source:
+                    _show_source(telegram, decoded, first)
+                elif as_json:
+                    _show_json(telegram, decoded, findings, placed)
+                else:
+                    _show_table(telegram, decoded, first, placed)
                 first = False
             else:
                 findings = telegram.findings
@@ -89,11 +92,7 @@ def command(
 
 
 def _show_json(
-    telegram: Telegram,
-    decoded: Decoded,
-    findings: tuple[Finding, ...],
-    first: bool,
-    places: _Places | None = None,
+    telegram: Telegram, decoded: Decoded, findings: Iterable[Finding], places: _Places | None
 ) -> None:
     """Without the keys of the coding, so that another verb reads the object as user data."""
     record = telegram.to_json(findings)
@@ -105,13 +104,7 @@ def _show_json(
     sys.stdout.write(f'{json.dumps(about)[:-1]}, "fields": {fields_json(decoded)}}}\n')
 
 
-def _show_table(
-    telegram: Telegram,
-    decoded: Decoded,
-    findings: tuple[Finding, ...],
-    first: bool,
-    places: _Places | None = None,
-) -> None:
+def _show_table(telegram: Telegram, decoded: Decoded, first: bool, places: _Places | None) -> None:
     if not first:
         say()
     say(": ".join(filter(None, (str(telegram.place), telegram.name, f"{decoded.bits} user bits"))))
@@ -122,7 +115,7 @@ def _show_table(
         say_table([(*COLUMNS, "place"), *((*row, by_bit.get(row[0], "")) for row in field_rows(decoded))])
 
 
-def _show_source(telegram: Telegram, decoded: Decoded, findings: tuple[Finding, ...], first: bool) -> None:
+def _show_source(telegram: Telegram, decoded: Decoded, first: bool) -> None:
     from balise.rules.encoding import checked_source  # only --source pays for the rules
 
     text = "" if first else "---\n"

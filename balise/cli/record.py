@@ -13,7 +13,7 @@ from balise.base.version import tool_version
 from balise.base.writing import refuse_overwrite, write_whole
 from balise.cli.options import refuse_inside_input
 from balise.cli.outdating import PAGE
-from balise.compare.record import Cover, Source, render_record
+from balise.compare.record import Cover, HashedFile, render_record
 from balise.compare.results import Overall, Verified
 from balise.files.formats.logic import LOGIC_NAME
 from balise.files.formats.manifest import Manifest, read_manifest
@@ -32,7 +32,7 @@ class RecordFile:
             raise InputError("--report needs a file name")
         self._page, self._has_design = page, expect is not None
         self._results: list[Verified] = []
-        self._sources: list[Source] = []
+        self._sources: list[HashedFile] = []
         self._packs: dict[Path, Manifest] = {}
         if expect:
             self._take(expect, "design")
@@ -49,12 +49,12 @@ class RecordFile:
     def _take(self, name: str, use: str) -> None:
         refuse_overwrite(self._page, name)
         if manifest := manifest_at(name):
-            self._sources.append(Source(str(manifest), _sha256(manifest), "manifest"))
+            self._sources.append(HashedFile(str(manifest), _sha256(manifest), "manifest"))
             self._take_pack(manifest, is_checked=use == "input" and Path(name).is_dir())
         elif os.path.isdir(name):  # noqa: PTH112 - it may be a telegram typed out
             self._take_folder(name)
         else:
-            self._sources.append(Source(name_of(name), None if name == "-" else _sha256(name), use))
+            self._sources.append(HashedFile(name_of(name), None if name == "-" else _sha256(name), use))
 
     def _take_pack(self, path: Path, is_checked: bool) -> None:
         self._packs[path.resolve()] = pack = read_manifest(path)
@@ -62,13 +62,13 @@ class RecordFile:
         files = [path.parent / file for file in listed]
         refuse_overwrite(self._page, path, *files)
         read = (file for file in files if file.is_file() and (is_checked or file.name == LOGIC_NAME))
-        self._sources += [Source(str(file), _sha256(file)) for file in read]
+        self._sources += [HashedFile(str(file), _sha256(file)) for file in read]
 
     def _take_folder(self, folder: str) -> None:
         refuse_inside_input(self._page, [folder])
         files = files_below(Path(folder))
         refuse_overwrite(self._page, *files)  # one may be a link
-        self._sources += [Source(str(file), _sha256(file)) for file in files]
+        self._sources += [HashedFile(str(file), _sha256(file)) for file in files]
 
     def add(self, batch: Sequence[Verified]) -> None:
         self._results += batch

@@ -93,8 +93,7 @@ def _in_place(pairs: dict[int, int]) -> set[int]:
     for index in sorted(pairs):
         longest = max((run for run in runs if not run or pairs[run[-1]] < pairs[index]), key=len)
         runs.append([*longest, index])
-    longest = max(runs, key=len)
-    return set(longest)
+    return {*max(runs, key=len)}
 
 
 def _compare_packets(a: PacketNode, b: PacketNode) -> list[Difference]:
@@ -141,9 +140,12 @@ def _own(packet: PacketNode) -> _Part:
     """A packet's fields outside its lists. A text counts as one of them."""
     own = {key: _value(field) for key, field in packet.fields.items()}
     if _TEXT in packet.lists:
-        text = "".join(character.fields["X_TEXT"].meaning for character in packet.lists[_TEXT])
-        own[_TEXT] = _Value(f"{packet.path}.{_TEXT}", repr(text))
+        own[_TEXT] = _Value(f"{packet.path}.{_TEXT}", quoted_text(packet))
     return own
+
+
+def quoted_text(packet: PacketNode) -> str:
+    return repr("".join(character.fields["X_TEXT"].meaning for character in packet.lists[_TEXT]))
 
 
 def _value(field: Field) -> _Value:

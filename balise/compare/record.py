@@ -13,7 +13,7 @@ from balise.files.formats.manifest import Manifest
 _BESIDE = 4  # more of the technician's columns than this do not fit beside a row on A4, and go below it
 
 
-class Source(NamedTuple):
+class HashedFile(NamedTuple):
     name: str
     sha256: str | None
     use: str = ""  # of one that the command names, and that stands on the cover
@@ -21,7 +21,7 @@ class Source(NamedTuple):
 
 class Cover(NamedTuple):
     packs: Sequence[Manifest]
-    sources: Sequence[Source]
+    sources: Sequence[HashedFile]
     tool: str
     date: datetime
     has_design: bool

@@ -31,7 +31,7 @@ _RETEST_OF_FILE = re.compile(r"^retest\b|\bretest(?: ([1-9]))?$")  # "retest 7.t
 _Rows = dict[RowKey, RowReading]
 
 
-class Named(NamedTuple):
+class FileRow(NamedTuple):
     reading: RowReading  # the row's first
     retest: int
     passed_over: list[str]  # names that may have meant another signal or place
@@ -80,7 +80,7 @@ class RowNames:
         mark = _RETEST_OF_FOLDER.fullmatch(_words(self._undated(folder)))
         return int(mark[1] or 1) if mark else 0
 
-    def row_of(self, path: PurePath, place: Place) -> Named:
+    def row_of(self, path: PurePath, place: Place) -> FileRow:
         told, retests, passed_over, is_strict = list[str](), [], [], False
         folders = ((folder, _RETEST_OF_FOLDER) for folder in path.parent.parts)
         for part, retest in (*folders, (name := _SUFFIX.sub("", path.name), _RETEST_OF_FILE)):
@@ -104,7 +104,7 @@ class RowNames:
         if len(set(retests)) > 1:
             raise InputError("its name and its folders give different numbers of the retest", place)
         doubtful = [part for part in passed_over if not (numbered and part == name)]
-        return Named(rows[0], max(retests, default=0), doubtful)
+        return FileRow(rows[0], max(retests, default=0), doubtful)
 
     def _undated(self, name: str) -> str:
         for moment in _MOMENTS:  # a group may be called 12-13

@@ -1,7 +1,7 @@
 """A telegram as the page holds it, and what its source comes to."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field as Constraint
@@ -14,6 +14,7 @@ from balise.files import steps
 from balise.files.checking import check_coding
 from balise.files.values import BITS, as_given
 from balise.language import Decoded, decode, encode_node, to_node
+from balise.language.values import BLANK
 from balise.rules import check_telegram
 from balise.telegram import Telegram
 
@@ -49,7 +50,7 @@ def plain_source(source: Json) -> Json:
         return [copied(one, depth + 1) for one in node] if isinstance(node, list) else copied_text(node)
 
     def copied_text(node: object) -> str:
-        if len(text := "___" if node is None else "".join(str(node))) > MAX_TEXT:
+        if len(text := BLANK if node is None else str(node)) > MAX_TEXT:
             raise InputError(f"a value has more than the limit of {MAX_TEXT} characters")
         return text
 
@@ -127,7 +128,8 @@ def _assessed(draft: TelegramDraft, opened: Telegram | None) -> Assessed:
     if opened and user and opened.user == user:
         return Assessed(draft, user, opened, decoded, [*opened.findings, *found], was_damaged)
     mended = bool(opened and opened.user and decode(opened.user).damage and decoded and not decoded.damage)
-    return Assessed(draft, user, None, decoded, [FROM_DAMAGED] * was_damaged + found, was_damaged, mended)
+    findings = [FROM_DAMAGED, *found] if was_damaged else found
+    return Assessed(draft, user, None, decoded, findings, was_damaged, mended)
 
 
 def _read(source: Json, opened: bytes | None) -> tuple[Decoded | None, list[Finding]]:
@@ -149,12 +151,8 @@ def _encoded(source: Json) -> tuple[bytes | None, list[Finding]]:
             break
         except InputError as error:
             errors += (error, *error.others)
-    return user, list(dict.fromkeys(_as_findings(errors)))
-
-
-def _as_findings(errors: Iterable[InputError]) -> Iterator[Finding]:
-    for error in errors:
-        yield Finding(SOURCE, "error", _FLAG_ADVICE.sub("", error.cause), error.place.path)
+    findings = (Finding(SOURCE, "error", _FLAG_ADVICE.sub("", one.cause), one.place.path) for one in errors)
+    return user, list(dict.fromkeys(findings))
 
 
 def shaped_bits(telegrams: Sequence[Assessed]) -> list[bytes | None]:

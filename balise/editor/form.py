@@ -14,7 +14,7 @@ from balise.editor.node import FormNode, strays
 from balise.language import Layout, version_named, version_names
 from balise.language.encoder import FILLS
 from balise.language.layout import END, LENGTH, NID, USER_BITS, Body, Repeat, Rest, Slot, When, members
-from balise.language.values import choices, parse_bits, spell
+from balise.language.values import BLANK, choices, parse_bits, spell
 from balise.language.variable import SCALE
 from balise.language.writer import DEFAULTS, flagged_keys, source_keys
 
@@ -158,11 +158,11 @@ class SourceForm:
         return self._sized(node, variable.bits)
 
     def _opaque(self, rest: Rest, given: Json, path: str) -> FormNode:
-        variable, value, width = rest.slot.variable, given.get(rest.key, "___"), 0
+        variable, value, width = rest.slot.variable, given.get(rest.key, BLANK), 0
         with suppress(InputError):
             width = len(parse_bits(value, NOWHERE))
         node = FormNode("field", f"{path}.{rest.key}", rest.key, given, rest.key, variable.label)
-        shown = "" if value == "___" else str(value)
+        shown = "" if value == BLANK else str(value)
         node.control = FormControl("value", shown, (("none", "none"),), takes=choices(variable))
         return self._sized(node, width)
 

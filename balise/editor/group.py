@@ -54,11 +54,11 @@ def group_view(balises: Sequence[Assessed]) -> Json:
 def _direction(passage: Sequence[Decoded | None], verdict: GroupVerdict, direction: Direction) -> Json:
     read = resolve_duplicates([one for one in passage if one])
     sent = valid_for(sent_in(read), verdict.direction or direction)
-    remarks = ["Infill is not drawn."] * any(one.infill for one in sent)
+    remarks = ["Infill is not drawn."] if any(one.infill for one in sent) else []
     remarks += (f"The speeds of packet {one.nid} are not drawn." for one in of(sent, 51, 52))
     spoilt = [one for one in sent if any(field.spare for field in one.packet.fields)]
     remarks += (f"Packet {one.nid} has a spare code, and is not drawn." for one in spoilt)
-    picture = track_picture([one for one in sent if not one.infill and one not in spoilt], _TRAIN)
+    picture = track_picture([one for one in sent if not one.infill and one not in spoilt])
     if picture and not verdict.accepted:
         remarks.append("Drawn as sent: a train uses none of it.")
     if verdict.direction not in (direction, None):

@@ -1,37 +1,35 @@
 """What a message says of the track ahead: authority, speeds, gradients, areas and linking."""
 
 from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
 from math import inf
 
 from balise.editor.canvas import LEFT, RIGHT, LaneCanvas
 from balise.editor.draft import Json
 from balise.language import Packet
-from balise.language.typed import GradientProfile, Linking, MovementAuthority, SpeedProfile
+from balise.language.typed import Linking, MovementAuthority
 from balise.onboard.describing import DESCRIBERS, mode_areas
 from balise.onboard.filters import level_order
 from balise.onboard.national import NationalValues
 from balise.onboard.track import Element
-from balise.onboard.train import TrainData
 from balise.onboard.unit import GroupMessage, Information, Unit
 from balise.rules.sent import SentPacket, of
 
 _SPEED_HEIGHT = 64  # pixels
 
 
-def track_picture(sent: Sequence[SentPacket], train: TrainData) -> Json | None:
+def track_picture(sent: Sequence[SentPacket]) -> Json | None:
     """None if these packets place nothing. None may have a spare code. Of two alike, the last counts."""
     last = {one.nid: one.packet for one in sent}
     given = Information([one.packet for one in sent], 0, GroupMessage("", (), 0), (0, 0), False)
-    unit = Unit("1", "FS", NationalValues.default(), 3, train)
-    for one in of(sent, 65, 88):
-        unit = unit._replace(track=DESCRIBERS[one.nid](unit, one.packet, given))
+    unit = Unit("1", "FS", NationalValues.default(), 3)  # with no train data, so it takes the basic speeds
+    profiles = [last[nid] for nid in (21, 27) if nid in last]
+    for packet in (*profiles, *(one.packet for one in of(sent, 65, 88))):
+        unit = unit._replace(track=DESCRIBERS[packet.nid](unit, packet, given))
+    speeds, slopes = unit.track.speeds, unit.track.gradients
     authority = MovementAuthority.from_packet(last[12]) if 12 in last else None
-    speeds = _stretches(SpeedProfile.from_packet(last[27])) if 27 in last else []
-    slopes = _stretches(GradientProfile.from_packet(last[21])) if 21 in last else []
     linking = [Linking.from_packet(one.packet, one.telegram.header["NID_C"]) for one in of(sent, 5)][-1:]
     limits, areas = [*unit.track.restrictions, *unit.track.crossings], [*_areas(last, given)]
-    places = [place for one in (*limits, *areas) for place in one[:2] if place < inf]
+    places = [place for one in (*limits, *areas) for place in (one.start, one.end) if place < inf]
     places += (one.start for one in (*speeds, *slopes))
     places += [float(group.at) for links in linking for group in links.groups]
     if authority:
@@ -54,15 +52,6 @@ def track_picture(sent: Sequence[SentPacket], train: TrainData) -> Json | None:
     for links in linking:
         _linking(canvas, links)
     return canvas.drawing()
-
-
-def _stretches(profile: SpeedProfile | GradientProfile) -> list[Element]:
-    ends = [
-        *(float(step[0]) for step in profile.steps[1:]),
-        inf if profile.end is None else float(profile.end),
-    ]
-    steps: list[tuple[Fraction, int]] = [step[:2] for step in profile.steps]
-    return [Element(float(start), end, value) for (start, value), end in zip(steps, ends, strict=False)]
 
 
 def _areas(last: dict[int, Packet], given: Information) -> Iterator[Element]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from balise.base.errors import InputError
 from balise.compare.diff import compare
+from balise.compare.fields import quoted_text
 from balise.editor.bits import packet_title
 from balise.editor.draft import Assessed, Json, shaped_bits
 from balise.language import Decoded, PacketNode
@@ -110,10 +111,7 @@ def _values(node: PacketNode | None) -> dict[str, tuple[int, str, str | None]]:
         if key != NID:
             values[key] = field.bit, field.path, f"spare (raw {field.raw})" if field.spare else field.meaning
         if field.slot.counts == "text":
-            text = "".join(
-                one.meaning for character in node.lists["text"] for one in character.fields.values()
-            )
-            values["text"] = field.bit + 1, f"{node.path}.text", repr(text)
+            values["text"] = field.bit + 1, f"{node.path}.text", quoted_text(node)
     return values
 
 

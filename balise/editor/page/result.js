@@ -14,24 +14,19 @@ function everyNode(node) {
   return [node, ...(node.children ?? []).flatMap(everyNode)];
 }
 
+function contentOf({ raw, meaning, value, width, children }) {
+  if (raw !== undefined) return meaning === raw ? raw : `${meaning}, raw ${raw}`;
+  return children ? `${width} bits` : value;
+}
+
 function told(path) {
   const thing = nodes.get(path);
   if (!thing?.width) return "Point at a field or at its bits.";
-  const { bit, width, raw, meaning, value, children } = thing;
+  const { bit, width, children } = thing;
   const range = width > 1 ? `bits ${bit} to ${bit + width - 1}` : `bit ${bit}`;
-  const content =
-    raw === undefined
-      ? children
-        ? `${width} bits`
-        : value
-      : meaning === raw
-        ? raw
-        : `${meaning}, raw ${raw}`;
-  return [
-    h("b", {}, thing.told ?? (children ? thing.label : path)),
-    ` · ${range}`,
-    content && ` · ${content}`,
-  ];
+  const name = thing.told ?? (children ? thing.label : path);
+  const content = contentOf(thing);
+  return [h("b", {}, name), ` · ${range}`, content && ` · ${content}`];
 }
 
 function point(path, { scroll = false } = {}) {

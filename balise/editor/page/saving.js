@@ -101,6 +101,16 @@ export function showSaveDialog() {
   });
 }
 
+/** The path and the format follow each other. What was agreed to was for the choice before. */
+function chosen({ target }) {
+  const path = $("save-path").value;
+  if (target.id === "save-path") $("format").value = formatOf(path) ?? $("format").value;
+  if (target.id === "format" && formatOf(path))
+    $("save-path").value = path.trim().replace(/\.[^.]*$/, suffixes[target.value]);
+  $("user-only").disabled = $("format").value === "source";
+  forget();
+}
+
 export function startSaving(offers) {
   suffixes = offers.formats;
   patch(
@@ -113,16 +123,5 @@ export function startSaving(offers) {
   $("save-path").onkeydown = (event) => {
     if (event.key === "Enter") trySaving(true);
   };
-  $("save-path").oninput =
-    $("format").onchange =
-    $("scope").onchange =
-    $("user-only").onchange =
-      ({ target }) => {
-        const path = $("save-path").value;
-        if (target.id === "save-path") $("format").value = formatOf(path) ?? $("format").value;
-        if (target.id === "format" && formatOf(path))
-          $("save-path").value = path.trim().replace(/\.[^.]*$/, suffixes[target.value]);
-        $("user-only").disabled = $("format").value === "source";
-        forget();
-      };
+  $("save-path").oninput = $("format").onchange = $("scope").onchange = $("user-only").onchange = chosen;
 }

@@ -18,7 +18,7 @@ export const work = {
 };
 
 const queue = [];
-let saved = new Map(); // by id: the source that a file or a template has
+const saved = new Map(); // by id: the source that a file or a template has
 let lastId = 0;
 let typingIn = null; // typing on in one field is one step to undo
 let reshaping = false; // the form on screen is about to be replaced, and its paths with it
@@ -55,7 +55,8 @@ async function runAll() {
     const job = queue[0];
     job.begun = true;
     try {
-      focus = job.edit ? await apply(job) : (job.run(), null);
+      if (!job.edit) job.run();
+      focus = job.edit ? await apply(job) : null;
       if (queue.length === 1) await showCurrent();
     } catch (error) {
       job.edit = null; // so that the form shows what holds, not what was typed
@@ -139,9 +140,10 @@ export const redo = () => travel("redone", "undone");
 export function add(drafts, { replace = false, unsaved = false, stay = false } = {}) {
   const run = () => {
     const added = drafts.map((draft) => ({ first: draft.source, ...draft, id: ++lastId }));
-    if (replace) Object.assign(work, { drafts: [], undone: [], redone: [] });
-    if (replace) saved = new Map();
-    else remember();
+    if (replace) {
+      Object.assign(work, { drafts: [], undone: [], redone: [] });
+      saved.clear();
+    } else remember();
     for (const draft of added) {
       if (!(draft.unsaved ?? unsaved)) saved.set(draft.id, draft.source);
     }

@@ -12,7 +12,7 @@ from balise.files.values import read_value, resembles_value
 
 _LOOKED_AT = 50  # lines
 
-Table = list[list[str]]
+_Rows = list[list[str]]
 
 
 def own_header(source: InputFile, is_designed: Callable[[str], bool] | None) -> list[str] | None:
@@ -38,7 +38,7 @@ def has_two_telegrams_a_row(source: InputFile) -> bool:
     return False
 
 
-def _possible_tables(source: InputFile) -> Iterator[Table]:
+def _possible_tables(source: InputFile) -> Iterator[_Rows]:
     """Each of the first lines that may be a header, with those below it."""
     tabs = [[cells for _, cells in rows[:_LOOKED_AT]] for rows in (source.tabs or {}).values()]
     if source.kind == "csv":
@@ -50,7 +50,7 @@ def _possible_tables(source: InputFile) -> Iterator[Table]:
                 yield rows[index:]
 
 
-def _looks_like_sheet(typed: list[str], rows: Table, is_designed: Callable[[str], bool]) -> bool:
+def _looks_like_sheet(typed: list[str], rows: _Rows, is_designed: Callable[[str], bool]) -> bool:
     names = own_names(typed)
     if {"expected_hex", "read_hex"}.isdisjoint(names):
         return False
