@@ -18,6 +18,7 @@ NOT_TEXT = "not text, or damaged; text is best saved as UTF-8"
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1250", "cp1252", "latin_1", "gb18030"]
 LINE_END = re.compile(r"(?<!\r)\r+\n|\r")
 
+_LARGEST_READ = 2**18  # Windows touches every page of the buffer, however short the file is
 _LITTER = re.compile(r"(?i)\.ds_store|thumbs\.db|desktop\.ini|~\$.*\.(?:xls|doc)[xmb]?|\.~lock\..*#")
 
 
@@ -61,6 +62,11 @@ def is_litter(path: Path) -> bool:
     return bool(_LITTER.fullmatch(path.name))
 
 
+def unreadable(path: StrPath, error: OSError | ValueError) -> InputError:
+    cause = cause_of(error) if isinstance(error, OSError) else error
+    return InputError(f"cannot read: {cause}", Place(name_of(path)))
+
+
 @contextmanager
 def open_bytes(path: StrPath) -> Iterator[BinaryIO]:
     """Open a file, or standard input for "-"."""
@@ -72,8 +78,7 @@ def open_bytes(path: StrPath) -> Iterator[BinaryIO]:
     try:
         stream = Path(path).open("rb")  # noqa: SIM115 - errors of the body must not be blamed on this file
     except (OSError, ValueError) as error:
-        cause = cause_of(error) if isinstance(error, OSError) else error
-        raise InputError(f"cannot read: {cause}", Place(name_of(path))) from None
+        raise unreadable(path, error) from None
     with stream:
         yield stream
 
@@ -87,7 +92,7 @@ def read_some(stream: IO[bytes], size: int) -> bytes:
 def read_up_to(stream: IO[bytes], size: int) -> bytes:
     """As `stream.read`, whose own loop would keep a signal waiting for as long as a pipe stalls."""
     parts = []
-    while size and (part := read_some(stream, size)):
+    while size and (part := read_some(stream, min(size, _LARGEST_READ))):
         parts.append(part)
         size -= len(part)
     return b"".join(parts)

@@ -6,11 +6,10 @@ from pathlib import Path
 
 from balise.base.errors import InputError, Place
 from balise.base.findings import Finding
-from balise.base.text import open_bytes
+from balise.base.text import is_litter, open_bytes
 from balise.files.formats.logic import LOGIC_NAME, read_logic, states_of
 from balise.files.formats.manifest import MANIFEST_NAME, Manifest, ManifestEntry, PackFile, checksums
 from balise.files.formats.readback import READBACK_NAME, Readback, ReadbackRow, read_readback
-from balise.files.reading import LITTER
 from balise.files.recognition import recognise
 from balise.language import decode
 from balise.rules import Option, check_design
@@ -48,7 +47,7 @@ def _unlisted(manifest: Manifest, folder: Path, listed: Collection[Path]) -> Ite
     files = [folder / entry.file for entry in manifest.telegrams]
     homes, suffixes = {file.parent for file in files} - {folder}, {file.suffix for file in files}
     for path in sorted(folder.rglob("*")):
-        if path in listed or path.name.lower() in LITTER or (path.is_dir() and not path.is_symlink()):
+        if path in listed or is_litter(path) or (path.is_dir() and not path.is_symlink()):
             continue
         is_beside = path.parent == folder and path.suffix in suffixes and not path.name.startswith("readback")
         is_harmless = path.name.startswith((".git", "._"))  # what git and macOS leave beside files

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from balise.base.errors import NOWHERE, InputError, Place, quote, suggest
 from balise.base.leu_files import refuse_leu_file
-from balise.base.text import StrPath, name_of, open_bytes
+from balise.base.text import StrPath, is_litter, name_of, open_bytes, unreadable
 from balise.coding.batches import in_batches
 from balise.files.checking import check_coding
 from balise.files.input_file import InputFile
@@ -36,7 +36,6 @@ LAYOUTS = {
     "enc": "tagged",
     "dump": "dump",
 }
-LITTER = (".ds_store", "thumbs.db", "desktop.ini")  # what file managers leave in a folder
 _NO_LIST = {
     "page": "a web page holds no telegrams to read; of a pack, give manifest.json",
     "source": "this is telegram source; `balise encode` reads it",
@@ -89,9 +88,9 @@ def _read_input(given: StrPath, layout: str | None, read: Reader[_T]) -> Iterato
 def _read_folder(folder: Path, layout: str | None, read: Reader[_T]) -> Iterator[_T | Telegram]:
     """Every file below `folder`, by name, with numbers in their natural order."""
     try:
-        paths = [one for one in folder.iterdir() if one.name.lower() not in LITTER]
+        paths = [one for one in folder.iterdir() if not is_litter(one)]
     except OSError as error:
-        yield refused(f"cannot read: {error.strerror}", Place(str(folder)))
+        yield unusable(unreadable(folder, error))
         return
     if not paths:
         yield refused("the folder is empty", Place(str(folder)))
@@ -110,7 +109,7 @@ def files_below(folder: Path) -> list[Path]:
     for path in sorted(folder.iterdir(), key=_natural_order):
         if path.is_dir() and not path.is_symlink():
             files += files_below(path)
-        elif path.name.lower() not in LITTER:
+        elif not is_litter(path):
             files.append(path)
     return files
 
@@ -126,7 +125,7 @@ def _read_file(path: StrPath, layout: str | None, read: Reader[_T]) -> Iterator[
     except InputError as error:
         yield unusable(error)
     except OSError as error:
-        yield refused(f"cannot read: {error.strerror or error}", Place(name_of(path)))
+        yield unusable(unreadable(path, error))
 
 
 def read_list(source: InputFile, layout: str | None) -> Iterator[Telegram]:

@@ -40,9 +40,7 @@ FORMATS: Mapping[str, OutputFormat] = {
 }
 _OTHER_SUFFIXES = {"": "hex", ".txt": "hex", ".out": "hex", ".base64": "base64", ".json": "jsonl"}
 _LONGEST_STEM = 120  # bytes
-_DEVICE = re.compile(
-    r"(?i)^(?:con|prn|aux|nul|com[0-9]|lpt[0-9])(?= *(?:\.|$))"
-)  # of Windows, with any suffix
+_DEVICE = re.compile(r"(?i)^(?:con|prn|aux|nul|com[0-9]|lpt[0-9])(?= *(?:\.|$))")  # of Windows
 
 
 def format_for(path: StrPath) -> str:

@@ -104,6 +104,18 @@ def test_an_open_sheet_is_judged_and_an_open_record_is_not_replaced(balise_cli, 
     assert tree() == before
 
 
+@pytest.mark.parametrize("mark", ["~$list.xlsx", ".~lock.list.xlsx#"])
+def test_the_mark_beside_an_open_workbook_is_no_input(balise_cli, pack, mark):
+    Path("field").mkdir()
+    balise_cli("convert", SHAPED, "-o", "field/list.xlsx")
+    closed = [balise_cli("verify", folder).output for folder in ("field", pack)]
+    for folder in ("field", pack):
+        Path(folder, mark).write_bytes(b"\x05Novak".ljust(165))
+    assert [balise_cli("verify", folder).output for folder in ("field", pack)] == closed
+    Path(pack, "tables/~$stop.hex").touch()
+    assert "could pass for a telegram" in balise_cli("verify", pack).stdout
+
+
 @windows_only
 def test_the_editor_does_not_save_over_an_open_file():
     request = {"drafts": [opened(SHAPED)], "format": "csv", "path": "list.csv"}

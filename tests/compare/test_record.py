@@ -205,7 +205,7 @@ def test_a_pack_is_filled_and_each_file_is_in_the_record(balise_cli, rows):
     for number, row in enumerate(rows[1:], 1):
         save(f"field/{number:02}.txt", row[READ])
     blank = Path("pack/readback.csv").read_bytes()
-    for given in (["pack"], ["pack/readback.csv", "--expect", "pack"]):
+    for given in (["pack"], [Path("pack/readback.csv"), "--expect", "pack"]):
         result = balise_cli("verify", *given, "--fill", "field", "--report", "record.html")
         assert (result.exit_code, Path("pack/readback.csv").read_bytes()) == (0, blank)
         for file in ("pack/manifest.json", "pack/logic.json", "pack/readback.csv", "field/22.txt"):

@@ -11,6 +11,7 @@ from balise.base.errors import InputError
 from balise.editor.draft import MAX_TELEGRAMS
 from balise.files import FORMATS
 from tests.editor.helpers import SHAPED, USER, VECTORS, ask, errors, flipped, opened, show
+from tests.platforms import make_link
 
 OTHER_SHAPING = balise.shape(
     USER, sb=200 + next(n for n in range(99) if balise.shape_all(bytes.fromhex(USER), 200 + n))
@@ -70,10 +71,9 @@ def test_a_bad_line_is_named_and_does_not_cost_the_others():
     )
 
 
-def test_what_cannot_be_opened_gets_one_line(tmp_path):
-    os.mkfifo(tmp_path / "pipe")
+def test_what_cannot_be_opened_gets_one_line():
     for request, cause in (
-        ({"path": str(tmp_path / "pipe")}, "neither a file nor a folder"),
+        ({"path": os.devnull}, "neither a file nor a folder"),
         ({"path": "-"}, "cannot read"),
         ({"path": "x" * 5000}, "cannot read"),
         ({"path": " "}, "give the path"),
@@ -174,14 +174,13 @@ def test_replacing_a_file_says_what_is_lost(tmp_path):
     assert "All that it holds is lost" in asked(save(drafts, other, "hex"))[0]
 
 
-def test_a_pack_is_not_spoilt_unasked(pack, tmp_path):
-    (tmp_path / "link").symlink_to(pack / "balises")
+def test_a_pack_is_known_through_a_link(pack, tmp_path):
+    make_link(tmp_path / "link", pack / "balises")
+    assert "inside the pack" in asked(save([opened(SHAPED)], tmp_path / "link" / "new.tgm", "tgm"))[0]
+
+
+def test_a_pack_is_not_spoilt_unasked(pack):
     before = sorted(pack.rglob("*"))
-    for path in (
-        pack / "new.tgm",
-        tmp_path / "link" / "new.tgm",
-        next(pack.glob("tables/*")),
-        f"{pack}/more/",
-    ):
+    for path in (pack / "new.tgm", next(pack.glob("tables/*")), f"{pack}/more/"):
         assert "inside the pack" in asked(save([opened(SHAPED)], path, "tgm"))[0]
     assert sorted(pack.rglob("*")) == before

@@ -1,6 +1,7 @@
 """The guard, malformed requests, and the verb."""
 
 import json
+import mimetypes
 import re
 import signal
 import subprocess
@@ -100,6 +101,15 @@ def test_any_source_has_a_form_that_can_be_edited_and_saved(file, data):
         assert view["user"] is None and "does not encode yet" in error.cause
 
 
+def test_a_script_s_type_does_not_come_from_the_registry(port, monkeypatch):
+    """Some programs enter .js there as plain text, and a browser would then run no module."""
+    mimetypes.init()
+    monkeypatch.setitem(mimetypes.types_map, ".js", "text/plain")
+    with closing(HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
+        connection.request("GET", "/saving.js")
+        assert connection.getresponse().headers.get_content_type() == "text/javascript"
+
+
 def test_the_page_knows_no_variable_and_builds_no_markup():
     names = "|".join(version_named("3.0").variables)
     for file in Path(server.__file__).with_name("page").iterdir():
@@ -127,7 +137,7 @@ def test_the_verb_serves_its_file_until_it_is_interrupted():
 def test_the_verb_refuses_at_once_what_it_cannot_do(balise_cli, port, tmp_path):
     for arguments, cause in (
         ([tmp_path / "no.tgm"], "cannot read"),
-        (["--port", port], "cannot listen on port"),
+        (["--port", port], f"cannot listen on port {port}: it is in use; --port 0"),
     ):
         result = balise_cli("edit", *arguments)
         assert result.exit_code == 2 and cause in result.stderr and result.stderr.count("\n") == 1

@@ -18,6 +18,7 @@ from tests.files.helpers import (
     outcome,
     read,
 )
+from tests.platforms import make_link
 
 
 @pytest.mark.parametrize("vectors", ["conditions", "third-party"])
@@ -115,10 +116,7 @@ def test_a_folder_is_read_whole_and_in_order(saved, tmp_path):
 
 
 def test_a_link_to_a_folder_is_not_followed(tmp_path):
-    try:
-        (tmp_path / "loop").symlink_to(tmp_path)
-    except OSError:
-        pytest.skip("no symbolic links here")
+    make_link(tmp_path / "loop", tmp_path)
     assert "not read" in read(tmp_path)[0].error.cause
 
 

@@ -24,6 +24,7 @@ from leu.proof.permissive import check_permissive
 from leu.proof.states import check_joints, check_states
 from leu.sim.bench import Bench
 from leu.track import Network
+from tests.platforms import not_on_windows
 from tests.proof.lines import d3_line, level_1_line
 from tests.sim.helpers import failed_checks, shipped, yaml
 from tests.site.helpers import REMOVE
@@ -239,7 +240,7 @@ def test_a_proved_pack_is_checked_once_and_tells_its_stages(explored_once):
     assert {"Passing the groups", "Exploring the parts"} < set(stages)
 
 
-@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
+@not_on_windows("pseudo-terminal that Python opens")
 def test_progress_is_shown_on_a_terminal_alone(leu_cli):
     arguments = ["prove", str(FOLDER / "main-line.yaml"), "--json"]
     ours, theirs = os.openpty()
