@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from math import inf
 
-from balise.base.findings import Finding
+from balise.base.findings import Finding, has_error
 from leu.check.ahead import PathAhead, Surroundings
 from leu.check.aspects import check_aspects
 from leu.check.authority import check_authority, check_end, check_route, named_route, named_tracks
@@ -86,8 +86,9 @@ def _candidates(around: Surroundings, message: DirectedMessage) -> list[PathAhea
 
 
 def _score(findings: Sequence[Finding]) -> tuple[int, ...]:
-    rules = sum(finding.rule == "wrong-route" for finding in findings)
-    return rules, *(sum(finding.severity == kind for finding in findings) for kind in ("error", "warning"))
+    severities = [finding.severity for finding in findings]
+    wrong_routes = sum(finding.rule == "wrong-route" for finding in findings)
+    return wrong_routes, severities.count("error"), severities.count("warning")
 
 
 def _resolve(around: Surroundings, message: DirectedMessage) -> tuple[list[PathAhead], list[Finding]]:
@@ -105,7 +106,7 @@ def _resolve(around: Surroundings, message: DirectedMessage) -> tuple[list[PathA
         findings.append(
             message.unchecked("routes", f"only {MAX_PATHS} of its paths were tried: name the route")
         )
-    if not any(_score(findings)):
+    if not has_error(findings):
         # A switched group's aspect may tell the path. A fixed group speaks of whichever is set.
         others = tried if message.group.switched else placed | tried
         findings += islice(_other_paths(message, fitting[0], others), 1)

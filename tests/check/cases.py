@@ -278,6 +278,12 @@ TRACK = [  # changes to level-1-site.yaml
         {**SAME_PLACE, f"{BL}/track 1/route": REMOVE},
         {**SAME_PLACE, f"{PRL}/track 1/route": ["L", "L1"]},
     ),
+    (  # another warning on that message does not hide it
+        "route-ambiguous",
+        "warning",
+        {**SAME_PLACE, f"{BL}/track 1/route": REMOVE, f"{T1}/0/V_RELEASEDP": "45 km/h"},
+        {**SAME_PLACE, f"{T1}/0/V_RELEASEDP": "45 km/h"},
+    ),
     (
         "route-ambiguous",
         "warning",
@@ -734,6 +740,7 @@ CROSSINGS = [  # changes to line/site.yaml
     ("crossing-distance", "warning", *pair(f"{RUN}/length", "21 m", "22 m")),
     ("crossing-distance", "error", *pair("marks/P1800/at", "km 10.100", "km 10.170")),
     ("crossing-delay", "error", *pair(f"{RUN}/speed", "20 km/h", "80 km/h")),
+    ("crossing-delay", "error", *pair(f"{RUN}/speed", "10 km/h", "40 km/h", **{f"{RUN}/length": "21 m"})),
     ("crossing-delay", "warning", *pair(f"{RUN}/speed", "85 km/h", "80 km/h")),
     ("crossing-delay", "error", calculated(11954), calculated(11953)),
     ("crossing-delay", "error", second_crossing("km 12.700"), second_crossing("km 12.000")),

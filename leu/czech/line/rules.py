@@ -94,7 +94,7 @@ def _check_signal(
         text = f"is calculated with {float(highest):g} km/h from {end.signal}, which is above the line speed"
         found.append(_breach("crossing-delay", text, name, doubtful=True))
     # Without `speeds`, the calculation knows more of the way from its own signal than the site does.
-    if distance < 0 or found or (runs and site.limits is None):
+    if distance < 0 or (runs and site.limits is None):
         return found
     paths = around.paths(signal, signal.heading, distance)
     running = min(
