@@ -127,6 +127,12 @@ def test_each_expectation_can_fail(wrong):
     assert [one.ok for one in happenings if isinstance(one, Checked)] == [False]
 
 
+@pytest.mark.parametrize(("at", "told"), [("900 m", 1), ("1010 m", 1), ("1100 m", 0)])
+def test_a_train_is_past_the_last_group_only_until_it_has_cleared_the_sensors(at, told):
+    steps = "at: 1 s, power: off", f"at: 2 s, expect: {{A: {{past_last_group: {'yes' if told else 'no'}}}}}"
+    assert len(texts(run(*steps, at=at, direction="up"), "past-last-group")) == told
+
+
 def test_a_rig_can_replay_what_the_trains_did():
     site = example_site({"times/c4_hold": "20 ms"})
     script = script_of(site, scenario(RED, "at: 30 s, set: {ack: on}, expect: {breach: off, A: {mode: TR}}"))

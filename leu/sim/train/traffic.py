@@ -155,6 +155,10 @@ class Traffic:
         stoppable, sensors = self._stoppable[latch], dict(self._site.latches[latch].sensors)
         for train in [train for train in stoppable if train.motion.speed > 0]:
             (at, group), seen = stoppable[train], train.seen_at(self._t_ms)
+            rear = seen.motion.front - float(train.spec.length)
+            behind = [place < rear for place, name, _ in train.itinerary.sensors if name in sensors]
+            if behind and all(behind):  # it is clear of the track that the latch protects
+                continue
             if seen.sensors.isdisjoint(sensors) and seen.now.antenna > at + CONTACT:
                 train.past_last_group = True
                 del stoppable[train]
