@@ -115,8 +115,8 @@ class Surroundings:
         zero = heading.sign * origin.at
 
         def end(leg: Leg) -> Metres:
-            stops = [at for at, _ in self._buffer_stops.on(TrackPath((leg,))) if at > zero]
-            return min(zero + length, until(leg), *stops)
+            stop = next((at for at, _ in self._buffer_stops.on_leg(leg) if at > zero), inf)
+            return min(zero + length, until(leg), stop)
 
         for start in self.site.network.locations(origin.track, origin.at):
             for path in self.site.network.paths(start, heading, end, self.site.network.not_beside(over)):

@@ -9,7 +9,7 @@ from leu.check.ahead import AT_BORDER, PathAhead, Surroundings
 from leu.check.authority import check_release
 from leu.check.directed import LEVEL_1, NATIONAL_VALUES, DirectedMessage
 from leu.check.profiles import check_speeds, excess
-from leu.track import Leg, Stretch, TrackPath
+from leu.track import Leg, Stretch
 from leu.track.model import Metres, apart
 
 _FRAME = ("NID_PACKET", "Q_DIR", "L_PACKET", "Q_SCALE")
@@ -53,7 +53,7 @@ def _check_unfitted(around: Surroundings, message: DirectedMessage, told: Stretc
         if leg.track.name in seen:  # each track is judged once, however many paths lead to it
             return leg.start
         seen.add(leg.track.name)
-        for at, (kind, name, _) in around.lineside.on(TrackPath((leg,))):
+        for at, (kind, name, _) in around.lineside.on_leg(leg):
             ahead = kind == "group" and name != group.name
             if ahead and around.always(name, leg.heading, lambda one: one.first(NATIONAL_VALUES)):
                 return at

@@ -100,7 +100,7 @@ class Trackside:
         zero, ways, others = heading.sign * origin.at, {}, dict[str, None]()
 
         def until(leg: Leg) -> Metres:
-            for at, one in self._landmarks.on(TrackPath((leg,))):
+            for at, one in self._landmarks.on_leg(leg):
                 if (
                     at > zero
                     and one.ends_route(heading)

@@ -21,7 +21,7 @@ from leu.proof.situations import SetUp, Situation
 from leu.proof.telegrams import LEVEL_0
 from leu.sim.train.itinerary import guarded_headings
 from leu.site.model import Group
-from leu.track import Heading, Lineside, TrackPath
+from leu.track import Heading, Lineside
 from leu.track.model import Location, Metres, TrackName
 from leu.track.path import Leg
 
@@ -138,7 +138,7 @@ class _Search:
         return self._legs[start]
 
     def _leg(self, leg: Leg, onward: Leg | None = None) -> _Leg:
-        groups = [group for _, group in self._groups.on(TrackPath((leg,)))]
+        groups = [group for _, group in self._groups.on_leg(leg)]
         groups.sort(key=lambda group: self._trial.span(group, self._heading))
         return _Leg(leg.track.name, groups, onward and _entry(onward))
 

@@ -62,9 +62,9 @@ def axis_network(
 
     def join(lower: Track, upper: Track) -> None:
         if lower.high < upper.low:
-            between = lay(lower.high, upper.low)
-            join(lower, between)
-            lower = between
+            unnamed = lay(lower.high, upper.low)
+            join(lower, unnamed)
+            lower = unnamed
         joints.append(_joint(lower, upper))
 
     named = [lay(low, high, name) for name, (low, high) in extents.items()]

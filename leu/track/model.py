@@ -65,8 +65,9 @@ def lowest(stretches: Iterable[Stretch]) -> list[Stretch]:
         while begun and begun[0][1] <= low:
             heappop(begun)
         if begun:
-            goes_on = profile and profile[-1][1:] == (low, begun[0][0])
-            profile.append(Stretch(profile.pop().low if goes_on else low, high, begun[0][0]))
+            value = begun[0][0]
+            goes_on = profile and profile[-1].high == low and profile[-1].value == value
+            profile.append(Stretch(profile.pop().low if goes_on else low, high, value))
     return profile
 
 

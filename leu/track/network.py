@@ -1,6 +1,6 @@
 """Tracks with their joints, and the one search for the paths over them."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
@@ -26,6 +26,8 @@ class Network:
         for joint in joints:
             for one in (joint, joint.back):
                 self._joints[one.here.track, one.heading].append(one)
+        for listed in self._joints.values():
+            listed.sort(key=_running_order)
 
     def locations(self, track: str | None, at: Fraction) -> list[Location]:
         """Without a track, one on each that has this position. None, for a place that is off its track."""
@@ -99,8 +101,10 @@ class Network:
             *before, leg = legs = waiting.pop()
             end, branches, ends_here = until(leg), [], True
             for joint, distance in self._ahead(leg):
+                if distance >= end:
+                    break
                 onward = self._leg(joint.there, joint.onward, distance)
-                if distance < end and not any(_same_entry(onward, taken) for taken in legs):
+                if not any(_same_entry(onward, taken) for taken in legs):
                     ends_here &= distance < leg.end
                     if takes(joint.there.track):
                         branches.append((*before, leg._replace(end=distance), onward))
@@ -151,9 +155,13 @@ class Network:
         )
 
     def _ahead(self, leg: Leg) -> Iterator[tuple[Joint, Metres]]:
-        for joint in self._joints[leg.track.name, leg.heading]:
-            if (distance := leg.distance(joint.here.at)) >= leg.start:
-                yield joint, distance
+        joints = self._joints[leg.track.name, leg.heading]
+        for joint in joints[bisect_left(joints, leg.start - leg.offset, key=_running_order) :]:
+            yield joint, leg.distance(joint.here.at)
+
+
+def _running_order(joint: Joint) -> Metres:
+    return joint.heading.sign * joint.here.at
 
 
 def _same_entry(one: Leg, other: Leg) -> bool:

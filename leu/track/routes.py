@@ -38,7 +38,7 @@ class RouteFinder:
         zero = start.heading.sign * start.at
 
         def first_end(leg: Leg) -> tuple[Metres, RouteEnd | None]:
-            met = self._ends.on(TrackPath((leg,)))
+            met = self._ends.on_leg(leg)
             return next(
                 ((at, end) for at, end in met if at > zero and end.heading in (None, leg.heading)),
                 (inf, None),

@@ -80,7 +80,7 @@ class Area:
                 if leg.track.name in seen:
                     return leg.start
                 seen.add(leg.track.name)
-                for at, other in borders.on(TrackPath((leg,))):
+                for at, other in borders.on_leg(leg):
                     if other is not own and other.heading is not leg.heading:
                         cause = (
                             f"level 1 is entered {other.heading} here and again at {own.name}, with no exit"
