@@ -66,13 +66,10 @@ class Surroundings:
             is_crowded = len(self._stations.get(name, ())) > 1
             for heading in Heading:
                 if is_crowded or self._has_points(name, heading.opposite):
-                    yield (
-                        name,
-                        track.entry(heading).at,
-                        _Thing(TRACK_START, f"the points of track {name}", heading),
-                    )
+                    points = _Thing(TRACK_START, f"the points of track {name}", heading)
+                    yield name, track.entry(heading).at, points
                 if is_crowded or self._has_points(name, heading):
-                    yield name, track.entry(heading.opposite).at, _Thing(TRACK_END, name, heading)
+                    yield name, track.far_end(heading), _Thing(TRACK_END, name, heading)
 
     def _has_points(self, track: str, heading: Heading) -> bool:
         return not self.site.network.has_axis and self.site.network.trails(track, heading)
@@ -131,7 +128,7 @@ class PathAhead:
     ) -> None:
         self.around, self.site, self.path = around, around.site, path
         self.heading = path.legs[0].heading if path else None
-        self._zero = path.legs[0].start if path else 0
+        self._zero = path.start if path else 0
         self._met: dict[str, list[Met]] = defaultdict(list)
         for at, thing in around.lineside.on(path) if path else ():
             own = origin and thing == ("group", origin.name, None)
@@ -140,9 +137,9 @@ class PathAhead:
 
     def met(self, *kinds: str) -> Sequence[Met]:
         """Nearest first."""
-        return (
-            self._met[kinds[0]] if len(kinds) == 1 else sorted(m for kind in kinds for m in self._met[kind])
-        )
+        if len(kinds) == 1:
+            return self._met[kinds[0]]
+        return sorted(met for kind in kinds for met in self._met[kind])
 
     @cached_property
     def groups(self) -> list[tuple[Metres, Group]]:
@@ -193,10 +190,8 @@ class PathAhead:
         return sign * (network.along(track or first, at) - network.along(first, 0)) - self._zero
 
     def location(self, distance: Metres) -> Location:
-        """Beyond the path's ends, its outermost tracks go on."""
         assert self.path
-        leg = next((leg for leg in self.path.legs if self._zero + distance <= leg.end), self.path.legs[-1])
-        return Location(leg.track.name, leg.position(self._zero + distance))
+        return self.path.location(self._zero + distance)
 
     def describes(self, distance: Metres, kinds: Iterable[str] = ()) -> bool:
         """Whether the site goes on so far, with things of these kinds or else of any that matter."""
@@ -211,7 +206,7 @@ class PathAhead:
         if not (self.path and self.heading and 0 <= self.length - distance <= within):
             return False
         last = self.path.legs[-1]
-        at_end = last.position(last.end) == last.track.entry(self.heading.opposite).at
+        at_end = last.position(last.end) == last.track.far_end(self.heading)
         return at_end and not self.site.network.onward(last.track.name, self.heading)
 
     def where(self, distance: Metres) -> str:

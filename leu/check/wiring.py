@@ -6,9 +6,8 @@ from itertools import product
 from balise.base.findings import Finding
 from leu.check.rules import site_breach
 from leu.machine.aspects import Aspect, Showing
+from leu.site.ends import closed_ends
 from leu.site.model import Group, LinesideSignal, Site, WheelSensor
-from leu.track import Heading
-from leu.track.model import nearer_end
 
 _FAILURES: dict[Showing, str] = {"off": "lost", "steady": "stuck on"}
 
@@ -74,21 +73,17 @@ def _check_approaches(
     site: Site, signal: str, guarded: set[str | None], watched: set[str | None]
 ) -> Iterator[Finding]:
     """A signal on the line governs all the tracks of a station, if it governs one."""
-    for track in site.network.named if (guarded | watched) - {None} else ():
-        beside = any(other and site.side_by_side(track, other) for other in guarded | watched)
-        if not beside or _is_closed(site, track, site.signals[signal].heading):
+    if not (equipped := list(filter(None, guarded | watched))):
+        return
+    closed = closed_ends(site)
+    for track in site.network.named:
+        beside = any(site.side_by_side(track, other) for other in equipped)
+        if not beside or (track, site.signals[signal].heading) in closed:
             continue
         if not guarded & {None, track}:
             yield site_breach("track-unequipped", f"no group stops a train from track {track}", signal)
         if watched and not watched & {None, track}:
             yield site_breach("track-unequipped", f"no sensor sees a breach from track {track}", signal)
-
-
-def _is_closed(site: Site, track: str, heading: Heading | None) -> bool:
-    """Whether a buffer stop keeps trains from leaving it with this heading."""
-    own = site.network.named[track]
-    stops = (m.at for m in site.marks.values() if m.track == track and m.kind == "buffer stop")
-    return any(at is not None and nearer_end(at, own.low, own.high) is heading for at in stops)
 
 
 def _check_oncoming(site: Site) -> Iterator[Finding]:

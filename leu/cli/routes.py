@@ -17,6 +17,7 @@ from balise.cli.shell import json_option, say, say_json, say_table, warn
 from leu.czech.included import path_of
 from leu.load import parse_site
 from leu.planner.settings import LineSettings
+from leu.site.ends import buffer_stops, signal_ends
 from leu.site.model import Site
 from leu.track import Network
 from leu.track.reading import is_xml, read_survey
@@ -93,18 +94,13 @@ def _of_survey(survey: Survey) -> _Layout:
 
 
 def _of_site(site: Site) -> _Layout:
-    signals = {
-        RouteEnd(name, one.track, one.at, one.heading): one.place
-        for name, one in site.main_signals.items()
-        if one.at is not None and one.heading
-    }
-    marks = {name: one for name, one in site.marks.items() if one.kind == "buffer stop"}
-    stops = [RouteEnd(name, one.track, one.at, None) for name, one in marks.items() if one.at is not None]
-    unplaced = [name for name, one in site.main_signals.items() if one.at is None or not one.heading]
-    unplaced += (name for name, one in marks.items() if one.at is None)
+    ends = signal_ends(site)
+    signals = {end: site.signals[name].place for name, end in ends.items()}
+    unplaced = [name for name in site.main_signals if name not in ends]
+    unplaced += (name for name, one in site.marks.items() if one.kind == "buffer stop" and one.at is None)
     message = f"no route begins or ends at {first_few(unplaced, 10)}, for want of `at` or `faces`"
     findings = [Finding("no-position", "warning", message)] if unplaced else []
-    return _Layout(site.network, signals, stops, findings)
+    return _Layout(site.network, signals, buffer_stops(site), findings)
 
 
 def _routes(layout: _Layout) -> Iterator[tuple[str, Route]]:

@@ -57,7 +57,7 @@ class Way(NamedTuple):
 
     @property
     def zero(self) -> Metres:
-        return self.path.legs[0].start
+        return self.path.start
 
     @property
     def heading(self) -> Heading:
@@ -80,10 +80,10 @@ class Trackside:
         self._groups = Lineside((one.track, one.at, one) for one in self.groups.values())
 
     def landmarks_on(self, path: TrackPath) -> list[tuple[Metres, Landmark]]:
-        return [(at - path.legs[0].start, one) for at, one in self._landmarks.on(path)]
+        return [(at - path.start, one) for at, one in self._landmarks.on(path)]
 
     def groups_on(self, path: TrackPath) -> list[tuple[Metres, PlacedGroup]]:
-        return [(at - path.legs[0].start, one) for at, one in self._groups.on(path)]
+        return [(at - path.start, one) for at, one in self._groups.on(path)]
 
     def heading_to(self, origin: PlacedGroup, landmark: Landmark) -> Heading:
         along = self.network.along

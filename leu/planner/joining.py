@@ -10,8 +10,8 @@ from typing import NamedTuple
 from balise.base.errors import InputError, first_few
 from balise.base.findings import Finding
 from leu.track import Heading, Joint, Location, Stretch
-from leu.track.axis import Limit, Slope
-from leu.track.model import TrackName, between
+from leu.track.axis import Limit, Slope, up_to_the_next
+from leu.track.model import Metres, TrackName, between
 from leu.track.survey import Survey, SurveyedTrack
 
 
@@ -93,7 +93,7 @@ class _Cutter:
             for name in survey.tracks
         }
         self._limits: dict[str | None, list[Stretch]] = defaultdict(list)
-        self._slopes: dict[str | None, dict[Fraction, Fraction]] = defaultdict(dict)
+        self._slopes: dict[str | None, dict[Metres, Fraction]] = defaultdict(dict)
         for limit in survey.limits:
             self._limits[limit.track].append(limit.stretch)
         for slope in survey.slopes:
@@ -128,9 +128,8 @@ class _Cutter:
             yield from between([stretch], piece.low, piece.high)
 
     def gradients(self, piece: _Piece, is_turned: bool) -> list[Stretch]:
-        changes = self._slopes[None] | self._slopes[piece.track]
-        ends = pairwise([*sorted(changes), max([piece.high, *changes])])
-        found = list(between([Stretch(low, high, changes[low]) for low, high in ends], piece.low, piece.high))
+        slopes = up_to_the_next(self._slopes[None] | self._slopes[piece.track])
+        found = list(between(slopes, piece.low, piece.high))
         # A site's gradient holds up to the next, so one that is unknown towards up cannot be written.
         return [] if is_turned and found and found[0].low > piece.low else found
 

@@ -8,17 +8,15 @@ from itertools import pairwise
 from math import inf
 from typing import Any, NamedTuple
 
-from leu.sim.train.departures import closed_ends
+from leu.site.ends import closed_ends
 from leu.site.model import Site
 from leu.track import Heading, Track
 from leu.track.axis import stations_of
 from leu.track.model import Metres
 
 AROUND_STATION = 1000  # m on each side that its sheet always shows
-MOST_ON_LINE, MOST_IN_NETWORK = (
-    24,
-    36,
-)  # things on one sheet of the open line, and of a network without an axis
+MOST_ON_LINE = 24  # things on one sheet of the open line
+MOST_IN_NETWORK = 36  # and of a network without an axis
 
 
 class Thing(NamedTuple):

@@ -48,11 +48,11 @@ def axis_network(
     for slope in slopes:
         changes[slope.track][slope.at] = slope.value
     common_speeds = lowest([*speeds.pop(None, ()), *([Stretch(-inf, inf, line_speed)] if line_speed else ())])
-    common_gradients = _up_to_the_next(changes[None])
+    common_gradients = up_to_the_next(changes[None])
 
     def lay(low: Metres, high: Metres, name: str | None = None) -> Track:
         gradients = (
-            _up_to_the_next(changes[None] | changes[name]) if name and changes[name] else common_gradients
+            up_to_the_next(changes[None] | changes[name]) if name and changes[name] else common_gradients
         )
         own = lowest([*between(common_speeds, low, high), *speeds[name]])
         profiles = (tuple(between(profile, low, high)) for profile in (own, gradients))
@@ -86,7 +86,7 @@ def _joint(lower: Track, upper: Track) -> Joint:
     return Joint(Location(lower.name, lower.high), Heading.UP, upper.entry(Heading.UP), Heading.UP)
 
 
-def _up_to_the_next(changes: Mapping[Metres, Fraction]) -> list[Stretch]:
+def up_to_the_next(changes: Mapping[Metres, Fraction]) -> list[Stretch]:
     return [Stretch(low, high, changes[low]) for low, high in pairwise([*sorted(changes), inf])]
 
 

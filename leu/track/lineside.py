@@ -45,8 +45,10 @@ class Lineside(Generic[_T]):
         track, heading, first, last = leg.track, leg.heading, leg.start - leg.offset, leg.end - leg.offset
         everywhere = self._within(None, heading, first, last)
         # What is said to lie beyond the end of its track is not lost: whoever passes that end meets it.
-        ends = (track.low, track.high) if heading is Heading.UP else (-track.high, -track.low)
-        first, last = -inf if first == ends[0] else first, inf if last == ends[1] else last
+        if first == heading.sign * track.entry(heading).at:
+            first = -inf
+        if last == heading.sign * track.far_end(heading):
+            last = inf
         return merge(everywhere, self._within(track.name, heading, first, last))
 
     def _within(

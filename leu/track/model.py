@@ -90,6 +90,10 @@ class Track(NamedTuple):
         """The end from which a train runs over it with this heading."""
         return Location(self.name, self.low if heading is Heading.UP else self.high)
 
+    def far_end(self, heading: Heading) -> Metres:
+        """The position at which a train with this heading leaves it."""
+        return self.high if heading is Heading.UP else self.low
+
 
 class Joint(NamedTuple):
     """A train that comes to `here` with `heading` can go on from `there` with `onward`, and the way back.

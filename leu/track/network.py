@@ -150,9 +150,7 @@ class Network:
         """From `start`, which lies at `distance` on the path, to the end of its track."""
         track, own = self.tracks[start.track], heading.sign * start.at
         offset = Fraction(0) if distance is None else distance - own
-        return Leg(
-            track, heading, offset + own, offset + heading.sign * track.entry(heading.opposite).at, offset
-        )
+        return Leg(track, heading, offset + own, offset + heading.sign * track.far_end(heading), offset)
 
     def _ahead(self, leg: Leg) -> Iterator[tuple[Joint, Metres]]:
         joints = self._joints[leg.track.name, leg.heading]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from leu.track.model import Heading, Metres, Stretch, Track, between, lowest
+from leu.track.model import Heading, Location, Metres, Stretch, Track, between, lowest
 
 
 class Leg(NamedTuple):
@@ -34,8 +34,17 @@ class TrackPath(NamedTuple):
     legs: tuple[Leg, ...]
 
     @property
+    def start(self) -> Metres:
+        return self.legs[0].start
+
+    @property
     def length(self) -> Metres:
-        return self.legs[-1].end - self.legs[0].start
+        return self.legs[-1].end - self.start
+
+    def location(self, distance: Metres) -> Location:
+        """Beyond its ends, its outermost tracks go on."""
+        leg = next((leg for leg in self.legs if distance <= leg.end), self.legs[-1])
+        return Location(leg.track.name, leg.position(distance))
 
     @property
     def tracks(self) -> list[str]:

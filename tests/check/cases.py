@@ -282,7 +282,7 @@ TRACK = [  # changes to level-1-site.yaml
         "route-ambiguous",
         "warning",
         {**SAME_PLACE, f"{BL}/track 1/route": REMOVE, f"{T1}/0/V_RELEASEDP": "45 km/h"},
-        {**SAME_PLACE, f"{T1}/0/V_RELEASEDP": "45 km/h"},
+        {**SAME_PLACE, f"{PRL}/track 1/route": ["L", "L1"], f"{T1}/0/V_RELEASEDP": "45 km/h"},
     ),
     (
         "route-ambiguous",

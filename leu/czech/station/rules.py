@@ -15,6 +15,7 @@ from leu.check.positions import BEFORE_STOPPING_POINT
 from leu.czech.station.content import D3_RULES, Speeds, check_content, d3_breach
 from leu.czech.station.ends import HIGHEST_SPEED, STATION_SPEED
 from leu.czech.station.placing import BG11_ABOVE, REACH
+from leu.site.ends import closed_ends
 from leu.site.model import Group, LinesideSignal, Site
 from leu.site.protocols import RuleSet
 from leu.track import Heading, Leg
@@ -23,7 +24,7 @@ from leu.track.model import Metres
 _APPROACH = 1000  # m beyond the boundary, over which the section's own speed is taken
 
 
-def d3_rules(variant: int, staffed: Collection[str] = ()) -> RuleSet:
+def d3_rules(variant: int, staffed: Collection[str]) -> RuleSet:
     """`staffed` are the marks at which a section ends before a staffed station."""
     return RuleSet(D3_RULES, partial(_check, variant=variant, staffed=staffed))
 
@@ -45,7 +46,8 @@ def _check(around: Surroundings, variant: int, staffed: Collection[str]) -> Iter
             yield from end.check(staffed)
     for track, heading in (one for one in site.fouling_points if one not in covered):
         yield d3_breach("d3-missing", f"no {kind} signal stands {heading} from track {track}", "signals")
-    yield from _without_consent(site) if variant == 2 else ()
+    if variant == 2:
+        yield from _without_consent(site)
     if not covered:
         yield d3_breach("d3-missing", f"no {kind} signal stands at the end of a station's tracks", "signals")
     for name in (name for name, group in site.groups.items() if not group.positions):
@@ -58,10 +60,8 @@ def _without_consent(site: Site) -> Iterator[Finding]:
     )
     driven = set(site.driven)
     for (_, lower, one), (_, upper, other) in pairwise(placed):
-        if (one.heading, other.heading) == (Heading.UP, Heading.DOWN) and not {
-            *one.lamps,
-            *other.lamps,
-        } <= driven:
+        face_each_other = (one.heading, other.heading) == (Heading.UP, Heading.DOWN)
+        if face_each_other and not driven.issuperset((*one.lamps, *other.lamps)):
             yield not_checked(f"no consent keeps {lower} and {upper} from clearing at once")
 
 
@@ -80,22 +80,16 @@ class _End:
         self.around, self.site, self.variant, self.name, self.at = around, around.site, variant, name, at
         self.outward = faces if variant == 2 else faces.opposite
         self.tracks: list[str] = []
+        closed = closed_ends(self.site)
         for ahead in around.paths(signal, self.outward.opposite, inf, until=_into_station):
-            self.tracks += [] if ahead.met("buffer stop") else filter(self._is_open, ahead.tracks())
+            if not ahead.met("buffer stop"):
+                self.tracks += (track for track in ahead.tracks() if (track, self.outward) not in closed)
         self.line = next(around.paths(signal, self.outward, _APPROACH), None)
         self.latches: dict[str, None] = {}
 
     def out(self, at: Metres) -> Metres:
         """How far outside the signal."""
         return (at - self.at) * self.outward.sign
-
-    def _is_open(self, track: str) -> bool:
-        """Whether no buffer stop stands in the half that is nearer to this end."""
-        own = self.site.network.named[track]
-        stops = (m.at for m in self.site.marks.values() if m.track == track and m.kind == "buffer stop")
-        return not any(
-            at is not None and 2 * self.out(at) > self.out(own.low) + self.out(own.high) for at in stops
-        )
 
     def missing(self, text: str) -> Finding:
         return d3_breach("d3-missing", text, self.name)
@@ -109,9 +103,7 @@ class _End:
             yield self.missing(f"no boundary board stands within {_APPROACH} m outside it")
             return
         boundary = boards[0].at if self.variant == 2 else 0
-        points = max(
-            self.out(site.network.named[track].entry(self.outward.opposite).at) for track in self.tracks
-        )
+        points = max(self.out(site.network.named[track].far_end(self.outward)) for track in self.tracks)
         groups: list[tuple[str, Group]] = []
         for track in self.tracks:
             yield from self._check_track(track, groups)
@@ -209,10 +201,8 @@ class _End:
         unmet = []
         for name in ("BG12", "BG11"):
             reach = REACH[self.variant, name]
-            if fitting := next(
-                (group for group, at in spare.items() if reach.least <= at <= reach.most), None
-            ):
-                del spare[fitting]
+            if fitting := [group for group, at in spare.items() if reach.least <= at <= reach.most]:
+                del spare[fitting[0]]
             elif name in needed:
                 unmet.append((name, reach))
         for name, reach in unmet:

@@ -37,9 +37,7 @@ class Area:
         signals = [Landmark(name, SIGNAL, s.track, s.at, s.heading) for name, s in survey.signals.items()]
         self.outside = list(self._beyond_the_borders())
         everywhere = Lineside((one.track, one.at, one.name) for one in signals)
-        left_out = {
-            name for path in self.outside for at, name in everywhere.on(path) if at > path.legs[0].start
-        }
+        left_out = {name for path in self.outside for at, name in everywhere.on(path) if at > path.start}
         if left_out:
             self.tell("note", f"{first_few(sorted(left_out), 8)} stand outside level 1, and get no group")
         inside = [one for one in signals if one.name not in left_out]

@@ -56,11 +56,11 @@ def _join_inside(
     survey: Survey, track: Track, end: Heading, others: list[Track], fouling: Fraction | None
 ) -> None:
     """A table cannot say which of the tracks beside its end a track joins, so it may be any of them."""
-    name, at = str(track.name), Fraction(track.entry(end.opposite).at)
+    name, at = str(track.name), Fraction(track.far_end(end))
     beside = [other for other in others if other.low < at < other.high]
     if not beside or any((other.entry(end).at - at) * end.sign >= 0 for other in others):
         return  # it is the outermost, or another follows it
-    reach = Fraction(max((other.entry(end.opposite).at for other in beside), key=lambda at: at * end.sign))
+    reach = Fraction(max((other.far_end(end) for other in beside), key=lambda at: at * end.sign))
     low, high = sorted((at, reach))
     speeds = lowest(stretch for other in beside for stretch in between(other.speeds, low, high))
     survey.limits += (Limit(name, stretch) for stretch in speeds)

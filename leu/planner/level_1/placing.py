@@ -93,7 +93,7 @@ class Placer:
         if (spot := self._free(path, range(needed, needed + SHIFT))) is None:
             cause = f"the group of {signal.name} needs {needed} m of plain track before it"
             raise InputError(f"{cause}, clear of crossings and other groups", place)
-        at = Fraction(spot[0].position(path.legs[0].start))  # of the signal, as the group's track counts
+        at = Fraction(spot[0].position(path.start))  # of the signal, as the group's track counts
         name, danger = self._name_at(signal), None if kept_clear is None else at + sign * kept_clear
         if (
             (by_hand := self._by_hand.get(folded(name)))
@@ -162,7 +162,7 @@ class Placer:
                 )
                 continue
             kind: Any = f"{word} announcement"
-            place, notice = self._area.place_of(border.name), Fraction(spot[1] - path.legs[0].start)
+            place, notice = self._area.place_of(border.name), Fraction(spot[1] - path.start)
             group = PlannedGroup(
                 _border_group(word, border), kind, border.name, *_where(*spot), heading, place
             )
@@ -204,7 +204,7 @@ class Placer:
 
     def _free(self, path: TrackPath, distances: Iterable[int]) -> tuple[Leg, Metres] | None:
         """The first of these distances back along a path at which N_PIG 0 of a group can lie."""
-        for distance in (path.legs[0].start + one for one in distances):
+        for distance in (path.start + one for one in distances):
             for leg in path.legs:
                 if self._is_free(leg, distance):
                     return leg, distance

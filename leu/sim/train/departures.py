@@ -5,9 +5,10 @@ from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
+from leu.site.ends import buffer_stops, closed_ends, signal_ends
 from leu.site.model import Site
 from leu.track import Heading, Lineside, TrackPath
-from leu.track.model import Location, Metres, nearer_end
+from leu.track.model import Location, Metres
 from leu.track.routes import RouteEnd, RouteFinder
 
 CLEAR_OF = 30  # m from a train at its start to the first thing ahead
@@ -23,29 +24,10 @@ class Departure(NamedTuple):
     signal: str | None  # at which the route ends
 
 
-def closed_ends(site: Site) -> set[tuple[str, Heading]]:
-    """The ends of tracks that have a buffer stop."""
-    named = site.network.named
-    return {
-        (mark.track, nearer_end(mark.at, named[mark.track].low, named[mark.track].high))
-        for mark in site.marks.values()
-        if mark.kind == "buffer stop" and mark.track and mark.at is not None
-    }
-
-
 class Departures:
     def __init__(self, site: Site) -> None:
         self._site, network = site, site.network
-        self._ends = {
-            name: RouteEnd(name, one.track, one.at, one.heading)
-            for name, one in site.main_signals.items()
-            if one.at is not None and one.heading
-        }
-        stops = [
-            RouteEnd(name, one.track, one.at, None)
-            for name, one in site.marks.items()
-            if one.kind == "buffer stop" and one.at is not None
-        ]
+        self._ends, stops = signal_ends(site), buffer_stops(site)
         self._finder = RouteFinder(network, [*self._ends.values(), *stops])
         self._stops = Lineside((stop.track, stop.at, stop) for stop in stops)
         self._signals = Lineside((end.track, end.at, end) for end in self._ends.values())
@@ -98,17 +80,17 @@ class Departures:
     def path(self, departure: Departure) -> tuple[TrackPath, Metres]:
         """On from the route over each station's first through track, and the distance at which it ends."""
         start, network = departure.start, self._site.network
-        assert start.heading
+        heading = start.heading
+        assert heading
         here = Location(start.track, start.at) if start.track else network.locations(None, start.at)[0]
         fits = network.not_beside(departure.tracks)
 
         def over(avoided: Collection[str]) -> Iterator[TrackPath]:
-            assert start.heading
-            paths = network.paths(here, start.heading, takes=lambda name: fits(name) and name not in avoided)
+            paths = network.paths(here, heading, takes=lambda name: fits(name) and name not in avoided)
             return (path for path in paths if set(departure.tracks) <= set(path.tracks))
 
         path = next(chain(over(self._sidings.difference(departure.tracks)), over(())))
-        end = start.heading.sign * self._limits[start.heading] if network.has_axis else path.legs[-1].end
+        end = heading.sign * self._limits[heading] if network.has_axis else path.legs[-1].end
         return path, min([end, *(at for at, _ in self._stops.on(path))])
 
     def _routes(self, start: RouteEnd) -> Iterator[Departure]:

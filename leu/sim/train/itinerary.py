@@ -8,11 +8,11 @@ from typing import NamedTuple
 from balise.base.errors import InputError, Place
 from balise.base.nodes import match_keys
 from balise.onboard.steps import Span
+from leu.site.file import SPACING
 from leu.site.model import AT_SIGNAL, Balise, Group, Site
 from leu.track import Heading, Lineside, Network, TrackPath
 from leu.track.model import Metres
 
-SPACING = 3  # m, for a group that the site gives no positions
 BEFORE_SENSOR = 2  # m
 
 
@@ -58,9 +58,6 @@ class Itineraries:
             for heading in Heading
         }
 
-    def groups_on(self, path: TrackPath) -> list[Group]:
-        return [self.site.groups[balise.group] for _, balise in self._balises.on(path) if not balise.n_pig]
-
     def over(self, tracks: Sequence[str], heading: Heading, place: Place) -> Itinerary:
         """In a station behind it where it names no track, the train meets only what lies on all of them."""
         if (key := (tuple(tracks), heading)) not in self._known:
@@ -90,9 +87,8 @@ class Itineraries:
         """`met` has the first balise of each group on the path, and `watched` each signal's first sensor."""
         last = min(at, watched[name] - BEFORE_SENSOR) if name in watched else at
         balises = (met[group.name] for group in self.site.guards_of(name) if group.name in met)
-        return SignalAhead(
-            float(min((last, *(one for one in balises if last - one <= AT_SIGNAL)))), float(at), name
-        )
+        stop = min([last, *(one for one in balises if last - one <= AT_SIGNAL)])
+        return SignalAhead(float(stop), float(at), name)
 
 
 def _only_path(network: Network, tracks: Sequence[str], heading: Heading, place: Place) -> TrackPath:
@@ -103,9 +99,8 @@ def _only_path(network: Network, tracks: Sequence[str], heading: Heading, place:
     paths = network.paths(start, heading, takes=network.not_beside(tracks))
     found = list(islice((path for path in paths if set(tracks) <= set(path.tracks)), 2))
     if len(found) > 1:
-        choices = next(
-            pair for pair in zip(*(path.tracks for path in found), strict=False) if len(set(pair)) > 1
-        )
+        pairs = zip(found[0].tracks, found[1].tracks, strict=False)
+        choices = next(pair for pair in pairs if pair[0] != pair[1])
         raise InputError(f"`track` must say which track the train takes: {' or '.join(choices)}", place)
     if not found:
         raise InputError(f"no path leads {heading} from track {tracks[0]} over all of `track`", place)
@@ -128,9 +123,8 @@ def guarded_headings(group: Group) -> tuple[Heading, ...]:
 
 def _clear_part(site: Site, name: str) -> tuple[float, float]:
     track, fouling = site.network.named[name], site.fouling_points
-    return float(fouling.get((name, Heading.DOWN), track.low)), float(
-        fouling.get((name, Heading.UP), track.high)
-    )
+    low, high = fouling.get((name, Heading.DOWN), track.low), fouling.get((name, Heading.UP), track.high)
+    return float(low), float(high)
 
 
 def check_tracks(site: Site, tracks: Collection[str], rear: Fraction, heading: Heading, place: Place) -> None:
@@ -139,7 +133,7 @@ def check_tracks(site: Site, tracks: Collection[str], rear: Fraction, heading: H
         if site.side_by_side(first, second):
             raise InputError(f"a train cannot take both track {first} and track {second}", place)
     for name, track in site.network.named.items() if site.network.has_axis else ():
-        ahead = heading.sign * (track.entry(heading.opposite).at - rear) > 0
+        ahead = heading.sign * (track.far_end(heading) - rear) > 0
         if ahead and not any(site.side_by_side(name, taken) for taken in tracks):
             choices = " or ".join(other for other in site.network.named if site.side_by_side(name, other))
             raise InputError(f"`track` must say which track the train takes: {choices}", place)

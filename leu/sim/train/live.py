@@ -104,10 +104,7 @@ class LiveTrain:
         return self._train.seen_at(max(t_ms, self._train.t_ms))
 
     def location(self, distance: float) -> Location:
-        """One behind its start is taken to be on its first track."""
-        legs = self.run.path.legs
-        leg = next((leg for leg in legs if distance <= leg.end), legs[-1])
-        return Location(leg.track.name, leg.position(distance))
+        return self.run.path.location(distance)
 
     def _order(self, t_ms: int, **order: object) -> None:
         drive = drive_of(self._journey, DriveSpec.model_construct(**order))  # type: ignore[arg-type]
