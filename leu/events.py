@@ -112,7 +112,7 @@ class DrivenChanged(_Event):
     on: bool
 
     def __str__(self) -> str:
-        return f"{self.driven} {'on' if self.on else 'off'}"
+        return f"{self.driven} {level_word(self.on)}"
 
 
 class Noticed(_Event):

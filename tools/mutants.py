@@ -102,10 +102,9 @@ def _others(document: Any, same: Mutant, seen: list[str], random: Random) -> lis
         return seen
     number, unit = parts
     step = Fraction({"km": "0.001", "km/h": "5", "ms": "10"}.get(unit, "1"))
-    sizes = (
-        (random.randint(15, 60), random.randint(100, 600)) if unit in ("m", "km") else (random.randint(1, 8),)
-    )
-    changed = [number + sign * size * step for size in sizes for sign in (1, -1)] + [number * 10] * (
-        unit != "km"
-    )
+    ranges = [(15, 60), (100, 600)] if unit in ("m", "km") else [(1, 8)]
+    sizes = [random.randint(*ends) for ends in ranges]
+    changed = [number + sign * size * step for size in sizes for sign in (1, -1)]
+    if unit != "km":
+        changed.append(number * 10)
     return [format_quantity(one, unit) for one in changed if one >= 0 or number < 0]

@@ -115,9 +115,9 @@ def _reasons(name: str, mutant: Mutant, before: _Judged, after: _Judged) -> Iter
     if key in _CHOICES and not (key == "Q_FRONT" and undescribed):
         yield _CHOICES[key]
     applies = {
-        "no train uses that part of the profile": key in _PROFILE
-        and key != "Q_FRONT"
-        and after.used == before.used,
+        "no train uses that part of the profile": (
+            key in _PROFILE and key != "Q_FRONT" and after.used == before.used
+        ),
         "the site does not describe the track there, and the verdict says so": (
             undescribed and key in (*_PROFILE, "L_ENDSECTION", "D_DP", "packets", "when")
         ),

@@ -22,8 +22,10 @@ def check_aspects(site: Site, messages: Sequence[DirectedMessage], paths: Resolv
         giving = [one for one in messages if one.authority and one.infill == infill]
         for lower, higher in _ranked(site, giving):
             yield from _check_order(lower, higher, paths)
+        if infill:  # it is held against its main signal's group
+            continue
         stops_at = {t.name for one in giving if (t := target_of(one, paths[one])) and not _target_speed(one)}
-        for message in giving if not infill else ():  # infill is held against its main signal's group
+        for message in giving:
             yield from _check_passed(site, message, paths[message], stops_at)
     yield from _check_shared([one for one in messages if not one.infill], paths)
 

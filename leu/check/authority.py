@@ -84,13 +84,10 @@ def named_route(message: DirectedMessage) -> tuple[str, ...]:
 
 def named_tracks(message: DirectedMessage) -> list[str]:
     """Those over which its entry says that the route leads."""
+    if not named_route(message):
+        return []
     balises = zip(message.group.balises, message.whole.telegrams, strict=True)
-    return [
-        track
-        for balise, sent in balises
-        for track in balise.tracks.get(sent.role, ())
-        if named_route(message)
-    ]
+    return [track for balise, sent in balises for track in balise.tracks.get(sent.role, ())]
 
 
 def check_route(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]:
@@ -120,11 +117,10 @@ def check_route(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]
 def check_end(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]:
     own = own_signals(message, ahead)
     if order := message.stop_order:
-        for signal in (
-            one for one in ahead.met("signal") if one.name in own and order.end > one.at + ROUNDING
-        ):
-            text = f"with V_MAIN 0 it ends {offset(order.end, signal)}"
-            yield message.breach("authority-end", text, AUTHORITY, doubtful=True)
+        for signal in ahead.met("signal"):
+            if signal.name in own and order.end > signal.at + ROUNDING:
+                text = f"with V_MAIN 0 it ends {offset(order.end, signal)}"
+                yield message.breach("authority-end", text, AUTHORITY, doubtful=True)
     if not (authority := message.authority):
         return
     modes = message.first(MODE_PROFILE)
@@ -156,11 +152,11 @@ def _check_elsewhere(
             yield message.breach("authority-end", text, AUTHORITY)
     elif ahead.ends_open(end, BEFORE_BUFFER_STOP) and not authority.target_speed:
         yield message.unchecked("authorities", "an authority ends where the described track does")
-    elif (missed := near and apart(end, near.at) < SHORTEST_BLOCK) or ahead.describes(end):
-        text = (
-            f"{ends}, {offset(end, near)}" if near and missed else f"{ends}, where no signal faces the train"
-        )
-        yield message.breach("authority-end", text, AUTHORITY, not (missed or ahead.describes(end, _ENDS)))
+    elif near and apart(end, near.at) < SHORTEST_BLOCK:
+        yield message.breach("authority-end", f"{ends}, {offset(end, near)}", AUTHORITY)
+    elif ahead.describes(end):
+        text = f"{ends}, where no signal faces the train"
+        yield message.breach("authority-end", text, AUTHORITY, doubtful=not ahead.describes(end, _ENDS))
     else:
         why = "ends beyond the described track" if ahead.path else "counts from no known place and direction"
         yield message.unchecked("authorities", f"an authority {why}")
@@ -247,13 +243,13 @@ def check_release(
 def _check_danger_point(
     message: DirectedMessage, ahead: PathAhead, target: Met, end: Metres, at: Metres
 ) -> Iterator[Finding]:
-    fouling, trailing, points = (
-        next((one for one in ahead.met(*kinds) if one.at >= end - ROUNDING), None)
-        for kinds in (["fouling point"], [TRACK_END], ["points", TRACK_START])
-    )
+    def first(*kinds: str) -> Met | None:
+        return next((one for one in ahead.met(*kinds) if one.at >= end - ROUNDING), None)
+
+    fouling, trailing, points = first("fouling point"), first(TRACK_END), first("points", TRACK_START)
     lies = f"the danger point lies at {ahead.where(at)}"
-    guards = (group for group in _guards(target.name, ahead) if group.danger_point is not None)
-    given = [ahead.distance(group.danger_point or 0, group.track) for group in guards]
+    guards = _guards(target.name, ahead)
+    given = [ahead.distance(one.danger_point, one.track) for one in guards if one.danger_point is not None]
     if given and at > min(given) + ROUNDING:
         yield message.breach("danger-point", f"{lies}, beyond that of {target.name}", AUTHORITY)
     elif fouling and at > fouling.at + ROUNDING:

@@ -29,7 +29,7 @@ _TIMES = {  # ms
 }
 
 
-def beyond(
+def _check_bounds(
     rule: str, value: Fraction | int, limits: tuple[int, int], text: str, path: str
 ) -> Iterator[Finding]:
     if value > limits[0]:
@@ -84,25 +84,18 @@ def _check_near(around: Surroundings, group: Group, name: str, signal: LinesideS
     if name not in (own := around.site.own_signals(group)):
         yield site_breach("far-from-signal", f"{text}, and also follows {own[0]}", group.name, doubtful=True)
         return
-    ahead = next(
-        around.paths(group, signal.heading, max(-past, Fraction(0)), [signal.track] if signal.track else []),
-        None,
-    )
-    if (
-        other := next((one.name for one in ahead.met("signal") if one.name not in own), None)
-        if ahead
-        else None
-    ):
-        yield site_breach("far-from-signal", f"{text}, and the next signal is {other}", group.name)
+    over = [signal.track] if signal.track else []
+    ahead = next(around.paths(group, signal.heading, max(-past, Fraction(0)), over), None)
+    if ahead and (others := [one.name for one in ahead.met("signal") if one.name not in own]):
+        yield site_breach("far-from-signal", f"{text}, and the next signal is {others[0]}", group.name)
     else:
-        yield from beyond(
-            "far-from-signal", abs(past), BEYOND_SIGNAL if past > 0 else before, text, group.name
-        )
+        limits = BEYOND_SIGNAL if past > 0 else before
+        yield from _check_bounds("far-from-signal", abs(past), limits, text, group.name)
     if group.end_of_authority is not None:
         short = (here - group.end_of_authority) * sign
         text = f"its end_of_authority lies {metres(abs(short))} {'before' if short > 0 else 'beyond'} {name}"
         limits = (BEFORE_SIGNAL, AT_SIGNAL) if short > 0 else (0, 0)
-        yield from beyond("far-from-signal", abs(short), limits, text, group.name)
+        yield from _check_bounds("far-from-signal", abs(short), limits, text, group.name)
 
 
 def _check_latch(site: Site, name: str) -> Iterator[Finding]:
@@ -146,7 +139,7 @@ def _check_fouling_points(site: Site) -> Iterator[Finding]:
     for name, sensor in _sensors(site).items():
         if off := past(sensor.track, sensor.heading, sensor.at):
             text = f"lies {metres(abs(off))} {'beyond' if off > 0 else 'before'} its fouling point"
-            yield from beyond(rule, abs(off), SENSOR_BEYOND if off > 0 else SENSOR_BEFORE, text, name)
+            yield from _check_bounds(rule, abs(off), SENSOR_BEYOND if off > 0 else SENSOR_BEFORE, text, name)
     for name, signal in site.main_signals.items():
         if (off := past(signal.track, signal.heading, signal.at)) and off > 0:
             yield site_breach(rule, f"stands {metres(off)} beyond its fouling point", name)
@@ -186,4 +179,4 @@ def _check_times(site: Site) -> Iterator[Finding]:
     for name, ms in found.items():
         doubtful, wrong, text = _TIMES[name]
         said = text.format(format_quantity(Fraction(ms, 1000), "s"))
-        yield from beyond("implausible-time", ms, (doubtful, wrong), said, "times")
+        yield from _check_bounds("implausible-time", ms, (doubtful, wrong), said, "times")

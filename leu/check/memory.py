@@ -133,9 +133,11 @@ def _after(
         return held
     if store.replaced == "start":
         return [one for one in held if here - KEPT <= one[1] < new[0][1]] + new
+    if not message.infill:
+        return new
     # Infill leaves what lies up to its group, where a new section begins.
-    before = [one for one in held if here < one[1] <= origin] if message.infill else []
-    return before + [(None, origin)] * (message.infill and store.words == "sections") + new
+    before = [one for one in held if here < one[1] <= origin]
+    return [*before, (None, origin), *new] if store.words == "sections" else before + new
 
 
 def _check_count(store: _Store, message: DirectedMessage, count: int) -> Iterator[Finding]:

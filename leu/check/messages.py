@@ -27,7 +27,7 @@ def check_messages(site: Site, group: Group) -> tuple[list[Finding], list[SentMe
     ]
     if prod(len(balise.telegrams) for balise in group.balises) > MAX_COMBINATIONS:
         raise InputError(f"can send more than the limit of {MAX_COMBINATIONS} messages", group.place)
-    findings += _check_given(group)
+    findings += _check_supplied(group)
     together, told, accepted = _selected_together(site, group), set(), []
     for telegrams in product(*(balise.telegrams.values() for balise in group.balises)):
         message = SentMessage(group, telegrams, check_group([one.decoded for one in telegrams]), ())
@@ -41,16 +41,15 @@ def check_messages(site: Site, group: Group) -> tuple[list[Finding], list[SentMe
     return findings, accepted
 
 
-def _check_given(group: Group) -> Iterator[Finding]:
+def _check_supplied(group: Group) -> Iterator[Finding]:
     """A supplier's bits bring their own header, and an imported site need not have them all."""
     for balise in group.balises:
         size = len(group.balises) + len(group.missing)
         due = {"NID_C": group.nid_c, "NID_BG": group.nid_bg, "N_PIG": balise.n_pig, "N_TOTAL": size - 1}
         for role, telegram in balise.telegrams.items():
             header = telegram.decoded.header
-            if wrong := [
-                f"{name} {header[name]}, not {code}" for name, code in due.items() if header[name] != code
-            ]:
+            wrong = [f"{key} {header[key]}, not {code}" for key, code in due.items() if header[key] != code]
+            if wrong:
                 where = f"{group.name} N_PIG {balise.n_pig} {role}"
                 yield site_breach("wrong-balise", f"the telegram has {'; '.join(wrong)}", where)
     if group.missing:
@@ -108,7 +107,7 @@ def _check_stop(site: Site, message: SentMessage, used: Sequence[Decoded]) -> It
             yield site_breach("restrictive-without-stop", text + infill, "", doubtful)
         elif trips and not must_stop:
             yield site_breach("permissive-with-stop", f"V_MAIN is 0 for the {direction} direction", "")
-        elif trips and "level 0" in site.stops and not any(map(orders_level_1, own)):
+        elif trips and "level 0" in site.stops and not any(map(_orders_level_1, own)):
             text = f"no immediate order to level 1 for the {direction} direction, and `stops` has level 0"
             yield site_breach("stop-without-level", text, "")
         if must_stop and not all(map(stop_order, of(own, STOP_IN_SR))):
@@ -119,8 +118,6 @@ def _check_stop(site: Site, message: SentMessage, used: Sequence[Decoded]) -> It
             yield site_breach("permissive-with-stop", text, "", doubtful=True)
 
 
-def orders_level_1(sent: SentPacket) -> bool:
-    return sent.nid == LEVEL_ORDER and (sent.packet.raw("D_LEVELTR"), sent.packet.raw("M_LEVELTR")) == (
-        NOW,
-        LEVEL_1,
-    )
+def _orders_level_1(sent: SentPacket) -> bool:
+    packet = sent.packet
+    return sent.nid == LEVEL_ORDER and packet.raw("D_LEVELTR") == NOW and packet.raw("M_LEVELTR") == LEVEL_1

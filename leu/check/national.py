@@ -23,23 +23,21 @@ def content(packet: Packet, *without: str) -> list[tuple[str, object]]:
 
 def check_national_values(around: Surroundings) -> Iterator[Finding]:
     first: dict[tuple[int, object], tuple[DirectedMessage, list[tuple[str, object]]]] = {}
-    judged: dict[tuple[object, ...], list[Finding]] = {}
+    judged: set[tuple[object, ...]] = set()
     for message in around.all:
         if not (sent := message.first(NATIONAL_VALUES)):
             continue
         values = content(sent.packet, "V_NVUNFIT", "D_VALIDNV")
         other, usual = first.setdefault((message.group.nid_c, sent.version.x), (message, values))
-        if differing := next(
-            (name for (name, a), b in zip(values, usual, strict=False) if (name, a) != b), None
-        ):
-            text = f"{differing} is not that of {other.whole.label}, and each set replaces the one before"
+        if differing := [field[0] for field, same in zip(values, usual, strict=False) if field != same]:
+            text = f"{differing[0]} is not that of {other.whole.label}, and each set replaces the one before"
             yield message.breach("national-values-differ", text, sent)
         yield from check_release(message, sent.packet.quantity("V_NVREL") or 0, NATIONAL_VALUES)
         speed, start = sent.packet.quantity("V_NVUNFIT"), sent.packet.quantity("D_VALIDNV") or 0
         key = message.group.name, message.heading, speed, start, *message.restrictions
         if speed and key not in judged:  # once for a group, at the first message that gives it
-            judged[key] = list(_check_unfitted(around, message, Stretch(start, inf, speed)))
-            yield from judged[key]
+            judged.add(key)
+            yield from _check_unfitted(around, message, Stretch(start, inf, speed))
 
 
 def _check_unfitted(around: Surroundings, message: DirectedMessage, told: Stretch) -> Iterator[Finding]:

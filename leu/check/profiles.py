@@ -34,7 +34,8 @@ def check_profiles(message: DirectedMessage, ahead: PathAhead) -> Iterator[Findi
             yield message.breach("profile-short", f"{text}, so a train refuses the authority", nid)
         if told := list(between(steps, 0, min(needed or ahead.length, ahead.length))):
             yield from check_profile(message, ahead, nid, told)
-        yield from _check_replaced(message, ahead, nid, needed) if needed and not message.infill else ()
+        if needed and not message.infill:
+            yield from _check_replaced(message, ahead, nid, needed)
     if message.speeds:
         yield from _check_steps(message, ahead)
 

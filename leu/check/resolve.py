@@ -20,8 +20,8 @@ from leu.check.restrictions import check_given, check_restrictions
 from leu.check.targets import check_targets
 from leu.track import Heading
 from leu.track.model import Metres
+from leu.track.routes import MAX_PATHS
 
-MAX_PATHS = 256  # that are tried for one message
 ENDLESS = 5000  # m for which the last step of a profile without an end is held against the track
 _Check = Callable[[DirectedMessage, PathAhead], Iterable[Finding]]
 _PLACING: Sequence[_Check] = (check_route, check_linking, check_end)  # these tell which path is meant
@@ -38,16 +38,16 @@ def check_track(around: Surroundings) -> tuple[list[Finding], dict[DirectedMessa
         if message.places or named_route(message):
             paths[message], found = _resolve(around, message)
             findings += found
-            for name in {
-                g.name for ahead in paths[message] for at, g in ahead.groups if at <= _reach(message)
-            }:
+            reach = _reach(message)
+            for name in {group.name for ahead in paths[message] for at, group in ahead.groups if at <= reach}:
                 earlier[name, message.heading].append(message)
     best = {message: listed[0] for message, listed in paths.items()}
     for (name, heading), messages in list(around.messages.items()):
         findings += check_aspects(around.site, messages, best)
         for message in messages:
             findings += check_entry(message, earlier[name, heading])
-            findings += check_infill(around, message, earlier[name, heading]) if message.infill else ()
+            if message.infill:
+                findings += check_infill(around, message, earlier[name, heading])
     findings += check_targets(around, best, earlier)
     findings += (*check_stored(around, paths), *check_limits(around, paths), *check_given(around))
     return [*findings, *check_borders(around), *check_national_values(around)], best

@@ -11,6 +11,7 @@ from leu.check.positions import MS_PER_KMH
 from leu.check.rules import site_breach
 from leu.site.model import Group, Site
 from leu.track import Heading, Stretch
+from leu.track.axis import Limit
 from leu.track.model import Metres, apart, between
 
 LONGEST_CROSSING = 100  # m; ours
@@ -23,11 +24,10 @@ _JUDGED = (3, 5, 12, 21, 27, 41, 65, 88)  # the packets whose places are held ag
 def _in_rear(site: Site, first: Group, second: Group, heading: Heading) -> bool:
     if first.at is None or second.at is None:
         return False
-    if (
-        site.network.along(second.track, second.at) - site.network.along(first.track, first.at)
-    ) * heading.sign <= 0:
+    if first.track and second.track and site.network.excludes(first.track, second.track):
         return False
-    return not (first.track and second.track and site.network.excludes(first.track, second.track))
+    along = site.network.along
+    return (along(second.track, second.at) - along(first.track, first.at)) * heading.sign > 0
 
 
 def restricted(
@@ -86,11 +86,8 @@ def _on_axis(site: Site, message: DirectedMessage, told: Restriction) -> Stretch
 def _also_gives(
     around: Surroundings, one: DirectedMessage, track: str, giver: DirectedMessage, given: Restriction
 ) -> bool:
-    same = (
-        told
-        for told in one.restrictions
-        if _on_axis(around.site, one, told) == _on_axis(around.site, giver, given)
-    )
+    place = _on_axis(around.site, giver, given)
+    same = (told for told in one.restrictions if _on_axis(around.site, one, told) == place)
     return one.group.track == track and any(_always_gives(around, one, told) for told in same)
 
 
@@ -110,33 +107,36 @@ def check_restrictions(message: DirectedMessage, ahead: PathAhead) -> Iterator[F
         yield message.unchecked("places", text)
 
 
+def _limit_meant(ahead: PathAhead, told: Restriction) -> Limit | None:
+    """Of the site's limits that it overlaps, a temporary one first, the best fit; by its distances."""
+    tracks, found = [None, *ahead.tracks()], []
+    for limit in ahead.site.limits or ():
+        low, high = sorted(ahead.distance(at, limit.track) for at in limit.stretch[:2])
+        if limit.track in tracks and low < told.end and told.start < high:
+            found.append(limit._replace(stretch=Stretch(low, high, limit.stretch.value)))
+
+    def misfit(limit: Limit) -> tuple[bool, Metres]:
+        return not limit.temporary, apart(limit.stretch.low, told.start) + apart(limit.stretch.high, told.end)
+
+    return min(found, key=misfit, default=None)
+
+
 def _check_restriction(
     message: DirectedMessage, ahead: PathAhead, told: Restriction, sent: SentPacket
 ) -> Iterator[Finding]:
-    limits, tracks, speed = ahead.site.limits or (), [None, *ahead.tracks()], told.speed or 0
+    limit, speed = _limit_meant(ahead, told) if ahead.path else None, told.speed or 0
     lies = f"{speed} km/h {ahead.span(told.start, told.end)}"
-    found = []
-    for limit in limits if ahead.path else ():
-        low, high = sorted(ahead.distance(at, limit.track) for at in limit.stretch[:2])
-        if limit.track in tracks and low < told.end and told.start < high:
-            found.append(
-                (not limit.temporary, apart(low, told.start) + apart(high, told.end), low, high, limit)
-            )
-    if found and (
-        (best := min(found, key=lambda one: one[:2]))[-1].temporary or best[-1].stretch.value == speed
-    ):
-        *_, low, high, limit = best
+    if limit and (limit.temporary or limit.stretch.value == speed):
+        low, high, allowed = limit.stretch
         # A train that is already inside the restriction is told only of the rest.
-        short = (
-            told.start > max(low, 0) + ROUNDING or told.end < high - ROUNDING or speed > limit.stretch.value
-        )
-        if short or told.start < low - SLACK or told.end > high + SLACK or speed < limit.stretch.value:
-            text = f"gives {lies}; the site has {float(limit.stretch.value):g} km/h {ahead.span(low, high)}"
+        short = told.start > max(low, 0) + ROUNDING or told.end < high - ROUNDING or speed > allowed
+        if short or told.start < low - SLACK or told.end > high + SLACK or speed < allowed:
+            text = f"gives {lies}; the site has {float(allowed):g} km/h {ahead.span(low, high)}"
             yield message.breach("restriction-place", text, sent, doubtful=not short)
         if sent.packet.raw("Q_FRONT"):
             text = f"the restriction ends at {ahead.where(told.end)} for the train's front: Q_FRONT is front"
             yield message.breach("train-length-delay", text, sent)
-    elif ahead.path and any(limit.temporary for limit in limits):
+    elif ahead.path and any(one.temporary for one in ahead.site.limits or ()):
         text = f"gives {lies}, where the site has none"
         yield message.breach("restriction-place", text, sent, doubtful=True)
     else:
@@ -179,14 +179,16 @@ def _check_number(
 
 def _check_lead_times(message: DirectedMessage, ahead: PathAhead) -> Iterator[Finding]:
     """Only a warning, since a group further back may have told of it already."""
-    for sent in of(message.packets, 39, 68, 206, 239) if (speed := ahead.site.line_speed) else ():
+    if not (speed := ahead.site.line_speed):
+        return
+    for sent in of(message.packets, 39, 68, 206, 239):
         starts = [
             p.at for one, p in message.places if one is sent and p.field.name in ("D_TRACKCOND", "D_TRACTION")
         ]
         kinds = [field.code for field in sent.packet.fields if field.name.startswith("M_TRACKCOND")]
         times = [_LEAD_TIMES.get(kind, 0) for kind in kinds] or [_TRACTION_LEAD]
         for at, seconds in zip(starts, times, strict=False):
-            if speed and at < (needed := speed * MS_PER_KMH * seconds):
+            if at < (needed := speed * MS_PER_KMH * seconds):
                 text = f"a condition at {ahead.where(at)} needs {seconds} s ({metres(needed)}) of notice"
                 yield message.breach("announced-late", text, sent)
 

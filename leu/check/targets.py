@@ -51,11 +51,13 @@ def check_targets(
     earlier: Mapping[tuple[str, Heading | None], Sequence[DirectedMessage]],
 ) -> Iterator[Finding]:
     """`earlier` has, for a group, the messages in rear that speak of the track there."""
+    if not around.site.trains:
+        return
     judge = _Judge(around, paths)
-    for message, ahead in paths.items() if around.site.trains else ():
+    for message, ahead in paths.items():
         if ahead.path and not (message.infill or message.trips):
             yield from judge.check(message, earlier.get((message.group.name, message.heading), ()))
-    for (name, heading), messages in earlier.items() if around.site.trains else ():
+    for (name, heading), messages in earlier.items():
         giving = [
             one for one in around.messages.get((name, heading), ()) if one.authority and one.group.switched
         ]
@@ -95,9 +97,7 @@ class _Judge:
                 speeds = [float(one.value) for one in between(ahead.speeds, start, start + 1)]
                 if message.group.role == "stop" and not enters:
                     speeds = [min([self._national.values["V_NVSTFF"], *speeds])]
-            if (
-                late := self._lateness(ahead, start, target, max(speeds, default=0), "indication")
-            ) is not None:
+            if late := self._lateness(ahead, start, target, max(speeds, default=0), "indication"):
                 whose = "the border" if enters else "the group"
                 text = f"{target.what} at {ahead.where(target.at)} comes too late for {_told(late, whose)}"
                 yield message.breach("target-late", text, target.nid)
@@ -116,7 +116,7 @@ class _Judge:
         extended = place_of_group(main.name, ahead) + max(_end(one).at for one in giving)
         if extended <= end.at + SAME_PLACE or (group.track and speed < (self._site.line_speed or 0)):
             return  # nothing is gained here, or it is no track for through trains
-        if (late := self._lateness(ahead, start, end, float(speed), "permitted")) is not None:
+        if late := self._lateness(ahead, start, end, float(speed), "permitted"):
             told = _told(late, "the group" if giving[0].infill else "an infill group")
             text = (
                 f"a train on greens must slow down at {signals[0]}: its authority comes too late for {told}"

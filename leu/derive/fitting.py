@@ -64,9 +64,7 @@ def _shared_out(widths: Mapping[int, int], rooms: Sequence[int]) -> list[list[in
     for homes in product(range(len(rooms)), repeat=len(widths)):
         home = dict(zip(widths, homes, strict=True))
         shares = [[nid for nid in widths if home[nid] == index] for index in range(len(rooms))]
-        if all(
-            sum(map(widths.__getitem__, share)) <= room for share, room in zip(shares, rooms, strict=True)
-        ):
+        if all(sum(widths[nid] for nid in share) <= room for share, room in zip(shares, rooms, strict=True)):
             return shares
     return None
 
@@ -113,11 +111,10 @@ def _thinned(data: RouteData) -> Iterator[RouteData]:
     yield data
     while data.speeds[1:] or data.gradients[1:]:
         (slower, speeds), (steeper, gradients) = _merged(data.speeds), _merged(data.gradients)
-        data = (
-            data._replace(speeds=speeds)
-            if _SPEED_WEIGHT * slower < steeper
-            else data._replace(gradients=gradients)
-        )
+        if _SPEED_WEIGHT * slower < steeper:
+            data = data._replace(speeds=speeds)
+        else:
+            data = data._replace(gradients=gradients)
         yield data
     while data.links[1:]:
         yield (data := data._replace(links=data.links[:-1]))

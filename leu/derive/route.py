@@ -109,15 +109,15 @@ def links_of(trackside: Trackside, way: Way, step: int) -> tuple[list[LinkedGrou
     links, relinking = [], []
     for at, group in trackside.groups_on(way.path):
         if group.identity and 0 < at <= last:
-            links.append(
-                _link(trackside, way, group, Fraction(round(at / step) * step), ACCURACY + step // 2)
-            )
-            relinking += [len(links)] * (way.heading in group.relinks)
+            links.append(_link(trackside, way, group, at, step))
+            if way.heading in group.relinks:
+                relinking.append(len(links))
     return links, min(relinking, default=len(links))
 
 
-def _link(trackside: Trackside, way: Way, group: PlacedGroup, at: Fraction, accuracy: int) -> LinkedGroup:
+def _link(trackside: Trackside, way: Way, group: PlacedGroup, at: Metres, step: int) -> LinkedGroup:
     assert group.identity
     stops = group.signal is not None and trackside.landmarks[group.signal].heading is way.heading
     passed: Direction = "reverse" if group.nominal is way.heading.opposite else "nominal"
-    return LinkedGroup(at, *group.identity, passed, "trip" if stops else "service brake", accuracy)
+    rounded, accuracy = Fraction(round(at / step) * step), ACCURACY + step // 2
+    return LinkedGroup(rounded, *group.identity, passed, "trip" if stops else "service brake", accuracy)

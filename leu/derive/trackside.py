@@ -101,13 +101,8 @@ class Trackside:
 
         def until(leg: Leg) -> Metres:
             for at, one in self._landmarks.on_leg(leg):
-                if (
-                    at > zero
-                    and one.ends_route(heading)
-                    and (one.name not in route or one.kind == BUFFER_STOP)
-                ):
-                    return at
-                if at > zero and one.name == route[-1] and not is_open:
+                is_in_the_way = one.ends_route(heading) and (one.name not in route or one.kind == BUFFER_STOP)
+                if at > zero and (is_in_the_way or (one.name == route[-1] and not is_open)):
                     return at
             return inf
 
@@ -151,7 +146,7 @@ class Trackside:
         paths = self.paths(origin, heading, tracks, until)
         return way._replace(path=next(path for path in paths if path.tracks[: len(tracks)] == tracks))
 
-    def clear_beyond(self, way: Way, kept_clear: Fraction | None = None) -> Fraction:
+    def clear_beyond(self, way: Way, kept_clear: Fraction | None) -> Fraction:
         """How far beyond the signal at its end the first danger lies; 0 where nothing tells.
 
         `kept_clear` is what the designer says, and never counts beyond a danger of the layout.
@@ -169,5 +164,6 @@ class Trackside:
             is_fouled = self.network.trails(last.track.name, way.heading)
             if is_fouled and not any(one.kind in ("fouling point", BUFFER_STOP) for _, one in ahead):
                 return Fraction(0)  # the danger begins somewhere before trailing points
-            protected += [left] * bool(self.network.onward(last.track.name, way.heading))
+            if self.network.onward(last.track.name, way.heading):
+                protected.append(left)
         return Fraction(min(protected + [at for at, _ in ahead]) if protected else 0)

@@ -37,12 +37,10 @@ class PackChanges(NamedTuple):
     def remark(self) -> str:
         """What the list of work does not say."""
         parts = [] if self.work else ["Nothing needs programming again."]
-        parts += ["The old pack holds no positions, so what has moved was not checked."] * (
-            not self.since.tool
-        )
-        parts += [
-            "The line consents and their delays are in no pack, and were not compared."
-        ] * self.has_drivers
+        if not self.since.tool:
+            parts.append("The old pack holds no positions, so what has moved was not checked.")
+        if self.has_drivers:
+            parts.append("The line consents and their delays are in no pack, and were not compared.")
         return " ".join(parts)
 
 

@@ -76,7 +76,9 @@ def make_pack(
         things=tuple(_things(site)),
     )
     changes = None if against is None else changes_since(against, site, index)
-    if proof := _proved(site, prove_checked(site, examined, packet_44, progress)) if prove else None:
+    proof = prove_checked(site, examined, packet_44, progress) if prove else None
+    if proof:
+        _refuse_unproved(site, proof)
         index = index._replace(proved=True, verdict=proof.verdict)
         findings = list(dict.fromkeys([*proof.findings, *findings]))  # with those of driving the line
         examined = examined._replace(findings=findings)
@@ -94,13 +96,12 @@ def make_pack(
     return Pack(index, files, findings)
 
 
-def _proved(site: Site, proof: Proof) -> Proof:
+def _refuse_unproved(site: Site, proof: Proof) -> None:
     if not proof.ok:
         failures = [Finding("proof", "error", failure.message) for failure in proof.failures]
         raise UnsoundSite(
             "refused, as it is not proved: `leu prove` shows how", Place(site.place.file), failures
         )
-    return proof
 
 
 def _report(site: Site, examined: Examination, index: Manifest, **values: object) -> str:

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, WithJsonSchema
+from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema
 
 from balise.base.errors import InputError
 from balise.base.schema import Document, Length, Model, Name, Position, Speed, Verbatim, choice, integer
@@ -16,6 +16,11 @@ _FileNames = Annotated[
     Field(min_length=1),
     WithJsonSchema({"type": ["array", "string"], "items": {"type": "string"}}),
 ]
+
+
+def as_written(kind: Any) -> PlainValidator:
+    """The annotation for a value that the plan only hands on to the site, which reads it as a `kind`."""
+    return PlainValidator(lambda node: node, json_schema_input_type=kind)
 
 
 class RangeSpec(Model):

@@ -15,10 +15,10 @@ from typing import NamedTuple
 from balise import onboard
 from balise.onboard.unit import Unit
 from leu.proof.draft import Flaw, ScenarioDraft
-from leu.proof.passage import SPEED, TrialTrack, metres, odometry, running_ms
+from leu.proof.passage import SPEED, TrialTrack, as_position, odometry, running_ms
 from leu.proof.progress import stage
 from leu.proof.situations import SetUp, Situation
-from leu.proof.telegrams import LEVEL_0
+from leu.proof.telegrams import LEVEL_0_TRAIN
 from leu.sim.train.itinerary import guarded_headings
 from leu.site.model import Group
 from leu.track import Heading, Lineside
@@ -36,7 +36,7 @@ def overridden(trial: TrialTrack) -> Iterator[_Overridden]:
     for name, group in trial.site.groups.items():
         for heading in guarded_headings(group) if group.role == "stop" else ():
             for situation in trial.sent[name]:
-                unit = _override(trial, trial.unit(LEVEL_0), (group, situation), heading)
+                unit = _override(trial, trial.unit(LEVEL_0_TRAIN), (group, situation), heading)
                 if situation.states and unit.level == "1" and not unit.trip:
                     yield (group, situation), heading, unit
 
@@ -158,8 +158,8 @@ class _Search:
         draft, name = SetUp(trial.netlist, [passage[1] for passage in stops]), ""
         for (_, situation), here, there in zip(stops, places, places[1:], strict=False):
             draft.bring(situation)
-            name = name or trial.start(draft, LEVEL_0, group, heading, path, 0)
-            drive = {"do": "override", "speed": f"{SPEED} km/h", "stop_at": metres(heading.sign * there)}
+            name = name or trial.start(draft, LEVEL_0_TRAIN, group, heading, path, 0)
+            drive = {"do": "override", "speed": f"{SPEED} km/h", "stop_at": as_position(heading.sign * there)}
             draft.add(drive={name: drive})
             draft.t_ms += running_ms(there - here) // 1000 * 1000 + _SPARE_MS
         draft.add(expect={name: {"level": "0"}})

@@ -96,7 +96,7 @@ class TrialTrack:
         tracks = tracks if self.site.network.has_axis else tracks[tracks.index(group.track or tracks[0]) :]
         train = {
             "start": f"{draft.t_ms} ms",
-            "at": metres(heading.sign * self.span(group, heading)[0]),
+            "at": as_position(heading.sign * self.span(group, heading)[0]),
             **({"track": tracks} if tracks else {}),
             "direction": heading.value,
             "speed": f"{kmh} km/h",
@@ -112,7 +112,7 @@ def odometry(front: float, speed: float) -> Odometry:
     return Odometry(0, front, front - ANTENNA, speed)
 
 
-def metres(position: float) -> str:
+def as_position(position: float) -> str:
     return f"{position + 0.0:.2f} m"
 
 

@@ -21,15 +21,13 @@ MAX_STATES = 20_000
 MAX_CHANGES = 12
 _MAX_WAITS = 20  # in a row; more would mean a timer that starts itself again
 
-Path = tuple[tuple[int, tuple[Change, ...]], ...]
-
 
 class Node(NamedTuple):
     bench: Bench
     watch: monitor.LeuWatch
     levels: Inputs
     t_ms: int | None = None  # of its latest cycle
-    path: Path = ()
+    path: tuple[tuple[int, tuple[Change, ...]], ...] = ()  # the changes that led here, each with its time
 
     @property
     def state(self) -> Hashable:

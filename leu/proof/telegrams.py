@@ -14,7 +14,7 @@ from leu.sim.train.itinerary import guarded_headings
 from leu.site.model import Group
 from leu.track import Heading
 
-LEVEL_0 = TrainKind("a train in level 0 UN", {}, "level 0")
+LEVEL_0_TRAIN = TrainKind("a train in level 0 UN", {}, "level 0")
 _IMMEDIATE = ("level 0", "simplified")
 _UNREAD = "a train that cannot decode the switchable balise"
 
@@ -28,7 +28,7 @@ def kinds_of(trial: TrialTrack, packet_44: Mapping[str, str] | None) -> list[Tra
         for level in "01"
     ]
     return [
-        LEVEL_0,
+        LEVEL_0_TRAIN,
         TrainKind("a train in level 1 SR", {"level": "1", "mode": "SR"}, "level 1"),
         TrainKind("a train in level 1 FS", {"level": "1", "mode": "FS"}, "level 1"),
         TrainKind("a simplified unit", simplified, "simplified"),

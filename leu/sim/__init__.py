@@ -1,1 +1,1 @@
-"""Scenarios, the balise and train models, and the proof."""
+"""Scenarios, and the models of balises and trains that they run."""

@@ -15,7 +15,7 @@ from leu.sim.bench import NO_ASPECT, SOUND
 from leu.sim.train.expect import TrainExpectation, expectations_of
 from leu.sim.train.file import BaliseFault, DriveSpec, ScenarioTrain, TrainExpectSpec
 from leu.sim.train.itinerary import Itineraries
-from leu.sim.train.script import BaliseFailure, Drive, Journey, drive_of, failures_of, journey_of, present
+from leu.sim.train.script import BaliseFailure, Drive, Journey, balise_failures, drive_of, journey_of, present
 from leu.site.model import Site
 from leu.site.names import refuse_twins
 
@@ -146,7 +146,7 @@ def values_of(site: Site, name: str) -> tuple[str, ...]:
 
 
 def _step(site: Site, journeys: Mapping[str, Journey], spec: StepSpec, changes: tuple[Change, ...]) -> Step:
-    acts: list[Drive | BaliseFailure] = list(failures_of(site, spec.balises, spec.place))
+    acts: list[Drive | BaliseFailure] = list(balise_failures(site, spec.balises, spec.place))
     if acts and not journeys:
         raise InputError("`balises` changes what trains read, and the scenario has none", spec.place)
     for name, drive in match_keys(spec.drive, journeys, spec.place, "train").items():

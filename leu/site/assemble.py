@@ -48,7 +48,7 @@ def assemble(
     for group in spec.groups.values():
         _check_order(group)
     outputs = {output.name: output for output in logic.outputs}
-    groups = _Maker(spec, outputs, suppliers or {}, Contents(spec)).groups()
+    groups = _GroupMaker(spec, outputs, suppliers or {}, Contents(spec)).groups()
     marks = {name: Mark(mark.kind, mark.track, mark.at, mark.direction) for name, mark in spec.marks.items()}
     fouling = fouling_points(spec)
     limits = limits_of(spec, fouling)
@@ -92,10 +92,8 @@ def _trains(spec: SiteFile) -> Mapping[str, TrainSpec]:
     for train in spec.trains.values():
         if not train_of(train).brakes:
             raise InputError("braking curves need `brake_percentage` or `brake_tables`", train.place)
-        for key in sorted(
-            train.model_fields_set - {"length", "antenna", "braking", *TrainDataSpec.model_fields}
-        ):
-            raise InputError(f"{key} belongs to a scenario's train", train.place)
+        if others := train.model_fields_set - {"length", "antenna", "braking", *TrainDataSpec.model_fields}:
+            raise InputError(f"{min(others)} belongs to a scenario's train", train.place)
     if spec.trains or spec.scheme != "level 1":
         return spec.trains
     return {"the usual train": TrainSpec.model_validate(_USUAL_TRAIN)}
@@ -169,7 +167,7 @@ class _Draft(NamedTuple):
 
 
 @dataclass
-class _Maker:
+class _GroupMaker:
     spec: SiteFile
     outputs: Mapping[str, Output]
     suppliers: Mapping[str, Supplier]
@@ -178,13 +176,8 @@ class _Maker:
     def groups(self) -> dict[str, Group]:
         """All telegrams are shaped in one batch, which is many times faster than one by one."""
         drafts = {name: self._drafts(name, group) for name, group in self.spec.groups.items()}
-        users = [
-            draft.user
-            for group in drafts.values()
-            for balise in group
-            for draft in balise
-            if not draft.shaped
-        ]
+        balises = (balise for group in drafts.values() for balise in group)
+        users = [draft.user for balise in balises for draft in balise if not draft.shaped]
         shaped = {user: shaping.shaped for user, shaping in zip(users, shape_many(users), strict=True)}
         groups = {}
         for name, group in self.spec.groups.items():
@@ -203,8 +196,8 @@ class _Maker:
             routed = {role: row for role, row in rows if isinstance(row, RouteSpec) and row.route}
             routes = {role: row.route for role, row in routed.items()}
             tracks = {role: row.over for role, row in routed.items()}
-            wired = balise.output, own, output.leu if output else None
-            balises.append(Balise(name, n_pig, balise.at, *wired, routes, tracks))
+            leu = output.leu if output else None
+            balises.append(Balise(name, n_pig, balise.at, balise.output, own, leu, routes, tracks))
         nid_c, nid_bg = (code_of(self.spec, group, key) for key in ("NID_C", "NID_BG"))
         points = group.stopping_point, group.end_of_authority, group.detection_point
         placed = group.track, group.guards, group.speed or self.spec.line_speed, *points, group.place
@@ -236,12 +229,10 @@ class _Maker:
     def _telegrams(self, group: GroupSpec, n_pig: int, contents: Mapping[str, Content]) -> Iterator[_Draft]:
         balise = group.balises[n_pig]
         output = self.outputs[balise.output] if balise.output else None
-        entries = (
-            {entry.name: entry for entry in (output.fallback, *output.entries, DEFAULT)} if output else {}
-        )
-        suppliers = (
-            [self.suppliers[name] for name in output.follows if name in self.suppliers] if output else []
-        )
+        entries, suppliers = {}, []
+        if output:
+            entries = {entry.name: entry for entry in (output.fallback, *output.entries, DEFAULT)}
+            suppliers = [self.suppliers[name] for name in output.follows if name in self.suppliers]
         for role, row in rows_of(self.spec, balise).items():
             content, state = contents[role], entries[role].state if output else "fixed"
             if row.telegram is not None:

@@ -20,7 +20,7 @@ from leu.site.file import BaliseSpec, RouteSpec, SiteFile, TelegramSpec
 from leu.site.trackside import code_of, guarded, trackside_of
 from leu.track import Heading
 
-Packet = Mapping[str, Any]
+_Source = Mapping[str, Any]  # a packet as in telegram source
 Row = BaliseSpec | TelegramSpec
 _DIRECTIONS: dict[int | None, list[str]] = {0: ["reverse"], 1: ["nominal"]}  # by Q_DIR
 _FRAME = 50 + 8  # bits of the header and of packet 255
@@ -30,8 +30,8 @@ _INFILL_REFERENCE = 48  # bits of packet 136, with NID_C
 class Content(NamedTuple):
     """Of one telegram."""
 
-    written: list[Packet]
-    derived: list[Packet]  # they follow those written
+    written: list[_Source]
+    derived: list[_Source]  # they follow those written
     remarks: list[str]
 
 
@@ -101,7 +101,7 @@ class Contents:
             raise InputError(f"no stop group guards {signal}, so infill has none to name")
         return self._guards[signal]
 
-    def _written(self, name: str, row: Row) -> list[Packet]:
+    def _written(self, name: str, row: Row) -> list[_Source]:
         sets = self._spec.packet_sets
         packets = [
             as_map(packet)
@@ -116,14 +116,14 @@ class Contents:
             return packets
         return list(self._measured(name, row, packets))
 
-    def _reference(self, name: str, signal: str) -> Packet:
+    def _reference(self, name: str, signal: str) -> _Source:
         (sender, _), main = self._sender(name), self._main_group(name, signal)
         if main.identity is None:
             raise InputError(f"{main.name} is not linked, so infill cannot name it")
         country = {} if main.identity[0] == sender.nid_c else {"NID_C": main.identity[0]}
         return {"packet": 136, "Q_DIR": sender.direction, **country, "NID_BG": main.identity[1]}
 
-    def _measured(self, name: str, row: Row, packets: Sequence[Packet]) -> Iterator[Packet]:
+    def _measured(self, name: str, row: Row, packets: Sequence[_Source]) -> Iterator[_Source]:
         version, infill = self._version(name), None
         for packet in packets:
             infill = packet if _number(packet) == 136 else infill
@@ -133,7 +133,7 @@ class Contents:
             yield packet
 
     def _measure(
-        self, name: str, row: Row, packet: Packet, infill: Packet | None, target: str, variable: str
+        self, name: str, row: Row, packet: _Source, infill: _Source | None, target: str, variable: str
     ) -> Fraction:
         origin, directions = self._placed_group(name), _directions(packet)
         if len(directions) != 1 or origin.nominal is None:
@@ -153,7 +153,7 @@ class Contents:
             over += filter(None, [landmarks[one].track if one in landmarks else None])
         return distance_to(self._trackside, origin, heading, over, target, variable)
 
-    def _stop(self, name: str, signal: str) -> Iterator[Packet]:
+    def _stop(self, name: str, signal: str) -> Iterator[_Source]:
         (sender, heading), origin = self._sender(name), self._main_group(name, signal)
         if origin.signal != signal:
             raise InputError(f"{origin.name} is not the stop group of {signal}")
@@ -163,7 +163,7 @@ class Contents:
         if origin.name == name:
             yield {"packet": 137, "Q_DIR": sender.direction, "Q_SRSTOP": "stop"}
 
-    def _links(self, name: str, end: str) -> Packet:
+    def _links(self, name: str, end: str) -> _Source:
         origin, (sender, _) = self._placed_group(name), self._sender(name)
         if (landmark := self._trackside.landmarks.get(end)) is None:
             raise InputError(f"{end} is no main signal or mark with a position")
@@ -173,7 +173,7 @@ class Contents:
         direction: Direction = "nominal" if way.heading is origin.nominal else "reverse"
         return linking(links[:MOST_LINKS], step_of(way), sender._replace(direction=direction))
 
-    def _route(self, name: str, telegrams: Sequence[tuple[Row, Content]], message: Sequence[Packet]) -> None:
+    def _route(self, name: str, telegrams: Sequence[tuple[Row, Content]], message: Sequence[_Source]) -> None:
         """Gives each of the telegrams its share."""
         row, group = telegrams[0][0], self._spec.groups[name]
         assert isinstance(row, RouteSpec)
@@ -225,7 +225,7 @@ def _placed(place: Place) -> Iterator[None]:
         raise (error if error.place.line else InputError(error.cause, place)) from None
 
 
-def _code(packet: Packet, variable: str, *keys: str) -> int | None:
+def _code(packet: _Source, variable: str, *keys: str) -> int | None:
     """None if it is missing or unreadable, which the encoder then tells."""
     for key, value in packet.items():
         if folded(key) in (folded(variable), *keys):
@@ -236,10 +236,10 @@ def _code(packet: Packet, variable: str, *keys: str) -> int | None:
     return None
 
 
-def _number(packet: Packet) -> int:
+def _number(packet: _Source) -> int:
     number = _code(packet, "NID_PACKET", "packet")
     return -1 if number is None else number
 
 
-def _directions(packet: Packet) -> list[str]:
+def _directions(packet: _Source) -> list[str]:
     return _DIRECTIONS.get(_code(packet, "Q_DIR"), ["nominal", "reverse"])

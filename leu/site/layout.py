@@ -81,9 +81,8 @@ def limits_of(spec: TrackLayoutSpec, fouling: FoulingPoints) -> list[Limit]:
         low, high = sorted((one.start, one.to))
         if low == high:
             raise InputError("`from` and `to` are the same position", one.place)
-        if one.track and not (
-            low < spec.tracks[one.track].extent[1] and spec.tracks[one.track].extent[0] < high
-        ):
+        start, end = spec.tracks[one.track].extent if one.track else (low, high)
+        if high <= start or end <= low:
             raise InputError(f"no part of this lies on track {one.track}", one.place)
         limits.append(Limit(one.track, Stretch(low, high, one.speed), one.temporary))
     for mark in spec.marks.values():

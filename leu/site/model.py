@@ -42,9 +42,7 @@ class LinesideSignal(NamedTuple):
     place: Place
     kind: str | None  # main or distant, if the site says
     waivers: Mapping[str, str]  # the reason for each rule
-    no_aspect: (
-        tuple[str, ...] | None
-    ) = ()  # the lamps that a tester lights for none; None: all patterns count
+    no_aspect: tuple[str, ...] | None = ()  # what a tester lights for none; None: all patterns count
 
 
 class WheelSensor(NamedTuple):

@@ -8,7 +8,7 @@ from typing import TypeVar
 from balise.base.errors import ErrorList, InputError
 from balise.base.findings import not_checked
 from balise.base.quantities import format_km
-from leu.czech.regional.stations import D3Station, sorted_out
+from leu.czech.regional.stations import D3Station, split_by_station
 from leu.czech.station.ends import StationEnd, TrackEnd, check_order, main_signal
 from leu.czech.station.file import SignalPointsSpec
 from leu.track import Heading
@@ -23,7 +23,7 @@ _SIDES = (Heading.DOWN, Heading.UP)
 def stations_in(survey: Survey, variant: int, given: Mapping[str, SignalPointsSpec]) -> list[D3Station]:
     """In the order of their positions. `given` is what the line file adds to signals."""
     errors = ErrorList()
-    stations = sorted_out(survey, errors)
+    stations = split_by_station(survey, errors)
     for station in stations:
         station.staffed = variant == 2 and any(one.kind == "entry" for one in station.signals.values())
         neighbours = {Heading.DOWN: station is not stations[0], Heading.UP: station is not stations[-1]}

@@ -18,7 +18,7 @@ from leu.czech.regional.file import D3LineFile
 from leu.czech.regional.speeds import end_speeds, highest_outside, station_limits
 from leu.czech.regional.stations import D3Station
 from leu.czech.station.ends import StationEnd, station_speed
-from leu.czech.station.placing import Planned, moved_by_hand, place_groups
+from leu.czech.station.placing import D3Group, moved_by_hand, place_groups
 from leu.czech.station.site import EquippedEnd, equipment
 from leu.planner.numbers import numbered
 from leu.planner.sections import Node, head, kmh, track_sections
@@ -119,7 +119,7 @@ def _equipped(settings: D3LineFile, stations: Sequence[D3Station], survey: Surve
     return equipped
 
 
-def _dropping_at_sensor(settings: D3LineFile, group: Planned) -> Planned:
+def _dropping_at_sensor(settings: D3LineFile, group: D3Group) -> D3Group:
     """An exit signal must hold until a lawful train has reached its sensor. Its group allows for less."""
     if not (group.signal and group.track) or folded(group.signal.name) in _with_detection_point(settings):
         return group
@@ -130,7 +130,7 @@ def _with_detection_point(settings: D3LineFile) -> set[str]:
     return {folded(name) for name, one in settings.signals.items() if one.detection_point is not None}
 
 
-def _leus(groups: Sequence[Planned]) -> tuple[Fraction, Fraction | None]:
+def _leus(groups: Sequence[D3Group]) -> tuple[Fraction, Fraction | None]:
     """One amid the switchable balises. If no cable can then be short enough, BG12 and BG11 get their own."""
 
     def amid(*kinds: str) -> Fraction:
@@ -143,7 +143,7 @@ def _leus(groups: Sequence[Planned]) -> tuple[Fraction, Fraction | None]:
     return amid("entry", "track"), amid("line")
 
 
-def _check_apart(stations: Sequence[D3Station], groups: Mapping[str, Sequence[Planned]]) -> None:
+def _check_apart(stations: Sequence[D3Station], groups: Mapping[str, Sequence[D3Group]]) -> None:
     """`groups` are by the prefix of their end."""
 
     def outermost(station: D3Station, side: Heading) -> tuple[Fraction, str]:

@@ -38,7 +38,7 @@ class D3Station:
         return self.ends[side].boundary if side in self.ends else self.extent[side is Heading.UP]
 
 
-def sorted_out(survey: Survey, errors: ErrorList) -> list[D3Station]:
+def split_by_station(survey: Survey, errors: ErrorList) -> list[D3Station]:
     """In the order of their positions, and still without ends."""
     stations: dict[str, D3Station] = {}
 

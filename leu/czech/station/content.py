@@ -12,6 +12,7 @@ from leu.check.ahead import Surroundings
 from leu.check.directed import (
     AUTHORITY,
     CONDITIONAL_ORDER,
+    LEVEL_0,
     LEVEL_1,
     LEVEL_ORDER,
     NATIONAL_VALUES,
@@ -37,7 +38,6 @@ D3_RULES: Mapping[str, Rule] = {
     )
 }
 d3_breach = partial(site_breach, rules=D3_RULES)
-LEVEL_0 = 0  # M_LEVELTR
 
 
 class Speeds(NamedTuple):
@@ -96,7 +96,8 @@ def _check_orders(message: DirectedMessage, stops: bool) -> Iterator[Finding]:
     if stops and not all(map(stop_order, of(message.packets, AUTHORITY, STOP_IN_SR))):
         yield _breach("d3-packets", "must have V_MAIN 0 in packet 12, and stop in packet 137", message)
     elif stops and (order := message.stop_order) and (order.end or order.target_speed):
-        yield _breach("d3-packets", "should have no length and no target speed in packet 12", message, True)
+        text = "should have no length and no target speed in packet 12"
+        yield _breach("d3-packets", text, message, doubtful=True)
 
 
 def _check_speed(message: DirectedMessage, whose: str, due: Fraction, described: bool) -> Iterator[Finding]:

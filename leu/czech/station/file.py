@@ -2,14 +2,13 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field, PlainValidator
+from pydantic import Field
 
 from balise.base.schema import Model, Name, Position, Speed, Switch, Verbatim, integer
 from leu.czech.release import ReleaseSpeed
-from leu.planner.settings import HandPlacedSpec, PlanSettings
+from leu.planner.settings import HandPlacedSpec, PlanSettings, as_written
 
 VARIANTS = {"D3 variant 2": 2, "D3 variant 3": 3}  # by scheme
-_AS_WRITTEN = PlainValidator(lambda node: node, json_schema_input_type=ReleaseSpeed | str)  # for the site
 
 
 class SignalPointsSpec(Model):
@@ -17,7 +16,7 @@ class SignalPointsSpec(Model):
     """At the signal, or 10 m before it. Absent: at the signal."""
     detection_point: Position | None = None
     """Where a train drops the signal. Absent: its group is placed as if that were at the signal."""
-    release_speed: Annotated[Any, _AS_WRITTEN] = None
+    release_speed: Annotated[Any, as_written(ReleaseSpeed | str)] = None
     """What lies beyond this signal, as for `leu release-speed`, or the name of such a file."""
 
 

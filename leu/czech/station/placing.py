@@ -32,7 +32,7 @@ REACH = {
 }
 
 
-class Planned(NamedTuple):
+class D3Group(NamedTuple):
     """A group of two balises."""
 
     name: str  # as in the concept, after the prefix of its end
@@ -44,44 +44,44 @@ class Planned(NamedTuple):
     waive: Mapping[str, str] | None = None
 
 
-def place_groups(settings: D3Settings, end: StationEnd, section_speed: Fraction) -> list[Planned]:
+def place_groups(settings: D3Settings, end: StationEnd, section_speed: Fraction) -> list[D3Group]:
     """From the line inwards."""
     groups = [*_line_groups(settings, end, section_speed), *_station_groups(settings, end)]
     return [group._replace(name=end.prefix + group.name) for group in groups]
 
 
-def moved_by_hand(groups: Sequence[Planned], by_hand: Mapping[str, HandPlacedSpec]) -> list[Planned]:
-    def moved(group: Planned, given: HandPlacedSpec) -> Planned:
+def moved_by_hand(groups: Sequence[D3Group], by_hand: Mapping[str, HandPlacedSpec]) -> list[D3Group]:
+    def moved(group: D3Group, given: HandPlacedSpec) -> D3Group:
         return group._replace(at=group.at if given.at is None else given.at, waive=given.waive)
 
     return [moved(group, by_hand[group.name]) if group.name in by_hand else group for group in groups]
 
 
-def _line_groups(settings: D3Settings, end: StationEnd, speed: Fraction) -> Iterator[Planned]:
+def _line_groups(settings: D3Settings, end: StationEnd, speed: Fraction) -> Iterator[D3Group]:
     reference = end.nearest_fouling_point if end.variant == 2 else end.boundary
     past_board = end.beyond(end.boundary, reference) + settings.balise_spacing + CLEAR_OF_BOARD
     shift = max(Fraction(0), past_board - REACH[end.variant, "BG12"].usual)
     for name in ("BG11", "BG12") if speed > BG11_ABOVE else ("BG12",):
         reach = REACH[end.variant, name]
         at = reference + end.outward.sign * min(reach.usual + shift, Fraction(reach.most))
-        yield Planned(name, "line", at, end.outward.opposite)
+        yield D3Group(name, "line", at, end.outward.opposite)
 
 
-def _station_groups(settings: D3Settings, end: StationEnd) -> Iterator[Planned]:
+def _station_groups(settings: D3Settings, end: StationEnd) -> Iterator[D3Group]:
     spacing = settings.balise_spacing
     if end.variant == 3:
         at = _before_signal(end.signal, spacing, settings.line_speed)
-        yield Planned("BG13", "entry", at, end.signal.heading, signal=end.signal)
+        yield D3Group("BG13", "entry", at, end.signal.heading, signal=end.signal)
     if settings.fixed_group:
         inner = end.signal.at if end.beyond(end.boundary, end.signal.at) > 2 * spacing else end.points
         middle = (inner + end.boundary - end.outward.sign * spacing) / 2
-        yield Planned("BG23", "fixed", Fraction(round(middle * 10), 10), end.outward)
+        yield D3Group("BG23", "fixed", Fraction(round(middle * 10), 10), end.outward)
     for track in end.tracks:
         if track.exit_signal:
             at = _before_signal(track.exit_signal, spacing, station_speed(settings, end.variant))
         else:
             at = track.fouling_point - end.outward.sign * BEFORE_FOULING_POINT
-        yield Planned(track.group, "track", at, end.outward, track, track.exit_signal)
+        yield D3Group(track.group, "track", at, end.outward, track, track.exit_signal)
 
 
 def _before_signal(signal: MainSignal, spacing: Fraction, speed: Fraction) -> Fraction:

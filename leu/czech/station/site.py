@@ -7,9 +7,9 @@ from typing import NamedTuple
 from balise.base.nodes import located
 from leu.czech.station.ends import PositionText, StationEnd, TrackEnd, station_speed
 from leu.czech.station.file import D3Settings
-from leu.czech.station.placing import Planned
+from leu.czech.station.placing import D3Group
 from leu.czech.station.telegrams import EndSpeeds, fixed_packets, packet_sets, table
-from leu.planner.sections import Node, kmh
+from leu.planner.sections import Node, given, kmh
 
 FLASHING = {"on": ["400 ms", "700 ms"], "off": ["400 ms", "700 ms"]}  # ours: the concept gives no rhythm
 _SECTIONS = ("leus", "signals", "latches", "packet_sets", "outputs", "groups")
@@ -18,7 +18,7 @@ _SECTIONS = ("leus", "signals", "latches", "packet_sets", "outputs", "groups")
 class EquippedEnd(NamedTuple):
     end: StationEnd
     speeds: EndSpeeds
-    groups: Sequence[Planned]
+    groups: Sequence[D3Group]
     leu: Fraction
     line_leu: Fraction | None  # a second one, for BG12 and BG11
 
@@ -74,9 +74,7 @@ def _signals(settings: D3Settings, end: StationEnd, text: PositionText) -> Node:
     signals = {}
     for signal, rest in listed:
         node = {"at": text(signal.at), "faces": signal.heading.value, **rest}
-        signals[signal.name] = node | (
-            {"release_speed": signal.release_speed} if signal.release_speed else {}
-        )
+        signals[signal.name] = node | given(release_speed=signal.release_speed or None)
     return signals
 
 
@@ -105,7 +103,7 @@ def _latch(end: StationEnd, text: PositionText) -> Node:
     return {"acknowledge": f"{end.prefix}ack", "sensors": sensors}
 
 
-def _wiring(one: EquippedEnd, group: Planned) -> Node:
+def _wiring(one: EquippedEnd, group: D3Group) -> Node:
     end = one.end
     if group.track is not None:
         follows = [_signal_of(end, group.track)]
@@ -115,8 +113,8 @@ def _wiring(one: EquippedEnd, group: Planned) -> Node:
     return {"leu": f"{end.prefix}LEU{2 if on_line_leu else 1}", "follows": follows}
 
 
-def _group(settings: D3Settings, one: EquippedEnd, group: Planned, nid_bg: int, text: PositionText) -> Node:
-    node: Node = {"NID_BG": nid_bg, **({"waive": group.waive} if group.waive else {})}
+def _group(settings: D3Settings, one: EquippedEnd, group: D3Group, nid_bg: int, text: PositionText) -> Node:
+    node: Node = {"NID_BG": nid_bg, **given(waive=group.waive or None)}
     if group.track is not None:
         node |= {"track": group.track.name, "speed": kmh(station_speed(settings, one.end.variant))}
     if group.signal is not None:

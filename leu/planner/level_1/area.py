@@ -109,13 +109,9 @@ class Area:
 
         def until(leg: Leg) -> Metres:
             met = self.trackside.landmarks_on(TrackPath((leg,)))
-            ends = [
-                leg.start + at
-                for at, one in met
-                if one.kind in (BORDER, BUFFER_STOP) or one.ends_route(heading)
-            ]
-            has_points = self.network.has_points(leg.track.name, back)
-            return min([zero + length, *(end for end in ends if end > zero), *[leg.end] * has_points])
+            ends = [leg.start + at for at, one in met if one.kind == BORDER or one.ends_route(heading)]
+            points = leg.end if self.network.has_points(leg.track.name, back) else inf
+            return min(zero + length, points, *(end for end in ends if end > zero))
 
         starts = self.network.locations(thing.track, thing.at)
         if len(starts) != 1:

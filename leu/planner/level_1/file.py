@@ -3,15 +3,15 @@
 from fractions import Fraction
 from typing import Annotated, Any
 
-from pydantic import Field, PlainValidator, WithJsonSchema
+from pydantic import Field, WithJsonSchema
 
 from balise.base.schema import Model, Name, Names, Position, Speed, quantity
 from balise.onboard.file import TrainSpec
 from leu.derive.route import UNFITTED_SPEED
-from leu.planner.settings import LineSettings
+from leu.planner.settings import LineSettings, as_written
 from leu.site.file import ReleaseSpeedValue, RhythmSpec, RouteSpec
 
-_AS_WRITTEN = PlainValidator(lambda node: node)  # the site reads it
+_SPEED_OR_RULES = WithJsonSchema({"type": ["string", "number", "object"]})
 
 
 class OwnAspectSpec(RouteSpec):
@@ -24,10 +24,8 @@ class OwnAspectSpec(RouteSpec):
 class OwnSignalSpec(Model):
     aspects: dict[Name, OwnAspectSpec] = Field(default_factory=dict)
     """In place of the plan's, from the most restrictive to the most permissive."""
-    flashing: Annotated[Any, PlainValidator(lambda node: node, json_schema_input_type=RhythmSpec)] = None
-    release_speed: Annotated[Any, _AS_WRITTEN, WithJsonSchema({"type": ["string", "number", "object"]})] = (
-        None
-    )
+    flashing: Annotated[Any, as_written(RhythmSpec)] = None
+    release_speed: Annotated[Any, as_written(Any), _SPEED_OR_RULES] = None
     """Towards this signal: a speed or `calculated`; or for the Czech rules, as for `leu release-speed`."""
     danger_point: Position | None = None
     """The km up to which the track beyond it is kept clear, where no points or fouling point tell."""
@@ -38,9 +36,7 @@ class Level1LineFile(LineSettings):
 
     release_speed: ReleaseSpeedValue = 20
     """Towards every signal: a speed, or `calculated`."""
-    trains: Annotated[
-        Any, PlainValidator(lambda node: node, json_schema_input_type=dict[Name, TrainSpec])
-    ] = None
+    trains: Annotated[Any, as_written(dict[Name, TrainSpec])] = None
     """Those for which the line is designed. Unless given: passenger P, 200 m, 135 %, 160 km/h."""
     unfitted_speed: Speed = Fraction(UNFITTED_SPEED)
     """V_NVUNFIT, unless the track outside the borders is slower."""

@@ -23,9 +23,7 @@ CLEARANCE = 6  # m between two groups, which is above the least spacing at any s
 SHIFT = 80  # m by which a group may give way to another
 ANNOUNCED_S, LEAST_ANNOUNCEMENT = 18, 60  # before a border: seconds at line speed, and metres
 RELOCATION = 120, 50  # m before a signal: the usual place, and the nearest
-KM_POSTS = (
-    100  # m: a group for linking lies on a multiple, so that it stays when its neighbours move a little
-)
+KM_POSTS = 100  # m: a group for linking lies on a multiple, so it stays when its neighbours move a little
 
 
 class OwnRelease(NamedTuple):
@@ -95,18 +93,12 @@ class Placer:
             raise InputError(f"{cause}, clear of crossings and other groups", place)
         at = Fraction(spot[0].position(path.start))  # of the signal, as the group's track counts
         name, danger = self._name_at(signal), None if kept_clear is None else at + sign * kept_clear
-        if (
-            (by_hand := self._by_hand.get(folded(name)))
-            and by_hand.at is not None
-            and (at - by_hand.at) * sign <= 0
-        ):
+        by_hand = self._by_hand.get(folded(name))
+        if by_hand and by_hand.at is not None and (at - by_hand.at) * sign <= 0:
             raise InputError(f"must lie before {signal.name}", by_hand.place)
         group = PlannedGroup(name, "signal", signal.name, *_where(*spot), signal.heading, place)
-        self._add(
-            group._replace(
-                end_of_authority=at - sign * moved, danger_point=danger, release_speed=release.speed
-            )
-        )
+        end = at - sign * moved
+        self._add(group._replace(end_of_authority=end, danger_point=danger, release_speed=release.speed))
         if release.speed == kmh(0):
             text = "it has no release speed, so a train that has stopped for it cannot reach its group"
             self._area.tell("warning", text, signal.name)
@@ -139,11 +131,8 @@ class Placer:
         main = area.trackside.landmarks.get(ends.pop() or "") if len(ends) == 1 else None
         path = area.plain_track_before(signal, signal.heading, SHIFT)
         if main is None or main.kind != SIGNAL:
-            area.tell(
-                "warning",
-                "not every path from it leads to one main signal, so it gets no infill",
-                signal.name,
-            )
+            text = "not every path from it leads to one main signal, so it gets no infill"
+            area.tell("warning", text, signal.name)
         elif (spot := self._free(path, range(ceil(self._spacing), SHIFT))) is None:
             area.tell("warning", "there is no room for its infill group", signal.name)
         else:
@@ -154,7 +143,8 @@ class Placer:
         """Beyond the last points and signal, so that each train that reads one does come to the border."""
         assert border.heading
         usual = KM_POSTS * ceil(self._settings.line_speed * MS_PER_KMH * ANNOUNCED_S / KM_POSTS)
-        for word, heading in [*[("entry", border.heading)] * is_entered, ("exit", border.heading.opposite)]:
+        for word in ("entry", "exit") if is_entered else ("exit",):
+            heading = border.heading if word == "entry" else border.heading.opposite
             path = self._area.plain_track_before(border, heading, usual + CLEARANCE)
             if (spot := self._free(path, range(usual, LEAST_ANNOUNCEMENT, -1))) is None:
                 self._area.tell(
@@ -172,20 +162,16 @@ class Placer:
         """Wherever a train would run further than `group_spacing` without a group."""
         longest = self._settings.group_spacing
         for route in routes:
-            legs = route.path.legs
+            legs, place = route.path.legs, self._area.place_of(route.start)
             balises = (leg.distance(at) for leg in legs for at in self._balises[leg.track.name])
             reached, end = legs[0].start - SHIFT, legs[-1].end
             for following in sorted({*(at for at in balises if legs[0].start < at < end), end}):
-                while following - reached > longest and (
-                    spot := self._post(legs, reached, reached + longest)
-                ):
+                while following - reached > longest:
+                    if not (spot := self._post(legs, reached, reached + longest)):
+                        break
                     track, at = _where(*spot)
                     name = joined("BG km", format_quantity(at / 1000), track or "")
-                    self._add(
-                        PlannedGroup(
-                            name, "linking", "", track, at, Heading.UP, self._area.place_of(route.start)
-                        )
-                    )
+                    self._add(PlannedGroup(name, "linking", "", track, at, Heading.UP, place))
                     reached = spot[1]
                 reached = following
 

@@ -30,9 +30,7 @@ _OBEYS = "a train that obeys reaches each end of authority with no linking react
 _IGNORES = "a train whose driver ignores everything stops before each danger point"
 
 _Paths = Mapping[DirectedMessage, PathAhead]
-_Sent = Sequence[
-    DirectedMessage
-]  # of one message for one heading: what it says of its own place, and any infill
+_Sent = Sequence[DirectedMessage]  # of one message and heading: for its own place, then any infill
 
 
 class DrivenLine(NamedTuple):
@@ -50,27 +48,23 @@ def drive_line(site: Site, examined: Examination) -> DrivenLine:
     giving = [message for message in paths if message.authority and not message.infill]
     placed = [message for message in giving if paths[message].path]
     unplaced = len(giving) - len(placed)
-    left_out = [f"{counted(unplaced, 'message')} without a known path not driven"] * bool(unplaced)
+    left_out = [f"{counted(unplaced, 'message')} without a known path not driven"] if unplaced else []
     if not placed:
         return DrivenLine(left_out=left_out or ["no authority to drive"])
     driver = _LineDriver(site, paths, placed[0])
     for message in stage("Driving the line", sorted(placed, key=lambda one: _order(site, one))):
         driver.drive(message)
-    overruns = [
-        Finding(
-            "overrun",
-            "warning",
-            f"{train} stands {ceil(metres)} m beyond {danger}, if its driver ignores everything",
-            end,
-        )
-        for end, (metres, train, danger) in driver.overruns.items()
-    ]
+    overruns = []
+    for end, (metres, train, danger) in driver.overruns.items():
+        text = f"{train} stands {ceil(metres)} m beyond {danger}, if its driver ignores everything"
+        overruns.append(Finding("overrun", "warning", text, end))
     assumptions = (
         f"the line is driven by {', '.join(site.trains)}, with an odometer wrong by 5 m + 5 % either way",
         "no signal drops in front of it, and an aspect that passes a signal agrees with that signal's",
         "a driver who ignores everything gets no help from the service brake, and reads every balise",
     )
     # No train is driven against a signal that its authority passes, so a doubt about that stays one.
+    # The note of a waived finding names its rule among its words.
     in_doubt = any("authority-past-stop" in (one.rule, *one.message.split()) for one in examined.findings)
     in_doubt |= "authority-past-stop" in map(folded, site.disabled_rules)
     claims = Claim("obeys", _OBEYS), Claim("ignores", _IGNORES, "open" if overruns or in_doubt else "proved")
@@ -80,9 +74,8 @@ def drive_line(site: Site, examined: Examination) -> DrivenLine:
 
 def _order(site: Site, message: DirectedMessage) -> tuple[Heading, float]:
     assert message.heading and message.group.at is not None
-    return message.heading, message.heading.sign * float(
-        site.network.along(message.group.track, message.group.at)
-    )
+    along = site.network.along(message.group.track, message.group.at)
+    return message.heading, message.heading.sign * float(along)
 
 
 class _LineDriver:
@@ -113,11 +106,8 @@ class _LineDriver:
         """`held` is the authority that it runs under, then any infill that it has read since."""
         ahead, authority = self._paths[held[0]], held[0].authority
         assert authority
-        passing = (
-            groups[0]
-            if groups and groups[0].at <= authority.end + _RUN_OUT * bool(authority.target_speed)
-            else None
-        )
+        reach = authority.end + (_RUN_OUT if authority.target_speed else 0)
+        passing = groups[0] if groups and groups[0].at <= reach else None
         goal = runner.read_at(passing) if passing else float(authority.end) + _RUN_OUT
         state = runner.obey(state, goal, ahead, passing)
         if state.trouble:
@@ -125,11 +115,11 @@ class _LineDriver:
         elif state.unit.level != "1" and state.front > authority.end:
             return
         elif passing is None or state.front < goal:
-            self._stands(runner, state, held, groups)
+            self._stands(runner, state, held)
         else:
             self._pass(runner, state, held, groups)
 
-    def _stands(self, runner: Runner, state: RunState, held: _Sent, groups: Sequence[Passing]) -> None:
+    def _stands(self, runner: Runner, state: RunState, held: _Sent) -> None:
         target, site = target_of(held[0], self._paths[held[0]]), self._site
         self._ignore(runner, state, held, is_tripped=False)
         if (release := state.unit.outlook.release) and release.speed:
@@ -142,12 +132,8 @@ class _LineDriver:
     def _pass(self, runner: Runner, state: RunState, held: _Sent, groups: Sequence[Passing]) -> None:
         passing, options = groups[0], list(self._options(groups[0], held))
         if not options:
-            self._fail(
-                runner,
-                state,
-                held,
-                f"finds no message of {passing.group.name} that agrees with its authority",
-            )
+            text = f"finds no message of {passing.group.name} that agrees with its authority"
+            self._fail(runner, state, held, text)
         is_tripped = any(sent[0].trips for sent in options)
         if len(held) == 1:
             self._ignore(runner, state, held, is_tripped)
@@ -174,9 +160,8 @@ class _LineDriver:
         for sent in by_message.values():
             is_silent = all(packet.nid == DEFAULT_INFORMATION for one in sent for packet in one.packets)
             telling = (one for one in sent if one.authority or one.stop_order)
-            if not (is_silent and has_silent) and all(
-                leads_to(h, one, self._paths) for one in telling for h in held
-            ):
+            agrees = all(leads_to(earlier, one, self._paths) for one in telling for earlier in held)
+            if agrees and not (is_silent and has_silent):
                 yield sent
             has_silent |= is_silent
 

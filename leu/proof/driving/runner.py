@@ -20,6 +20,7 @@ from leu.sim.train.driver import allowed_speed, release_speed
 from leu.sim.train.motion import Motion, brakes_of
 from leu.sim.train.odometer import Odometer
 from leu.site.model import Group
+from leu.track import Heading
 from leu.track.model import between
 
 CRAWL = 2  # km/h, below which the train counts as standing
@@ -54,9 +55,7 @@ class Passing(NamedTuple):
 
     @classmethod
     def of(cls, group: Group, at: float, ahead: PathAhead) -> "Passing":
-        length = float(group.positions[-1] - group.positions[0]) * (
-            ahead.heading.sign if ahead.heading else 1
-        )
+        length = float(group.positions[-1] - group.positions[0]) * (ahead.heading or Heading.UP).sign
         return cls(group, at, at + min(length, 0), at + max(length, 0))
 
 

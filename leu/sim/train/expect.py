@@ -87,9 +87,8 @@ def judge(expectation: TrainExpectation, trains: Mapping[str, Train]) -> tuple[s
     }[key]
     if isinstance(found, str):
         return found, found == value
-    return f"{found:.1f} {expectation.unit}", not isinstance(value, str) and value[0] <= round(
-        found, 6
-    ) <= value[1]
+    is_within = not isinstance(value, str) and value[0] <= round(found, 6) <= value[1]
+    return f"{found:.1f} {expectation.unit}", is_within
 
 
 def _believed(train: Train, place: float | None) -> float | str:

@@ -30,12 +30,8 @@ class Recording:
 
     def balise(self, now: Odometry, bits: bytes, name: str, position: float) -> None:
         """`now` is when the antenna was over it, which is a little before it is known what it sent."""
-        self._add(
-            now,
-            Telegram(None, None, name, shaped=bits),
-            "",
-            {"balise": name, "position_m": f"{position:.10g}"},
-        )
+        others = {"balise": name, "position_m": f"{position:.10g}"}
+        self._add(now, Telegram(None, None, name, shaped=bits), "", others)
 
     def _add(self, now: Odometry, telegram: Telegram | None, action: str, others: dict[str, str]) -> None:
         row = LogRow(

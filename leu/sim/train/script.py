@@ -55,10 +55,8 @@ def journey_of(itineraries: Itineraries, name: str, spec: ScenarioTrain) -> Jour
     check_tracks(site, tracks, spec.at - heading.sign * spec.length, heading, spec.place)
     _check_speed(spec)
     check_antenna(spec)
-    itinerary, data = (
-        itineraries.over(tracks, heading, spec.place),
-        train_of(spec) if spec.has_train_data else None,
-    )
+    itinerary = itineraries.over(tracks, heading, spec.place)
+    data = train_of(spec) if spec.has_train_data else None
     end = inf if spec.authority is None else heading.sign * float(spec.authority)
     unit = unit_of(spec, data, heading.sign * float(spec.at), end)
     return Journey(name, spec, itinerary, unit, brakes_of(spec, data, itinerary.gradients))
@@ -89,7 +87,7 @@ def drive_of(journey: Journey, spec: DriveSpec) -> Drive:
     return Drive(journey.name, tuple(match_name(action, known, "action") for action in spec.do), spec)
 
 
-def failures_of(site: Site, faults: Mapping[str, str], place: Place) -> Iterator[BaliseFailure]:
+def balise_failures(site: Site, faults: Mapping[str, str], place: Place) -> Iterator[BaliseFailure]:
     """A balise is named as GROUP/N_PIG, or by the output that feeds it."""
     balises = {f"{b.group}/{b.n_pig}": b for group in site.groups.values() for b in group.balises}
     balises.update(site.outputs)

@@ -199,10 +199,8 @@ class Train:
             over = since._replace(
                 t_ms=t_ms, front=at + self._behind, antenna=at, speed=(since.speed + self.now.speed) / 2
             )
-            sent, name = (
-                reception.shaped if reception else as_recorded(bits),
-                f"{balise.group}/{balise.n_pig}",
-            )
+            sent = reception.shaped if reception else as_recorded(bits)
+            name = f"{balise.group}/{balise.n_pig}"
             self._recording.balise(self.odometer.read(over), sent, name, self.heading.sign * at)
         detected = DetectedBalise(balise.group, at, decode(reception.user) if reception else None, t_ms)
         return self._group_reader.add(detected, self._forwards is False)
@@ -232,13 +230,8 @@ class Train:
         if signal := self.signal_at_stop():
             stop = min(stop, signal.stop)
         now, to_signal = self.unit.reference.locate(self.measured), ahead[0].at - front if ahead else inf
-        speed = chosen_speed(
-            self.unit.outlook,
-            now,
-            min(most, self.spec.max_speed or inf),
-            float(self.spec.acceleration) * factor,
-            to_signal,
-        )
+        most, acceleration = min(most, self.spec.max_speed or inf), float(self.spec.acceleration) * factor
+        speed = chosen_speed(self.unit.outlook, now, most, acceleration, to_signal)
         is_there = stop - front < _STANDS_WITHIN and not self.motion.speed
         self.motion.target = self.motion.speed if speed == now.speed else speed / factor / KMH
         self.motion.stop_at = None if stop == inf or is_there else stop
