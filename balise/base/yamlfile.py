@@ -19,6 +19,7 @@ MAX_BYTES = 32 * 2**20
 MAX_DEPTH = 32
 MAX_NODES = 1_000_000  # in one document, aliases expanded
 MAX_ALIASED = 2_000_000  # nodes that aliases stand for, in the whole file
+BACKSLASH_ADVICE = "in double quotes a backslash begins an escape, so write a path with / or in single quotes"
 
 _TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH}"
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -85,6 +86,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> tuple[str, int]:
         cause = "indented with a tab; YAML takes only spaces"
     elif "nesting depth" in cause:  # libyaml looks ahead, and may meet its own limit before we meet ours
         cause = _TOO_DEEP
+    elif re.search("escape|decimal number", cause) and not _is_json(text):
+        cause += f"; {BACKSLASH_ADVICE}"
     elif fence := re.search(r"^```", text, re.MULTILINE):
         line, cause = text.count("\n", 0, fence.start()), "``` is Markdown, not YAML; remove these lines"
     elif space := re.search(r":\xa0", text):

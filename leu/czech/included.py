@@ -1,5 +1,6 @@
 """A calculation that a site gives in place, or names as a file beside it."""
 
+import re
 from pathlib import Path
 from typing import TypeVar
 
@@ -9,6 +10,7 @@ from balise.base.errors import InputError, quote
 from balise.base.nodes import place_of
 from balise.base.schema import Document
 from balise.base.text import StrPath
+from balise.base.yamlfile import BACKSLASH_ADVICE
 
 _D = TypeVar("_D", bound=Document)
 
@@ -19,6 +21,8 @@ def or_file(kind: type[Document]) -> WrapValidator:
 
 
 def path_of(name: str, folder: StrPath) -> Path:
+    if re.search("[\0-\x1f\x85\u2028\u2029]", name):  # as from "lines\new.csv"
+        raise InputError(f"the name holds a control character; {BACKSLASH_ADVICE}", place_of(name))
     return Path(folder, name.replace("\\", "/"))  # a site written on Windows works everywhere
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from balise.cli.windows import expanded
+from leu.examples import FOLDER
 from tests.editor.helpers import SHAPED
 from tests.platforms import windows_only
 
@@ -130,3 +131,17 @@ def test_a_folder_is_called_so(leu_cli, balise_cli):
     assert leu_cli("prove", "out.html").stderr == "error: out.html: cannot read: it is a folder\n"
     result = balise_cli("verify", "a.csv", "--report", "out.html")
     assert result.stderr == "error: out.html: cannot write: it is a folder\n"
+
+
+@pytest.mark.parametrize("path", [r"lines\new.csv", r"C:\Users\a.csv", r"C:\data\a.csv"])
+def test_a_path_with_backslashes_in_double_quotes(leu_cli, path):
+    Path("line.yaml").write_text(f'\nlayout: "{path}"\n')
+    told = leu_cli("routes", "line.yaml").stderr
+    assert told.startswith("error: line.yaml:2: ") and "write a path with / or in single quotes" in told
+
+
+def test_a_whole_path_in_a_file(leu_cli):
+    """On Windows it has a drive letter and backslashes."""
+    Path("line.yaml").write_text(f"layout: {FOLDER / 'lines/regional.csv'}\n", encoding="utf-8")
+    routes = leu_cli("routes", "line.yaml")
+    assert (routes.exit_code, routes.stdout) == (0, leu_cli("routes", FOLDER / "lines/regional.yaml").stdout)
