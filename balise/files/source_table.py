@@ -42,7 +42,7 @@ def encode_table(
         table = read_table(file, TableKind(_NEEDS, MAX_ROWS, _is_header, _why_no_title), errors)
     columns = _columns(table, template)
     if not table.rows and not errors:
-        raise InputError("the table has no rows below its header", Place(table.file, table.line))
+        raise InputError("the table has no rows below its header", table.header)
     code_page = file.encoding if file.encoding and not file.tabs and "utf" not in file.encoding else ""
     telegrams, names, refused = [], dict[str, int](), []
     for line, cells in table.rows:
@@ -93,8 +93,7 @@ def _remarks(table: Table) -> list[str]:
 def _columns(table: Table, template: object) -> list[_Column | None]:
     """None for one that sets nothing. An unknown one is refused, or the source's value would stay."""
     columns: list[_Column | None] = []
-    used = {index for _, cells in table.rows for index, cell in enumerate(cells) if cell}
-    errors, remarks, header = ErrorList(), set(_remarks(table)), Place(table.file, table.line)
+    errors, remarks, header, used = ErrorList(), set(_remarks(table)), table.header, table.used_columns()
     for index, heading in enumerate(table.headings):
         with errors:
             if not heading and index in used:

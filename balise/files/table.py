@@ -1,7 +1,7 @@
 """A table with a header, in a CSV file or a workbook, as a spreadsheet saves it."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
@@ -40,6 +40,18 @@ class Table(NamedTuple):
     rows: Rows  # without comments, empty rows and repeats of the header
     commas: bool = False  # they part its cells, so an empty cell too many may have been pushed there
 
+    @property
+    def header(self) -> Place:
+        return Place(self.file, self.line)
+
+    def used_columns(self) -> set[int]:
+        return {index for _, cells in self.rows for index, cell in enumerate(cells) if cell}
+
+    def has_decimal_comma(self, columns: Collection[int]) -> bool:
+        """One number such as 0,36 settles what 10,200 means in all these columns."""
+        numbers = (cells[index] for _, cells in self.rows for index in columns if index < len(cells))
+        return any(map(_DECIMAL_COMMA.search, numbers))
+
     def filled(self, line: int, cells: list[str]) -> list[str]:
         """A cell for each heading."""
         width = len(self.headings)
@@ -63,7 +75,7 @@ def read_table(source: InputFile, kind: TableKind, errors: list[InputError]) -> 
             found = table
         elif table and kind.is_design:
             cause = f"a second table, after that of {found and found.file}; keep all rows on one tab"
-            raise InputError(cause, Place(table.file, table.line))
+            raise InputError(cause, table.header)
         elif title:
             source.note(f"the tab {quote(title)} was not read")
     if found:
@@ -144,11 +156,6 @@ def refuse_damaged(cell: str, place: Place) -> None:
         raise InputError(
             f"{quote(cell)} is a formula without a result; mend it and save the table again", place
         )
-
-
-def has_decimal_comma(numbers: Iterable[str]) -> bool:
-    """One number such as 0,36 settles what 10,200 means in the whole table."""
-    return any(map(_DECIMAL_COMMA.search, numbers))
 
 
 def cell_quantity(text: str, unit: str, wanted: str, place: Place, *, decimal_comma: bool) -> Fraction:

@@ -32,9 +32,7 @@ _LEVELS = {
 class TableRow(NamedTuple):
     place: Place
     output: str
-    levels: Mapping[
-        str, str
-    ]  # of the inputs whose cell is filled; with none, the row is for any other pattern
+    levels: Mapping[str, str]  # of the filled cells; with none, the row is for any other pattern
     state: str
     name: str
     telegram: Telegram
@@ -52,16 +50,14 @@ def read_supplier_table(source: InputFile) -> SupplierTable:
     columns = _columns(table)
     inputs = [name for name in columns if name not in _COLUMNS]
     if len(inputs) > MAX_INPUTS:
-        raise InputError(f"more than the limit of {MAX_INPUTS} inputs", Place(table.file, table.line))
+        raise InputError(f"more than the limit of {MAX_INPUTS} inputs", table.header)
     for line, typed in table.rows:
         with errors:
             filled = table.filled(line, typed)
-            rows.append(
-                _row({name: filled[n].strip() for name, n in columns.items()}, Place(table.file, line))
-            )
+            rows.append(_row({name: filled[n] for name, n in columns.items()}, Place(table.file, line)))
     errors.raise_first()
     if not rows:
-        raise InputError("the table has no rows below its header", Place(table.file, table.line))
+        raise InputError("the table has no rows below its header", table.header)
     for name in (name for name in inputs if not any(name in row.levels for row in rows)):
         source.note(f"the column {quote(name)} is empty, so it is no input", table.file)
     return SupplierTable(inputs, rows, [])
@@ -81,8 +77,7 @@ def _why_no_title(cells: list[str]) -> str | None:
 
 def _columns(table: Table) -> dict[str, int]:
     columns: dict[str, int] = {}
-    place = Place(table.file, table.line)
-    used = {index for _, cells in table.rows for index, cell in enumerate(cells) if cell}
+    place, used = table.header, table.used_columns()
     for index, typed in enumerate(table.headings):
         if not (heading := " ".join(typed.split())):
             if index in used:

@@ -13,7 +13,7 @@ from balise.coding.batches import in_batches
 from balise.files.checking import check_coding
 from balise.files.input_file import InputFile
 from balise.files.lists.log_headings import is_log_header, log_column
-from balise.files.table import Table, TableKind, cell_quantity, has_decimal_comma, read_table
+from balise.files.table import Table, TableKind, cell_quantity, read_table
 from balise.files.values import read_value, resembles_value
 from balise.telegram import Telegram
 
@@ -47,11 +47,11 @@ def read_run_log(source: InputFile) -> RunLog:
     errors: list[InputError] = []
     kind = TableKind(_NEEDS, MAX_ROWS, _is_header, _why_no_title, is_design=False)
     table = read_table(source, kind, errors)
-    columns = _columns(table.headings, Place(table.file, table.line))
+    columns = _columns(table.headings, table.header)
     if table.rows and (units := _units_row(columns, table.rows[0][1])):
         columns, table = units, table._replace(rows=table.rows[1:])
     if not table.rows:
-        raise InputError("the log has no rows below its header", Place(table.file, table.line))
+        raise InputError("the log has no rows below its header", table.header)
     reader = _RowReader(table, columns, errors)
     rows = with_coding_checked([reader.read(*row) for row in table.rows])
     errors.sort(key=lambda error: error.place.line or 0)
@@ -79,9 +79,10 @@ def _why_no_title(cells: list[str]) -> str | None:
 def _columns(headings: Sequence[str], place: Place) -> dict[str, tuple[int, str]]:
     """The index and the unit of each."""
     columns: dict[str, tuple[int, str]] = {}
-    for index, (name, unit) in (
-        (n, column) for n, cell in enumerate(headings) if (column := log_column(cell))
-    ):
+    for index, heading in enumerate(headings):
+        if not (column := log_column(heading)):
+            continue
+        name, unit = column
         if name in columns:
             raise InputError(f"the column {name} is repeated", place)
         columns[name] = index, unit or _UNITS.get(name, "")
@@ -114,9 +115,7 @@ class _RowReader:
         known = {index for index, _ in columns.values()}
         self._others = [(n, name) for n, name in enumerate(table.headings) if name and n not in known]
         numbers = [index for name, (index, _) in columns.items() if name in _UNITS]
-        self._has_decimal_comma = has_decimal_comma(
-            cells[n] for _, cells in table.rows for n in numbers if n < len(cells)
-        )
+        self._has_decimal_comma = table.has_decimal_comma(numbers)
 
     def read(self, line: int, cells: list[str]) -> LogRow:
         place = Place(self._table.file, line)

@@ -11,16 +11,7 @@ from balise.base.nodes import folded
 from balise.base.quantities import format_quantity
 from balise.base.schema import parse_name
 from balise.files.input_file import InputFile
-from balise.files.table import (
-    DASHES,
-    Table,
-    TableKind,
-    cell_quantity,
-    has_decimal_comma,
-    has_unit,
-    read_table,
-    refuse_damaged,
-)
+from balise.files.table import DASHES, Table, TableKind, cell_quantity, has_unit, read_table, refuse_damaged
 from leu.track.model import Heading
 from leu.track.table.words import COLUMNS, DIRECTIONS, KINDS, OBJECTS, plain
 
@@ -84,9 +75,8 @@ def read_line_rows(source: InputFile, errors: ErrorList) -> LineRows:
     if table.rows and _is_units_row(table.rows[0][1]):
         del table.rows[0]
     if not table.rows and not errors:
-        raise InputError("the table has no rows below its header", Place(table.file, table.line))
-    numbers = [index for name, index in columns.items() if name in ("km", "to_km", "value")]
-    comma = has_decimal_comma(cells[n] for _, cells in table.rows for n in numbers if n < len(cells))
+        raise InputError("the table has no rows below its header", table.header)
+    comma = table.has_decimal_comma([index for name, index in columns.items() if name in _UNITS])
     found = LineRows([], set())
     for line, typed in table.rows:
         with errors:
@@ -128,8 +118,7 @@ def _is_units_row(cells: list[str]) -> bool:
 
 def _columns(table: Table, source: InputFile) -> dict[str, int]:
     columns: dict[str, int] = {}
-    unknown, errors, place = [], ErrorList(), Place(table.file, table.line)
-    used = {index for _, cells in table.rows for index, cell in enumerate(cells) if cell}
+    unknown, errors, place, used = [], ErrorList(), table.header, table.used_columns()
     for index, heading in enumerate(table.headings):
         with errors:
             name, unit = _column(heading)
