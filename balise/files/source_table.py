@@ -22,7 +22,7 @@ _NEEDS = "a column is name, or a path such as header.NID_BG or packets[0].V_TSR"
 _KEYS = ("name", "length", "fill", "end")
 _PATH = re.compile(r"(?i)header\.|packets\[")
 _REMARK = re.compile(r"(?:remark|note|comment)s?|pozn[aá]mk[ay]|#.*")
-_WITH_UNIT = re.compile(r"(\S+) ?[\[(]([^\d\s\])][^\])]*)[\])]")
+_WITH_UNIT = re.compile(r"(\S+) ?[\[(]([^\d\s\])][^\])]{0,20})[\])]")
 _BARE_NUMBER = re.compile(r"[-+\u2212]?[0-9][0-9\s.,]*(?:[Ee][-+]?[0-9]+)?")
 
 
@@ -140,7 +140,7 @@ def _values(
 def _with_unit(cell: str, unit: str, place: Place) -> str:
     if not (unit and _BARE_NUMBER.fullmatch(cell)):
         return cell
-    if re.fullmatch(r"[^.,\sEe]*[.,]?[0-9]*", cell):  # the encoder knows when 1.200 is ambiguous
+    if re.fullmatch(r"[^.,\sEe]*+[.,]?[0-9]*", cell):  # the encoder knows when 1.200 is ambiguous
         return f"{cell} {unit}"
     return format_quantity(cell_quantity(cell, unit, unit, place, decimal_comma=True), unit)
 

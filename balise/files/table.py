@@ -12,6 +12,7 @@ from balise.base.text import NOT_TEXT
 from balise.files.input_file import InputFile, MergedCells, Rows
 from balise.files.lists.cells import DELIMITERS, find_delimiter, read_rows, split_cells
 
+MAX_COLUMNS = 1000  # that have a heading
 DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
 _LARGEST = 10**12
 _ERROR = re.compile(r"#[^\sa-z0-9][^\sa-z]*")  # such as #N/A
@@ -100,6 +101,8 @@ def _read_tab(
         return None
     if fault:
         raise fault
+    if sum(map(bool, headings)) > MAX_COLUMNS:
+        raise InputError(f"more than the limit of {MAX_COLUMNS} columns", Place(file, line))
     body, left_out = [], []
     for row in _unmerged(rows, source.merged.get(title, {})):
         if not _is_comment(row[1]):

@@ -168,3 +168,16 @@ def test_a_name_cannot_damage_a_tgm_file(tmp_path, name, kept):
     assert [(one.name, one.shaped, one.error) for one in read(tmp_path / "a.tgm")] == [
         (kept, SHORT, None)
     ] * 2
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        (ROWS.replace("1200,5", "1" * 60_000 + ".1."), "is not a number of m"),
+        (ROWS.replace("name", "(a" * 30_000), "unknown column"),
+    ],
+    ids=["number", "heading"],
+)
+def test_a_very_long_cell_is_refused(encode, rows, cause):
+    result = encode(rows)
+    assert result.exit_code == 2 and cause in result.stderr

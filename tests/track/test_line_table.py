@@ -181,6 +181,13 @@ def test_a_number_has_the_unit_that_its_format_shows(tmp_path):
     assert survey.slopes == [Slope(None, 345, -8), Slope(None, 2000, 4)]
 
 
+def test_the_empty_cells_before_a_far_one_count_towards_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr("balise.files.formats.workbook.MAX_CELLS", 20_000)
+    tab = [COLUMNS, {"A": "boundary board", "C": 1, "XFD": "far"}]
+    with pytest.raises(InputError, match="more than the limit of 20000 cells"):
+        workbook(tmp_path / "t.xlsx", tab, tab)
+
+
 def test_what_a_workbook_must_not_hold(tmp_path):
     for km, cause in ((datetime(2026, 4, 7), "is a date"), ("=1+2", "a formula without a result")):
         with pytest.raises(InputError, match=f":2: km: .*{cause}"):
@@ -246,6 +253,9 @@ def test_all_bad_rows_come_in_order_and_nothing_is_added(errors):
         ("object;km;Speed [km/h]\n", "points;1;40", "such numbers belong under value"),
         ("object;km;hodnota [%]\n", "gradient;1;0,8", "the heading 'hodnota [%]' cannot change the unit"),
         ("object;poloha (m)\n", "boundary board;345", "the heading 'poloha (m)' cannot change the unit"),
+        pytest.param(
+            "object;km" + ";x" * 999, "\npoints;1", "more than the limit of 1000 columns", id="wide"
+        ),
         ("object;km;poloha\n", "points;1;1", "the column km is repeated"),
         ("station;objcet;km\n", "A;points;1", "t.csv:1: the column object is missing"),
         ("", LINE, "t.csv:1: a header must stand above this row"),

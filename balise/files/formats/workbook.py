@@ -16,6 +16,7 @@ from balise.telegram import Telegram
 
 MAX_UNPACKED = 256 * 2**20
 MAX_ROWS = 2**20  # what a tab can hold
+MAX_CELLS = 2**24  # with the empty ones before a row's last, which cost a file nothing
 _PURPOSE = "a workbook"
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})""")
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')  # in a number format
@@ -49,14 +50,13 @@ def read_tabs(source: InputFile) -> dict[str, Rows]:
             raise InputError(f"unpacks to more than the limit of {MAX_UNPACKED // 2**20} MiB", source.place())
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             books = [load_workbook(data, read_only=True, data_only=values) for values in (True, False)]
-            pairs = zip(books[0].worksheets, books[1].worksheets, strict=True)
-            tabs = {values.title: list(_rows(values, formulas, source.place())) for values, formulas in pairs}
+            tabs = _tabs(books[0].worksheets, books[1].worksheets, source.place())
             source.merged = {sheet.title: _merged(sheet, data) for sheet in books[0].worksheets}
     except InputError:
         raise
     except Exception as error:  # openpyxl lets the errors of zipfile, of XML and of its own checks through
         raise InputError(f"not a readable .xlsx workbook: {error}", source.place()) from None
-    return {title: rows for title, rows in tabs.items() if rows}
+    return tabs
 
 
 def _merged(sheet: Any, data: io.BytesIO) -> MergedCells:
@@ -69,19 +69,25 @@ def _merged(sheet: Any, data: io.BytesIO) -> MergedCells:
     return {(top, left - 1): bottom for left, top, _, bottom in ranges if top < bottom}
 
 
-def _rows(values: Any, formulas: Any, place: Place) -> Iterator[tuple[int, list[str]]]:
-    for sheet in (values, formulas):
-        sheet.reset_dimensions()  # some programs state them wrongly, and rows would be lost
-    for number, (row, typed) in enumerate(zip(values.rows, formulas.values, strict=True), 1):
-        if number > MAX_ROWS:
-            raise InputError(f"the tab {values.title} has a row beyond the limit of {MAX_ROWS}", place)
-        # A formula that was never calculated has no value; its text keeps the row from passing as empty.
-        cells = [
-            _as_text(text) if cell.value is None else _shown(cell)
-            for cell, text in zip(row, typed, strict=True)
-        ]
-        if any(cells):
-            yield number, cells
+def _tabs(with_values: Iterable[Any], with_formulas: Iterable[Any], place: Place) -> dict[str, Rows]:
+    tabs: dict[str, Rows] = {}
+    count = 0
+    for values, formulas in zip(with_values, with_formulas, strict=True):
+        for sheet in (values, formulas):
+            sheet.reset_dimensions()  # some programs state them wrongly, and rows would be lost
+        for number, (row, typed) in enumerate(zip(values.rows, formulas.values, strict=True), 1):
+            if number > MAX_ROWS:
+                raise InputError(f"the tab {values.title} has a row beyond the limit of {MAX_ROWS}", place)
+            if (count := count + (len(row) or 1)) > MAX_CELLS:
+                raise InputError(f"more than the limit of {MAX_CELLS} cells, empty ones included", place)
+            # A formula that was never calculated has no value; its text keeps the row from passing as empty.
+            cells = [
+                _as_text(text) if cell.value is None else _shown(cell)
+                for cell, text in zip(row, typed, strict=True)
+            ]
+            if any(cells):
+                tabs.setdefault(values.title, []).append((number, cells))
+    return tabs
 
 
 def _shown(cell: Any) -> str:
