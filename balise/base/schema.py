@@ -78,7 +78,9 @@ def scalar(read: Callable[[str, Place], object], schema: dict[str, Any]) -> tupl
     return PlainValidator(lambda node: read(as_text(node), place_of(node))), WithJsonSchema(schema)
 
 
-def quantity(unit: str, *, above: int | None = None, least: Fraction | int | None = None) -> tuple[Any, Any]:
+def quantity(
+    unit: str, *, above: int | None = None, least: Fraction | int | None = None, most: int | None = None
+) -> tuple[Any, Any]:
     """Annotations for a `Fraction` in `unit`."""
 
     def read(text: str, place: Place) -> Fraction:
@@ -87,6 +89,8 @@ def quantity(unit: str, *, above: int | None = None, least: Fraction | int | Non
             raise InputError(f"{quote(text)} must be above {format_quantity(above, unit)}", place)
         if least is not None and value < least:
             raise InputError(f"{quote(text)} must be at least {format_quantity(least, unit)}", place)
+        if most is not None and value > most:
+            raise InputError(f"{quote(text)} must be at most {format_quantity(most, unit)}", place)
         return value
 
     return scalar(read, {"type": ["string", "number"], "examples": [format_quantity(10, unit)]})

@@ -6,7 +6,17 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema
 
 from balise.base.errors import InputError
-from balise.base.schema import Document, Length, Model, Name, Position, Speed, Verbatim, choice, integer
+from balise.base.schema import (
+    Document,
+    Length,
+    Model,
+    Name,
+    Position,
+    Verbatim,
+    choice,
+    integer,
+    quantity,
+)
 from leu.site.file import SCHEMES, SPACING, TimesSpec, Waivers
 
 NidBg = Annotated[int, *integer(0, 16382)]
@@ -44,7 +54,7 @@ class PlanSettings(Document):
     M_VERSION: Verbatim
     NID_C: Verbatim
     NID_BG: RangeSpec
-    line_speed: Speed
+    line_speed: Annotated[Fraction, *quantity("km/h", above=0, most=600)]  # where V_STATIC ends
     national_values: dict[Name, Any]
     """The variables of packet 3; `defaults: national` fills those left out. In D3 the plan sets V_NVUNFIT."""
     spacing: Length | None = None

@@ -160,6 +160,7 @@ def test_a_line_that_cannot_be_planned_names_its_row(leu_cli, tmp_path, old, new
         ({"signals": {"S": {"danger_point": "100 m"}}}, "signals.S: danger_point must be a position in km"),
         ({"signals": {"L": {"danger_point": "km 10.900"}}}, "beyond the signal, which stands at km 11.000"),
         ({"groups": {"BG_Lhota_L": {"at": "km 11.010"}}}, "groups.BG_Lhota_L: must lie before L"),
+        ({"line_speed": "1000000000 km/h"}, "line_speed: '1000000000 km/h' must be at most 600 km/h"),
     ],
 )
 def test_a_slip_in_the_line_file_names_its_key(leu_cli, tmp_path, settings, message):
