@@ -182,6 +182,7 @@ def _workbook(table: bytes) -> bytes:
     book = Workbook()
     for line in table.decode().splitlines():
         book.worksheets[0].append([cell or None for cell in line.split(";")])
+    book.worksheets[0].merge_cells("A6:A16")
     book.save("seed.xlsx")
     return Path("seed.xlsx").read_bytes()
 
