@@ -59,7 +59,7 @@ def use(unit: Unit, sent: Sequence[SentPacket], given: Information, now: TrainPo
 def _tell_left_out(unit: Unit, packets: Sequence[Packet]) -> Unit:
     if unit.has_left_out or not any(packet.nid in _TOLD_IF_LEFT_OUT for packet in packets):
         return unit
-    text = "has no `brake_percentage`, so it leaves out linking, restrictions, crossings and braking curves"
+    text = "has no train data, so it leaves out linking, restrictions, crossings and braking curves"
     return unit._replace(has_left_out=True).say("unmodelled", text)
 
 

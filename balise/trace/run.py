@@ -148,7 +148,7 @@ class Trace:
             steady = "real speeds, as the log has no time: the train kept its `speed`"
             yield steady if self._train.speed else "speeds and timers, as the log has no time"
         if self._data and not self._data.brakes:
-            yield "braking curves, as the train has no `brake_percentage`"
+            yield "braking curves, as the train has no `brake_percentage` or `brake_tables`"
         last = next((record for record in reversed(self.records) if isinstance(record, UnitState)), None)
         if last and last.mode == "TR":
             yield "what a train makes of the run after its trip"

@@ -19,7 +19,7 @@ from balise.language.typed import (
     SpeedStep,
 )
 from balise.rules import GroupVerdict
-from balise.rules.sent import BOTH, SentPacket, of, sent_in, valid_for
+from balise.rules.sent import BOTH, SentPacket, infill_reference, of, sent_in, valid_for
 from balise.telegram import DesignedTelegram
 from leu.check.rules import site_breach
 from leu.site.model import Group
@@ -187,7 +187,6 @@ def directed(whole: SentMessage, identities: Mapping[tuple[int, int], Group]) ->
         packets = valid_for(sent, direction)
         yield DirectedMessage(whole, direction, heading, [one for one in packets if not one.infill], group)
         if references := of(packets, INFILL):
-            named, infill = references[0].packet, [references[0], *(one for one in packets if one.infill)]
-            nid_c = group.nid_c if named.raw("NID_C") is None else named.raws("NID_C")[0]
-            origin = identities.get((nid_c, named.raws("NID_BG")[0]))
+            infill = [references[0], *(one for one in packets if one.infill)]
+            origin = identities.get(infill_reference(references[0]))
             yield DirectedMessage(whole, direction, heading, infill, origin, infill=True)

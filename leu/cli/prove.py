@@ -39,7 +39,7 @@ packet_44_option = click.option(
 @packet_44_option
 @json_option
 def command(site_file: str, output: str | None, packet_44: Mapping[str, str] | None, as_json: bool) -> int:
-    """Explore every state of a site's LEU, and hold its telegrams against the train model.
+    """Explore every state of a site's LEU, and try its telegrams on the train model.
 
     A failure comes as a shortest scenario, which leu run replays.
 

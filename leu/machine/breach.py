@@ -1,4 +1,4 @@
-"""The breach latch: set by an outbound movement without leave, cleared only by an acknowledgement."""
+"""The breach latch: set by an outbound movement without permission, cleared only by an acknowledgement."""
 
 from collections.abc import Collection, Mapping
 from typing import NamedTuple

@@ -65,16 +65,18 @@ def prove_checked(
     failed = {failure.claim for failure in failures}
     claims += _role_claims(site, findings)
     unproved = () if "stop" in _roles(site) else ("no group is switched, so no train was stopped",)
+    claims = [claim._replace(verdict="FAILED") if claim.name in failed else claim for claim in claims]
+    still_open = [f"the claim {claim.name!r} is open" for claim in claims if claim.verdict == "open"]
     return Proof(
         site.name,
-        tuple(claim._replace(verdict="FAILED") if claim.name in failed else claim for claim in claims),
+        tuple(claims),
         tuple(failures),
         tuple(explored),
         trial.passages + driven.passages,
         (*_assumptions(trial, packet_44), *driven.assumptions),
         unstopped,
         (*(finding for finding in findings if finding.severity != "note"), *driven.findings),
-        (*unproved, *driven.left_out, *left_out(findings)),
+        (*still_open, *unproved, *driven.left_out, *left_out(findings)),
         tuple(f for f in findings if f.rule == WAIVED or f.rule.removesuffix("-unchecked") in UNCHECKED),
     )
 
@@ -82,7 +84,7 @@ def prove_checked(
 def _state_claims(site: Site) -> Iterator[Claim]:
     if site.outputs:
         within = f"within {site.logic.times.reaction} ms of a lost aspect, a breach or a fault"
-        yield Claim("reaction", f"{within}, no output that it bears on permits")
+        yield Claim("reaction", f"{within}, no output that depends on it permits")
     if site.logic.latches:
         yield Claim("latch", "every breach sets its latch, and only an acknowledgement clears it")
     text = "in every cycle, aspects, latches and outputs are exactly as the rules and tables say"
@@ -115,7 +117,7 @@ def _telegram_claims(site: Site, orders_level_1: bool) -> Iterator[Claim]:
     yield Claim(
         "stop", f"every restrictive and default telegram{whose} trips in the guarded direction{order}"
     )
-    yield Claim("pass", "none of them trips in the other direction, and no permissive telegram in either")
+    yield Claim("pass", "no telegram trips in the other direction, and no permissive one in either")
     if orders_level_1:
         yield Claim("override", "a level 0 train that passes under Override gets back to level 0")
 

@@ -81,7 +81,12 @@ def test_a_slip_in_the_new_keys_names_its_line(leu_cli, tmp_path, changes, messa
     ("changes", "infill", "information", "verdict"),
     [
         ({}, "proved", "proved", "Proved."),
-        (DISTANT, "open", "proved", "Proved; the infill packets of 1 group were not checked."),
+        (
+            DISTANT,
+            "open",
+            "proved",
+            "Proved; the claim 'infill' is open; the infill packets of 1 group were not checked.",
+        ),
         (
             {f"{PRL}/track 1/packets/1": "L to L2"},
             "FAILED",
@@ -98,7 +103,7 @@ def test_a_slip_in_the_new_keys_names_its_line(leu_cli, tmp_path, changes, messa
             {"disabled_rules": "information-unsafe"},
             "proved",
             "open",
-            "Proved; switched off: information-unsafe.",
+            "Proved; the claim 'information' is open; switched off: information-unsafe.",
         ),
     ],
 )

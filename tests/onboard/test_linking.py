@@ -165,4 +165,11 @@ def test_a_train_with_only_braking_uses_no_linking_and_says_so():
     events = run(
         {100: announcing(link(300, 1)), 600: [restriction(1, 0, 500, 10)]}, at(90, "intervened: no"), **plain
     )
-    assert len(sim.texts(events, "unmodelled")) == 1
+    [text] = sim.texts(events, "unmodelled")
+    assert "has no train data" in text
+
+
+def test_a_train_without_brake_data_says_that_it_has_no_curves():
+    events = run({100: announcing()}, at(10, "mode: FS"), brake_percentage=None, braking=sim.BRAKING)
+    [text] = sim.texts(events, "unmodelled")
+    assert text.endswith("so it leaves out braking curves")

@@ -23,7 +23,7 @@ steps:
   - {at: 6 s, set: {B_clear: off}, expect: {SB: proceed}, drive: {Os2: {speed: 40 km/h}}}
   - {at: 32 s, set: {section_clear: off}, note: Os2 passes SB}
   - {at: 45 s, drive: {Os2: {speed: 80 km/h}}}
-  - {at: 100 s, expect: {SA: stop, A_breach: off}, drive: {Os1: {speed: 40 km/h}}, note: Os1 starts without leave}
+  - {at: 100 s, expect: {SA: stop, A_breach: off}, drive: {Os1: {speed: 40 km/h}}, note: Os1 starts without permission}
   - {at: 120 s, expect: {A_breach: on, B_breach: off, A_BG11: restrictive, Os1: {tripped: A_BG21}}}
   - {at: 4 min, expect: {Os2: {tripped: A_BG11, speed: 0 km/h, collided: no}, Os1: {speed: 0 km/h}}}
   - {at: 5 min, set: {A_ack: on}, note: the dispatcher acknowledges}

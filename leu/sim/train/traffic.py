@@ -124,6 +124,9 @@ class Traffic:
         unit = train.unit
         fitted = "with a simplified unit" if unit.simplified else f"in level {unit.level}, {unit.mode}"
         yield train.event("start", f"starts {fitted}, facing {train.spec.direction}")
+        if unit.train and not unit.train.brakes:
+            text = "has no `brake_percentage` or `brake_tables`, so it leaves out braking curves"
+            yield train.event("unmodelled", text)
         sensors = {sensor.name: sensor for sensor in self._site.sensors}
         if unplaced := [name for name, sensor in sensors.items() if sensor.at is None or not sensor.heading]:
             text = f"cannot work {', '.join(unplaced)}: the site lacks `at` or `outbound`"
