@@ -3,8 +3,6 @@
 import asyncio
 import gc
 import json
-import os
-import signal
 import sys
 from collections.abc import Callable
 from contextlib import closing, suppress
@@ -18,17 +16,19 @@ from balise.base.errors import InputError, Place, one_line, quote
 from balise.base.schema import parse_milliseconds
 from balise.base.writing import refuse_overwrite
 from balise.cli.shell import json_option
-from leu.events import Alarm, ChangeMade, Event
+from leu.events import Alarm, ChangeMade, Event, Noticed
 from leu.load import load_site
 from leu.rig.network import Address, parse_address, parse_allowed
 from leu.rig.serialport import PARITIES
 from leu.rig.serve.flashing import FLASHER
 from leu.rig.serve.server import Options, serve
 from leu.rig.serve.spool import Spool
+from leu.rig.signals import handling, signals_named
 from leu.sim.timeline import timeline_line
 from leu.site.model import Site
 
 MAX_UNPRINTED = 2**20
+SIGNALS = signals_named("SIGINT", "SIGTERM", "SIGBREAK")
 
 
 def _address(_: click.Context, __: click.Parameter, text: str | None) -> Address | None:
@@ -95,8 +95,16 @@ def command(site: str, stream: tuple[str, ...], allow: tuple[str, ...], as_json:
     loaded, gap = load_site(site), "lines are left out here: they were not read in time"
     out = _Printer(sys.stdout, json.dumps({"error": gap}) if as_json else gap)
     err = _Printer(sys.stderr, gap)
-    with closing(err.spool), closing(out.spool):
-        asyncio.run(_run(loaded, options, as_json, out, err))
+    # Windows's default loop prints a traceback for a client that resets its connection.
+    runner, stop = asyncio.Runner(loop_factory=asyncio.SelectorEventLoop), asyncio.Event()
+    loop = runner.get_loop()
+    with (
+        handling(SIGNALS, lambda *_: loop.is_closed() or loop.call_soon_threadsafe(stop.set)),
+        closing(err.spool),
+        closing(out.spool),
+        runner,
+    ):
+        runner.run(_run(loaded, options, as_json, out, err, stop))
     return 0
 
 
@@ -112,29 +120,30 @@ class _Printer:
         self.spool.put(f"{one_line(line)}\n".encode(self._stream.encoding, "backslashreplace"), self._gap)
 
     def _write(self, data: bytes) -> None:
-        with suppress(OSError):  # past the stream's buffer, whose lock a blocked thread would keep at exit
+        # Past the stream's buffer, whose lock a blocked thread would keep at exit. Not with `os.write`,
+        # whose bytes a Windows console takes for its own code page.
+        with suppress(OSError), open(self._stream.fileno(), "wb", buffering=0, closefd=False) as raw:
             while data:
-                data = data[os.write(self._stream.fileno(), data) :]
+                data = data[raw.write(data) :]
 
 
-async def _run(site: Site, options: Options, as_json: bool, out: _Printer, err: _Printer) -> None:
-    """Serve until SIGINT or SIGTERM. The addresses are printed first, then the events."""
+async def _run(
+    site: Site, options: Options, as_json: bool, out: _Printer, err: _Printer, stop: asyncio.Event
+) -> None:
+    """The addresses are printed first, then the events."""
     early: list[Event] | None = []
 
     def tell(event: Event) -> None:
         if early is not None:
             early.append(event)
             return
-        if isinstance(event, Alarm):
+        if isinstance(event, Alarm) or (isinstance(event, Noticed) and event.source == "journal"):
             err.print(f"warning: {event}")
         if as_json:
             out.print(json.dumps(event.record()))
         elif not (isinstance(event, ChangeMade) and event.by == FLASHER):
             out.print(timeline_line(event))
 
-    loop, stop = asyncio.get_running_loop(), asyncio.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: loop.is_closed() or loop.call_soon_threadsafe(stop.set))
     async with serve(site, options, tell) as running:
         gc.freeze()  # a full collection of the libraries' objects would take several cycles
         gc.collect()  # forgets their number, which would put off collecting closed connections

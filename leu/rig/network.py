@@ -1,28 +1,31 @@
-"""Listening on TCP: who may connect, and that no client takes more than its share."""
+"""TCP addresses, opening a port, and why a socket has failed."""
 
-import asyncio
 import errno
 import os
 import re
 import socket
-import time
-from collections.abc import Awaitable, Callable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
 from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_address, ip_network
 from typing import NamedTuple
 
-from balise.base.errors import InputError, quote
+from balise.base.errors import InputError, Place, quote
 
 Network = IPv4Network | IPv6Network
 
-MAX_CLIENTS = 64
-MAX_UNSENT = 256 * 1024  # bytes that a client has not read
-REQUEST_SECONDS = 0.00025  # what each uses up of a client's time
-CHANGE_SECONDS = 0.001  # a change is also printed, recorded and sent to subscribers
-BURST_SECONDS = 0.05  # how far a client may run ahead of that
-REFUSAL_SECONDS = 10
-
+# Python gives Windows's socket errors these numbers, for which `os.strerror` has no words.
+_CAUSES = {
+    errno.EADDRINUSE: "the port is in use",
+    errno.EADDRNOTAVAIL: "this computer has no such address",
+    errno.ECONNREFUSED: "Connection refused",
+    errno.ECONNRESET: "Connection reset by peer",
+    errno.ECONNABORTED: "Connection aborted",
+    errno.ETIMEDOUT: "Connection timed out",
+    errno.ENETUNREACH: "Network is unreachable",
+    errno.EHOSTUNREACH: "No route to host",
+}
+_WINDOWS_PIPE = re.compile(r"\\\\[^\\]+\\pipe\\")
 _ADDRESS = re.compile(r"(?:(?:\[(.+)\]|([^:]*)):)?([0-9]{1,5})")
 
 
@@ -59,106 +62,41 @@ def check_exposure(address: Address, allowed: Sequence[Network]) -> None:
         raise InputError(f"{address} can be reached from other machines: name the clients with --allow")
 
 
+def refuse_windows_pipe(path: str, instead: str, place: Place) -> None:
+    """It is no file that either end can open, and reading it cannot be broken off."""
+    if _WINDOWS_PIPE.match(os.path.normcase(path)):
+        raise InputError(f"a named pipe of Windows cannot be used: write {instead}, or name a file", place)
+
+
+def socket_cause(error: OSError) -> str:
+    return _CAUSES.get(error.errno or 0) or error.strerror or str(error)
+
+
 def bind(address: Address, purpose: str) -> socket.socket:
-    family = socket.AF_INET6 if address.host.version == 6 else socket.AF_INET
     try:
-        return socket.create_server((str(address.host), address.port), family=family)
+        return _listen(address)
     except OSError as error:
-        cause = "the port is in use" if error.errno == errno.EADDRINUSE else os.strerror(error.errno or 0)
+        reserved = sys.platform == "win32" and isinstance(error, PermissionError)
+        cause = "the port is in use, or Windows has reserved it" if reserved else socket_cause(error)
         raise InputError(f"cannot listen on {address} for {purpose}: {cause}") from None
+
+
+def _listen(address: Address) -> socket.socket:
+    with ExitStack() as on_failure:
+        family = socket.AF_INET6 if address.host.version == 6 else socket.AF_INET
+        listening = on_failure.enter_context(socket.socket(family))
+        if sys.platform == "win32":  # where a second server could otherwise take over the port's clients
+            listening.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)
+        else:
+            listening.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        if family == socket.AF_INET6:
+            listening.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 1)
+        listening.bind((str(address.host), address.port))
+        listening.listen()
+        on_failure.pop_all()
+    return listening
 
 
 def bound_address(listening: socket.socket) -> Address:
     host, port = listening.getsockname()[:2]
     return Address(ip_address(host), port)
-
-
-class Turns:
-    """Lets the cycle and the other clients in after each request, and slows a flood down."""
-
-    def __init__(self) -> None:
-        self.last = 0.0  # when the client last had a turn; 0: never
-        self._paid_until = 0.0
-        self._changes = 0
-
-    async def next(self, changes: int = 0) -> None:
-        """`changes` is how many the client has made in all."""
-        cost = REQUEST_SECONDS + CHANGE_SECONDS * (changes - self._changes)
-        self.last, self._changes = time.monotonic(), changes
-        self._paid_until = max(self._paid_until, self.last) + cost
-        await asyncio.sleep(max(0, self._paid_until - self.last - BURST_SECONDS))
-
-
-@dataclass(eq=False)
-class Connection:
-    reader: asyncio.StreamReader
-    writer: asyncio.StreamWriter
-    peer: str
-    turns: Turns = field(default_factory=Turns)
-
-    @property
-    def backlog(self) -> int:
-        return self.writer.transport.get_write_buffer_size()
-
-    def send(self, data: bytes) -> None:
-        """Never waits. A client that has stopped reading is dropped."""
-        if self.backlog > MAX_UNSENT:
-            self.writer.transport.abort()
-        elif not self.writer.is_closing():
-            self.writer.write(data)
-
-
-@dataclass
-class Listener:
-    """Runs `serve` for each allowed client, inside `async with`."""
-
-    listening: socket.socket
-    allowed: Sequence[Network]
-    serve: Callable[[Connection], Awaitable[None]]
-    warn: Callable[[str], None]
-    _quiet_until: float = 0
-    _tasks: dict[Connection, asyncio.Task[None]] = field(default_factory=dict)
-
-    async def __aenter__(self) -> None:
-        self._server = await asyncio.start_server(self._accept, sock=self.listening)
-
-    async def __aexit__(self, *_: object) -> None:
-        self._server.close()
-        tasks = list(self._tasks.values())
-        for connection in tuple(self._tasks):
-            self._drop(connection)
-        await asyncio.gather(*tasks, return_exceptions=True)
-
-    def _accept(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        peer = writer.get_extra_info("peername")
-        if peer is None or not self._admits(peer[0]):
-            writer.transport.abort()
-            return
-        if len(self._tasks) >= MAX_CLIENTS:  # dead clients must not lock a live one out
-            self._drop(min(self._tasks, key=lambda connection: connection.turns.last))
-        writer.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        connection = Connection(reader, writer, peer[0])
-        self._tasks[connection] = asyncio.create_task(self._run(connection))
-
-    def _admits(self, peer: str) -> bool:
-        host = ip_address(peer)
-        if any(host in network for network in self.allowed) if self.allowed else host.is_loopback:
-            return True
-        if time.monotonic() >= self._quiet_until:  # a stranger must not fill the journal
-            self._quiet_until = time.monotonic() + REFUSAL_SECONDS
-            self.warn(f"refused a connection from {peer}, which --allow does not name")
-        return False
-
-    def _drop(self, connection: Connection) -> None:
-        self._tasks.pop(connection).cancel()
-        connection.writer.transport.abort()
-
-    async def _run(self, connection: Connection) -> None:
-        try:
-            with suppress(OSError, asyncio.IncompleteReadError):
-                await self.serve(connection)
-        finally:
-            self._tasks.pop(connection, None)
-            if connection.backlog:  # closing would wait for ever on a client that does not read
-                connection.writer.transport.abort()
-            connection.writer.close()

@@ -41,6 +41,13 @@ def rtu_settings(baud: int, parity: str, stop_bits: int | None) -> PortSettings:
     return PortSettings(baud, parity, stop_bits or (2 if parity == "none" else 1))
 
 
+def port_identity(device: str) -> str:
+    """The same for each name of one port."""
+    if sys.platform == "win32":
+        return device.upper().removeprefix("\\\\.\\")
+    return os.path.realpath(device)
+
+
 def open_port(
     device: str, settings: PortSettings, read_seconds: float, write_seconds: float | None = None
 ) -> "Serial":
@@ -59,8 +66,19 @@ def open_port(
     except SettingsError:
         cause = f"it does not take {settings}"
     except (OSError, ValueError, OverflowError) as error:
-        code = getattr(error, "errno", None)
-        cause = (
-            "another program has it" if "lock" in str(error) else os.strerror(code) if code else str(error)
-        )
+        cause = _cause(error, settings)
     raise InputError(f"cannot open the serial port: {cause}", Place(device))
+
+
+def _cause(error: Exception, settings: PortSettings) -> str:
+    """On Windows pyserial gives no number, and has the system's error only in its text."""
+    causes = {
+        "exclusively lock": "another program has it",
+        "Cannot configure": f"it does not take {settings}",
+        "PermissionError(": "another program has it",
+        "FileNotFoundError(": "there is no such port",
+    }
+    for sign, cause in causes.items():
+        if sign in str(error):
+            return cause
+    return os.strerror(code) if (code := getattr(error, "errno", None)) else str(error)

@@ -1,6 +1,7 @@
 import pytest
 
 from leu.load import load_site
+from tests.platforms import WINDOWS
 from tests.rig.equipment import Terminal
 from tests.rig.helpers import STATION, Server
 
@@ -30,7 +31,9 @@ def serve():
 @pytest.fixture
 def terminal():
     """Makes pseudo-terminals, which are closed after the test."""
-    for module in ("pymodbus", "serial", "termios"):
+    if WINDOWS:
+        pytest.skip("Windows has no pseudo-terminals")
+    for module in ("pymodbus", "serial"):
         pytest.importorskip(module)
     made = []
     yield lambda: made.append(Terminal()) or made[-1]

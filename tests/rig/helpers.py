@@ -2,16 +2,15 @@
 
 import json
 import shlex
-import signal
 import socket
 import struct
-import subprocess
-import sys
 import threading
 import time
 from importlib.resources import files
 
 import pytest
+
+from tests.rig import console
 
 EXAMPLES = files("leu") / "examples"
 STATION, MAIN_LINE, LINE = (EXAMPLES / name for name in ("site.yaml", "main-line.yaml", "line/site.yaml"))
@@ -19,8 +18,6 @@ PATIENCE = 60  # seconds; a loaded machine is slow, and no test judges speed
 LENIENT = ("--watchdog", "off", "--stall", "1h")
 
 real_time = pytest.mark.xdist_group("real-time")
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals, pipes or terminals")
-linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs all of 127.0.0.0/8, or Linux's limits")
 
 
 def wait_for(condition):
@@ -42,8 +39,7 @@ class Server:
 
     def __init__(self, site, *options, program=("-m", "leu")):
         self._clients, self._out, self._err = [], [], []
-        command = [sys.executable, *program, "serve", str(site), "--json", *LENIENT, *map(str, options)]
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        self.process = console.start(*program, "serve", site, "--json", *LENIENT, *options, text=True)
         pipes = ((self.process.stdout, self._out), (self.process.stderr, self._err))
         self._readers = [threading.Thread(target=_collect, args=pipe) for pipe in pipes]
         for reader in self._readers:
@@ -74,7 +70,7 @@ class Server:
         return Modbus(self.connect("modbus", source))
 
     def stop(self):
-        self.process.send_signal(signal.SIGINT)
+        console.press_ctrl_c(self.process)
         return self.process.wait(PATIENCE)
 
     def kill(self):

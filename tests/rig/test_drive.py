@@ -6,7 +6,6 @@ The tests on the real clock ask for nothing that a pause can change.
 
 import json
 import os
-import signal
 import socket
 import struct
 import subprocess
@@ -26,8 +25,10 @@ from leu.rig.drive.play import play_plan
 from leu.rig.drive.rig import UnsafeError, open_rig
 from leu.rig.lines import format_line
 from leu.rig.logfile import seal
+from tests.platforms import WINDOWS
+from tests.rig import console
 from tests.rig.driving import RIG, SITE, SteppedClock, document, edited, wiring_of, without
-from tests.rig.helpers import PATIENCE, linux_only, posix_only, real_time, wait_for
+from tests.rig.helpers import PATIENCE, real_time, wait_for
 from tests.site.helpers import example_text
 
 QUICK_SITE = f"{SITE}\ntimes: {{settling: 50 ms, passage_gap: 300 ms}}\n"
@@ -74,9 +75,8 @@ init = Watchdog.__init__
 Watchdog.__init__ = lambda self, _: init(self, 100)  # a stepped server has none of its own
 """
 PATIENT_STREAMS = """
-from leu.rig import network
-from leu.rig.serve import streams
-network.MAX_UNSENT = streams.SECOND = 2**24
+from leu.rig.serve import listener, streams
+listener.MAX_UNSENT = streams.SECOND = 2**24
 """
 
 
@@ -267,7 +267,6 @@ def serial_bridge(server):
     return os.ttyname(theirs)
 
 
-@posix_only
 def test_a_serial_line_a_bit_stream_hex_lines_and_a_capture(bed, station):
     server = bed.start("--crc", "--stream", "BG12=tcp:0", defect=PATIENT_STREAMS)
     stop = station.outputs["BG21"].telegrams["restrictive"]
@@ -279,10 +278,13 @@ def test_a_serial_line_a_bit_stream_hex_lines_and_a_capture(bed, station):
             stream.write(f"12:00 {vendor}\n")
 
     bed.clock.each_step = reader
+    line = f'tcp: "{server.addresses["line"]}"' if WINDOWS else f"serial: {serial_bridge(server)}"
+    digits = station.outputs["BG22"].telegrams["restrictive"].user.hex()
+    capture = ["cmd", "/c", "echo", digits] if WINDOWS else ["echo", digits]
     rig = f"""\
 tolerance:
 {WIDE}devices:
-  leu: {{protocol: line, serial: {serial_bridge(server)}, crc: yes, timeout: 30 s}}
+  leu: {{protocol: line, {line}, crc: yes, timeout: 30 s}}
   tap: {{protocol: bits, tcp: "{server.addresses["stream BG12"]}"}}
   reader: {{protocol: hex, file: reader.log}}
 inputs: {{red: {{safe: on}}, PB1: {{safe: off}}, ack: {{safe: off}}}}
@@ -291,7 +293,7 @@ outputs:
   BG11: {{}}
   BG12: {{device: tap}}
   BG21: {{device: reader}}
-  BG22: {{capture: [sh, -c, "echo {station.outputs["BG22"].telegrams["restrictive"].user.hex()}"]}}
+  BG22: {{capture: {json.dumps(capture)}}}
 indications: {{breach: {{}}, S: {{}}}}
 """
     result = bed.drive(rig=rig, scenario=BREACH + "  - {at: 3100 ms, cut: [BG12], expect: {BG12: default}}\n")
@@ -373,7 +375,7 @@ def test_a_second_ctrl_c_while_the_log_is_saved_leaves_no_pass(bed, monkeypatch,
     assert "cut short" in leu_cli("drive", bed.site, "--replay", bed.folder / "run.jsonl").stderr
 
 
-@linux_only
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has /dev/full")
 def test_a_log_that_cannot_be_written_loses_no_verdict(bed, monkeypatch):
     bed.start()
     bed.clock.install(monkeypatch)
@@ -384,27 +386,21 @@ def test_a_log_that_cannot_be_written_loses_no_verdict(bed, monkeypatch):
     assert [result.outcome for result in told] == ["passed"] and bed.coils() == SAFE
 
 
-def drive_until_green(bed):
+def drive_until_green(bed, program=("-m", "leu")):
     bed.start(stepped=False)
     arguments = bed.arguments("steps: [{at: 0 s, set: {green: on}}]\nend: 1 h", HASTY_RIG)
-    program = "import signal; signal.signal(2, signal.default_int_handler); from leu.cli import main; main()"
-    process = subprocess.Popen(
-        [sys.executable, "-c", program, *map(str, arguments)],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-    )
+    process = console.start(*program, *arguments, text=True)
     client = bed.server.modbus()
     wait_for(lambda: process.poll() is not None or client.bit(1, 1))
     return process
 
 
 @real_time
-@posix_only
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
-def test_a_signal_leaves_the_inputs_safe(bed, name):
-    process = drive_until_green(bed)
-    process.send_signal(getattr(signal, name))
+@pytest.mark.parametrize("kind", console.ENDINGS)
+def test_a_signal_leaves_the_inputs_safe(bed, kind):
+    ending = console.Disturbance(kind, bed.folder)
+    process = drive_until_green(bed, ending.program)
+    ending.hit(process)
     out, err = process.communicate(timeout=PATIENCE)
     assert (process.returncode, bed.coils()) == (130, SAFE), err
     assert "INCOMPLETE" in out and bed.junit("error") == {"the whole case": "interrupted"}

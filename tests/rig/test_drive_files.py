@@ -1,7 +1,10 @@
 """The rig file, what sources give, and the generated scenario."""
 
+import errno
+import socket
 import sys
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,12 +14,13 @@ from balise.coding import format_of, shape_all
 from leu.events import SILENT, Unreadable
 from leu.load import load_site
 from leu.machine.stream import Stream
-from leu.rig.drive.file import SourceSpec
+from leu.rig.drive.file import DeviceSpec, SourceSpec
 from leu.rig.drive.generate import generate_text
-from leu.rig.drive.links import RigError
+from leu.rig.drive.links import RigError, open_link
 from leu.rig.drive.poller import capture
 from leu.rig.drive.telegrams import BitReader, from_line, from_registers
 from leu.rig.modbusmap import map_site
+from tests.platforms import WINDOWS, windows_only
 from tests.rig.driving import RIG, SITE, edited, having, simulate, site_of, wiring_of, without
 from tests.rig.helpers import LINE, MAIN_LINE, STATION
 
@@ -46,6 +50,11 @@ def test_the_example_rig_has_the_addresses_of_the_server(station):
             "safe: on}\n  green: {coil: 1, safe: off",
             "safe: off}\n  green: {coil: 1, safe: on",
             "S show proceed",
+        ),
+        (
+            "devices:\n",
+            "devices:\n  tap: {protocol: bits, file: \\\\.\\pipe\\bits}\n",
+            "tap.file: a named pipe of Windows cannot be used: write tcp: IP:PORT",
         ),
         ("telegram: 104", "telegram: 4", "register 4 of leu is already used"),
         ("telegram: 104", "telegram: 900", "within 125 registers"),
@@ -181,3 +190,39 @@ def test_the_generated_scenario_finds_a_defect(station, defect):
     leu = site_of(edited(SITE, defect)) if defect else station
     result = simulate(wiring, generate_text(station, wiring), leu)
     assert result.outcome == ("failure" if defect else "passed"), having(result, result.outcome)
+
+
+def test_a_capture_program_is_found_from_the_rig_files_folder(telegrams, tmp_path, monkeypatch):
+    (tools := tmp_path / "bench" / "tools").mkdir(parents=True)
+    name, head = ("read.cmd", "@echo off") if WINDOWS else ("read", "#!/bin/sh")
+    (tools / name).write_text(f"{head}\necho {telegrams['restrictive'].user.hex()}\n")
+    (tools / name).chmod(0o755)
+    monkeypatch.chdir(tmp_path)
+    spec = SourceSpec.model_validate({"capture": [f"tools/{name}"], "timeout": "60 s"})
+    (sample,) = capture("BG21", spec, Path("bench"), threading.Event())
+    assert sample.value == telegrams["restrictive"].user
+
+
+@pytest.mark.parametrize(
+    ("number", "cause"),
+    [
+        (errno.ECONNREFUSED, "refused"),
+        (errno.ECONNRESET, "reset"),
+        (errno.ETIMEDOUT, "timed out"),
+        (errno.ENETUNREACH, "unreachable"),
+        (errno.EHOSTUNREACH, "No route"),
+    ],
+)
+def test_a_socket_error_names_its_cause(monkeypatch, number, cause):
+    def connect(*_):
+        raise OSError(number, "Unknown error")
+
+    monkeypatch.setattr(socket, "create_connection", connect)
+    with pytest.raises(RigError, match=f"cannot reach 127.0.0.1:1: .*{cause}"):
+        open_link(DeviceSpec(protocol="hex", tcp="127.0.0.1:1"), Path())
+
+
+@windows_only
+def test_a_com_port_is_the_same_under_each_of_its_names():
+    names = ["COM12", "com12", r"\\.\COM12", "COM1"]
+    assert [DeviceSpec(protocol="modbus", serial=name).port for name in names] == [*["COM12"] * 3, "COM1"]

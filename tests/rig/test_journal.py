@@ -4,8 +4,9 @@ import os
 import random
 import time
 import zlib
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from operator import itemgetter
+from pathlib import Path
 
 import pytest
 
@@ -19,7 +20,8 @@ from leu.rig.serve.journal.writer import Journal
 from leu.rig.serve.live import LiveLeu
 from leu.rig.serve.watchdog import Client
 from leu.sim.run import run_scenario
-from tests.rig.helpers import LINE, MAIN_LINE, STATION, linux_only, real_time, wait_for
+from tests.platforms import WINDOWS, not_on_windows
+from tests.rig.helpers import LINE, MAIN_LINE, STATION, real_time, wait_for
 
 BREACH = ("step 1 s", "set PB1 on", "step", "set PB1 off", "step")
 ACKNOWLEDGE = ("step 11 s", "set ack on ack off", "step")
@@ -186,7 +188,7 @@ def test_a_newer_format_is_refused_and_left_alone(station, leu_cli, tmp_path):
     assert [path.name for path in tmp_path.glob("journal*")] == ["journal-000001.jsonl"]
 
 
-@linux_only
+@not_on_windows("limit on the size of a file")
 @pytest.mark.parametrize("room", [0, 6000], ids=["at the start", "later"])
 def test_a_full_disk(serve, tmp_path, room):
     limited = (
@@ -218,3 +220,49 @@ def test_files_are_kept_five_days_and_the_rest_still_replays(station, tmp_path, 
 
     run(station, tmp_path, "step 1 s", "set ack on ack off", "step", *ACKNOWLEDGE)
     assert replay(station, max(tmp_path.glob("*.jsonl")))[-1].state == "permissive"
+
+
+@contextmanager
+def held_open(file):
+    """As a viewer on Windows holds it: it can be neither deleted nor renamed."""
+
+    def refusing(method):
+        def call(path, *arguments, **keywords):
+            if path == file:
+                raise PermissionError(13, "in use", str(path))
+            return method(path, *arguments, **keywords)
+
+        return call
+
+    with file.open("rb"), pytest.MonkeyPatch.context() as patch:
+        for name in () if WINDOWS else ("unlink", "rename"):
+            patch.setattr(Path, name, refusing(getattr(Path, name)))
+        yield
+
+
+def test_an_old_file_that_is_open_elsewhere_only_warns_and_is_deleted_later(station, tmp_path):
+    run(station, tmp_path, "step 1 day", "step 1 day")
+    old = sorted(tmp_path.glob("*.jsonl"))[:2]
+    for file in old:
+        os.utime(file, (time.time() - 6 * 86_400,) * 2)
+    with ExitStack() as viewer:
+        viewer.enter_context(held_open(old[0]))
+        with running(station, tmp_path) as (leu, do):
+            do("set green on", *ACKNOWLEDGE)
+            assert states(leu) == {"permissive"} and not leu.flags()["journal_fault"]
+            assert sum(f"{old[0]} cannot be deleted" in str(event) for event in leu.events) == 1
+            assert [file.exists() for file in old] == [True, True]  # a gap would spoil the replay
+            viewer.close()
+            do("step 1 day")
+    assert [file.exists() for file in old] == [False, False]
+
+
+def test_a_damaged_file_that_is_open_elsewhere_is_set_aside_at_the_next_start(station, tmp_path):
+    run(station, tmp_path)
+    (file := tmp_path / "journal-000001.jsonl").write_bytes(b"")
+    with held_open(file), running(station, tmp_path) as (leu, do):
+        do("set green on", *ACKNOWLEDGE)
+        assert states(leu) == {"restrictive"} and "cannot be set aside" in " ".join(map(str, leu.events))
+        do("power off", "power on", *ACKNOWLEDGE)
+        assert states(leu) == {"permissive"}
+    assert run(station, tmp_path).flags()["journal_fault"] and not file.exists()

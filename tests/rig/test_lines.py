@@ -5,7 +5,8 @@ from hypothesis import given, strategies as st
 
 from balise.base.errors import InputError
 from leu.rig.lines import MAX_LINE, LineSplitter, format_line, parse_line
-from tests.rig.helpers import STATION, Lines, posix_only, real_time, wait_for
+from tests.platforms import not_on_windows
+from tests.rig.helpers import STATION, Lines, real_time, wait_for
 
 
 def with_crc(line):
@@ -109,7 +110,7 @@ def test_a_name_with_a_slash_comes_before_a_balise(serve, tmp_path):
     assert serve("--line", 0, "--stepped", site=site).lines().ask("get BG21/1") == "ok input bg21/1 off"
 
 
-@posix_only
+@not_on_windows("pseudo-terminals")
 @real_time
 def test_a_serial_port_through_a_pseudo_terminal(serve):
     ours, theirs = os.openpty()

@@ -1,24 +1,26 @@
+import asyncio
+import errno
 import select
-import signal
 import socket
 import struct
-import subprocess
 import sys
 import threading
-from contextlib import suppress
+from contextlib import closing, suppress
 
 import pytest
 
+import leu
 from balise.base.errors import InputError
-from leu.rig.network import MAX_CLIENTS, check_exposure, parse_address, parse_allowed
+from leu.rig.network import bind, bound_address, check_exposure, parse_address, parse_allowed
+from leu.rig.serve.listener import MAX_CLIENTS
+from tests.platforms import WINDOWS, windows_only
+from tests.rig import console
 from tests.rig.helpers import (
     LENIENT,
     PATIENCE,
     STATION,
     Modbus,
     hung_up,
-    linux_only,
-    posix_only,
     real_time,
     wait_for,
 )
@@ -56,7 +58,8 @@ def test_an_address_means_loopback_unless_it_says_otherwise(text):
         ("--stream BG99=a.bin", "unknown output"),
         ("--stream BG21=a.bin --stream BG22=a.bin", "a file of its own"),
         ("--stream BG21=absent/a.bin", "existing folder"),
-        ("--serial absent", "cannot open the serial port"),
+        (r"--stream BG21=\\.\pipe\bits", "a named pipe of Windows cannot be used: write --stream OUTPUT=tcp"),
+        ("--serial absent", "serial port: there is no such port" if WINDOWS else "serial port: No such file"),
         ("--rtu absent", "cannot open the serial port"),
         ("--rtu absent --unit 0", "from 1 to 247"),
         ("--rtu absent --serial absent", "a port each"),
@@ -89,6 +92,89 @@ def test_a_port_in_use_is_one_line_and_no_start(leu_cli, tmp_path, option):
     assert result.stderr == f"error: cannot listen on 127.0.0.1:{port} for {option[2:]}: the port is in use\n"
 
 
+def test_no_second_server_can_take_the_port():
+    with bind(parse_address("0"), "modbus") as first, socket.socket() as second:
+        with pytest.raises(InputError, match="the port is in use"):
+            bind(bound_address(first), "line")
+        second.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        with pytest.raises(OSError):
+            second.bind(first.getsockname())
+        assert not WINDOWS or first.getsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE)
+
+
+def reset(port):
+    with socket.create_connection(("127.0.0.1", port), PATIENCE) as client:
+        client.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("HH" if WINDOWS else "ii", 1, 0))
+
+
+@real_time
+@pytest.mark.parametrize("kind", console.ENDINGS)
+def test_it_outlives_clients_that_reset_and_then_stops_cleanly(serve, tmp_path, kind):
+    ending, ports = console.Disturbance(kind, tmp_path), ("modbus", "line", "panel", "stream BG21")
+    options = "--line", 0, "--panel", 0, "--stream", "BG21=tcp:0", "--state", tmp_path / "state"
+    server = serve("--modbus", 0, *options, program=ending.program)
+    for purpose in ports * 20:
+        reset(server.port(purpose))
+    (page := server.connect("panel")).sendall(b"GET / HTTP/1.0\r\n\r\n")
+    assert page.recv(4) == b"HTTP" and server.connect("stream BG21").recv(1)
+    assert server.modbus().registers(0) == (1,) and server.lines().get("red") == "off"
+    ending.hit(server.process)
+    assert server.process.wait(PATIENCE) == 0 and server.errors == ""
+    assert leu.read_log(tmp_path / "state/journal-000001.jsonl")[-1].kind == "stop"
+    bind(parse_address(server.addresses["modbus"]), "a restart").close()
+
+
+@windows_only
+@pytest.mark.parametrize(
+    ("purpose", "question", "answer"),
+    [("line", b"ping\n", b"ok"), ("modbus", Modbus.frame(b"\x41"), b"\0\7"), ("panel", b"?\r\n\r\n", b"HT")],
+    ids=["line", "modbus", "panel"],
+)
+def test_in_windowss_default_loop_a_failed_accept_leaves_the_port_open(station, purpose, question, answer):
+    """Whether a reset makes it fail is a race, so here it is made to."""
+
+    async def ask():
+        proactor = asyncio.get_running_loop()._proactor
+        accept, failures = (
+            proactor.accept,
+            [OSError(errno.EINVAL, "the name is no longer available", None, 64)],
+        )
+
+        def failing(listening):
+            if failures:
+                raise failures.pop()
+            return accept(listening)
+
+        proactor.accept = failing
+        async with leu.serve(station, leu.Options(**{purpose: parse_address("0")})) as running:
+            port = int(running.addresses[purpose].rstrip("/").rpartition(":")[2])
+            reader, writer = await asyncio.open_connection("127.0.0.1", port)
+            with closing(writer):
+                writer.write(question)
+                return await reader.readexactly(2), failures
+
+    assert asyncio.run(asyncio.wait_for(ask(), PATIENCE)) == (answer, [])
+
+
+READS_ITS_CONSOLE = """
+import ctypes, msvcrt
+from leu.cli.serve import _Printer
+with open("CONOUT$", "w", encoding="utf-8") as screen:
+    printer = _Printer(screen, "")
+    printer.print("P\\u0159erov")
+    printer.spool.close(60)
+    handle, shown = ctypes.c_void_p(msvcrt.get_osfhandle(screen.fileno())), ctypes.create_unicode_buffer(7)
+    ctypes.WinDLL("kernel32").ReadConsoleOutputCharacterW(handle, shown, 6, 0, ctypes.byref(ctypes.c_ulong()))
+print(ascii(shown.value))
+"""
+
+
+@windows_only
+def test_a_czech_name_shows_on_a_console_with_any_code_page():
+    out, err = console.start("-c", READS_ITS_CONSOLE, text=True).communicate(timeout=PATIENCE)
+    assert out.strip() == ascii("Přerov"), err
+
+
 NOTHING_SLOW_IS_LEFT = """
 import sys
 from leu.cli import main
@@ -103,7 +189,7 @@ def test_a_port_opens_only_after_the_slow_imports(serve):
     assert server.process.wait(PATIENCE) == 0
 
 
-@linux_only
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS has only 127.0.0.1 of loopback")
 def test_only_allowed_clients_are_served(serve):
     server = serve("--modbus", 0, "--line", 0, "--stream", "BG21=tcp:0", "--allow", "127.0.0.2,127.0.1.0/24")
     for purpose in ("modbus", "line", "stream BG21"):
@@ -114,24 +200,22 @@ def test_only_allowed_clients_are_served(serve):
     assert server.connect("stream BG21", "127.0.0.2").recv(1)
 
 
-@posix_only
 @real_time
-def test_the_watchdog_and_the_stall_limit_in_real_time(serve):
+def test_the_watchdog_and_the_stall_limit_in_real_time(serve, tmp_path):
     server = serve("--modbus", 0, "--watchdog", "100ms")
     server.modbus().write(1, True)
     wait_for(lambda: "no request from 127.0.0.1" in server.errors)
     plc = server.modbus()
     assert plc.bit(0) and [plc.registers(100 * n)[0] for n in range(4)] == [1, 1, 1, 1]
 
-    server = serve("--line", 0, "--stall", "100ms")
+    freeze = console.Disturbance("freeze", tmp_path)
+    server = serve("--line", 0, "--stall", "100ms", program=freeze.program)
     rig = server.lines()
-    server.process.send_signal(signal.SIGSTOP)
-    threading.Timer(0.5, server.process.send_signal, [signal.SIGCONT]).start()
+    freeze.hit(server.process)
     wait_for(lambda: "stood still" in server.errors)
     assert rig.get("breach") == "on"
 
 
-@posix_only
 @real_time
 def test_bad_clients_hold_nobody_up_not_even_ctrl_c(serve):
     server = serve("--modbus", 0, "--line", 0, "--panel", 0, "--stream", "BG21=tcp:0")
@@ -163,11 +247,9 @@ def test_bad_clients_hold_nobody_up_not_even_ctrl_c(serve):
         thread.join()
 
 
-@posix_only
 @real_time
 def test_a_console_that_nobody_reads_holds_nothing_up():
-    command = [sys.executable, "-m", "leu", "serve", str(STATION), "--line", "0", *LENIENT]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    with console.start("-m", "leu", "serve", STATION, "--line", 0, *LENIENT) as process:
         try:
             port = int(process.stdout.readline().removeprefix(b"line: 127.0.0.1:"))
             with (
@@ -177,7 +259,7 @@ def test_a_console_that_nobody_reads_holds_nothing_up():
                 for _ in range(200):
                     rig.sendall(b"set" + b" red on red off" * 7 + b"\n")
                     assert answers.readline() == b"ok\r\n"
-            process.terminate()
+            console.press_ctrl_c(process)
             assert process.wait(PATIENCE) == 0 and process.stderr.read() == b""
         finally:
             process.kill()

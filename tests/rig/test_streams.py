@@ -2,7 +2,8 @@ import json
 import os
 import re
 
-from tests.rig.helpers import posix_only, real_time, wait_for
+from tests.platforms import not_on_windows
+from tests.rig.helpers import real_time, wait_for
 
 BYTES_A_SECOND = 70_560
 
@@ -29,22 +30,27 @@ def test_a_file_holds_every_bit_and_is_received_again(serve, station, balise_cli
     assert heard == [(stop, 0), (go, 0.25), (go, 0.75)]
 
 
-@posix_only
+def carries(reader, output):
+    with reader:
+        bits = as_bits(reader.read(BYTES_A_SECOND // 2))
+    return len(re.findall(as_bits(output.telegrams["restrictive"].shaped)[:1023], bits)) > 200
+
+
 @real_time
-def test_a_socket_and_a_pipe_are_paced_and_take_late_readers(serve, station, tmp_path):
-    os.mkfifo(pipe := tmp_path / "pipe")
-    server = serve("--line", 0, "--stream", "BG21=tcp:127.0.0.1:0", "--stream", f"BG22={pipe}")
+def test_a_socket_is_paced_and_takes_late_readers(serve, station):
+    server = serve("--line", 0, "--stream", "BG21=tcp:127.0.0.1:0")
     rig = server.lines()
-
-    def carries(reader, output):
-        with reader:
-            bits = as_bits(reader.read(BYTES_A_SECOND // 2))
-        telegram = as_bits(station.outputs[output].telegrams["restrictive"].shaped)[:1023]
-        return len(re.findall(telegram, bits)) > 200
-
     before = int(rig.do("ping")[0])
-    wait_for(lambda: carries(server.connect("stream BG21").makefile("rb"), "BG21"))
+    wait_for(lambda: carries(server.connect("stream BG21").makefile("rb"), station.outputs["BG21"]))
     assert int(rig.do("ping")[0]) - before >= 480  # never ahead of the clock; a loaded machine may lag
+    assert server.stop() == 0
+
+
+@not_on_windows("mkfifo")
+@real_time
+def test_a_pipe_takes_late_readers(serve, station, tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    server = serve("--line", 0, "--stream", f"BG22={pipe}")
     for _ in range(2):  # a reader that comes just as the last one's end is noticed must open it again
-        wait_for(lambda: carries(pipe.open("rb"), "BG22"))
+        wait_for(lambda: carries(pipe.open("rb"), station.outputs["BG22"]))
     assert server.stop() == 0

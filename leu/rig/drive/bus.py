@@ -54,7 +54,7 @@ class Bus:
                 self._close_request(frame)
         deadline_ms = now_ms() + spec.timeout
         while True:
-            time.sleep(max(0, self._heard_at + spec.settings.silence - time.monotonic()))
+            time.sleep(max(0, self._heard_at + spec.settings.silence - time.perf_counter()))
             if not link.waiting():
                 break
             if now_ms() > deadline_ms:
@@ -83,8 +83,8 @@ class Bus:
 
     def _listen(self, link: Link) -> list[Frame]:
         if data := link.read():
-            self._heard_at, self._heard = time.monotonic(), self._heard + len(data)
-        return self._splitter.feed(data, not data and time.monotonic() > self._heard_at + QUIET_SECONDS)
+            self._heard_at, self._heard = time.perf_counter(), self._heard + len(data)
+        return self._splitter.feed(data, not data and time.perf_counter() > self._heard_at + QUIET_SECONDS)
 
     def _close_request(self, answer: Frame) -> bool:
         waiting = self._open.get(answer.unit, [])

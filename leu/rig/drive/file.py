@@ -1,12 +1,11 @@
 """The rig file: how a site's inputs and outputs are wired to this computer."""
 
-import os
 from typing import Annotated
 
 from pydantic import Field
 
 from balise.base.schema import Document, Millis, Model, Name, Switch, Verbatim, choice, integer
-from leu.rig.serialport import PARITIES, PortSettings, rtu_settings
+from leu.rig.serialport import PARITIES, PortSettings, port_identity, rtu_settings
 
 ModbusAddress = Annotated[int, *integer(0, 65535)]
 RegisterValue = ModbusAddress
@@ -54,7 +53,7 @@ class DeviceSpec(Model):
     @property
     def port(self) -> str | None:
         """The serial port, the same under any of its names."""
-        return None if self.serial is None else os.path.normcase(os.path.realpath(self.serial))
+        return None if self.serial is None else port_identity(self.serial)
 
 
 class ControlSpec(Model):

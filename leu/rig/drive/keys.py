@@ -7,7 +7,7 @@ from balise.base.errors import InputError
 from balise.base.nodes import place_of
 from balise.base.schema import Model
 from leu.rig.drive.file import ControlSpec, DeviceSpec
-from leu.rig.network import parse_address
+from leu.rig.network import parse_address, refuse_windows_pipe
 from leu.rig.serialport import UNITS
 
 DEVICE_KEYS = {
@@ -30,6 +30,8 @@ def check_device(spec: DeviceSpec) -> None:
         only(spec, ("protocol", "timeout", "tcp", "unit"), "Modbus TCP")
     elif spec.unit not in UNITS:
         raise InputError(f"on a serial port the unit must be from {UNITS[0]} to {UNITS[-1]}", spec.place)
+    if spec.file is not None:
+        refuse_windows_pipe(spec.file, "tcp: IP:PORT", place_of(spec.file, spec.place))
     if spec.tcp is not None:
         try:
             parse_address(spec.tcp)

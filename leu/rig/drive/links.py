@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from balise.base.errors import InputError, Place, missing_extra
 from leu.rig.drive.file import DeviceSpec
-from leu.rig.network import parse_address
+from leu.rig.network import parse_address, socket_cause
 from leu.rig.serialport import open_port
 
 CHUNK = 2**16
@@ -61,7 +61,8 @@ def failing_as(what: str, place: Place) -> Iterator[None]:
     try:
         yield
     except (OSError, ValueError) as error:
-        raise RigError(f"{what}: {getattr(error, 'strerror', None) or error}", place) from None
+        cause = socket_cause(error) if isinstance(error, OSError) else error
+        raise RigError(f"{what}: {cause}", place) from None
 
 
 def open_link(spec: DeviceSpec, folder: Path) -> Link:

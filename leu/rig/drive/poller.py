@@ -3,6 +3,7 @@
 import subprocess
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from functools import partial
@@ -57,9 +58,7 @@ class Poller:
 
     def wait(self, until_ms: int, done: Callable[[], bool] = lambda: False) -> None:
         """Until a time, or until `done`."""
-        while not self._failure and not done() and (left := until_ms - now_ms()) > 0:
-            if self._stop.wait(min(left / 1000, NAP_SECONDS)):
-                break
+        self._sleep(until_ms, lambda: self._failure is not None or done())
         if self._failure:
             raise self._failure
 
@@ -75,6 +74,11 @@ class Poller:
         self.wait(since_ms + tolerance.unwatched, lambda: len(self.fresh(since_ms)) == len(channels))
         return dict.fromkeys(channels) | self.fresh(since_ms)
 
+    def _sleep(self, until_ms: int, done: Callable[[], bool] = lambda: False) -> None:
+        """In naps, as on Windows a wait for `_stop` would be up to a tick of 15.6 ms too long."""
+        while not self._stop.is_set() and not done() and (left := until_ms - now_ms()) > 0:
+            time.sleep(min(left / 1000, NAP_SECONDS))
+
     def _thread(self, period_ms: int, *reads: Callable[[], list[Sampled] | None]) -> threading.Thread:
         def repeat() -> None:
             try:
@@ -82,7 +86,8 @@ class Poller:
                     due_ms = now_ms() + period_ms
                     for read in reads:
                         self._keep(read() or [])
-                    self._stop.wait(max(1, due_ms - now_ms()) / 1000)  # a write gets its turn in between
+                    time.sleep(0.001)  # a write gets its turn in between
+                    self._sleep(due_ms)
             except Exception as error:
                 self.fail(error)
 
@@ -123,9 +128,13 @@ class StreamSource:
 def capture(name: str, spec: SourceSpec, folder: Path, stop: threading.Event) -> list[Sampled]:
     """Run the command once. Each line that it prints is a telegram that it has just read."""
     command, asked_ms = spec.capture or [], now_ms()
+    # Windows would look for a program with a relative path in our own folder.
+    program = command[0] if Path(command[0]).name == command[0] else folder.absolute() / command[0]
     with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
         with failing_as(f"cannot run {command[0]}", spec.place):
-            process = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=out, stderr=err)
+            process = subprocess.Popen(
+                [program, *command[1:]], cwd=folder, stdin=subprocess.DEVNULL, stdout=out, stderr=err
+            )
         while process.poll() is None and now_ms() < asked_ms + spec.timeout and not stop.wait(READ_SECONDS):
             pass
         status, got_ms = process.poll(), now_ms()

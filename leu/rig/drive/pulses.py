@@ -26,7 +26,7 @@ class Pulses:
             timer.join()
         if not change.on:
             return self._release(device, control)
-        time.sleep(max(0, self._ready_at.get(control.safe, 0) - time.monotonic()))
+        time.sleep(max(0, self._ready_at.get(control.safe, 0) - time.perf_counter()))
         rising = device.write(control, change)
         timer = threading.Timer(self._seconds, self._end, (device, control))
         timer.start()
@@ -40,7 +40,7 @@ class Pulses:
 
     def _release(self, device: Device, control: Control) -> Written:
         falling = device.write(control, control.safe)
-        self._ready_at[control.safe] = time.monotonic() + self._seconds
+        self._ready_at[control.safe] = time.perf_counter() + self._seconds
         return falling
 
     def _end(self, device: Device, control: Control) -> None:

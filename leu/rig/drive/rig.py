@@ -4,7 +4,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 
 from balise.base.errors import BaliseError, missing_extra
 from leu.events import Change, Event, Written
@@ -13,8 +13,9 @@ from leu.rig.drive.links import RigError, now_ms
 from leu.rig.drive.poller import Poller
 from leu.rig.drive.pulses import Pulses
 from leu.rig.drive.wiring import Control, Wiring, wire_of
+from leu.rig.signals import handling, signals_named
 
-SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
+SIGNALS = signals_named("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
 ATTEMPTS = 3
 RETRY_SECONDS = 0.3
 
@@ -31,22 +32,12 @@ class Interrupts:
     def __init__(self) -> None:
         self._held = self._pending = False
 
-    @contextmanager
-    def caught(self) -> Iterator[None]:
+    def caught(self) -> AbstractContextManager[None]:
         """Only the main thread can catch signals. One that is ignored, as under nohup, stays so."""
-        numbers = [getattr(signal, name) for name in SIGNALS if hasattr(signal, name)]
-        if threading.current_thread() is not threading.main_thread():
-            numbers = []
-        before = {
-            number: signal.signal(number, self._arrived)
-            for number in numbers
-            if signal.getsignal(number) not in (signal.SIG_IGN, None)
-        }
-        try:
-            yield
-        finally:
-            for number, handler in before.items():
-                signal.signal(number, handler)
+        numbers = SIGNALS if threading.current_thread() is threading.main_thread() else []
+        return handling(
+            [n for n in numbers if signal.getsignal(n) not in (signal.SIG_IGN, None)], self._arrived
+        )
 
     @contextmanager
     def held(self) -> Iterator[None]:

@@ -10,9 +10,11 @@ from balise.base.errors import InputError
 from leu.rig.serve.live import LiveLeu
 from leu.rig.serve.streams import OutputStream
 from leu.rig.serve.watchdog import Client
+from leu.rig.timer import pause
 
 STREAMED_STEP_MS = 200  # of bits made at once in stepped mode
 POLL_SECONDS = 0.001
+LATE_WAKING_MS = 50
 
 
 def uptime() -> float:
@@ -40,15 +42,16 @@ class CycleClock:
 
     async def run(self) -> None:
         """Run until cancelled. It ends with any error that a cycle has raised."""
-        cycle = self.leu.cycle_ms
+        cycle, looked = self.leu.cycle_ms, self.now()
         while True:
             self.catch_up()
-            if self.leu.journal:
-                self.leu.journal.supervise(cycle)
+            if self.leu.journal:  # a time in which we stood still ourselves is not held against the disk
+                before, looked = looked, self.now()
+                self.leu.journal.supervise(min(1000 * (looked - before), cycle + LATE_WAKING_MS))
             if not self.stepped:
                 self.leu.prepare()  # in the idle time, so that the train's work does not delay the next cycle
             due = self._started + (self.leu.t_ms + cycle) / 1000
-            await asyncio.sleep(cycle / 1000 if self.stepped else due - self.now())
+            await pause(cycle / 1000 if self.stepped else due - self.now())
 
     def request(self, client: Client) -> None:
         """Call before serving a request: none is then answered from a state that is out of date."""
@@ -87,7 +90,7 @@ class CycleClock:
                 self._advance(min(end, leu.t_ms + reach))
                 await asyncio.sleep(0)
                 while leu.journal and not leu.journal.settled and (leu.display.withheld or leu.t_ms == end):
-                    await asyncio.sleep(POLL_SECONDS)
+                    await pause(POLL_SECONDS)
                 self.catch_up()
                 for stream in self.streams:
                     await stream.drain()

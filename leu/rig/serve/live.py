@@ -117,6 +117,8 @@ class LiveLeu:
         """Look for silent rigs and a failed journal."""
         if complaint := self.watchdog.expire(t_ms):
             self.doubt("watchdog", f"{complaint}; inputs lost until it writes again or the power is cycled")
+        while self.journal and self.journal.warnings:
+            self.notice(Noticed(self.t_ms + self.cycle_ms, "journal", self.journal.warnings.popleft()))
         if self.journal and self.journal.failure and "disk" not in self.doubts:
             advice = "every output stays restrictive; mend the disk and restart the server"
             self.doubt("disk", f"{self.journal.failure}; {advice}")

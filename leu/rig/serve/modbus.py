@@ -15,8 +15,8 @@ from pymodbus.pdu import DecodePDU, ExceptionResponse, ModbusPDU
 from leu.events import Change
 from leu.rig.modbus import HEADER, MAX_LENGTH
 from leu.rig.modbusmap import BLOCK_STRIDE, REGISTER_VALUES, map_site
-from leu.rig.network import Connection
 from leu.rig.serve.clock import CycleClock
+from leu.rig.serve.listener import Connection
 from leu.rig.serve.live import LiveLeu
 from leu.rig.serve.watchdog import Client
 

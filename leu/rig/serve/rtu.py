@@ -1,17 +1,17 @@
 """One unit on a Modbus RTU bus."""
 
-import asyncio
 from collections.abc import Callable
 
 from serial import Serial
 
-from leu.rig.network import Turns
 from leu.rig.rtu import BROADCAST, Frame, FrameSplitter, frame_of
 from leu.rig.serialport import PortSettings
 from leu.rig.serve.clock import CycleClock
+from leu.rig.serve.listener import Turns
 from leu.rig.serve.modbus import Tables, answer
 from leu.rig.serve.serialport import SerialServer
 from leu.rig.serve.watchdog import Client
+from leu.rig.timer import pause
 
 BROADCAST_FUNCTIONS = (5, 15)
 
@@ -38,6 +38,6 @@ class RtuServer(SerialServer):
         self._clock.request(self._client)
         response = await answer(request.pdu, self._tables, self._client)
         if request.unit != BROADCAST:
-            await asyncio.sleep(PortSettings(self._port.baudrate).silence)
+            await pause(PortSettings(self._port.baudrate).silence)
             self._spool.put(frame_of(self._unit, response).encode())
         await self._turns.next(self._client.changes)

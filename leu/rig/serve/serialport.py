@@ -10,9 +10,9 @@ from contextlib import suppress
 import serial
 
 from leu.rig.lines import LineSplitter, format_line
-from leu.rig.network import Turns
 from leu.rig.serialport import SettingsError
 from leu.rig.serve.clock import CycleClock
+from leu.rig.serve.listener import Turns
 from leu.rig.serve.session import CHUNK, Session
 from leu.rig.serve.spool import Spool
 from leu.rig.serve.watchdog import Client
@@ -38,7 +38,8 @@ class SerialServer(ABC):
     async def __aexit__(self, *_: object) -> None:
         self._stopping.set()
         self._spool.close(0)
-        self._port.cancel_write()
+        if self._port.is_open:  # it is not while the adapter is unplugged
+            self._port.cancel_write()
         await asyncio.to_thread(self._reader.join, RETRY_SECONDS)
 
     def _write(self, data: bytes) -> None:

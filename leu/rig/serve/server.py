@@ -10,14 +10,15 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from balise.base.errors import CheckError, InputError, missing_extra
+from balise.base.errors import CheckError, InputError, Place, missing_extra
 from balise.base.nodes import match_name
 from leu.check.site import check_site
 from leu.events import Event, Noticed
-from leu.rig.network import Address, Connection, Listener, Network, bind, bound_address, check_exposure
-from leu.rig.serialport import PARITIES, UNITS, PortSettings, open_port, rtu_settings
+from leu.rig.network import Address, Network, bind, bound_address, check_exposure, refuse_windows_pipe
+from leu.rig.serialport import PARITIES, UNITS, PortSettings, open_port, port_identity, rtu_settings
 from leu.rig.serve.clock import CycleClock
 from leu.rig.serve.journal.writer import Journal
+from leu.rig.serve.listener import Connection, Listener
 from leu.rig.serve.live import LiveLeu
 from leu.rig.serve.session import serve_lines
 from leu.rig.serve.streams import FileSink, OutputStream, SocketSink
@@ -70,6 +71,8 @@ def _check(site: Site, options: Options) -> None:
     for address in (options.modbus, options.line, *(target for _, target in options.streams)):
         if isinstance(address, Address):
             check_exposure(address, options.allowed)
+        elif address:
+            refuse_windows_pipe(str(address), "--stream OUTPUT=tcp:PORT", Place(str(address)))
     if options.panel and not options.panel.host.is_loopback:
         raise InputError(f"the panel listens on loopback only, and {options.panel.host} is not")
     if options.stepped and not (options.line or options.serial or options.panel):
@@ -92,7 +95,7 @@ def _check_rtu(options: Options) -> None:
     if not options.rtu:
         if (options.parity, options.stop_bits, options.unit) != (Options.parity, None, Options.unit):
             raise InputError("--parity, --stop-bits and --unit are for --rtu only")
-    elif options.rtu == options.serial:
+    elif options.serial and port_identity(options.rtu) == port_identity(options.serial):
         raise InputError("--rtu and --serial need a port each")
     elif options.unit not in UNITS:
         raise InputError(f"--unit must be from {UNITS[0]} to {UNITS[-1]}")
@@ -115,7 +118,8 @@ async def _start(
         return lambda message: leu.notice(Noticed(max(0, leu.t_ms), source, message))
 
     async def listen(purpose: str, serve: Callable[[Connection], Awaitable[None]]) -> None:
-        await stack.enter_async_context(Listener(sockets[purpose], options.allowed, serve, warner(purpose)))
+        port = Listener(sockets[purpose], options.allowed, serve, warner(purpose))
+        await stack.enter_async_context(port.serving())
 
     # The ports come first: a start that fails there leaves no trace in the journal, nor in a stream's file.
     targets = {match_name(name, site.outputs, "output"): target for name, target in options.streams}

@@ -17,9 +17,9 @@ from leu.events import (
     level_word,
 )
 from leu.rig.lines import LineSplitter, format_line, has_crc, parse_line
-from leu.rig.network import Connection, Turns
 from leu.rig.serve.clock import CycleClock
 from leu.rig.serve.commands import ACTIONS, act
+from leu.rig.serve.listener import Connection, Turns
 from leu.rig.serve.live import LiveLeu
 from leu.rig.serve.watchdog import Client
 from leu.site.model import Balise

@@ -14,8 +14,9 @@ from balise.base.errors import InputError, Place
 from balise.telegram import DesignedTelegram
 from balise.wave.standard import BIT_RATE
 from leu.machine.stream import Stream, bits_before
-from leu.rig.network import Connection
+from leu.rig.serve.listener import Connection
 from leu.rig.serve.spool import Spool
+from leu.rig.timer import pause
 
 SECOND = BIT_RATE // 8  # bytes
 GAP = bytes(32)  # longer than any switching string, so that no receiver joins what lies on both sides
@@ -54,7 +55,7 @@ class OutputStream:
         """Let the readers keep up with a stepped clock, but wait only once for one that does not."""
         deadline = time.monotonic() + (0 if self._stuck else DRAIN_SECONDS)
         while self._sink.backlog and time.monotonic() < deadline:
-            await asyncio.sleep(0.001)
+            await pause(0.001)
         self._stuck = self._sink.backlog > 0
 
 

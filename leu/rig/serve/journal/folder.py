@@ -76,7 +76,10 @@ def _latches(line: SealedLine) -> Mapping[str, Memory] | None:
 
 
 def prune(folder: Path, now: float) -> None:
-    """Delete the oldest files once their last record is old enough. Damaged ones are kept for good."""
+    """Delete the oldest files once their last record is old enough. Damaged ones are kept for good.
+
+    It ends at the first error, as a gap among the files would spoil their replay.
+    """
     for _, path in journal_files(folder)[:-1]:
         if path.suffix != DAMAGED:
             if now - path.stat().st_mtime <= KEPT_SECONDS:

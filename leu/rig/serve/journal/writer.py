@@ -7,7 +7,8 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -33,12 +34,13 @@ class Journal:
     def __init__(self, path: Path) -> None:
         self.appended = self.written = self.durable = 0
         self.failure: str | None = None
+        self.warnings: deque[str] = deque()  # for the server to take
         self.recovery = folder.Recovery({})
         self._path = path
         self._lock: BinaryIO | None = None
         self._file: BinaryIO | None = None
         self._damaged: list[Path] = []
-        self._crc = self._waited_ms = 0
+        self._crc, self._waited_ms = 0, 0.0
         self._closed = False
         self._queue: deque[Mapping[str, object]] = deque()
         self._progress = threading.Condition()
@@ -69,7 +71,7 @@ class Journal:
     def settled(self) -> bool:
         return self.durable == self.appended or self.failure is not None
 
-    def supervise(self, elapsed_ms: int) -> None:
+    def supervise(self, elapsed_ms: float) -> None:
         """Give up on a disk that has stopped answering."""
         self._waited_ms = 0 if self.settled else self._waited_ms + elapsed_ms
         if self._waited_ms > PATIENCE_MS or self.appended - self.durable > MAX_BACKLOG:
@@ -159,9 +161,19 @@ class Journal:
             self._file = path.open("ab", buffering=0)
         while self._damaged:
             damaged = self._damaged.pop()
-            damaged.rename(damaged.with_name(damaged.name + folder.DAMAGED))
+            with self._tidying("set aside", "the next start will look at it again"):
+                damaged.rename(damaged.with_name(damaged.name + folder.DAMAGED))
         folder.sync_folder(self._path)
-        folder.prune(self._path, time.time())
+        with self._tidying("deleted", "this is tried again when the next file is begun"):
+            folder.prune(self._path, time.time())
+
+    @contextmanager
+    def _tidying(self, done: str, outlook: str) -> Iterator[None]:
+        """Windows neither renames nor deletes a file that is open elsewhere. No record is lost by that."""
+        try:
+            yield
+        except OSError as error:
+            self.warnings.append(f"{error.filename} cannot be {done} ({error.strerror}); {outlook}")
 
 
 class Recorder:

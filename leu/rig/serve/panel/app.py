@@ -17,8 +17,9 @@ from balise.base.loopback import HEADERS, Guard
 from balise.base.pages import render_page
 from leu.events import Event
 from leu.rig.lines import MAX_LINE
-from leu.rig.network import MAX_CLIENTS, Turns, bound_address
+from leu.rig.network import bound_address
 from leu.rig.serve.clock import CycleClock
+from leu.rig.serve.listener import MAX_CLIENTS, Turns, accepting
 from leu.rig.serve.panel.log import Log
 from leu.rig.serve.panel.orders import Orders
 from leu.rig.serve.panel.stations import Stations
@@ -65,11 +66,10 @@ class Panel:
                 _hang_up(handler)
             return pages()
 
-        listening = await asyncio.get_running_loop().create_server(accept, sock=self._socket)
         try:
-            yield
+            async with accepting(self._socket, accept):
+                yield
         finally:
-            listening.close()
             for handler in pages.connections:
                 _hang_up(handler)
             await runner.cleanup()
