@@ -18,8 +18,8 @@ from leu.report.junit import NOT_ENDED
 from leu.rig.drive.cases import Judge, Tell, head_of, judge_log, run_cases
 from leu.rig.drive.generate import generate_scenario, generate_text, not_generated
 from leu.rig.drive.play import plan_of
-from leu.rig.drive.report import all_checks, junit_of, page_of, result_lines, result_records
-from leu.rig.drive.results import CaseResult, status_of, unfinished, verdict_of
+from leu.rig.drive.report import junit_of, page_of, result_lines, result_records
+from leu.rig.drive.results import CaseResult, all_checks, status_of, unfinished, verdict_of
 from leu.rig.drive.rig import Operator
 from leu.rig.drive.wiring import Wiring, read_wiring
 from leu.sim.scenario import Scenario

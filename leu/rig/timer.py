@@ -8,6 +8,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+MOMENT = 0.001  # seconds before one looks again
 COARSE_WAITS = sys.platform == "win32"
 
 _SLEEPERS = ThreadPoolExecutor(thread_name_prefix="timer")  # the loop's own may all be at other work

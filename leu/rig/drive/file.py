@@ -23,6 +23,11 @@ class ToleranceSpec(Model):
     unwatched: Millis = 1000
     """The longest time without a fresh reading of an output."""
 
+    @property
+    def longer(self) -> int:
+        """By then any change must have shown."""
+        return max(self.restrictive, self.permissive)
+
 
 class DeviceSpec(Model):
     protocol: Annotated[str, *choice("modbus", "line", "hex", "bits")]

@@ -74,7 +74,7 @@ def play_plan(rig: Rig, plan: DrivePlan) -> RigError | None:
         rig.poller.recording = rig.events
         try:
             end_ms = _play(rig, plan)
-            rig.poller.wait(end_ms + max(tolerance.restrictive, tolerance.permissive))
+            rig.poller.wait(end_ms + tolerance.longer)
             rig.poller.look()
         except RigError as error:
             end_ms, failure = now_ms(), error

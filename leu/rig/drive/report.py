@@ -5,13 +5,9 @@ from datetime import datetime
 
 from balise.base.pages import render_page
 from leu.events import DriveStarted
-from leu.report.junit import Case, render_junit
-from leu.rig.drive.results import WORDS, CaseResult, verdict_of, worst
+from leu.report.junit import render_junit
+from leu.rig.drive.results import WORDS, CaseResult, all_checks, verdict_of, worst
 from leu.site.model import Site
-
-
-def all_checks(results: Sequence[CaseResult]) -> list[Case]:
-    return [check for result in results for check in result.checks]
 
 
 def result_lines(result: CaseResult) -> Iterator[str]:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from balise.base.errors import counted
 from leu.events import CaseStep
 from leu.report.junit import Case
 from leu.rig.drive.compare import Reaction
@@ -33,13 +34,17 @@ class CaseResult(NamedTuple):
         return worst(self.checks).outcome
 
 
+def all_checks(results: Sequence[CaseResult]) -> list[Case]:
+    return [check for result in results for check in result.checks]
+
+
 def worst(checks: Iterable[Case]) -> Case:
     return min(checks, key=lambda check: list(WORDS).index(check.outcome))
 
 
 def summary_of(checks: Sequence[Case]) -> str:
     counts = Counter[str](check.outcome for check in checks)
-    total = f"{len(checks)} check{'s' * (len(checks) != 1)}"
+    total = counted(len(checks), "check")
     if counts["passed"] == len(checks):
         return f"PASSED: all {total}."
     parts = [f"{counts[key]} {WORDS[key].lower()}" for key in WORDS if key != "passed" and counts[key]]
@@ -49,7 +54,7 @@ def summary_of(checks: Sequence[Case]) -> str:
 
 def verdict_of(results: Sequence[CaseResult]) -> str:
     left_out = dict.fromkeys(sentence for result in results for sentence in result.left_out)
-    return " ".join([summary_of([check for result in results for check in result.checks]), *left_out])
+    return " ".join([summary_of(all_checks(results)), *left_out])
 
 
 def status_of(checks: Sequence[Case], allow_untested: bool = False) -> int:

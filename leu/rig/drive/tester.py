@@ -61,8 +61,7 @@ class Tester:
 
     def wait_settled(self) -> None:
         """Wait until the last change must have shown: the site's own times, and the longer tolerance."""
-        tolerance = self.rig.wiring.spec.tolerance
-        settled_ms = reach_ms(self.site) + max(tolerance.restrictive, tolerance.permissive)
+        settled_ms = reach_ms(self.site) + self.rig.wiring.spec.tolerance.longer
         self.rig.poller.wait(max(self.rig.changed_ms.values(), default=0) + settled_ms)
 
     def read(self, name: str) -> str:

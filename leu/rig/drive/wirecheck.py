@@ -68,7 +68,7 @@ def _make(rig: Rig, change: Change) -> bool:
     if rig.apply(change) is None:
         return False
     site, tolerance = rig.wiring.site, rig.wiring.spec.tolerance
-    rig.poller.wait(now_ms() + _rest_ms(site, change) + max(tolerance.restrictive, tolerance.permissive))
+    rig.poller.wait(now_ms() + _rest_ms(site, change) + tolerance.longer)
     return True
 
 

@@ -10,10 +10,9 @@ from balise.base.errors import InputError
 from leu.rig.serve.live import LiveLeu
 from leu.rig.serve.streams import OutputStream
 from leu.rig.serve.watchdog import Client
-from leu.rig.timer import pause
+from leu.rig.timer import MOMENT, pause
 
 STREAMED_STEP_MS = 200  # of bits made at once in stepped mode
-POLL_SECONDS = 0.001
 LATE_WAKING_MS = 50
 
 
@@ -90,7 +89,7 @@ class CycleClock:
                 self._advance(min(end, leu.t_ms + reach))
                 await asyncio.sleep(0)
                 while leu.journal and not leu.journal.settled and (leu.display.withheld or leu.t_ms == end):
-                    await pause(POLL_SECONDS)
+                    await pause(MOMENT)
                 self.catch_up()
                 for stream in self.streams:
                     await stream.drain()

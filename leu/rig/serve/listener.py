@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from ipaddress import ip_address
 
 from leu.rig.network import Network
-from leu.rig.timer import pause
+from leu.rig.timer import MOMENT, pause
 
 MAX_CLIENTS = 64
 MAX_UNSENT = 256 * 1024  # bytes that a client has not read
@@ -18,7 +18,6 @@ REQUEST_SECONDS = 0.00025  # what each uses up of a client's time
 CHANGE_SECONDS = 0.001  # a change is also printed, recorded and sent to subscribers
 BURST_SECONDS = 0.05  # how far a client may run ahead of that
 REFUSAL_SECONDS = 10
-ACCEPT_AGAIN_SECONDS = 0.001
 
 
 @asynccontextmanager
@@ -27,6 +26,7 @@ async def accepting(
 ) -> AsyncIterator[None]:
     """On Windows a client that resets makes `accept` fail, and asyncio closes the port (its issue 93821)."""
     if sys.platform == "win32":
+        listening.setblocking(False)
         task = asyncio.create_task(_accept_each(listening, protocol))
         try:
             yield
@@ -45,7 +45,7 @@ async def _accept_each(listening: socket.socket, protocol: Callable[[], asyncio.
             connection, _ = await loop.sock_accept(listening)
             await loop.connect_accepted_socket(protocol, connection)
         except OSError:  # the client has gone already
-            await pause(ACCEPT_AGAIN_SECONDS)
+            await pause(MOMENT)
 
 
 class Turns:

@@ -16,7 +16,7 @@ from balise.wave.standard import BIT_RATE
 from leu.machine.stream import Stream, bits_before
 from leu.rig.serve.listener import Connection
 from leu.rig.serve.spool import Spool
-from leu.rig.timer import pause
+from leu.rig.timer import MOMENT, pause
 
 SECOND = BIT_RATE // 8  # bytes
 GAP = bytes(32)  # longer than any switching string, so that no receiver joins what lies on both sides
@@ -55,7 +55,7 @@ class OutputStream:
         """Let the readers keep up with a stepped clock, but wait only once for one that does not."""
         deadline = time.monotonic() + (0 if self._stuck else DRAIN_SECONDS)
         while self._sink.backlog and time.monotonic() < deadline:
-            await pause(0.001)
+            await pause(MOMENT)
         self._stuck = self._sink.backlog > 0
 
 

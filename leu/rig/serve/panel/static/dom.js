@@ -5,7 +5,7 @@ export const seconds = (ms) => `${(ms / 1000).toFixed(2)} s`;
 export const isPressed = (button) => button.getAttribute("aria-pressed") === "true";
 
 // Of the station in view.
-export const here = (selector, within = document) => all(`[data-station]:not([hidden]) :is(${selector})`, within);
+export const here = (selector) => all(`[data-station]:not([hidden]) :is(${selector})`);
 
 export function element(tag, ...children) {
   const node = document.createElement(tag);
