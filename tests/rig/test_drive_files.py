@@ -226,3 +226,24 @@ def test_a_socket_error_names_its_cause(monkeypatch, number, cause):
 def test_a_com_port_is_the_same_under_each_of_its_names():
     names = ["COM12", "com12", r"\\.\COM12", "COM1"]
     assert [DeviceSpec(protocol="modbus", serial=name).port for name in names] == [*["COM12"] * 3, "COM1"]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (
+            "could not open port 'COM4': PermissionError(13, 'Zugriff verweigert', None, 5)",
+            "another program has it",
+        ),
+        ("Cannot configure port, something went wrong.", "it does not take 115200 baud 8N1"),
+    ],
+)
+def test_a_com_port_that_cannot_be_opened_names_the_cause(monkeypatch, text, cause):
+    serial = pytest.importorskip("serial")
+
+    def refuse(_):
+        raise serial.SerialException(text)
+
+    monkeypatch.setattr(serial.Serial, "open", refuse)
+    with pytest.raises(RigError, match=f"COM4: cannot open the serial port: {cause}"):
+        open_link(DeviceSpec(protocol="hex", serial="COM4"), Path())
