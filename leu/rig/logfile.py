@@ -12,7 +12,9 @@ from typing import Literal, NamedTuple
 
 from balise.base.errors import InputError, Place
 from balise.base.nodes import check_format
+from balise.base.system import cause_of
 from balise.base.text import StrPath
+from balise.base.writing import writing_to
 from leu.events import Event, Stopped, read_event
 
 FORMAT = 1
@@ -84,7 +86,7 @@ def read_lines(path: Path, what: Literal["journal", "log"] = "journal") -> Itera
                 else:
                     yield DamagedLine(place, "the line is torn", torn=True)
     except OSError as error:
-        yield DamagedLine(place, f"cannot read: {error.strerror or error}")
+        yield DamagedLine(place, f"cannot read: {cause_of(error)}")
     else:
         if place.line is None:
             yield DamagedLine(place, "the file is empty")
@@ -127,12 +129,9 @@ def writing_log(path: StrPath | None) -> Iterator[Callable[..., None]]:
         except OSError as error:
             failure = error
 
-    try:
+    with writing_to(path):
         stream = Path(path).open("wb", buffering=0)  # noqa: SIM115
-    except OSError as error:
-        failure = error
-    else:
-        with stream:
-            yield save
+    with stream:
+        yield save
     if failure:
         raise InputError(f"cannot write: {failure.strerror}", Place(str(path)))

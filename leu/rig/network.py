@@ -11,6 +11,7 @@ from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_add
 from typing import NamedTuple
 
 from balise.base.errors import InputError, Place, quote
+from balise.base.system import cause_of
 
 Network = IPv4Network | IPv6Network
 
@@ -69,7 +70,7 @@ def refuse_windows_pipe(path: str, instead: str, place: Place) -> None:
 
 
 def socket_cause(error: OSError) -> str:
-    return _CAUSES.get(error.errno or 0) or error.strerror or str(error)
+    return _CAUSES.get(error.errno or 0) or cause_of(error)
 
 
 def bind(address: Address, purpose: str) -> socket.socket:

@@ -19,6 +19,7 @@ from leu.rig.drive.generate import generate_text
 from leu.rig.drive.links import RigError, open_link
 from leu.rig.drive.poller import capture
 from leu.rig.drive.telegrams import BitReader, from_line, from_registers
+from leu.rig.logfile import writing_log
 from leu.rig.modbusmap import map_site
 from tests.platforms import WINDOWS, windows_only
 from tests.rig.driving import RIG, SITE, edited, having, simulate, site_of, wiring_of, without
@@ -247,3 +248,10 @@ def test_a_com_port_that_cannot_be_opened_names_the_cause(monkeypatch, text, cau
     monkeypatch.setattr(serial.Serial, "open", refuse)
     with pytest.raises(RigError, match=f"COM4: cannot open the serial port: {cause}"):
         open_link(DeviceSpec(protocol="hex", serial="COM4"), Path())
+
+
+def test_a_folder_is_neither_a_log_nor_a_growing_file(tmp_path):
+    with pytest.raises(InputError, match="cannot write: it is a folder"), writing_log(tmp_path):
+        pass
+    with pytest.raises(RigError, match="it is a folder"):
+        open_link(DeviceSpec(protocol="hex", file=tmp_path.name), tmp_path.parent)

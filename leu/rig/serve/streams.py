@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from balise.base.errors import InputError, Place
+from balise.base.writing import writing_to
 from balise.telegram import DesignedTelegram
 from balise.wave.standard import BIT_RATE
 from leu.machine.stream import Stream, bits_before
@@ -99,10 +99,8 @@ class FileSink:
         self._behind = False
         self._failure: str | None = None
         if not self._pipe:
-            try:
+            with writing_to(path):
                 self._file = path.open("wb", buffering=0)
-            except OSError as error:
-                raise InputError(f"cannot write: {error.strerror}", Place(str(path))) from None
         self._spool = Spool(self._write, SECOND if self._pipe else 30 * SECOND)
 
     @property

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from balise.base.errors import InputError
+from balise.base.system import cause_of
 from balise.base.writing import write_whole
 from leu.events import ChangeMade, Continued, Cycled, Event, Restarted, Started
 from leu.machine.core import memories
@@ -99,7 +100,7 @@ class Journal:
         try:
             work()
         except OSError as error:
-            self._fail(error.strerror or str(error))
+            self._fail(cause_of(error))
 
     def _fail(self, cause: str) -> None:
         with self._progress:
