@@ -10,7 +10,8 @@ from hypothesis import example, given, strategies as st
 
 from balise.base.errors import InputError
 from balise.base.writing import as_cell, from_cell, open_whole, refuse_overwrite, write_whole
-from tests.platforms import not_on_windows
+from tests.platforms import not_on_windows, windows_only
+from tests.rig import console
 
 
 def test_text_is_utf8_with_its_own_line_ends(tmp_path):
@@ -100,6 +101,17 @@ def test_a_signal_leaves_no_partial_file(tmp_path, name, output):
         process.send_signal(number)
         process.wait(60)
     assert (process.returncode, list(tmp_path.iterdir())) == (-number, [])
+
+
+@windows_only
+def test_ctrl_c_leaves_no_partial_file(tmp_path):
+    command = ("-m", "balise", "shape", "-", "-o", "out.hex")
+    with console.start(*command, cwd=tmp_path, stdin=subprocess.PIPE) as process:
+        process.stdin.write(b"# more than a pipe holds, so it is being read when this is through\n" * 9000)
+        assert [path.suffix for path in tmp_path.iterdir()] == [".partial"]
+        console.press_ctrl_c(process)
+        process.stdin.close()  # as the program before it in the pipe would, which got the same key
+        assert (process.wait(60), list(tmp_path.iterdir())) == (130, [])
 
 
 @given(st.text("='+a \t;\""))

@@ -11,7 +11,7 @@ from balise.base.errors import InputError
 from balise.editor.draft import MAX_TELEGRAMS
 from balise.files import FORMATS
 from tests.editor.helpers import SHAPED, USER, VECTORS, ask, errors, flipped, opened, show
-from tests.platforms import make_link
+from tests.platforms import make_link, not_on_windows
 
 OTHER_SHAPING = balise.shape(
     USER, sb=200 + next(n for n in range(99) if balise.shape_all(bytes.fromhex(USER), 200 + n))
@@ -59,6 +59,7 @@ def test_a_pack_its_sheet_and_a_file_changed_in_it(pack, tmp_path):
     assert read["opened"]["value"] == SHAPED
 
 
+@not_on_windows("file names in a code page")
 def test_a_file_whose_name_is_in_a_code_page(tmp_path):
     (tmp_path / os.fsdecode(b"\xdast\xed.hex")).write_text(SHAPED)
     assert show(ask("open", path=str(tmp_path))["drafts"][0])["shaped"] == SHAPED

@@ -3,9 +3,7 @@
 import json
 import mimetypes
 import re
-import signal
 import subprocess
-import sys
 from contextlib import closing
 from http.client import HTTPConnection
 from pathlib import Path
@@ -19,6 +17,7 @@ from balise.editor import server
 from balise.language import version_named
 from tests.editor.helpers import SHAPED, VECTORS, ask, opened, show
 from tests.editor.page import serving
+from tests.rig import console
 
 
 def fetch(port, path, body=None, **headers):
@@ -118,9 +117,7 @@ def test_the_page_knows_no_variable_and_builds_no_markup():
 
 
 def test_the_verb_serves_its_file_until_it_is_interrupted():
-    command = [sys.executable, "-m", "balise", "edit", "-", "--port", "0"]
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with subprocess.Popen(command, text=True, **pipes) as process:
+    with console.start("-m", "balise", "edit", "-", "--port", 0, stdin=subprocess.PIPE, text=True) as process:
         try:
             process.stdin.write(SHAPED)
             process.stdin.close()
@@ -130,7 +127,7 @@ def test_the_verb_serves_its_file_until_it_is_interrupted():
             start = post(port, "/start", "{}")[1]["start"]
             assert post(port, "/open", json.dumps(start))[1]["drafts"][0]["opened"]["value"] == SHAPED
         finally:
-            process.send_signal(signal.SIGINT)
+            console.press_ctrl_c(process)
         assert (process.wait(60), process.stderr.read()) == (0, "")
 
 
