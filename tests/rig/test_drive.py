@@ -25,7 +25,7 @@ from leu.rig.drive.play import play_plan
 from leu.rig.drive.rig import UnsafeError, open_rig
 from leu.rig.lines import format_line
 from leu.rig.logfile import seal
-from tests.platforms import WINDOWS
+from tests.platforms import WINDOWS, WINE
 from tests.rig import console
 from tests.rig.driving import RIG, SITE, SteppedClock, document, edited, wiring_of, without
 from tests.rig.helpers import PATIENCE, real_time, wait_for
@@ -412,7 +412,10 @@ def test_a_signal_leaves_the_inputs_safe(bed, kind):
 @real_time
 def test_a_lost_rig_is_said_not_to_be_safe(bed):
     process = drive_until_green(bed)
-    bed.server.process.kill()
+    if WINE:  # which at times keeps the sockets of a killed process open
+        bed.server.stop()
+    else:
+        bed.server.process.kill()
     out, err = process.communicate(timeout=PATIENCE)
     assert process.returncode == 2
     assert "NOT LEFT SAFE" in err.splitlines()[-1] and "green off" in err and "red on" in err
