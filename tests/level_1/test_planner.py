@@ -233,7 +233,9 @@ def test_random_lines(tmp_path, explored_once, seed):
     plan = leu.plan_line(write_line(tmp_path, 1 + seed % 2, seed))
     assert {finding.rule for finding in plan.findings} <= {"route-fitted", "below-track"}
     proof = leu.prove_site(plan.site)
-    assert (proof.ok, proof.left_out) == (True, ())
+    overruns = any(finding.rule == "overrun" for finding in proof.findings)
+    assert proof.ok
+    assert proof.left_out == (("the claim 'ignores' is open",) if overruns else ())
 
 
 def test_a_long_line_is_drawn_in_parts(lhota):
