@@ -170,6 +170,8 @@ def test_a_train_with_only_braking_uses_no_linking_and_says_so():
 
 
 def test_a_train_without_brake_data_says_that_it_has_no_curves():
-    events = run({100: announcing(link(900, 1))}, at(10, "mode: FS"), brake_percentage=None, braking=sim.BRAKING)
+    events = run(
+        {100: announcing(link(900, 1))}, at(10, "intervened: no"), brake_percentage=None, braking=sim.BRAKING
+    )
     [text] = sim.texts(events, "unmodelled")
     assert text.endswith("so it leaves out braking curves")
