@@ -2,8 +2,8 @@
 
 Each page runs in a fresh folder: a tutorial in an empty one, any other after `leu init .`. A block with
 title="NAME" is written to that file, a python block is executed, and a console block holds commands with
-their output, in which `...` stands for any lines. A command that ends in `# status N` must end so. One that
-ends in `# keeps running` is a server: it must print its first lines, and then runs until the page ends.
+their output, in which `...` stands for any lines. A last line `[status N]` says how the command must end.
+With `[keeps running]` it is a server, which must print its first lines and then runs until the page ends.
 """
 
 import re
@@ -20,6 +20,7 @@ from tests.rig.helpers import real_time
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+ENDING = re.compile(r"\[(status \d|keeps running)\]")
 
 
 def matches(shown, printed):
@@ -30,8 +31,8 @@ def matches(shown, printed):
 def run_console(block, servers):
     for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
         command, *shown = example.rstrip("\n").split("\n")
-        program, *arguments = shlex.split(command, comments=True)
-        status = re.search(r"# status (\d)$", command)
+        program, *arguments = shlex.split(command)
+        ending = shown.pop() if shown and ENDING.fullmatch(shown[-1]) else "[status 0]"
         assert program in ("balise", "leu")
         process = subprocess.Popen(
             [sys.executable, "-u", "-X", "utf8", "-m", program, *arguments],
@@ -40,19 +41,19 @@ def run_console(block, servers):
             stderr=subprocess.STDOUT,
             encoding="utf-8",
         )
-        if command.endswith("# keeps running"):
+        if ending == "[keeps running]":
             servers.enter_context(process)
             servers.callback(process.kill)
             printed = "".join(process.stdout.readline() for _ in shown or ["its address"])
             assert "127.0.0.1:" in printed, f"{command}\n{printed}"
         else:
             printed, _ = process.communicate()
-            assert process.returncode == (int(status[1]) if status else 0), f"{command}\n{printed}"
+            assert ending == f"[status {process.returncode}]", f"{command}\n{printed}"
         assert not shown or matches(shown, printed), f"{command}\n{printed}"
 
 
 def on_its_clock(page):
-    return pytest.param(page, marks=[real_time] * ("# keeps running" in page.read_text(encoding="utf-8")))
+    return pytest.param(page, marks=[real_time] * ("[keeps running]" in page.read_text(encoding="utf-8")))
 
 
 @pytest.mark.parametrize("page", [on_its_clock(page) for page in PAGES], ids=lambda page: page.name)
