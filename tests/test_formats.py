@@ -115,6 +115,13 @@ def test_a_site_with_its_track_and_its_pack():
     assert values(entry.user, "D_STATIC", "V_STATIC")[:4] == [0, 80 // 5, 317, 40 // 5]
 
 
+def test_a_route_to_a_buffer_stop_that_is_off_its_track(leu_cli):
+    site = Path("level-1-site.yaml")
+    site.write_text(site.read_text().replace("buffer stop, at: km 11.800", "buffer stop, at: km 11.000"))
+    result = leu_cli("build", site, "-o", "pack")
+    assert result.exit_code == 2 and re.search("track 2.*is not on its track", result.stderr)
+
+
 def test_a_sheet_with_a_retest(balise_cli):
     result = balise_cli("verify", "level-1-pack/readback.csv", "--expect", "level-1-pack/manifest.json")
     assert (

@@ -143,8 +143,10 @@ class Trackside:
             has_points = self.network.has_points(leg.track.name, heading)
             return min(end + PROTECTED_WITHIN, leg.end if has_points and leg.end >= end else inf)
 
-        paths = self.paths(origin, heading, tracks, until)
-        return way._replace(path=next(path for path in paths if path.tracks[: len(tracks)] == tracks))
+        for path in self.paths(origin, heading, tracks, until):
+            if path.tracks[: len(tracks)] == tracks:
+                return way._replace(path=path)
+        raise InputError("the signal or mark at which the route ends is not on its track; check its `at`")
 
     def clear_beyond(self, way: Way, kept_clear: Fraction | None) -> Fraction:
         """How far beyond the signal at its end the first danger lies; 0 where nothing tells.
