@@ -13,6 +13,10 @@ def shortened(name: str) -> str:
     """For a drawing. A long name keeps its end: planned names all begin with that of the station's end."""
     if len(name) <= LONGEST_LABEL:
         return name
+    first, *words = name.split(" ")
+    for dropped in range(1, len(words) - 1):
+        if len(label := f"{first}…{' '.join(words[dropped:])}") <= LONGEST_LABEL:
+            return label
     return f"{name[:LABEL_HEAD]}…{name[LABEL_HEAD + 1 - LONGEST_LABEL :]}"
 
 

@@ -93,6 +93,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> tuple[str, int]:
     elif space := re.search(r":\xa0", text):
         line = text.count("\n", 0, space.start())
         cause = "a no-break space follows the colon; type a plain one"
+    elif "mapping values are not allowed" in cause:
+        cause = "not valid YAML: check the indentation here and above, and put text with a colon in quotes"
     elif error.context_mark and error.context_mark.line != line:
         cause += f" ({error.context} that begins on line {error.context_mark.line + 1})"
     return cause, line + 1

@@ -15,6 +15,7 @@ from leu.sim.timeline import summary_line, timeline_line
 _OPENING = """\
 On a single-track line, train A leaves the example station against the red signal S.
 Train B is coming towards it at 80 km/h. The balise groups must stop both.
+Numbers in [ ] are the mode transition conditions of SUBSET-026.
 """
 
 _NEXT = """\

@@ -16,7 +16,8 @@ def write_examples(folder: StrPath) -> list[Path]:
     for target, content in list(files.items()):
         if target.exists() and not (target.is_file() and target.read_bytes() == content):
             if target.suffix != ".json":
-                raise InputError("exists with other content; nothing was written", Place(str(target)))
+                cause = "exists with other content; nothing was written. Name a new folder"
+                raise InputError(cause, Place(str(target)))
             del files[target]  # another release's schema is in nobody's way
     for target, content in files.items():
         target.parent.mkdir(parents=True, exist_ok=True)

@@ -99,9 +99,8 @@ def make_pack(
 def _refuse_unproved(site: Site, proof: Proof) -> None:
     if not proof.ok:
         failures = [Finding("proof", "error", failure.message) for failure in proof.failures]
-        raise UnsoundSite(
-            "refused, as it is not proved: `leu prove` shows how", Place(site.place.file), failures
-        )
+        cause = "refused, as it is not proved: `leu prove` shows how"
+        raise UnsoundSite(cause, Place(site.place.file), [*failures, *proof.findings])  # which may say why
 
 
 def _report(site: Site, examined: Examination, index: Manifest, **values: object) -> str:

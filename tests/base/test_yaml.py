@@ -60,6 +60,7 @@ def test_pasted_and_joined_text():
         ("a: 1\nb: 2\na: 3", "f:3: a: a is given twice, first on line 1"),
         ("a: &a {x: 1}\nb: {<<: *a,\n  <<: {x: 2}}", "f:3: .*<< is given twice"),
         ("a:\n\tb: 1", "f:2: indented with a tab"),
+        ("a:\nb: 1\n  c: 2", "f:3: .*check the indentation"),
         ("a: {b: 1\nc: 2\n", "begins on line 1"),
         ("a: 1\nb: \0", r"f:2: .*U\+0000"),
         ("a: {L: 1250,5 m}", 'f:1: a.L: .*"1250,5 m"'),

@@ -70,6 +70,7 @@ def test_a_failure_refuses_the_pack(leu_cli, tmp_path, explored_once):
     result = leu_cli("build", tmp_path / "site.yaml", "-o", tmp_path / "pack", "--prove")
     assert (result.exit_code, (tmp_path / "pack").exists()) == (1, False)
     assert "under BG_entry_up, the usual train" in result.stderr
+    assert "[target-late" in result.stderr  # the warning that says how far to move the border
 
 
 def test_an_overrun_is_as_long_as_in_a_scenario(leu_cli, tmp_path, explored_once):

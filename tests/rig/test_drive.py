@@ -213,7 +213,8 @@ def test_no_latch_fails_and_names_the_step(bed):
 
 def test_a_state_that_cannot_be_reached_plays_nothing(bed):
     bed.start().modbus().write(3, True)
-    assert bed.drive(rig=without(QUICK_RIG, "ack")).exit_code == 1
+    result = bed.drive(rig=without(QUICK_RIG, "ack"))
+    assert result.exit_code == 1 and "Not mapped, and taken to be off: ack." in result.stdout
     assert "breach is on, expected off" in bed.junit("failure")["known state before the first step"]
     assert set(bed.junit("skipped").values()) == {"the known state was not reached"}
 

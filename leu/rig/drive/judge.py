@@ -36,8 +36,12 @@ def judge_case(site: Site, head: DriveStarted, case: DriveCase, log: Sequence[Ev
     differing = off_rest(site, head.channels, begun.found)
     if not is_playable(site, differing):
         unplayed = Case("every step and expectation", "skipped", "the known state was not reached")
-        return results.CaseResult(case.name, [judge_start(site, differing), unplayed])
+        return results.CaseResult(case.name, [judge_start(site, differing), unplayed], notes=_unmapped(head))
     return _CaseJudge(site, head, case, log[log.index(begun) :], differing).result()
+
+
+def _unmapped(head: DriveStarted) -> list[str]:
+    return [f"Not mapped, and taken to be off: {', '.join(head.unmapped)}."] if head.unmapped else []
 
 
 def judge_start(site: Site, differing: Readings) -> Case:
@@ -260,8 +264,7 @@ class _CaseJudge:
     def _notes(self) -> Iterator[str]:
         site, channels = self._site, self._head.channels
         yield "The case began on a running LEU with all inputs off: its first start-up is not compared."
-        if inputs := self._head.unmapped:
-            yield f"Not mapped, and taken to be off: {', '.join(inputs)}."
+        yield from _unmapped(self._head)
         bench, _ = rested(site)
         permitting = [o for o in site.logic.outputs if o.name in channels and shown_by(bench, o.name).permits]
         shown = {*channels, *(source for output in permitting for source in output.follows)}
