@@ -41,7 +41,7 @@ def command(folder: str) -> int:
     """
     site = load_site(FOLDER / "site.yaml")
     events = list(run_scenario(site, Scenario.read(FOLDER / "trains" / "head-on-stopped.yaml")))
-    breach_ms = min(event.t_ms for event in events if isinstance(event, LatchChanged))
+    breach_ms = min((event.t_ms for event in events if isinstance(event, LatchChanged)), default=0)
     checks = [event for event in events if isinstance(event, Checked)]
     for line in _OPENING.splitlines():
         say(line)

@@ -134,4 +134,4 @@ def writing_log(path: StrPath | None) -> Iterator[Callable[..., None]]:
     with stream:
         yield save
     if failure:
-        raise InputError(f"cannot write: {failure.strerror}", Place(str(path)))
+        raise InputError(f"cannot write: {cause_of(failure)}", Place(str(path)))
